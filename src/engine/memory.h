@@ -1,0 +1,39 @@
+/* One owner for all the memory of a solve, with a cap on its total. */
+#ifndef MADG_MEMORY_H
+#define MADG_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct madg_allocation madg_allocation;
+
+/* Start from {0}; set limit to cap the bytes held. */
+typedef struct {
+  madg_allocation *newest;
+  size_t limit; /* 0 for no cap */
+  size_t used;
+  size_t peak;
+  bool exhausted; /* stays set, so one test covers a run of allocations */
+} madg_memory;
+
+/* Zeroed storage for count items, or NULL with memory->exhausted set. */
+void *madg_allocate(madg_memory *memory, ptrdiff_t count, size_t size);
+
+/* Storage for at least count items that starts with the contents of block,
+   which may be NULL. It grows geometrically and new items are not zeroed. On
+   failure block is returned as it was, with memory->exhausted set. */
+void *madg_reserve(madg_memory *memory, void *block, ptrdiff_t count,
+                   size_t size);
+
+/* Give one block back early; NULL is allowed. */
+void madg_release(madg_memory *memory, void *block);
+
+void madg_release_all(madg_memory *memory);
+
+#define MADG_NEW(memory, type, count)                                          \
+  ((type *)madg_allocate((memory), (count), sizeof(type)))
+
+#define MADG_RESERVE(memory, type, array, count)                               \
+  ((array) = (type *)madg_reserve((memory), (array), (count), sizeof(type)))
+
+#endif

@@ -1,0 +1,23 @@
+/* Sign changes of functions of the solution, for events and for switches. */
+#ifndef MADG_ROOTS_H
+#define MADG_ROOTS_H
+
+#include "solution.h"
+
+/* count functions of time, in a struct that starts with this one. */
+typedef struct madg_root_functions madg_root_functions;
+struct madg_root_functions {
+  int count;
+  madg_status (*evaluate)(madg_root_functions *self, double t, double *value);
+};
+
+/* Search the last slab of solution, which is blocks first_block onward, for
+   the earliest time at which one of the functions is negative, also where it
+   dips below zero only briefly. None is taken as negative at the start. If
+   *found, some function is negative at *t and none was seen to be a few ulps
+   of the slab's times earlier. */
+madg_status madg_first_negative(madg_root_functions *functions,
+                                madg_solution *solution, ptrdiff_t first_block,
+                                bool *found, double *t);
+
+#endif

@@ -1,0 +1,102 @@
+/* The right-hand side of M y' = f (t, y), as the engine sees it. The tape, the
+   Octave callback and the dual each implement it, in a struct that starts with
+   a madg_system. Indices start at 0. */
+#ifndef MADG_SYSTEM_H
+#define MADG_SYSTEM_H
+
+#include "status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Compressed rows: row i holds column[start[i]] up to column[start[i + 1] - 1],
+   ascending. Values, where there are any, are an array in the same order. */
+typedef struct {
+  int n;
+  const ptrdiff_t *start;
+  const int *column;
+} madg_pattern;
+
+/* A set of rows made ready for evaluation. A system that prepares more than
+   the list puts this at the start of its own struct. */
+typedef struct {
+  const int *rows; /* ascending; the caller keeps them until it releases */
+  int count;
+} madg_selection;
+
+/* States at several times, laid out as lanes.h describes. The lanes from count
+   to width repeat the last point, in t and in y. */
+typedef struct {
+  int count;
+  int width;
+  const double *t;
+  const double *y;
+} madg_points;
+
+typedef struct madg_system madg_system;
+
+typedef struct {
+  /* Costs O(count), whatever the size of the system. */
+  madg_status (*select)(madg_system *system, const int *rows, int count,
+                        madg_selection **selection);
+  void (*release)(madg_system *system, madg_selection *selection);
+
+  /* Set f[i * width + m] for the selected rows i and the points m < count.
+     Spare lanes of those rows may be written; other rows must not be. Only the
+     components that the rows read are meaningful in y. A value that is not
+     real is given as NaN, with MADG_OK. */
+  madg_status (*evaluate)(madg_system *system, madg_selection *selection,
+                          const madg_points *at, double *f);
+
+  /* The pattern of df/dy, which may be found on first use near (t, y). It is
+     NULL when it is too large to hold. Here y is a plain vector. */
+  madg_status (*jacobian_pattern)(madg_system *system, double t,
+                                  const double *y,
+                                  const madg_pattern **pattern);
+
+  /* Set values[e * width + m] for every entry e of the selected rows in that
+     pattern. Here the width may also be 1, with plain vectors. */
+  madg_status (*jacobian)(madg_system *system, madg_selection *selection,
+                          const madg_points *at, double *values);
+
+  /* The values of M (t, y) on mass_pattern; NULL when M is the identity. */
+  madg_status (*mass)(madg_system *system, double t, const double *y,
+                      double *values);
+
+  /* Switches; both are NULL for a system that knows of none. lock fixes every
+     branch of f as it is taken at (t, y), and evaluate then continues those
+     branches smoothly. margins sets one value per switch, smooth in t and y,
+     that is negative exactly where the locked branch is no longer taken. */
+  madg_status (*lock)(madg_system *system, double t, const double *y);
+  madg_status (*margins)(madg_system *system, double t, const double *y,
+                         double *margin);
+} madg_system_methods;
+
+struct madg_system {
+  const madg_system_methods *methods;
+  int n;
+
+  /* Every component that each row can read, or NULL if it may read any. */
+  const madg_pattern *reads;
+
+  bool native;       /* evaluation does not enter the interpreter */
+  bool partial;      /* a few rows cost less than all of them */
+  bool autonomous;   /* known not to read t */
+  bool linear;       /* df/dy is known to be constant */
+  double row_cost;   /* rough nanoseconds for one row at one point */
+  double point_cost; /* and for each point, however few the rows */
+
+  const madg_pattern *mass_pattern; /* NULL when M is the identity */
+  bool mass_varies;
+
+  int switch_count;
+  const int *switch_inputs; /* the components that margins reads, ascending */
+  int switch_input_count;
+
+  /* lock may change all of the above but n and the mass. It raises this number
+     when earlier selections and patterns are void: they may then only be
+     released. */
+  int revision;
+};
+
+#endif

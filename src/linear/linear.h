@@ -1,0 +1,52 @@
+/* Solves (shift M - J) x = b for a few real or complex shifts, by the method
+   that suits the structure of J. */
+#ifndef MADG_LINEAR_H
+#define MADG_LINEAR_H
+
+#include "../engine/memory.h"
+#include "../engine/system.h"
+
+typedef enum {
+  MADG_LINEAR_DIAGONAL = 0,
+  MADG_LINEAR_DENSE,
+  MADG_LINEAR_BANDED,
+  MADG_LINEAR_SPARSE,
+  MADG_LINEAR_KRYLOV,
+  MADG_LINEAR_KIND_COUNT
+} madg_linear_kind;
+
+/* A general sparse LU that the host lends; see sparse_lu.h. */
+typedef struct madg_sparse_lu madg_sparse_lu;
+
+typedef struct madg_linear madg_linear;
+
+/* Rough nanoseconds for one complex shift, from counts and not from a clock. */
+typedef struct {
+  double factor;
+  double solve;
+} madg_linear_cost;
+
+/* Analyse pattern, which holds the whole diagonal and outlives the result, and
+   make room for slots factorisations. sparse_lu may be NULL. */
+madg_status madg_linear_create(const madg_pattern *pattern, int slots,
+                               const madg_sparse_lu *sparse_lu,
+                               madg_memory *memory, madg_linear **linear);
+void madg_linear_destroy(madg_linear *linear); /* NULL is allowed */
+
+madg_linear_kind madg_linear_kind_of(const madg_linear *linear);
+madg_linear_cost madg_linear_cost_of(const madg_linear *linear);
+
+/* Factor (real + i imaginary) M - J into a slot. Both matrices are values on
+   the pattern, not read after the call, and mass is NULL for the identity.
+   MADG_RETRY means singular or not finite. */
+madg_status madg_linear_factor(madg_linear *linear, int slot,
+                               const double *jacobian, const double *mass,
+                               double real, double imaginary);
+
+/* Overwrite b = real + i imaginary with x. imaginary is NULL exactly when the
+   shift was real. An iterative method reduces the residual about a
+   thousandfold, or returns MADG_RETRY. */
+madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
+                              double *imaginary);
+
+#endif

@@ -1,0 +1,12 @@
+// The C engine, as C++ sees it.
+#ifndef MADG_OCTAVE_ENGINE_H
+#define MADG_OCTAVE_ENGINE_H
+
+#include <cstddef>
+#include <cstdint>
+
+extern "C" {
+#include "../engine/solve.h"
+}
+
+#endif

@@ -1,0 +1,39 @@
+// Carries Octave's exceptions past the C code, which must unwind by status.
+#ifndef MADG_HOST_H
+#define MADG_HOST_H
+
+#include "engine.h"
+
+#include <exception>
+
+namespace madg {
+
+// One per gateway call, shared by everything that C code calls back.
+class Host {
+public:
+  // Run action, which returns a status; an exception becomes MADG_ABORTED.
+  template <typename Action> madg_status guard(Action action) noexcept {
+    try {
+      return action();
+    } catch (...) {
+      if (!m_pending)
+        m_pending = std::current_exception();
+      return MADG_ABORTED;
+    }
+  }
+
+  // Throw what guard caught, if anything, once the C code has returned.
+  void rethrow() {
+    std::exception_ptr pending;
+    std::swap(pending, m_pending);
+    if (pending)
+      std::rethrow_exception(pending);
+  }
+
+private:
+  std::exception_ptr m_pending;
+};
+
+} // namespace madg
+
+#endif
