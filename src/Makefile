@@ -1,0 +1,34 @@
+# Links every source in these folders into one oct-file. `pkg install` runs
+# this with one job per core; the top Makefile sets the variables for checks.
+MKOCTFILE ?= mkoctfile
+OBJDIR ?= ../build/objects
+OCTFILE ?= __madg__.oct
+EXTRA_FLAGS ?=
+
+include flags.mk
+
+C_SOURCES := $(wildcard engine/*.c linear/*.c tape/*.c dual/*.c)
+CXX_SOURCES := $(wildcard octave/*.cc octave/*/*.cc)
+C_OBJECTS := $(C_SOURCES:%=$(OBJDIR)/%.o)
+OBJECTS := $(CXX_SOURCES:%=$(OBJDIR)/%.o) $(C_OBJECTS)
+
+$(OCTFILE): $(OBJECTS)
+	CXXFLAGS="$(EXTRA_FLAGS)" $(MKOCTFILE) -o $@ $(OBJECTS) $(MADG_LIBS)
+
+# The numerics alone, for programs that run without Octave.
+.PHONY: library
+library: $(OBJDIR)/libmadg.a
+
+$(OBJDIR)/libmadg.a: $(C_OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $(C_OBJECTS)
+
+$(OBJDIR)/%.c.o: %.c flags.mk
+	@mkdir -p $(@D)
+	$(MADG_CC) $(MADG_CFLAGS) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
+
+$(OBJDIR)/%.cc.o: %.cc flags.mk
+	@mkdir -p $(@D)
+	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
+
+-include $(OBJECTS:.o=.d)

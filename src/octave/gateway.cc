@@ -1,0 +1,49 @@
+#include "gateway.h"
+
+#include <octave/defun-dld.h>
+#include <octave/error.h>
+#include <octave/interpreter.h>
+#include <octave/ovl.h>
+
+#include <cstring>
+
+namespace madg {
+namespace {
+
+// Written only while the oct-file is being loaded.
+const Command *newest_command = nullptr;
+
+} // namespace
+
+Command::Command(const char *name, Function function) noexcept
+    : m_name(name), m_function(function), m_next(newest_command) {
+  newest_command = this;
+}
+
+Command::Function Command::find(const char *name) {
+  for (const Command *c = newest_command; c; c = c->m_next)
+    if (std::strcmp(c->m_name, name) == 0)
+      return c->m_function;
+  return nullptr;
+}
+
+} // namespace madg
+
+DEFMETHOD_DLD(__madg__, interpreter, args, nargout,
+              "-*- texinfo -*-\n"
+              "@deftypefn {} {} __madg__ (@var{command}, @dots{})\n"
+              "Internal entry point of the madg package.\n"
+              "@seealso{madg_solve}\n"
+              "@end deftypefn") {
+  // Traced values may outlive any call, and their code is in this file.
+  interpreter.mlock();
+
+  if (args.length() < 1 || !args(0).is_string())
+    error_with_id("madg:invalid-call", "__madg__: COMMAND must be a string");
+  const std::string name = args(0).string_value();
+  const madg::Command::Function function = madg::Command::find(name.c_str());
+  if (!function)
+    error_with_id("madg:invalid-call", "__madg__: unknown COMMAND \"%s\"",
+                  name.c_str());
+  return function(interpreter, args.slice(1, args.length() - 1), nargout);
+}
