@@ -8,6 +8,6 @@ void madg_legendre(int degree, double tau, double *p);
 /* Each sets count ascending nodes and their weights, for count up to 64. */
 void madg_gauss_rule(int count, double *node, double *weight);
 void madg_lobatto_rule(int count, double *node, double *weight); /* count > 1 */
-void madg_radau_rule(int count, double *node, double *weight); /* ends at 1 */
+void madg_radau_rule(int count, double *node, double *weight);   /* ends at 1 */
 
 #endif

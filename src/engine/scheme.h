@@ -51,13 +51,13 @@ typedef struct {
   madg_table slope;                    /* from z to h U' at the nodes */
   double start_slope[MADG_MAX_WIDTH];  /* from z to h U'(0) */
   double barycentric[MADG_MAX_WIDTH];
+  madg_table integral; /* [m][j]: 2j + 1 times the integral of P_j to node m */
 
   /* The largest error inside an element is error_constant h |f - U'| at 0. */
   double error_constant;
-  /* The point between nodes where stiff elements are checked, the residual
-     there over the residual at 0, and the largest interpolation error over
-     the one there. */
-  double probe, probe_residual, probe_gain;
+  /* The point where interpolation errs most, at which stiff elements are
+     checked, and the residual there over the residual at 0. */
+  double probe, probe_residual;
   double radius; /* about the spectral radius of a */
 } madg_scheme;
 

@@ -11,14 +11,17 @@
 #include "scheme.h"
 #include "status.h"
 
+enum { MADG_MAX_DEPTH = 128 };
+
 typedef struct {
   double t0, t1; /* t1 < t0 when time runs backward */
   int depth;
   madg_method method;
   int count;           /* components, at least 1 */
   ptrdiff_t first_row; /* in rows, ascending; blocks may share a list */
-  /* In values. Each component has 1 + madg_stages (method) numbers: its value
-     at t0, then its increments from there to each node of the scheme. */
+  /* In values, straight after the previous block's. Each component has 1 +
+     madg_stages (method) numbers: its value at t0, then its increments from
+     there to each node of the scheme. */
   ptrdiff_t first_value;
 } madg_block;
 
@@ -49,6 +52,9 @@ madg_status madg_solution_check(madg_solution *solution);
 madg_status madg_solution_append(madg_solution *solution, double t0, double t1,
                                  int depth, madg_method method, const int *rows,
                                  int count, double **values);
+
+/* The index of the first block of the last slab, or 0 if there is none. */
+ptrdiff_t madg_solution_last_slab(const madg_solution *solution);
 
 /* Keep only the first block_count blocks, which must be whole slabs. */
 void madg_solution_truncate(madg_solution *solution, ptrdiff_t block_count);

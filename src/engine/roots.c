@@ -1,0 +1,178 @@
+/* Each of the shortest elements is searched from left to right. The functions
+   are interpolated at Chebyshev points, and an interval is halved until every
+   interpolant is plainly positive or plainly monotone on it. Roots then cannot
+   hide between samples, however the functions dip or oscillate. */
+#include "roots.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+  DEGREE = 6,
+  MAX_HALVINGS = 64,
+  /* Intervals that one element may spend on dips that never turn negative,
+     which bounds the work on a function that is rough noise. */
+  DIP_BUDGET = 2000
+};
+
+/* cos (j pi / DEGREE) over one period. */
+static const double cosine[2 * DEGREE] = {
+    1,  0.8660254037844386,  0.5,  0, -0.5, -0.8660254037844386,
+    -1, -0.8660254037844386, -0.5, 0, 0.5,  0.8660254037844386};
+
+typedef struct {
+  madg_root_functions *functions;
+  double resolution;
+  double time[DEGREE + 1];
+  double *sample[DEGREE + 1];
+  double *scale; /* the largest size seen of each function */
+} search;
+
+static bool any_negative(const search *s, const double *value) {
+  for (int i = 0; i < s->functions->count; i++)
+    if (value[i] < 0)
+      return true;
+  return false;
+}
+
+static bool in_doubt(const search *s, int i) {
+  double c[DEGREE + 1] = {0};
+  for (int m = 0; m <= DEGREE; m++) {
+    const double value = s->sample[m][i];
+    const double weight = (m % DEGREE ? 2.0 : 1.0) / DEGREE;
+    for (int k = 0; k <= DEGREE; k++)
+      c[k] += weight * value * cosine[k * m % (2 * DEGREE)];
+    if (fabs(value) > s->scale[i])
+      s->scale[i] = fabs(value);
+  }
+  /* The last two coefficients stand for all that the interpolant leaves out. */
+  const double unresolved = 4 * (fabs(c[DEGREE - 1]) + fabs(c[DEGREE]));
+  double swing = unresolved + fabs(c[1]);
+  double bend = unresolved * DEGREE * DEGREE;
+  for (int k = 2; k <= DEGREE; k++) {
+    swing += fabs(c[k]);
+    bend += k * k * fabs(c[k]);
+  }
+  const bool noise = swing <= 256 * DBL_EPSILON * s->scale[i];
+  /* NaN fails the comparisons, and so is never searched. */
+  return !noise && c[0] / 2 < swing && fabs(c[1]) < bend;
+}
+
+/* The secant's share of the bracket, for the function that crosses first. */
+static double secant_share(const search *s, const double *left,
+                           const double *right, double tilt) {
+  double share = 1;
+  for (int i = 0; i < s->functions->count; i++)
+    if (right[i] < 0)
+      share = fmin(share, left[i] >= 0 && isfinite(left[i] - right[i])
+                              ? left[i] / (left[i] - tilt * right[i])
+                              : 0.5);
+  return share;
+}
+
+/* Narrow the bracket that ends at sample m by the Illinois method, with every
+   fourth step a bisection for functions that jump. */
+static madg_status narrow(search *s, int m, double *root) {
+  double a = s->time[m - 1];
+  double b = s->time[m];
+  double *left = s->sample[m - 1];
+  double *right = s->sample[m];
+  double *trial = s->sample[m == DEGREE ? 0 : DEGREE];
+  double tilt = 1;
+  int side = 0;
+  for (int round = 1; fabs(b - a) > s->resolution; round++) {
+    const double edge = 0.5 * s->resolution / fabs(b - a);
+    const double share = round % 4 ? secant_share(s, left, right, tilt) : 0.5;
+    const double t = a + (b - a) * fmin(fmax(share, edge), 1 - edge);
+    MADG_TRY(s->functions->evaluate(s->functions, t, trial));
+    const int moved = any_negative(s, trial) ? 1 : -1;
+    double **end = moved > 0 ? &right : &left;
+    double *spare = *end;
+    *end = trial;
+    trial = spare;
+    *(moved > 0 ? &b : &a) = t;
+    tilt = moved != side ? 1 : moved > 0 ? 2 * tilt : tilt / 2;
+    side = moved;
+  }
+  *root = b;
+  return MADG_OK;
+}
+
+/* Sample up to b; *first is the first sample with a negative value, or 0. */
+static madg_status sample_up_to(search *s, double b, int *first) {
+  const double a = s->time[0];
+  *first = 0;
+  for (int m = 1; m <= DEGREE; m++) {
+    s->time[m] = m == DEGREE ? b : a + (b - a) * (1 - cosine[m]) / 2;
+    MADG_TRY(s->functions->evaluate(s->functions, s->time[m], s->sample[m]));
+    if (!*first && any_negative(s, s->sample[m]))
+      *first = m;
+  }
+  return MADG_OK;
+}
+
+static bool doubtful(const search *s) {
+  bool doubt = false;
+  for (int i = 0; i < s->functions->count; i++)
+    doubt |= in_doubt(s, i);
+  return doubt;
+}
+
+static madg_status search_element(search *s, double end, bool *found,
+                                  double *root) {
+  double ends[MAX_HALVINGS] = {end};
+  int budget = DIP_BUDGET;
+  for (int top = 0; top >= 0; budget--) {
+    int first = 0;
+    MADG_TRY(sample_up_to(s, ends[top], &first));
+    const bool divisible = top + 1 < MAX_HALVINGS && budget > 0 &&
+                           fabs(ends[top] - s->time[0]) > 16 * s->resolution;
+    if (divisible && doubtful(s)) {
+      ends[++top] = s->time[DEGREE / 2];
+    } else if (first) {
+      *found = true;
+      return narrow(s, first, root);
+    } else {
+      s->time[0] = ends[top--];
+      memcpy(s->sample[0], s->sample[DEGREE],
+             (size_t)s->functions->count * sizeof(double));
+    }
+  }
+  return MADG_OK;
+}
+
+static madg_status search_slab(search *s, const madg_solution *solution,
+                               ptrdiff_t first_block, bool *found, double *t) {
+  s->time[0] = solution->blocks[first_block].t0;
+  MADG_TRY(s->functions->evaluate(s->functions, s->time[0], s->sample[0]));
+  for (ptrdiff_t b = first_block; b < solution->block_count && !*found; b++) {
+    const madg_block *block = &solution->blocks[b];
+    if (b + 1 == solution->block_count || block[1].depth <= block->depth)
+      MADG_TRY(search_element(s, block->t1, found, t));
+  }
+  return MADG_OK;
+}
+
+madg_status madg_first_negative(madg_root_functions *functions,
+                                madg_solution *solution, ptrdiff_t first_block,
+                                bool *found, double *t) {
+  *found = false;
+  const ptrdiff_t count = functions->count;
+  if (count == 0 || first_block >= solution->block_count)
+    return MADG_OK;
+  double *store = MADG_NEW(solution->memory, double, (DEGREE + 2) * count);
+  if (!store)
+    return MADG_NO_MEMORY;
+  const madg_block *slab = &solution->blocks[first_block];
+  search s = {
+      .functions = functions,
+      .resolution =
+          fmax(2 * DBL_EPSILON * fmax(fabs(slab->t0), fabs(slab->t1)), DBL_MIN),
+      .scale = store + (DEGREE + 1) * count};
+  for (int m = 0; m <= DEGREE; m++)
+    s.sample[m] = store + m * count;
+  const madg_status status = search_slab(&s, solution, first_block, found, t);
+  madg_release(solution->memory, store);
+  return status;
+}
