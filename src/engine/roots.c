@@ -143,12 +143,16 @@ static madg_status search_element(search *s, double end, bool *found,
 }
 
 static madg_status search_slab(search *s, const madg_solution *solution,
-                               ptrdiff_t first_block, bool *found, double *t) {
-  s->time[0] = solution->blocks[first_block].t0;
+                               ptrdiff_t first_block, double from, bool *found,
+                               double *t) {
+  s->time[0] = from;
   MADG_TRY(s->functions->evaluate(s->functions, s->time[0], s->sample[0]));
   for (ptrdiff_t b = first_block; b < solution->block_count && !*found; b++) {
     const madg_block *block = &solution->blocks[b];
-    if (b + 1 == solution->block_count || block[1].depth <= block->depth)
+    const bool shortest =
+        b + 1 == solution->block_count || block[1].depth <= block->depth;
+    if (shortest &&
+        (block->t1 > block->t0 ? block->t1 > from : block->t1 < from))
       MADG_TRY(search_element(s, block->t1, found, t));
   }
   return MADG_OK;
@@ -156,7 +160,7 @@ static madg_status search_slab(search *s, const madg_solution *solution,
 
 madg_status madg_first_negative(madg_root_functions *functions,
                                 madg_solution *solution, ptrdiff_t first_block,
-                                bool *found, double *t) {
+                                double from, bool *found, double *t) {
   *found = false;
   const ptrdiff_t count = functions->count;
   if (count == 0 || first_block >= solution->block_count)
@@ -172,7 +176,8 @@ madg_status madg_first_negative(madg_root_functions *functions,
       .scale = store + (DEGREE + 1) * count};
   for (int m = 0; m <= DEGREE; m++)
     s.sample[m] = store + m * count;
-  const madg_status status = search_slab(&s, solution, first_block, found, t);
+  const madg_status status =
+      search_slab(&s, solution, first_block, from, found, t);
   madg_release(solution->memory, store);
   return status;
 }

@@ -12,12 +12,12 @@ struct madg_root_functions {
 };
 
 /* Search the last slab of solution, which is blocks first_block onward, for
-   the earliest time at which one of the functions is negative, also where it
-   dips below zero only briefly. None is taken as negative at the start. If
+   the earliest time past from at which a function is negative, also where it
+   dips below zero only briefly. None is taken as negative at from. If
    *found, some function is negative at *t and none was seen to be a few ulps
    of the slab's times earlier. */
 madg_status madg_first_negative(madg_root_functions *functions,
                                 madg_solution *solution, ptrdiff_t first_block,
-                                bool *found, double *t);
+                                double from, bool *found, double *t);
 
 #endif

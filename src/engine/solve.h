@@ -66,6 +66,7 @@ typedef struct {
   int64_t iterations;
   int64_t jacobians;
   int64_t factorisations;
+  int64_t solves;
   int64_t switches;
   int64_t blocks_by_iteration[MADG_ITERATION_COUNT];
   int64_t blocks_by_linear[MADG_LINEAR_KIND_COUNT];
