@@ -1,0 +1,115 @@
+/* Chooses the method from the structure, trying the cheapest analysis first. */
+#include "graph.h"
+#include "method.h"
+
+/* Up to this order no ordering repays its cost. */
+enum { SMALL_ORDER = 16 };
+
+/* Up to this many diagonals a band solves as fast as sparse factors do. */
+enum { NARROW_BAND = 16 };
+
+/* Finding an order of this many rows takes about as long as ten iterations. */
+enum { LARGE_ORDER = 20000 };
+
+/* Nanoseconds of factorisation, per entry of the matrix, that buy about 300
+   Krylov iterations: more than the solves of one factorisation usually need. */
+static const double direct_budget = 1500;
+
+static double entries_of(const madg_pattern *pattern) {
+  return (double)pattern->start[pattern->n];
+}
+
+static void widen(madg_band *band, int row, int column) {
+  if (row - column > band->lower)
+    band->lower = row - column;
+  if (column - row > band->upper)
+    band->upper = column - row;
+}
+
+static madg_band natural_band(const madg_pattern *pattern) {
+  madg_band band = {0, 0};
+  for (int i = 0; i < pattern->n; i++) {
+    widen(&band, i, pattern->column[pattern->start[i]]);
+    widen(&band, i, pattern->column[pattern->start[i + 1] - 1]);
+  }
+  return band;
+}
+
+static madg_band permuted_band(const madg_pattern *pattern,
+                               const int *position) {
+  madg_band band = {0, 0};
+  for (int i = 0; i < pattern->n; i++)
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
+      widen(&band, position[i], position[pattern->column[e]]);
+  return band;
+}
+
+static double diagonals(madg_band band) {
+  return (double)band.lower + band.upper + 1;
+}
+
+/* No order can save much on a band that is a third full. */
+static bool well_filled(const madg_pattern *pattern, madg_band band) {
+  return fmin(diagonals(band), pattern->n) * pattern->n <=
+         3 * entries_of(pattern);
+}
+
+/* On a mesh, a level of the breadth-first search is a separator, whose block
+   fills in whatever the order. */
+static bool plainly_too_much_fill(const madg_pattern *pattern,
+                                  int widest_level) {
+  const double width = widest_level;
+  return pattern->n > LARGE_ORDER &&
+         width * width * width > direct_budget * entries_of(pattern);
+}
+
+static madg_status choose_general(const madg_linear_task *task, madg_band band,
+                                  const int *position, int widest_level,
+                                  madg_linear **linear) {
+  const madg_pattern *pattern = &task->pattern;
+  if (diagonals(band) <= NARROW_BAND || well_filled(pattern, band))
+    return madg_banded_create(task, band, position, linear);
+  const double banded = madg_banded_cost(pattern->n, band).factor;
+  const double budget = direct_budget * entries_of(pattern);
+  if (!plainly_too_much_fill(pattern, widest_level)) {
+    const madg_status status =
+        madg_multifrontal_create(task, fmin(banded, budget), linear);
+    if (status != MADG_RETRY)
+      return status;
+  }
+  return banded <= budget ? madg_banded_create(task, band, position, linear)
+                          : madg_krylov_create(task, linear);
+}
+
+static madg_status choose_reordered(const madg_linear_task *task,
+                                    madg_band natural, madg_linear **linear) {
+  int *position = MADG_NEW(task->memory, int, task->pattern.n);
+  int widest_level = 0;
+  madg_status status = position
+                           ? madg_cuthill_mckee(&task->pattern, task->memory,
+                                                position, &widest_level)
+                           : MADG_NO_MEMORY;
+  if (status == MADG_OK) {
+    const madg_band band = permuted_band(&task->pattern, position);
+    status = diagonals(band) < diagonals(natural)
+                 ? choose_general(task, band, position, widest_level, linear)
+                 : choose_general(task, natural, NULL, widest_level, linear);
+  }
+  madg_release(task->memory, position);
+  return status;
+}
+
+madg_status madg_linear_create(const madg_pattern *pattern, int slots,
+                               const madg_sparse_lu *sparse_lu,
+                               madg_memory *memory, madg_linear **linear) {
+  const madg_linear_task task = {*pattern, slots, sparse_lu, memory};
+  const madg_band band = natural_band(pattern);
+  *linear = NULL;
+  if (band.lower == 0 && band.upper == 0)
+    return madg_diagonal_create(&task, linear);
+  if (band.lower <= 1 && band.upper <= 1 && pattern->n > 3)
+    return madg_tridiagonal_create(&task, linear);
+  if (pattern->n <= SMALL_ORDER || well_filled(pattern, band))
+    return madg_banded_create(&task, band, NULL, linear);
+  return choose_reordered(&task, band, linear);
+}

@@ -1,0 +1,104 @@
+/* What the methods behind linear.h have in common. */
+#ifndef MADG_LINEAR_METHOD_H
+#define MADG_LINEAR_METHOD_H
+
+#include "linear.h"
+#include "number.h"
+
+/* The matrix shift M - J, as madg_linear_factor receives it. */
+typedef struct {
+  const double *jacobian;
+  const double *mass;
+  madg_number shift;
+} madg_shifted;
+
+MADG_INLINE madg_number entry_of(const madg_shifted *a, ptrdiff_t e,
+                                 bool diagonal) {
+  if (!a->mass && !diagonal)
+    return (madg_number){-a->jacobian[e], 0};
+  const double mass = a->mass ? a->mass[e] : 1;
+  return (madg_number){a->shift.re * mass - a->jacobian[e], a->shift.im * mass};
+}
+
+/* The arguments of madg_linear_create. */
+typedef struct {
+  madg_pattern pattern;
+  int slots;
+  const madg_sparse_lu *sparse_lu;
+  madg_memory *memory;
+} madg_linear_task;
+
+typedef struct {
+  madg_linear_kind kind;
+  madg_status (*factor)(madg_linear *linear, int slot, const madg_shifted *a);
+  madg_status (*solve)(madg_linear *linear, int slot, madg_split b);
+  /* Creates a slower, safer method for the matrices that factor gives up on,
+     or returns MADG_RETRY if that costs too much. May be NULL. */
+  madg_status (*create_fallback)(const madg_linear_task *task,
+                                 madg_linear **fallback);
+  /* Releases what did not come from MADG_OWN. May be NULL. */
+  void (*release)(madg_linear *linear);
+} madg_linear_method;
+
+enum { MADG_LINEAR_BLOCKS = 16 }; /* more than any method takes */
+
+/* Each method's struct starts with this. */
+struct madg_linear {
+  const madg_linear_method *method;
+  madg_linear_task task;
+  madg_linear_cost cost;
+
+  madg_linear *fallback;
+  bool *deferred;  /* per slot: the fallback holds its factors */
+  bool abandoned;  /* every later matrix goes straight to the fallback */
+  bool on_its_own; /* the fallback costs too much */
+
+  void *blocks[MADG_LINEAR_BLOCKS];
+  int block_count;
+};
+
+/* A zeroed struct of size bytes with its base filled in, or NULL. */
+madg_linear *madg_linear_new(const madg_linear_method *method,
+                             const madg_linear_task *task, size_t size);
+
+/* Zeroed storage that is released with linear. */
+void *madg_linear_own(madg_linear *linear, ptrdiff_t count, size_t size);
+#define MADG_OWN(linear, type, count)                                          \
+  ((type *)madg_linear_own((linear), (count), sizeof(type)))
+
+/* End a creation: give linear out, or destroy it if memory ran short. */
+madg_status madg_linear_deliver(madg_linear *linear, madg_linear **result);
+
+/* Make sure of linear->fallback; MADG_RETRY means that there is none. */
+madg_status madg_linear_need_fallback(madg_linear *linear);
+
+/* Let the fallback factor a, and serve this slot until it is next factored. */
+madg_status madg_linear_defer(madg_linear *linear, int slot,
+                              const madg_shifted *a);
+
+/* How far the entries lie below and above the diagonal. */
+typedef struct {
+  int lower;
+  int upper;
+} madg_band;
+
+madg_status madg_diagonal_create(const madg_linear_task *task,
+                                 madg_linear **linear);
+madg_status madg_tridiagonal_create(const madg_linear_task *task,
+                                    madg_linear **linear);
+
+/* Row and column i move to position[i], which is copied and may be NULL. A band
+   too wide to save storage is held as a dense matrix. */
+madg_status madg_banded_create(const madg_linear_task *task, madg_band band,
+                               const int *position, madg_linear **linear);
+madg_linear_cost madg_banded_cost(int n, madg_band band);
+
+/* MADG_RETRY if a factorisation would take over most_ns, or too much memory. */
+madg_status madg_multifrontal_create(const madg_linear_task *task,
+                                     double most_ns, madg_linear **linear);
+madg_status madg_pivoted_create(const madg_linear_task *task,
+                                madg_linear **linear);
+madg_status madg_krylov_create(const madg_linear_task *task,
+                               madg_linear **linear);
+
+#endif
