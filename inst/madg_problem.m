@@ -42,7 +42,8 @@
 ##
 ## Some problems add @code{points} and @code{cells} (the mesh), @code{energy} (a
 ## handle of the states, one per column) or @code{steps} (the individual steps
-## that the source prescribes, for @code{FixedStep}).
+## that the source prescribes, for @code{FixedStep}).  Systems of masses and
+## springs add @code{springs} and the handles of @code{madg_springs}.
 ##
 ## @example
 ## @group
@@ -57,7 +58,8 @@
 function p = madg_problem (name, varargin)
 
   ## One row per problem: name, builder, description, parameters.
-  gallery = [gallery_classic(); gallery_stiff(); gallery_fields()];
+  gallery = [gallery_classic(); gallery_stiff(); gallery_fields();
+             gallery_mechanics()];
 
   if (nargin == 0)
     if (nargout == 0)

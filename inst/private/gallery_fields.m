@@ -7,6 +7,15 @@ function rows = gallery_fields ()
     "front", @front, ...
     "A reaction front crossing a line of N nodes and length N * Spacing", ...
     {"N", 1000, [3, 1e8]; "Spacing", 0.005, []; "T", 1, []}
+    "autocatalysis", @autocatalysis, ...
+    "A front of the reaction A + 2B -> 3B on N nodes, A before B", ...
+    {"N", 101, [3, 1e7]; "Length", 1, []; "T", 100, []}
+    "bistable", @bistable, ...
+    "The bistable equation from random data, with N nodes along each side", ...
+    {"N", 65, [2, 1e7]; "Dimension", 2, [1, 3]; "Epsilon", 1e-4, []; "T", 100, []}
+    "burgers", @burgers, ...
+    "Burgers' equation on N inner nodes that move with the flow", ...
+    {"N", 99, [2, 1e7]; "T", 3, []}
     "heat", @heat, "A rod of N inner nodes with a point source", ...
     {"N", 99, [2, 1e8]; "T", 1, []}
     "plate", @plate, ...
@@ -15,7 +24,10 @@ function rows = gallery_fields ()
      "T", 1, []}
     "wave", @wave, ...
     "A pulse on a string of N nodes, through cells Ratio times smaller", ...
-    {"N", 1000, [100, 1e8]; "Ratio", 64, []; "T", 0.5, []}};
+    {"N", 1000, [100, 1e8]; "Ratio", 64, []; "T", 0.5, []}
+    "slit", @slit, ...
+    "A plane wave meeting a slit between two squares of N by N cells", ...
+    {"N", 50, [10, 2000]; "Width", 1e-4, []; "T", 0.6, []}};
 
 endfunction
 
@@ -52,6 +64,70 @@ function p = front (p, values)
   p.y0 = 1 ./ (1 + exp (sqrt (2e5) / 2 * (p.points - 1)));
   p.stiff = true;
   p.source = "Jansson & Logg, ACM TOMS 35(3) (2008), section 6.1";
+
+endfunction
+
+function p = autocatalysis (p, values)
+
+  [p.points, p.cells] = madg_mesh (linspace (0, values.Length, values.N));
+  diffusion = @(u, v, du, dv, x) 1e-5 * du .* dv;
+  lines = madg_lines (p.points, p.cells, {diffusion, diffusion},
+                      @(x) [x >= 0.2, x < 0.2],
+                      "Source", @(t, x, u) u(:,1) .* u(:,2).^2 .* [-1, 1]);
+  [p.f, p.y0] = deal (lines.f, lines.y0);
+  p.source = "Logg, thesis (2004), Paper II, section 5.4";
+
+endfunction
+
+function p = bistable (p, values)
+
+  sides = repmat ({linspace(0, 1, values.N)}, 1, values.Dimension);
+  [p.points, p.cells] = madg_mesh (sides{:});
+  epsilon = values.Epsilon;
+  lines = madg_lines (p.points, p.cells,
+                      @(u, v, du, dv, x) epsilon * dot (du, dv, 2),
+                      2 * scrambled (rows (p.points)) - 1,
+                      "Source", @(t, x, u) u .* (1 - u.^2));
+  [p.f, p.y0] = deal (lines.f, lines.y0);
+  p.source = "Logg, thesis (2004), Paper IX, section 4";
+
+endfunction
+
+## N numbers spread evenly over [0, 1), the same on every machine and without
+## touching the state of rand.  Squares modulo the last prime below 2^26 are
+## exact in double precision.
+function r = scrambled (n)
+
+  prime = 67108859;
+  r = mod (48271 * (1:n)', prime);
+  for pass = 1:3
+    r = mod (r .^ 2 + pass, prime);
+  endfor
+  r /= prime;
+
+endfunction
+
+## Nodes that move at the speed mu u see only diffusion.  The state is their
+## positions, then their values.
+function p = burgers (p, values)
+
+  x = (1:values.N)' / (values.N + 1);
+  p.f = @burgers_rhs;
+  p.y0 = [x; sin(pi * x / 0.3) .* (x < 0.3)];
+  p.opts.StepGroups = repmat ((1:values.N)', 2, 1);
+  p.stiff = true;
+  p.source = "Logg, thesis (2004), Paper II, section 5.5";
+
+endfunction
+
+function dy = burgers_rhs (t, y)
+
+  [mu, epsilon] = deal (0.1, 0.001);
+  n = numel (y) / 2;
+  u = y(n+1:end);
+  h = diff ([0; y(1:n); 1]);
+  slope = diff ([0; u; 0]) ./ h;
+  dy = [mu * u; 2 * epsilon * diff(slope) ./ (h(1:n) + h(2:end))];
 
 endfunction
 
@@ -120,24 +196,53 @@ function p = wave (p, values)
   h = ones (n - 1, 1);
   h(floor (n / 2) - 15 + (1:30)) = values.Ratio .^ -level;
   h /= sum (h);
-  x = [0; cumsum(h)];
-  D = spdiags ([-1, 1] .* ones (n - 1, 1), 0:1, n - 1, n);
-  m = ([h; 0] + [0; h]) / 2;
-  s = (x - 0.25) / 0.04;
-  u = exp (-s.^2);
-
-  p = wave_equation (p, D' * diag (1 ./ h) * D, m, [u; 2 * s .* u / 0.04]);
-  p.points = x;
-  p.steps = 0.1 * [m; m];
+  [p.points, p.cells] = madg_mesh ([0; cumsum(h)]);
+  p = wave_equation (p, 0.04, 1);
   p.source = "The madg developers";
 
 endfunction
 
-## diag (M) u'' + K u = 0 as a first-order system.
-function p = wave_equation (p, K, m, y0)
+function p = slit (p, values)
 
-  n = numel (m);
+  [w, h] = deal (values.Width, 0.5 / values.N);
+  if (w < 1e-6 || w > h)
+    error ("madg:invalid-input",
+           "madg_problem: WIDTH must be from 1e-6 to the cell size %g", h);
+  endif
+
+  ## The right square, with the mouth of the slit at the origin: nested patches
+  ## whose spacing doubles from w / 2, then the uniform grid.
+  spacings = w / 2 * 2 .^ (0:floor (log2 (1.5 * h / w)));
+  patch = madg_mesh (0:3, -3:3);
+  coarse = madg_mesh (h * (0:values.N), h * (0:values.N) - 0.25);
+  coarse(max (abs (coarse), [], 2) < 3 * spacings(end) + h / 2,:) = [];
+  right = [unique(kron (spacings', patch), "rows"); coarse];
+  triangles = delaunay (right(:,1), right(:,2));
+
+  n = rows (right);
+  [~, mouth] = ismember ([0, -w/2; 0, 0; 0, w/2], right, "rows");
+  [~, bridge] = madg_mesh (1:3, 1:2);
+  right(:,1) += w / 2;
+  p.points = [right; right .* [-1, 1]];
+  p.cells = [triangles; triangles + n; [mouth; mouth + n](bridge)];
+  p = wave_equation (p, 0.05, -1);
+  p.source = "After Jansson & Logg, ACM TOMS 35(3) (2008), section 6.2";
+
+endfunction
+
+## u'' = div grad u on the mesh of P, from a plane pulse of the given WIDTH at
+## x = 0.25 that travels in DIRECTION.
+function p = wave_equation (p, width, direction)
+
+  K = madg_assemble (p.points, p.cells, @(u, v, du, dv, x) dot (du, dv, 2));
+  m = madg_assemble (p.points, p.cells, @(v, dv, x) v);
   A = -diag (1 ./ m) * K;
+  [n, d] = size (p.points);
+  s = (p.points(:,1) - 0.25) / width;
+  y0 = [exp(-s.^2); 2 * direction / width * s .* exp(-s.^2)];
+
+  ## The local CFL steps k = 0.1 h, where the diagonal of A is -2 d / h^2.
+  p.steps = repmat (0.1 * sqrt (-2 * d ./ full (diag (A))), 2, 1);
   p.f = @(t, y) [y(n+1:end); A * y(1:n)];
   p.y0 = y0;
   p.exact = @(t) linear_vibration (A, y0, t);
