@@ -6,6 +6,8 @@
 #include <cstdint>
 
 extern "C" {
+#include "../engine/events.h"
+#include "../engine/output.h"
 #include "../engine/solve.h"
 }
 

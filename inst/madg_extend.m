@@ -1,0 +1,125 @@
+## -*- texinfo -*-
+## @deftypefn  {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal})
+## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal}, @var{f}, @var{y0})
+## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal}, @var{f}, @var{y0}, @var{opts}, @var{p1}, @dots{})
+## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol})
+## Continue a solution to the time @var{tfinal}.
+##
+## The result covers the old interval and the new one.  Without @var{tfinal},
+## or with @code{[]}, it grows by a single slab, which is one step of the
+## slowest component.  That suits animations and interactive use.
+##
+## The solve goes on from the last state with the same right-hand side, options
+## and parameters, unless others are given; @code{[]} keeps the old.  With a new
+## state @var{y0} the solution jumps, and @code{@var{sol}.x} holds that time
+## twice.  The options that are set in @var{opts} replace the old ones.
+##
+## The times at which the right-hand side or the state changed are listed in
+## @code{@var{sol}.restarts}.  @qcode{"GlobalTol"} bounds only the error made
+## on the new interval, so the result has no field @code{estimate}.
+##
+## @example
+## @group
+## sol = madg_solve (@@(t, y) -y, [0, 1], 1);
+## sol = madg_extend (sol, 2);                      # further
+## sol = madg_extend (sol, 4, [], sol.y(end) + 1);  # after a second dose
+## madg_eval (sol, 0:4)
+## @end group
+## @end example
+## @seealso{madg_solve, madg_eval}
+## @end deftypefn
+
+function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
+                            varargin)
+
+  if (nargin < 1)
+    invalid_call ("madg_extend", "SOL");
+  endif
+  instead = struct ();
+  if (! isempty (f))
+    instead.f = f;
+  endif
+  if (! isempty (varargin))
+    instead.parameters = varargin;
+  endif
+  given = stored_arguments ("madg_extend", sol, instead);
+  options = merged_options (given.options, opts, rows (sol.y));
+
+  t0 = sol.x(end);
+  onward = sign (t0 - sol.x(1));
+  one_slab = isempty (tfinal);
+  if (one_slab)
+    tfinal = onward * Inf;
+  elseif (! (isnumeric (tfinal) && isreal (tfinal) && isscalar (tfinal)
+             && onward * (double (tfinal) - t0) > 0))
+    error ("madg:invalid-input",
+           "madg_extend: TFINAL must be a time beyond the end of SOL, %.15g",
+           t0);
+  endif
+  if (isempty (y0))
+    y0 = sol.y(:,end);
+  elseif (numel (y0) != rows (sol.y))
+    error ("madg:invalid-input",
+           "madg_extend: Y0 must have as many components as SOL (%d)",
+           rows (sol.y));
+  endif
+
+  problem = check_problem ("madg_extend", given.f, [t0, double(tfinal)], y0,
+                           [{options}, given.parameters(:)'],
+                           sol.elements.complex);
+  jumps = any (y0(:) != sol.y(:,end));
+  restarts = (jumps || numfields (instead) > 0
+              || (isstruct (opts) && changes_equation (opts)));
+  if (! restarts)
+    problem = keep_pace (problem, sol.stats);
+  endif
+  piece = solve_problem (problem, merge (one_slab, "slab", "sol"));
+  sol = join_sols (sol, piece, jumps, restarts);
+
+endfunction
+
+function options = merged_options (options, opts, n)
+
+  options = __madg__ ("options", "madg_extend", options, n);
+  if (! (isnumeric (opts) && isempty (opts)))
+    for [value, name] = __madg__ ("options", "madg_extend", opts, n)
+      options.(name) = value;
+    endfor
+  endif
+
+endfunction
+
+function yes = changes_equation (opts)
+  yes = any (isfield (__madg__ ("options", "madg_extend", opts, 0),
+                      {"Mass", "NonNegative"}));
+endfunction
+
+function problem = keep_pace (problem, stats)
+
+  if (isscalar (stats) && isfield (stats, "nextstep")
+      && isa (stats.nextstep, "double") && isscalar (stats.nextstep)
+      && stats.nextstep > 0)
+    problem.options.InitialStep = stats.nextstep;
+  endif
+
+endfunction
+
+%!test
+%! opts = madg_set ("RelTol", 1e-9, "AbsTol", 1e-12);
+%! sol = madg_extend (madg_solve (@(t, y) -y, [0, 1], 1, opts), 2);
+%! assert (all (diff (sol.x) > 0));
+%! sol = madg_extend (sol, 3, @(t, y) y, 5);
+%! assert (madg_eval (sol, [0.5, 1.5, 2, 2.5]),
+%!         [exp(-[0.5, 1.5, 2]), 5 * exp(0.5)], -1e-8);
+%! assert (sol.restarts, 2);
+%! assert (sol.y(sol.x == 2), [exp(-2), 5], -1e-8);
+
+%!test
+%! sol = madg_solve (@(t, y) -y, [0, -1], 1);
+%! longer = madg_extend (sol);
+%! assert (longer.x(1:end-1), sol.x);
+%! assert (longer.y(end), exp (-longer.x(end)), -1e-3);
+
+%!error <TFINAL must be a time beyond>
+%! madg_extend (madg_solve (@(t, y) -y, [0, 1], 1), 0.5);
+%!error <SOL must be a solution struct> madg_extend (1, 2)

@@ -1,0 +1,114 @@
+## Solve a checked problem with all that its options ask for around the
+## integration.  FORM is "sol", "slab" (a sol of one slab) or "arrays", in
+## which T and Y are the output and SOL has only events and statistics.
+
+function [sol, t, y] = solve_problem (problem, form)
+
+  options = problem.options;
+  if (isinf (problem.tspan(end)) && ! strcmp (form, "slab")
+      && ! any (isfield (options, {"Events", "OutputFcn"})))
+    error ("madg:invalid-input",
+           ["%s: TSPAN may end at infinity only with an \"Events\" or ", ...
+            "\"OutputFcn\" option that stops the solve"], problem.caller);
+  endif
+
+  if (! isfield (options, "OutputFcn"))
+    [sol, t, y] = integrate (problem, form);
+  else
+    problem.options.OutputFcn = start_output (problem);
+    [sol, t, y] = integrate (problem, form);
+    problem.options.OutputFcn ([], [], "done", problem.parameters{:});
+  endif
+
+  if (! isempty (sol.message))
+    warning (["madg:" sol.termination], "%s", sol.message);
+  endif
+  if (isfield (options, "Stats") && strcmp (options.Stats, "on"))
+    print_stats (sol);
+  endif
+
+endfunction
+
+function [sol, t, y] = integrate (problem, form)
+
+  if (isfield (problem.options, "GlobalTol") && ! strcmp (form, "slab"))
+    [sol, t, y] = integrate_to_global_tolerance (problem, form);
+  else
+    [sol, t, y] = __madg__ ("solve", problem, form);
+  endif
+  if (! isempty (sol.message) && turns_complex (problem, sol))
+    [sol, t, y] = integrate (complex_again (problem, sol.x(end)), form);
+  endif
+
+endfunction
+
+## OutputFcn is shown the last pass only.
+function [sol, t, y] = integrate_to_global_tolerance (problem, form)
+
+  unwatched = problem;
+  unwatched.options = without (problem.options, {"OutputFcn"});
+  sol = solve_to_global_tolerance (unwatched);
+  t = sol.x(1);
+  y = sol.y(:,1).';
+  if (isscalar (sol.x))
+    return;
+  elseif (strcmp (form, "arrays"))
+    [t, y] = __madg__ ("output", problem, sol);
+  elseif (isfield (problem.options, "OutputFcn"))
+    __madg__ ("output", problem, sol);
+  endif
+
+endfunction
+
+## A trial step that leaves the real domain is retried shorter.  If the solve
+## then fails where f is complex just ahead, the solution itself leaves it.
+function yes = turns_complex (problem, sol)
+
+  yes = false;
+  if (problem.complex || isfield (problem.options, "NonNegative"))
+    return;
+  endif
+  t = sol.x(end);
+  y = sol.y(:,end);
+  left = problem.tspan(end) - t;
+  reach = sign (left) * min (abs (left), max (abs (t - problem.tspan(1)), 1));
+  slope = problem.rhs (t, y)(:);
+  for h = reach * 10 .^ (-14:2:-2)
+    yes = (yes || iscomplex (problem.rhs (t + h, y))
+           || iscomplex (problem.rhs (t + h, y + h * double (slope))));
+  endfor
+
+endfunction
+
+## The same problem in complex form.  OutputFcn has seen it up to time SHOWN.
+function again = complex_again (problem, shown)
+
+  again = engine_problem (problem.caller, problem.given, problem.tspan,
+                          problem.y0, true);
+  if (isfield (problem.options, "OutputFcn"))
+    output = problem.options.OutputFcn;
+    direction = sign (problem.tspan(end) - problem.tspan(1));
+    again.options.OutputFcn = @(t, varargin) (direction * (t - shown) > 0
+                                              && output (t, varargin{:}));
+  endif
+
+endfunction
+
+## Make the "init" call, and return a function that takes the parameters,
+## which odeplot and many others do not.
+function output = start_output (problem)
+
+  output = problem.options.OutputFcn;
+  if (! isempty (problem.parameters) && nargin (output) == 3)
+    output = @(t, y, flag, varargin) output (t, y, flag);
+  endif
+  y0 = problem.y0;
+  if (problem.complex)
+    y0 = y0(1:end/2) + 1i * y0(end/2+1:end);
+  endif
+  if (isfield (problem.options, "OutputSel"))
+    y0 = y0(problem.options.OutputSel);
+  endif
+  output (problem.tspan, y0, "init", problem.parameters{:});
+
+endfunction

@@ -1,0 +1,57 @@
+#include "system.h"
+
+namespace madg {
+
+System::System(Host &host, const Problem &problem, Memory &memory)
+    : m_host(host), m_problem(problem), m_memory(memory) {
+  std::string reason = "option \"Trace\" is \"off\"";
+  if (!problem.is("Trace", "off"))
+    m_traced = TracedSystem::create(host, problem.rhs, problem.n, problem.t0(),
+                                    problem.y0.data(), problem.f0.data(),
+                                    &memory, reason);
+  if (!m_traced)
+    use_callback(reason, problem.has("RowFcn"));
+  attach_mass();
+}
+
+madg_system *System::get() {
+  return m_traced ? m_traced->system() : m_callback.get();
+}
+
+bool System::verify(double t, const double *y) {
+  return m_traced ? m_traced->verify(t, y) : m_callback->verify(t, y);
+}
+
+bool System::fall_back() {
+  const std::string reason =
+      m_traced ? m_traced->failure() : m_callback->failure();
+  if (reason.empty())
+    return false;
+  use_callback(reason, m_traced && m_problem.has("RowFcn"));
+  attach_mass();
+  return true;
+}
+
+void System::use_callback(const std::string &reason, bool by_rows) {
+  if (m_problem.is("Trace", "on"))
+    m_problem.fail("not-traceable", "F cannot be traced: " + reason);
+  if (m_callback)
+    warning_with_id("madg:row-function", "%s: %s; using F alone",
+                    m_problem.caller.c_str(), reason.c_str());
+  else
+    m_note = reason;
+  m_traced.reset();
+  // A tape that reached the cap has been given back.
+  m_memory.exhausted = false;
+  m_callback =
+      std::make_unique<CallbackSystem>(m_host, m_problem, m_memory, by_rows);
+  if (!m_callback->verify(m_problem.t0(), m_problem.y0.data()))
+    use_callback(std::string(m_callback->failure()), false);
+}
+
+void System::attach_mass() {
+  if (m_problem.has("Mass"))
+    m_mass = std::make_unique<Mass>(m_host, m_problem, *get());
+}
+
+} // namespace madg
