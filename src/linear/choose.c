@@ -8,12 +8,13 @@ enum { SMALL_ORDER = 16 };
 /* Up to this many diagonals a band solves as fast as sparse factors do. */
 enum { NARROW_BAND = 16 };
 
-/* Finding an order of this many rows takes about as long as ten iterations. */
+/* Above this order, a fill-reducing order is not sought just to learn its cost.
+ */
 enum { LARGE_ORDER = 20000 };
 
-/* Nanoseconds of factorisation, per entry of the matrix, that buy about 300
-   Krylov iterations: more than the solves of one factorisation usually need. */
-static const double direct_budget = 1500;
+/* Nanoseconds of factorisation, per entry of the matrix, that buy about 40
+   Krylov iterations. Beyond it iteration is tried first. */
+static const double direct_budget = 300;
 
 static double entries_of(const madg_pattern *pattern) {
   return (double)pattern->start[pattern->n];
@@ -55,12 +56,12 @@ static bool well_filled(const madg_pattern *pattern, madg_band band) {
 }
 
 /* On a mesh, a level of the breadth-first search is a separator, whose block
-   fills in whatever the order. */
-static bool plainly_too_much_fill(const madg_pattern *pattern,
-                                  int widest_level) {
+   fills in whatever the order. The factors are fitted to 2D and 3D grids. */
+static madg_linear_cost guess_direct_cost(const madg_pattern *pattern,
+                                          int widest_level) {
   const double width = widest_level;
-  return pattern->n > LARGE_ORDER &&
-         width * width * width > direct_budget * entries_of(pattern);
+  return (madg_linear_cost){150.0 * pattern->n + 6 * width * width * width,
+                            50.0 * pattern->n + 50 * width * width};
 }
 
 static madg_status choose_general(const madg_linear_task *task, madg_band band,
@@ -71,14 +72,15 @@ static madg_status choose_general(const madg_linear_task *task, madg_band band,
     return madg_banded_create(task, band, position, linear);
   const double banded = madg_banded_cost(pattern->n, band).factor;
   const double budget = direct_budget * entries_of(pattern);
-  if (!plainly_too_much_fill(pattern, widest_level)) {
+  const madg_linear_cost direct = guess_direct_cost(pattern, widest_level);
+  if (pattern->n <= LARGE_ORDER || direct.factor <= budget) {
     const madg_status status =
         madg_multifrontal_create(task, fmin(banded, budget), linear);
     if (status != MADG_RETRY)
       return status;
   }
   return banded <= budget ? madg_banded_create(task, band, position, linear)
-                          : madg_krylov_create(task, linear);
+                          : madg_krylov_create(task, direct, linear);
 }
 
 static madg_status choose_reordered(const madg_linear_task *task,

@@ -11,9 +11,12 @@
    times more than linear.h promises. */
 static const double reduction = 1e-4;
 
-/* An iteration that needs more than PATIENCE steps gives way to sparse LU if
-   that fits in memory, and otherwise goes on to MOST_ITERATIONS. */
-enum { PATIENCE = 80, MOST_ITERATIONS = 400 };
+/* An unstable preconditioner can fake that, so the plain residual is held to
+   this looser share as well. */
+static const double plain_reduction = 1e-2;
+
+/* A 3D grid of 100 points a side needs about a quarter of these. */
+enum { MOST_ITERATIONS = 400 };
 
 /* The residual has diverged once it has grown this much. */
 static const double divergence = 1e6;
@@ -36,6 +39,9 @@ typedef struct {
   double *values;      /* this and the next are per slot */
   double *inverse;
   double *vectors;
+  madg_linear_cost direct;
+  double iteration_cost;
+  double credit; /* nanoseconds left before sparse LU would have been faster */
 } krylov;
 
 static double *values_in(const krylov *self, int slot) {
@@ -53,8 +59,11 @@ static double *vector(const krylov *self, int which) {
 
 static madg_status factor(madg_linear *linear, int slot,
                           const madg_shifted *a) {
-  const krylov *self = (krylov *)linear;
+  krylov *self = (krylov *)linear;
   const madg_pattern *pattern = &linear->task.pattern;
+  /* Savings are capped, so that an easy start does not excuse a slow end. */
+  self->credit = fmin(self->credit + self->direct.factor,
+                      2 * self->direct.factor * linear->task.slots);
   const bool paired = a->shift.im != 0;
   double *values = values_in(self, slot);
   for (int i = 0; i < pattern->n; i++) {
@@ -201,6 +210,27 @@ MADG_INLINE int iterate(const krylov *self, const double *values, double goal,
   return -1;
 }
 
+/* Whether x solves the scaled rows for b / unit. */
+MADG_INLINE bool confirms(const krylov *self, int slot, madg_split b,
+                          double unit, const double *x, bool paired) {
+  const madg_pattern *pattern = &self->base.task.pattern;
+  const double *values = values_in(self, slot);
+  double before = 0;
+  double after = 0;
+  for (int i = 0; i < pattern->n; i++) {
+    madg_number r =
+        scaled(times(get(b, i, paired), load(inverse_in(self, slot), i, paired),
+                     paired),
+               1 / unit);
+    before += r.re * r.re + r.im * r.im;
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
+      r = less_product(r, load(values, e, paired),
+                       load(x, pattern->column[e], paired), paired);
+    after += r.re * r.re + r.im * r.im;
+  }
+  return after <= plain_reduction * plain_reduction * before;
+}
+
 /* Leaves b alone unless it succeeds. */
 MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
                               bool paired) {
@@ -230,12 +260,12 @@ MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
     return false;
   double *t = vector(self, SWEEP);
   sweep_up(self, values, x, t, r, paired);
+  if (!confirms(self, slot, b, unit, t, paired))
+    return false;
   for (int i = 0; i < n; i++)
     put(b, i, scaled(load(t, i, paired), unit), paired);
-  /* An iteration passes twice over the matrix and about 15 times over a vector.
-   */
-  self->base.cost.solve =
-      (count + 1) * (3.0 * (double)pattern->start[n] + 15.0 * n);
+  self->base.cost.solve = (count + 1) * self->iteration_cost;
+  self->credit -= fmax(0, self->base.cost.solve - self->direct.solve);
   return true;
 }
 
@@ -275,7 +305,9 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
     if (!isfinite(magnitude(get(b, i, b.im != NULL), true)))
       return MADG_RETRY;
   if (!linear->on_its_own) {
-    if (try_solve(self, slot, b, PATIENCE))
+    const double patience =
+        (self->credit + self->direct.solve) / self->iteration_cost;
+    if (try_solve(self, slot, b, (int)fmin(patience, MOST_ITERATIONS)))
       return MADG_OK;
     const madg_status status = madg_linear_need_fallback(linear);
     if (status == MADG_OK) {
@@ -314,16 +346,19 @@ static void locate_entries(krylov *self, ptrdiff_t *cursor) {
 }
 
 madg_status madg_krylov_create(const madg_linear_task *task,
-                               madg_linear **linear) {
+                               madg_linear_cost direct, madg_linear **linear) {
   madg_linear *base = madg_linear_new(&method, task, sizeof(krylov));
   if (!base)
     return MADG_NO_MEMORY;
   krylov *self = (krylov *)base;
   const ptrdiff_t n = task->pattern.n;
   const ptrdiff_t entries = task->pattern.start[n];
-  /* The cost of a solve is corrected by each one. */
+  /* An iteration passes twice over the matrix and about 15 times over a vector.
+Each solve replaces the guess of five iterations. */
+  self->iteration_cost = 4.0 * (double)entries + 20.0 * (double)n;
+  self->direct = direct;
   base->cost =
-      (madg_linear_cost){8.0 * (double)entries, 30.0 * (double)entries};
+      (madg_linear_cost){8.0 * (double)entries, 5 * self->iteration_cost};
   self->diagonal = MADG_OWN(base, ptrdiff_t, 2 * n);
   self->mirror = MADG_OWN(base, ptrdiff_t, entries);
   self->values = MADG_OWN(base, double, 2 * entries * task->slots);

@@ -33,6 +33,7 @@ madg_status madg_linear_create(const madg_pattern *pattern, int slots,
                                madg_memory *memory, madg_linear **linear);
 void madg_linear_destroy(madg_linear *linear); /* NULL is allowed */
 
+/* Both may change after a solve, when iteration gives way to sparse LU. */
 madg_linear_kind madg_linear_kind_of(const madg_linear *linear);
 madg_linear_cost madg_linear_cost_of(const madg_linear *linear);
 
