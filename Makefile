@@ -1,5 +1,71 @@
+# make demo    solve the reaction front and compare with Octave's solvers
+# make check   run the tests; ONLY=word picks those whose name holds the word
+# make bench   run the benchmarks; ONLY=name picks problems
+# make dist    pack build/madg-VERSION.tar.gz for `pkg install`
+# make install install that package for the current user
+# make fuzz    fuzz the tracer and the sol reader under the sanitizers
+# demo, check and bench first install the system packages that they lack.
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+OCTAVE ?= octave-cli
+OBJDIR ?= $(CURDIR)/build/objects
+export JOBS OCTAVE ONLY
 
-.PHONY: build
+PACKAGE := madg-$(shell sed -n 's/^Version: //p' DESCRIPTION)
+SHIPPED := DESCRIPTION INDEX COPYING NEWS README.md Makefile post_install.m \
+	bench demos doc inst src tests tools
+RUN := $(OCTAVE) --no-init-file --no-history --quiet
+WITH_MADG := $(RUN) --path "$(CURDIR)/inst" --path "$(CURDIR)/src"
+SUBMAKE := $(MAKE) --no-print-directory -s -j$(JOBS)
+SANITIZE := OBJDIR="$(CURDIR)/build/sanitized" EXTRA_FLAGS="-g1 -O1 \
+	-fsanitize=address,undefined -fno-sanitize-recover=all"
+
+.PHONY: build demo check check-sanitized bench fuzz dist install clean
+
 build:
-	@$(MAKE) -s -C src -j$(JOBS)
+	@tools/need-packages build
+	@test -f src/__madg__.oct || echo "Building madg; this takes a minute or two."
+	@$(SUBMAKE) -C src
+
+demo: build
+	@$(WITH_MADG) bench/demo_front.m
+
+check: build
+	@tools/need-packages check
+	@$(SUBMAKE) -C tests/c
+	@C_TESTS="$(OBJDIR)/tests" tests/run
+
+# The C tests alone, under ASan and UBSan.
+check-sanitized:
+	@$(SUBMAKE) -C tests/c $(SANITIZE)
+	@C_TESTS=build/sanitized/tests ONLY=build/sanitized tests/run
+
+bench: build
+	@tools/need-packages bench
+	@$(WITH_MADG) bench/run_benchmarks.m
+
+# Octave is not built with ASan, so the runtime is preloaded, and Octave's own
+# leaks are not reported. MADG_FUZZ multiplies the number of random cases.
+fuzz:
+	@tools/need-packages build
+	@$(SUBMAKE) -C src $(SANITIZE) OCTFILE=../build/sanitized/__madg__.oct
+	@MADG_FUZZ=$${MADG_FUZZ:-20} ASAN_OPTIONS=detect_leaks=0 \
+		MADG_PRELOAD="$$(gcc -print-file-name=libasan.so) \
+		$$(gcc -print-file-name=libstdc++.so)" \
+		MADG_PATH="$(CURDIR)/inst:$(CURDIR)/build/sanitized" \
+		tests/run $$(grep -l MADG_FUZZ tests/*.tst)
+
+dist:
+	@rm -rf build/$(PACKAGE)
+	@mkdir -p build/$(PACKAGE)
+	@cp -R $(wildcard $(SHIPPED)) build/$(PACKAGE)
+	@rm -f build/$(PACKAGE)/src/*.oct
+	@tar -czf build/$(PACKAGE).tar.gz -C build $(PACKAGE)
+	@rm -rf build/$(PACKAGE)
+	@echo build/$(PACKAGE).tar.gz
+
+install: dist
+	@tools/need-packages build
+	$(RUN) --eval 'pkg install -local build/$(PACKAGE).tar.gz'
+
+clean:
+	rm -rf build src/*.oct
