@@ -22,6 +22,26 @@ typedef double madg_vector
 typedef int64_t madg_mask
     __attribute__((vector_size(MADG_LANES * sizeof(double))));
 
+/* The vector that starts at a double, to read and to write. These are macros
+   because a function's way of passing vectors depends on the instruction set.
+ */
+#define MADG_READ(address) (*(const madg_vector *)(address))
+#define MADG_WRITE(address) (*(madg_vector *)(address))
+#define MADG_SPREAD(x) ((madg_vector){(x), (x), (x), (x)})
+#define MADG_ABS(v) ((madg_vector)((madg_mask)(v)&INT64_MAX))
+/* b where the comparison is undecided, so a NaN in a is dropped. */
+#define MADG_MAX(a, b)                                                         \
+  ((madg_vector)(((madg_mask)((a) > (b)) & (madg_mask)(a)) |                   \
+                 (~(madg_mask)((a) > (b)) & (madg_mask)(b))))
+
+/* fmax and fmin without their library call; b where either is NaN. */
+static inline double madg_max(double a, double b) {
+  return a > b ? a : b;
+}
+static inline double madg_min(double a, double b) {
+  return a < b ? a : b;
+}
+
 /* Marks a hot loop to be compiled for AVX-512, AVX2 and the baseline, of which
    the loader picks one. It needs GCC 12's level names and glibc's ifunc. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&        \

@@ -156,6 +156,21 @@ static void set_slopes(madg_scheme *scheme) {
   }
 }
 
+/* U' has degree s - 1, so either rule integrates it exactly against P_j. */
+static void set_legendre_slopes(madg_scheme *scheme) {
+  const int s = scheme->stages;
+  for (int m = -1; m < s; m++) {
+    const double weight = m < 0 ? scheme->start[s - 1] : scheme->a[m][s - 1];
+    double p[MADG_MAX_WIDTH];
+    madg_legendre(s - 1, m < 0 ? 0 : scheme->node[m], p);
+    for (int n = 0; n < s; n++) {
+      const double slope = m < 0 ? scheme->start_slope[n] : scheme->slope[n][m];
+      for (int j = 0; j < s; j++)
+        scheme->legendre_slope[n][j] += (2 * j + 1) * weight * slope * p[j];
+    }
+  }
+}
+
 static void set_error_constants(madg_scheme *scheme) {
   const int s = scheme->stages;
   double largest_product = 0;
@@ -203,6 +218,7 @@ const madg_scheme *madg_scheme_get(madg_schemes *schemes, madg_method method,
   if (scheme->stages > 0) {
     set_nodes(scheme);
     set_slopes(scheme);
+    set_legendre_slopes(scheme);
     set_error_constants(scheme);
     fill_spare_lanes(scheme);
   }

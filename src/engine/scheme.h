@@ -50,6 +50,7 @@ typedef struct {
   double start_weight[MADG_MAX_WIDTH]; /* a_inverse applied to start */
   madg_table slope;                    /* from z to h U' at the nodes */
   double start_slope[MADG_MAX_WIDTH];  /* from z to h U'(0) */
+  madg_table legendre_slope; /* from z to the Legendre series of h U' */
   double barycentric[MADG_MAX_WIDTH];
   madg_table integral; /* [m][j]: 2j + 1 times the integral of P_j to node m */
 

@@ -1,6 +1,7 @@
 #include "solution.h"
 
-#include <math.h>
+#include "rows.h"
+
 #include <string.h>
 
 struct madg_directory {
@@ -170,24 +171,6 @@ static ptrdiff_t block_at(const madg_solution *solution, int depth,
   return list[low];
 }
 
-/* The place of row in an ascending list, or -1. It is tried at hint first. */
-static int place_of(int row, const int *rows, int count, int hint) {
-  if (row < rows[0] || row > rows[count - 1])
-    return -1;
-  if (hint < count && rows[hint] == row)
-    return hint;
-  int low = 0;
-  int high = count - 1;
-  while (low < high) {
-    const int middle = low + (high - low) / 2;
-    if (rows[middle] < row)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return rows[low] == row ? low : -1;
-}
-
 static madg_status evaluate_block(madg_solution *solution,
                                   const madg_block *block, double t,
                                   const int *rows, int count, double *y,
@@ -205,7 +188,10 @@ static madg_status evaluate_block(madg_solution *solution,
   const double *values = solution->values + block->first_value;
   int hint = 0;
   for (int j = 0; j < (rows ? count : block->count); j++) {
-    const int place = rows ? place_of(rows[j], own, block->count, hint) : j;
+    const int place = !rows ? j
+                      : hint < block->count && own[hint] == rows[j]
+                          ? hint
+                          : madg_place_of(rows[j], own, block->count);
     if (place < 0)
       continue;
     hint = place + 1;

@@ -1,0 +1,29 @@
+/* How groups with different steps see each other. Fast components read the
+   polynomials of slow ones. Slow rows are integrated piece by piece over the
+   elements of the fast components that they read, since sampling those at the
+   slow nodes would alias them. */
+#ifndef MADG_COUPLING_H
+#define MADG_COUPLING_H
+
+#include "stepper.h"
+
+/* basis[n][m] is basis function n at tau[m], of the Galerkin solution itself
+   if trial is true and otherwise of the stored polynomial. */
+void madg_basis_lanes(const madg_scheme *scheme, const double *tau, int width,
+                      bool trial, madg_table basis);
+
+/* Put what the group's rows read from other groups into st->y, at the times t.
+   Fast components are stood in for by the chord from their start to st->u. */
+void madg_place_inputs(madg_stepper *st, const madg_group *group,
+                       const double *t);
+
+/* Integrate the border rows over the children, and set the group's correction
+   and border_error. *defect is how far the border elements are from solving
+   their equations, over the error allowed. */
+madg_status madg_couple(madg_stepper *st, madg_group *group, double *defect);
+
+/* Set lane m of to, for every fast component, to its value at t. */
+void madg_sample_children(madg_stepper *st, const madg_group *group, double t,
+                          double *to, int m);
+
+#endif

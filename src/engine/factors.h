@@ -1,0 +1,65 @@
+/* The factors of Newton's matrix at one depth, and the rules for reusing them.
+
+   The matrix covers the whole region of a group. Fast components take part as
+   if they too had one long element, with nothing on their right-hand side. That
+   predicts how they will answer a change in the slow ones, without which sweeps
+   across a stiff coupling converge very slowly. */
+#ifndef MADG_FACTORS_H
+#define MADG_FACTORS_H
+
+#include "decoupling.h"
+#include "matrix.h"
+
+struct madg_factors {
+  madg_matrix matrix;
+  bool evaluated;
+  double evaluated_from, evaluated_to; /* the group that it was evaluated for */
+  int radius_age;                      /* in evaluations */
+
+  madg_decoupling decoupling;
+  madg_pattern diagonal_pattern;
+  madg_linear *linear;
+  int slots;
+  bool diagonal; /* linear holds the diagonal only */
+  double step;   /* that is factored, with its sign; 0 for none */
+  double rate;   /* of convergence, as last seen */
+
+  int *places; /* in the region, of the components of a group */
+  int64_t places_of;
+  double *stages; /* one vector over the region for each stage */
+};
+
+/* How much is to be redone for a group. */
+typedef enum {
+  MADG_REUSE,      /* what the rules allow */
+  MADG_AT_ITERATE, /* a new Jacobian, in the middle of the present iterate */
+  MADG_AT_START    /* a new Jacobian, at the start values */
+} madg_refresh;
+
+/* Make the factors at the group's depth fit it and its iteration, which may
+   change between MADG_DIAGONAL and MADG_NEWTON when the choice is automatic.
+   The group must be placed. */
+madg_status madg_factors_prepare(madg_stepper *st, madg_group *group,
+                                 madg_refresh refresh);
+
+/* Solve for one shift, in place on its transformed stages. */
+madg_status madg_factors_solve(madg_stepper *st, madg_factors *factors,
+                               int shift);
+
+/* Rough nanoseconds to factor once for a region and to solve once, over all
+   shifts. MADG_RETRY if its Jacobian is too large to hold. */
+madg_status madg_factors_work(madg_stepper *st, const madg_group *group,
+                              madg_linear_cost *work);
+
+/* A step no longer than about length that saves costly factorisations. */
+double madg_factors_favoured_step(const madg_stepper *st,
+                                  const madg_group *group, double length);
+
+/* The rate at which a row of the group damps its own errors, or 0 if unknown.
+ */
+double madg_factors_decay(const madg_stepper *st, const madg_group *group,
+                          int row);
+
+void madg_factors_destroy(madg_stepper *st, madg_factors *factors);
+
+#endif

@@ -1,0 +1,152 @@
+#include "fixed_point.h"
+
+#include "elements.h"
+
+#include <math.h>
+#include <string.h>
+
+static madg_status sweep(madg_stepper *st, madg_group *group, double share,
+                         double *change) {
+  MADG_TRY(madg_evaluate_nodes(st, group));
+  *change = madg_relax(st, group, share);
+  st->not_finite = !isfinite(*change);
+  return st->not_finite ? MADG_RETRY : MADG_OK;
+}
+
+/* Rates are taken over two sweeps, because positions and velocities improve in
+   turns. Even a change far below the tolerance must be seen to contract: that
+   keeps the growth of tiny values right, and reveals stiffness early. */
+madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
+                             double *rate) {
+  const int stages = group->scheme->stages;
+  const bool last_resort =
+      !st->adaptive && st->settings->iteration != MADG_AUTO_ITERATION;
+  const int most = last_resort ? 5000 : st->adaptive ? 20 + 2 * stages : 200;
+  const double slowest = last_resort ? 0.99 : 0.75;
+  /* Sweep n of Picard's iteration scales the change by about h L / n, so the
+     first few may grow before they shrink. */
+  const int grace = st->adaptive ? 3 + stages / 2 : 6 + 2 * stages;
+  double change[3] = {0};
+  *rate = 0;
+  madg_place(st, group);
+  for (int count = 1; count <= most; count++) {
+    change[2] = change[1];
+    change[1] = change[0];
+    MADG_TRY(sweep(st, group, 1, &change[0]));
+    if (change[0] <= st->negligible ||
+        (count == 2 && change[0] <= madg_min(st->converged, change[1] / 2)))
+      return MADG_OK;
+    if (count < 3)
+      continue;
+    if (change[0] <= st->round_off && change[0] >= 0.98 * change[2]) {
+      *rate = 0;
+      return MADG_OK;
+    }
+    *rate = sqrt(change[0] / change[2]);
+    const double left =
+        madg_max(change[0], *rate * change[1]) * madg_max(*rate, 0.05);
+    if (*rate < slowest && left <= (1 - *rate) * st->converged)
+      return MADG_OK;
+    if (*rate > stages + 4 ||
+        (count >= grace && *rate >= slowest && change[0] > st->round_off))
+      break;
+  }
+  return MADG_RETRY;
+}
+
+static double target_of(const madg_stepper *st) {
+  return madg_max(st->converged, st->round_off / 1000);
+}
+
+/* Sweep without damping for as long as that converges well. Otherwise *radius
+   is the geometric mean of the growth of the residual, once it has settled to
+   10%: cumulative power iteration. It is 0 on convergence. */
+static madg_status find_radius(madg_stepper *st, madg_group *group,
+                               double *radius) {
+  double first = 0;
+  *radius = 0;
+  MADG_TRY(sweep(st, group, 1, &first));
+  for (int count = 1; first > st->negligible && count < 200; count++) {
+    double change = 0;
+    const madg_status status = sweep(st, group, 1, &change);
+    if (status != MADG_OK)
+      return status == MADG_RETRY && *radius > 0 ? MADG_OK : status;
+    const double before = *radius;
+    *radius = pow(change / first, 1.0 / count);
+    if (change <= target_of(st) && *radius < 1) {
+      *radius = 0;
+      break;
+    }
+    if (count > 3 && *radius > 0.7 && fabs(*radius - before) < 0.1 * *radius)
+      break;
+  }
+  return MADG_OK;
+}
+
+/* Damp the stiffest modes for at least log(radius) sweeps and while that helps,
+   then double the share to reach the softer ones, until the stiff ones return.
+ */
+static madg_status damp(madg_stepper *st, madg_group *group, double radius,
+                        double *effort) {
+  const int most = st->adaptive ? 400 : 50000;
+  const int least_damping = (int)ceil(log1p(radius));
+  double smallest = sqrt(0.5) / (1 + radius);
+  double share = smallest;
+  double before = INFINITY;
+  double best = INFINITY;
+  int damping = 0;
+  int since_best = 0;
+  for (int count = 1; count <= most; count++) {
+    double change = 0;
+    MADG_TRY(sweep(st, group, share, &change));
+    *effort = (double)count / most;
+    since_best = change < best ? 0 : since_best + 1;
+    best = madg_min(change, best);
+    if (change <= target_of(st) || (since_best > 50 && change <= st->round_off))
+      return MADG_OK;
+    if (share > smallest && change > 1.2 * before) {
+      share = smallest;
+      damping = 0;
+    } else if (share == smallest && damping > least_damping &&
+               change > 1.2 * before) {
+      share = smallest /= 2; /* the radius was too low */
+      damping = 0;
+    } else if (share > smallest ||
+               (++damping > least_damping + 1 && change > 0.8 * before)) {
+      share = 2 * share / (1 + share);
+    }
+    before = change;
+  }
+  return MADG_RETRY;
+}
+
+static madg_status damp_from(madg_stepper *st, madg_group *group, double *guess,
+                             size_t bytes, double *effort) {
+  double radius = 0;
+  memcpy(guess, group->increments, bytes);
+  madg_place(st, group);
+  MADG_TRY(find_radius(st, group, &radius));
+  if (radius == 0)
+    return MADG_OK;
+  memcpy(group->increments, guess, bytes);
+  madg_place(st, group);
+  return damp(st, group, radius, effort);
+}
+
+/* The share of its sweeps that damping used stands for its rate. */
+madg_status madg_damped(madg_stepper *st, madg_group *group, double *rate) {
+  const madg_arena_mark mark = st->arena.top;
+  const ptrdiff_t size = (ptrdiff_t)group->set->count * st->width;
+  double *guess = MADG_TAKE(&st->arena, double, size);
+  if (!guess)
+    return MADG_NO_MEMORY;
+  /* Power iteration needs a norm that does not grow with the iterate. */
+  const double relative = st->relative;
+  st->relative = 0;
+  *rate = 0;
+  const madg_status status =
+      damp_from(st, group, guess, (size_t)size * sizeof *guess, rate);
+  st->relative = relative;
+  st->arena.top = mark;
+  return status;
+}

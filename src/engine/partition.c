@@ -1,0 +1,331 @@
+#include "partition.h"
+
+#include "margin.h"
+#include "rest.h"
+#include "split.h"
+#include "strategy.h"
+
+#include <math.h>
+
+/* Steps are counted in bins half an octave wide, from the shortest up. */
+enum { BINS = 32, BINS_PER_OCTAVE = 2 };
+
+/* The fixed cost of a leaf, and of a node with children, in elements. */
+static const double leaf_overhead = 10;
+static const double split_overhead = 40;
+
+/* What a slow element and the sweeps over the children are taken to cost, until
+   they have been seen. */
+static const double usual_own_cost = 1.3;
+static const double usual_fast_cost = 1.3;
+
+typedef struct {
+  int count;
+  double members[BINS]; /* in this bin and those below */
+  double step[BINS];    /* the shortest wanted in this bin, or its lower edge */
+} histogram;
+
+static double shortest_wanted(const madg_stepper *st, const madg_set *all) {
+  double least = INFINITY;
+  for (int j = 0; j < all->count; j++)
+    least = madg_min(st->wanted[all->rows[j]], least);
+  return least;
+}
+
+/* Components with one label want the shortest step of any of them. */
+static void share_labels(madg_stepper *st, const madg_set *all,
+                         double *wanted) {
+  const int *label = st->settings->step_group;
+  double *least = st->error;
+  for (int j = 0; j < all->count; j++)
+    least[label[all->rows[j]]] = INFINITY;
+  for (int j = 0; j < all->count; j++)
+    least[label[all->rows[j]]] =
+        madg_min(wanted[all->rows[j]], least[label[all->rows[j]]]);
+  for (int j = 0; j < all->count; j++)
+    wanted[all->rows[j]] = least[label[all->rows[j]]];
+}
+
+static void count_steps(const madg_stepper *st, const madg_set *all,
+                        double least, double most, histogram *h) {
+  int members[BINS] = {0};
+  double lowest[BINS];
+  most = madg_min(most, least + (BINS - 0.5) / BINS_PER_OCTAVE);
+  h->count = 1 + (int)((most - least) * BINS_PER_OCTAVE);
+  for (int b = 0; b < h->count; b++)
+    lowest[b] = most;
+  for (int j = 0; j < all->count; j++) {
+    const double wanted = madg_min(st->wanted[all->rows[j]], most);
+    const int b = (int)((wanted - least) * BINS_PER_OCTAVE);
+    members[b]++;
+    lowest[b] = madg_min(wanted, lowest[b]);
+  }
+  for (int b = 0; b < h->count; b++) {
+    h->members[b] = members[b] + (b ? h->members[b - 1] : 0);
+    h->step[b] =
+        exp2(members[b] ? lowest[b] : least + (double)b / BINS_PER_OCTAVE);
+    if (members[b] > 0 && h->members[b] == all->count)
+      h->count = b + 1;
+  }
+}
+
+/* The bin whose step makes the cheapest slab, by dynamic programming over the
+   sets of the shortest steps; 0 for one step for all. Costs are elements per
+   unit of time. When individual steps are asked for, only elements count. */
+static int cheapest_bin(const madg_stepper *st, const madg_level *level,
+                        const histogram *h) {
+  /* Below this ratio of steps the coupling costs more than is saved. */
+  const double least_ratio = 2.5;
+  const bool asked = st->settings->stepping == MADG_STEPS_INDIVIDUAL &&
+                     h->members[h->count - 1] < 4 * split_overhead;
+  const double overhead = asked ? 0 : 1;
+  double cost[BINS];
+  int best = 0;
+  for (int b = 0; b < h->count; b++) {
+    const bool top = b + 1 == h->count;
+    const double own = asked ? 1 : top ? level->own_cost : usual_own_cost;
+    const double fast = asked ? 1 : top ? level->fast_cost : usual_fast_cost;
+    cost[b] = (h->members[b] + overhead * leaf_overhead) / h->step[0];
+    for (int j = 1; j <= b; j++) {
+      if (h->step[j] < least_ratio * h->step[0])
+        continue;
+      const double margin =
+          overhead * madg_margin_size(&level->margin, h->step[j]);
+      const double split =
+          own * (h->members[b] + overhead * split_overhead) / h->step[j] +
+          fast * (cost[j - 1] + margin / h->step[0]);
+      /* A longer slab is riskier, so it has to gain something. */
+      if (split < (top && best == 0 && !asked ? 0.75 : 0.95) * cost[b]) {
+        cost[b] = split;
+        best = top ? j : best;
+      }
+    }
+  }
+  return best;
+}
+
+/* The papers' rule: the shortest of the steps within a factor theta of the
+   longest. */
+static double by_threshold(const madg_set *all, const double *wanted,
+                           double most, double log_theta) {
+  double top = -INFINITY;
+  for (int j = 0; j < all->count; j++)
+    top = madg_max(wanted[all->rows[j]], top);
+  top = madg_min(top, most);
+  double least = top;
+  for (int j = 0; j < all->count; j++)
+    if (wanted[all->rows[j]] >= top + log_theta)
+      least = madg_min(wanted[all->rows[j]], least);
+  return least;
+}
+
+/* The best length up to longest; *split says whether some components need less.
+ */
+static double best_length(madg_stepper *st, const madg_group *group,
+                          double longest, bool *split) {
+  const madg_level *level = st->levels[group->depth];
+  const madg_set *all = &group->region->set;
+  *split = false;
+  if (!st->wanted)
+    return madg_min(level->leaf_step, longest);
+  if (!st->individual && group->depth > 0)
+    return longest;
+  const double least = shortest_wanted(st, all);
+  const double most = log2(longest);
+  if (least < most && st->individual && group->depth < MADG_MAX_DEPTH / 2 &&
+      st->direction * (group->t0 - st->shared_until) >= 0) {
+    madg_rest_cap_growth(st, all, least);
+    double length = 0;
+    if (st->settings->threshold > 0) {
+      const double chosen =
+          by_threshold(all, st->wanted, most, log2(st->settings->threshold));
+      length = chosen > least ? exp2(chosen) : 0;
+    } else if (most > least + 1) {
+      histogram h;
+      count_steps(st, all, least, most, &h);
+      const int bin = cheapest_bin(st, level, &h);
+      length = bin ? h.step[bin] : 0;
+    }
+    *split = length > 0;
+    if (*split)
+      return madg_min(length, longest);
+  }
+  /* The smoothed step of the last leaf holds if it was over this region. */
+  const double length = madg_min(exp2(least), longest);
+  return level->leaf_step > 0 && level->leaf_of == group->region->serial
+             ? madg_min(length, level->leaf_step)
+             : length;
+}
+
+/* Equal steps up to t_end, so that none is left very short. */
+static void set_end(const madg_stepper *st, madg_group *group, double length,
+                    double t_end) {
+  const double left = fabs(t_end - group->t0);
+  const double steps = ceil(left / length * (1 - 1e-10));
+  group->t1 =
+      steps <= 1
+          ? t_end
+          : group->t0 + st->direction * (steps < 1e6 ? left / steps : length);
+}
+
+/* Of the slow components, those with the fewest stages stay. The others become
+   children, which may well take the same step. */
+static int mark_other_methods(madg_stepper *st, const madg_set *all) {
+  madg_method kept = {MADG_CONSTANT, MADG_MAX_DEGREE + 1};
+  for (int j = 0; j < all->count; j++) {
+    const madg_method method = madg_method_of(st, all->rows[j]);
+    if (st->marks[all->rows[j]] == MADG_SLOW && method.degree < kept.degree)
+      kept = method;
+  }
+  int count = 0;
+  for (int j = 0; j < all->count; j++) {
+    if (!madg_same_method(madg_method_of(st, all->rows[j]), kept))
+      st->marks[all->rows[j]] = MADG_FAST;
+    count += st->marks[all->rows[j]] == MADG_FAST;
+  }
+  return count;
+}
+
+/* Make the components that want less than the step 2^least fast. MADG_RETRY
+   if that leaves none slow. */
+static madg_status divide(madg_stepper *st, madg_group *group, double least) {
+  const madg_set *all = &group->region->set;
+  madg_margin *margin = &st->levels[group->depth]->margin;
+  int fast_count = 0;
+  for (int j = 0; j < all->count; j++) {
+    const bool fast = st->wanted[all->rows[j]] < least - 1e-9;
+    st->marks[all->rows[j]] = fast ? MADG_FAST : MADG_SLOW;
+    fast_count += fast;
+  }
+  margin->count = margin->layers = 0;
+  if (fast_count > 0)
+    MADG_TRY(madg_margin_add(st, margin, group, &fast_count));
+  if (!st->uniform && fast_count < all->count)
+    fast_count = mark_other_methods(st, all);
+  if (fast_count == 0 || fast_count == all->count) {
+    madg_clear_marks(st, group->region);
+    return fast_count ? MADG_RETRY : MADG_OK;
+  }
+  MADG_TRY(madg_split_from_marks(st, group->region, group->depth, fast_count,
+                                 st->adaptive && st->uniform, &group->split));
+  group->set = &group->split->slow;
+  return madg_set_select(st, &group->split->slow);
+}
+
+/* Steps within a factor 2 share the shortest, unless Threshold says otherwise.
+   No component takes a longer step than it was given. */
+static madg_status plan_fixed(madg_stepper *st, madg_group *group,
+                              double t_end) {
+  const madg_set *all = &group->region->set;
+  const double *fixed = st->settings->fixed_step;
+  const double left = fabs(t_end - group->t0);
+  double length = fixed[0];
+  if (st->wanted) {
+    for (int j = 0; j < all->count; j++)
+      st->wanted[all->rows[j]] = log2(fixed[all->rows[j]]);
+    if (st->settings->step_group)
+      share_labels(st, all, st->wanted);
+    const double theta =
+        st->settings->threshold > 0 ? st->settings->threshold : 0.501;
+    const double most =
+        log2(madg_min(st->max_step, group->depth ? left : INFINITY));
+    length = exp2(st->individual && group->depth < MADG_MAX_DEPTH / 2
+                      ? by_threshold(all, st->wanted, most, log2(theta))
+                      : shortest_wanted(st, all));
+  } else {
+    for (int i = 0; i < st->n; i++)
+      length = madg_min(fixed[i], length);
+  }
+  length = madg_min(length, st->max_step);
+  const double steps = left / length;
+  /* At the top the step is kept as given, and only the last one is short. */
+  if (group->depth > 0 || steps <= 1 || fabs(steps - round(steps)) < 1e-6)
+    set_end(st, group, length * (1 + 1e-6 / madg_max(steps, 1)), t_end);
+  else
+    group->t1 = group->t0 + st->direction * length;
+  return st->wanted
+             ? divide(st, group, log2(madg_min(length, madg_length(group))))
+             : MADG_OK;
+}
+
+static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
+                                 double longest, double t_end) {
+  bool split = false;
+  double length = best_length(st, group, longest, &split);
+  /* Long steps must not smother growth that is still below the tolerance. */
+  if (split && group->depth == 0) {
+    MADG_TRY(madg_rest_survey(st, group->t0, length));
+    length = best_length(st, group, longest, &split);
+  }
+  double allowed = length;
+  if (st->individual || group->depth == 0)
+    MADG_TRY(madg_strategy_limit(st, group, &allowed));
+  if (allowed < length && split)
+    length = best_length(st, group, allowed, &split);
+  else
+    length = madg_min(allowed, longest);
+  set_end(st, group, length, t_end);
+  if (!split && st->uniform)
+    return MADG_OK;
+  const madg_status status =
+      divide(st, group, split ? log2(madg_length(group)) : -INFINITY);
+  return status == MADG_RETRY
+             ? plan_adaptive(st, group, madg_length(group) / 2, t_end)
+             : status;
+}
+
+madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end) {
+  madg_level *level = st->levels[group->depth];
+  group->set = &group->region->set;
+  if (!st->adaptive)
+    return plan_fixed(st, group, t_end);
+  double longest = madg_min(fabs(t_end - group->t0), st->max_step);
+  if (st->individual || group->depth == 0)
+    longest = madg_min(longest, level->ceiling);
+  if (st->individual && group->depth == 0) {
+    double length = 0;
+    MADG_TRY(madg_rest_length(st, group->t0, &length));
+    if (length > 0) {
+      set_end(st, group, madg_min(length, longest), t_end);
+      MADG_TRY(madg_rest_divide(st, group));
+      if (group->split)
+        return MADG_OK;
+    }
+  }
+  if (st->individual && st->settings->step_group)
+    share_labels(st, group->set, st->wanted);
+  if (level->own_cost == 0) {
+    level->own_cost = usual_own_cost;
+    level->fast_cost = usual_fast_cost;
+  }
+  return plan_adaptive(st, group, longest, t_end);
+}
+
+static void blend(double *average, double value, double weight) {
+  *average += weight * (value - *average);
+}
+
+void madg_partition_learn(madg_stepper *st, const madg_group *group,
+                          const madg_effort *effort) {
+  madg_level *level = st->levels[group->depth];
+  const double count = group->region->set.count;
+  if (!group->split) {
+    blend(&st->leaf_work, effort->own / (count + leaf_overhead),
+          st->leaf_work > 0 ? 0.2 : 1);
+    /* Bad experience fades, so that splitting is tried again. */
+    blend(&level->own_cost, usual_own_cost, 0.02);
+    blend(&level->fast_cost, usual_fast_cost, 0.02);
+    level->margin.speed *= 0.98;
+    return;
+  }
+  blend(&level->own_cost,
+        effort->own / (count + split_overhead) / st->leaf_work, 0.3);
+  blend(&level->fast_cost, effort->children / effort->first_sweep, 0.3);
+  const madg_margin *margin = &level->margin;
+  const double taken = log2(madg_length(group));
+  int j = margin->count - 1;
+  while (j >= 0 && st->wanted[margin->members[j].row] >= taken - 0.5)
+    j--;
+  madg_margin_learn(&level->margin, madg_length(group),
+                    j < 0 ? 0 : margin->members[j].layer);
+}

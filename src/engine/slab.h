@@ -1,0 +1,22 @@
+/* Builds and solves the tree of one slab. */
+#ifndef MADG_SLAB_H
+#define MADG_SLAB_H
+
+#include "stepper.h"
+
+/* Advance st->u over a region by one node, from t0 to no later than t_end. The
+   node lives in the arena. On failure st->u is as it was. */
+madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
+                         double t0, double t_end, madg_group **group);
+
+/* Let go of what a node and its descendants hold outside the arena. */
+void madg_discard(madg_stepper *st, madg_group *group);
+
+/* A node with only its place in the tree set, or NULL without memory. */
+madg_group *madg_group_new(madg_stepper *st, const madg_region *region,
+                           int depth, double t0);
+
+/* Give a planned node its arrays. */
+madg_status madg_group_furnish(madg_stepper *st, madg_group *group);
+
+#endif

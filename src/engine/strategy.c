@@ -1,0 +1,169 @@
+/* Fixed-point iteration is cheapest but limits the step. The automatic choice
+   keeps an account of the work that the other iteration would have saved, and
+   changes over when that exceeds the price of trying. Work is counted and never
+   timed, so results repeat exactly. */
+#include "strategy.h"
+
+#include "coupling.h"
+#include "elements.h"
+#include "factors.h"
+#include "fixed_point.h"
+#include "newton.h"
+
+#include <math.h>
+
+/* Sweeps per unit of time are fewest at the rate 1/e; the overhead of a step
+   moves the best rate a little higher. */
+static const double best_rate = 0.45;
+
+static bool automatic(const madg_stepper *st) {
+  return st->settings->iteration == MADG_AUTO_ITERATION &&
+         !st->system->mass_pattern;
+}
+
+static madg_iteration iteration_at(const madg_stepper *st, int depth) {
+  if (automatic(st))
+    return st->levels[depth]->strategy.implicit ? MADG_NEWTON
+                                                : MADG_FIXED_POINT;
+  return st->system->mass_pattern ? MADG_NEWTON : st->settings->iteration;
+}
+
+/* Typical steps: ten sweeps of fixed-point iteration at its best rate, or three
+   Newton iterations, two more evaluations and half a factorisation. */
+static double explicit_work(const madg_stepper *st, const madg_group *group) {
+  return 10 * madg_evaluation_work(st, group->region->set.count, st->width);
+}
+
+static madg_status implicit_work(madg_stepper *st, const madg_group *group,
+                                 double *work) {
+  madg_linear_cost cost;
+  MADG_TRY(madg_factors_work(st, group, &cost));
+  *work = 0.5 * cost.factor + 3.5 * cost.solve + 0.5 * explicit_work(st, group);
+  return MADG_OK;
+}
+
+/* Fixed-point iteration holds the step gain times below what is wanted. */
+static madg_status consider_newton(madg_stepper *st, const madg_group *group,
+                                   double gain) {
+  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  const double step_work = explicit_work(st, group);
+  strategy->regret =
+      madg_max(strategy->regret + step_work * (1 - 1.5 / gain), 0);
+  const double saving = madg_max(strategy->regret, step_work * (gain / 2 - 1)) /
+                        strategy->patience;
+  /* Even asking for the price has one: the pattern must be found. */
+  if (!(saving > step_work))
+    return MADG_OK;
+  double price = 0;
+  const madg_status status = implicit_work(st, group, &price);
+  if (status == MADG_RETRY) {
+    strategy->patience = INFINITY;
+    return MADG_OK;
+  }
+  if (status == MADG_OK && saving > 2 * price) {
+    strategy->implicit = true;
+    strategy->regret = 0;
+  }
+  return status;
+}
+
+madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
+                                double *length) {
+  const madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  if (automatic(st) && !strategy->implicit && *length > strategy->limit)
+    MADG_TRY(consider_newton(st, group, *length / strategy->limit));
+  *length = iteration_at(st, group->depth) == MADG_NEWTON
+                ? madg_factors_favoured_step(st, group, *length)
+                : madg_min(*length, strategy->limit);
+  return MADG_OK;
+}
+
+/* cG does not damp stiff modes, so they would ring; dG does. */
+madg_status madg_strategy_choose(madg_stepper *st, madg_group *group) {
+  group->iteration = iteration_at(st, group->depth);
+  group->scheme = madg_scheme_for(st, group->set->rows[0],
+                                  group->iteration != MADG_FIXED_POINT &&
+                                      group->iteration != MADG_STABILIZED);
+  return group->scheme ? MADG_OK : MADG_NO_MEMORY;
+}
+
+static void learn_limit(madg_strategy *strategy, double length, double rate,
+                        bool converged) {
+  if (!converged)
+    strategy->limit = length * madg_min(best_rate / rate, 0.5);
+  else if (rate > best_rate / 3)
+    strategy->limit = length * best_rate / rate;
+  else
+    strategy->limit = madg_max(strategy->limit, (rate > 0 ? 3 : 1.5) * length);
+}
+
+static madg_status iterate_once(madg_stepper *st, madg_group *group) {
+  double rate = 0;
+  const madg_status status =
+      madg_is_implicit(group->iteration) ? madg_newton(st, group, &rate)
+      : group->iteration == MADG_DAMPED  ? madg_damped(st, group, &rate)
+                                         : madg_fixed_point(st, group, &rate);
+  const bool limited = !madg_is_implicit(group->iteration) ||
+                       st->settings->iteration == MADG_DIAGONAL;
+  /* Leaving the domain of f says nothing about stiffness. */
+  if (limited && (status == MADG_OK ||
+                  (status == MADG_RETRY && (!st->not_finite || rate > 1))))
+    learn_limit(&st->levels[group->depth]->strategy, madg_length(group), rate,
+                status == MADG_OK);
+  return status;
+}
+
+madg_status madg_strategy_strengthen(madg_stepper *st, madg_group *group) {
+  if (!automatic(st) || madg_is_implicit(group->iteration))
+    return MADG_OK;
+  madg_linear_cost cost;
+  const madg_status status = madg_factors_work(st, group, &cost);
+  if (status != MADG_OK)
+    return status == MADG_RETRY ? MADG_OK : status;
+  st->levels[group->depth]->strategy.implicit = true;
+  group->iteration = MADG_NEWTON;
+  return MADG_OK;
+}
+
+madg_status madg_iterate(madg_stepper *st, madg_group *group) {
+  const madg_status status = iterate_once(st, group);
+  if (status != MADG_RETRY || !automatic(st) ||
+      madg_is_implicit(group->iteration))
+    return status;
+  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  if (!st->adaptive)
+    MADG_TRY(madg_strategy_strengthen(st, group));
+  else if (madg_length(group) > strategy->limit)
+    MADG_TRY(consider_newton(st, group, madg_length(group) / strategy->limit));
+  if (!strategy->implicit)
+    return MADG_RETRY;
+  MADG_TRY(madg_strategy_choose(st, group));
+  madg_predict(st, group, true);
+  if (group->split) {
+    double defect = 0;
+    MADG_TRY(madg_couple(st, group, &defect));
+  }
+  return iterate_once(st, group);
+}
+
+madg_status madg_strategy_review(madg_stepper *st, const madg_group *group,
+                                 double work) {
+  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  if (!automatic(st) || !st->adaptive || !madg_is_implicit(group->iteration))
+    return MADG_OK;
+  const double limit = best_rate / (strategy->radius * group->scheme->radius);
+  const double steps = madg_length(group) / limit;
+  const bool stiff = steps > 0.5;
+  double price = 0;
+  MADG_TRY(implicit_work(st, group, &price));
+  const double saving =
+      stiff ? work - madg_max(steps, 1) * explicit_work(st, group) : price;
+  strategy->regret = madg_max(strategy->regret + saving, 0);
+  if (strategy->regret > 6 * price) {
+    strategy->implicit = false;
+    strategy->regret = 0;
+    strategy->limit = limit;
+    strategy->patience = stiff ? 3 * strategy->patience : 1;
+  }
+  return MADG_OK;
+}
