@@ -1,0 +1,24 @@
+## Build the compiled peers and return what every section needs:
+##
+##   folder    where results go
+##   quick     true if sizes are to be small
+##   sundials  true if SUNDIALS was found
+
+function setup = bench_setup ()
+
+  bench = fileparts (fileparts (mfilename ("fullpath")));
+  setup.folder = fullfile (fileparts (bench), "build", "bench");
+  setup.quick = ! isempty (getenv ("QUICK"));
+  [~] = mkdir (setup.folder);
+
+  make = @(target) system (sprintf ("make -s -C '%s' OUT='%s' %s 2>&1",
+                                    fullfile (bench, "peers"), setup.folder,
+                                    target), true);
+  [status, output] = make ("required");
+  if (status != 0)
+    error ("madg:bench", "bench_setup: the peers did not build:\n%s", output);
+  endif
+  setup.sundials = make ("optional") == 0;
+  addpath (setup.folder);
+
+endfunction

@@ -1,0 +1,14 @@
+## The seconds of the fastest of some calls of ACTION, and its result.  Calls
+## go on for 30 ms, and there are three unless they take 0.2 s.
+
+function [seconds, result] = fastest_run (action)
+
+  times = [];
+  while (sum (times) < 0.03 || (numel (times) < 3 && sum (times) < 0.2))
+    start = tic ();
+    result = action ();
+    times(end+1) = toc (start);
+  endwhile
+  seconds = min (times);
+
+endfunction

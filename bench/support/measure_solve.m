@@ -1,0 +1,13 @@
+## The work of run_alone's process.
+
+function run = measure_solve (problem, settings)
+
+  p = madg_problem (problem{:});
+  opts = madg_set (p.opts, settings{:});
+  times = linspace (p.tspan(1), p.tspan(end), 3);
+  [seconds, sol] = fastest_run (@() madg_solve (p.f, times, p.y0, opts));
+  unit = merge (ismac (), 1, 1024);
+  run = struct ("seconds", seconds, "bytes", unit * getrusage ().maxrss,
+                "stats", sol.stats, "y", sol.y(:,end));
+
+endfunction
