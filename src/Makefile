@@ -27,8 +27,17 @@ $(OBJDIR)/%.c.o: %.c flags.mk
 	@mkdir -p $(@D)
 	$(MADG_CC) $(MADG_CFLAGS) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
 
-$(OBJDIR)/%.cc.o: %.cc flags.mk
+# Parsing Octave's headers is most of the time that a C++ file takes.
+PRECOMPILED := $(OBJDIR)/octave_headers.h
+
+$(PRECOMPILED).gch: flags.mk
 	@mkdir -p $(@D)
-	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
+	printf '#include <octave/%s.h>\n' oct interpreter parse >$(PRECOMPILED)
+	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -x c++-header $(PRECOMPILED) -o $@
+
+$(OBJDIR)/%.cc.o: %.cc $(PRECOMPILED).gch
+	@mkdir -p $(@D)
+	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -include $(PRECOMPILED) \
+		-MMD -MP -c $< -o $@
 
 -include $(OBJECTS:.o=.d)

@@ -13,14 +13,13 @@
 
 %!test
 %! file = [tempname() ".tst"];
-%! log = tempname ();
 %! unwind_protect
 %!   fid = fopen (file, "w");
 %!   fprintf (fid, "%s\n", ode45_blocks ());
 %!   fclose (fid);
-%!   [passed, total] = test (file, "quiet", log);
+%!   [passed, total] = test (file, "quiet", stdout);
 %!   assert (total >= 40);
-%!   assert (passed == total, "%s", fileread (log));
+%!   assert (passed, total);
 %! unwind_protect_cleanup
-%!   delete (file, log);
+%!   delete (file);
 %! end_unwind_protect

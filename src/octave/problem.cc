@@ -59,7 +59,8 @@ octave_value StateForm::present(const double *y, int n) const {
 
 Memory::Memory(double cap) : madg_memory() {
   limit = static_cast<std::size_t>(
-      std::clamp(cap > 0 ? cap : default_cap(), 1.0, PTRDIFF_MAX / 2.0));
+      std::clamp(cap > 0 ? cap : default_cap(), 1.0,
+                 static_cast<double>(PTRDIFF_MAX / 2)));
 }
 
 Memory::~Memory() {

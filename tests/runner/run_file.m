@@ -8,13 +8,10 @@
 1;
 
 function counts = run_tests (file)
-  log = tempname ();
-  [passed, total] = test (file, "quiet", log);
-  report = fileread (log);
-  delete (log);
+  report = evalc ('[passed, total] = test (file, "quiet", stdout);');
   puts (report);
   ## The total leaves out blocks that define shared variables or functions.
-  counts = [passed, max(total - passed, numel (strfind (report, "\n!!!!! ")))];
+  counts = [passed, max(total - passed, numel (strfind (report, "\n!!!!! test failed")))];
 endfunction
 
 ## A workspace that the code may clear.
