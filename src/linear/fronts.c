@@ -247,7 +247,7 @@ static madg_status analyse(const madg_linear_task *task, double most_ns,
   const ptrdiff_t rows = link_fronts(a, fronts);
   place_updates(fronts, a->mark);
   if (fronts->cost.factor > most_ns ||
-      (double)(fronts->panels + fronts->updates / 2) > most_entries)
+      (double)fronts->panels + (double)fronts->updates / 2 > most_entries)
     return MADG_RETRY;
   fronts->row = MADG_NEW(task->memory, int, rows);
   fronts->in_parent = MADG_NEW(task->memory, int, rows);

@@ -59,14 +59,14 @@ madg_linear_cost madg_linear_cost_of(const madg_linear *linear) {
 }
 
 madg_status madg_linear_need_fallback(madg_linear *linear) {
-  if (linear->fallback)
-    return MADG_OK;
   if (linear->on_its_own || !linear->method->create_fallback)
     return MADG_RETRY;
   if (!linear->deferred)
     linear->deferred = MADG_NEW(linear->task.memory, bool, linear->task.slots);
   if (!linear->deferred)
     return MADG_NO_MEMORY;
+  if (linear->fallback)
+    return MADG_OK;
   const madg_status status =
       linear->method->create_fallback(&linear->task, &linear->fallback);
   linear->on_its_own = status == MADG_RETRY;
