@@ -12,6 +12,10 @@
 /* Up to this order, detection costs more calls than its colours save. */
 enum { DENSE_ORDER = 16 };
 
+/* A detection costs about as many Jacobians as this, so one that finds nothing
+   is not repeated sooner. */
+enum { RESPITE = 20 };
+
 /* sqrt (eps), which balances the truncation and rounding of a difference. */
 static const double relative_step = 0x1p-26;
 
@@ -34,6 +38,7 @@ struct madg_differences {
   madg_probe probe;
   uint64_t random;
 
+  int respite; /* Jacobians to go before the pattern is checked again */
   bool searched;
   bool may_grow;               /* the pattern rests on detection */
   const madg_pattern *pattern; /* NULL if too large */
@@ -377,12 +382,18 @@ static madg_status grow(madg_differences *self) {
   if (status == MADG_OK && found.start[n] > self->pattern->start[n]) {
     status = madg_pattern_symmetric(&found, self->memory, &self->grown);
     self->owner->revision++;
+  } else {
+    self->respite = RESPITE;
   }
   madg_pattern_release(&found, self->memory);
   return status;
 }
 
 static madg_status check_pattern(madg_differences *self) {
+  if (self->respite > 0) {
+    self->respite--;
+    return MADG_OK;
+  }
   int suspects[2];
   MADG_TRY(find_suspects(self, suspects));
   bool proved = false;
