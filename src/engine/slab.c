@@ -309,8 +309,18 @@ static int culprit_of(const madg_stepper *st, const madg_group *group) {
   return culprit;
 }
 
-static bool too_short(double t, double length) {
-  return !(length > madg_max(8 * DBL_EPSILON * fabs(t), 1e10 * DBL_MIN));
+madg_status madg_give_up(madg_stepper *st, const madg_group *group) {
+  st->failed_at = group->t0;
+  if (!madg_is_resting(group))
+    st->statistics->culprit = culprit_of(st, group);
+  return st->not_finite ? MADG_NOT_FINITE
+         : st->adaptive ? MADG_STEP_UNDERFLOW
+                        : MADG_NO_CONVERGENCE;
+}
+
+/* A few units in the last place of t; near 0, short of the subnormal numbers. */
+double madg_shortest_step(double t) {
+  return madg_max(8 * DBL_EPSILON * fabs(t), 1e10 * DBL_MIN);
 }
 
 /* Learn from a failed group. MADG_OK means that another try is worthwhile. */
@@ -331,23 +341,18 @@ static madg_status recover(madg_stepper *st, const madg_group *group,
     repair(st, group, worst, failures);
   else
     level->ceiling = length / (st->not_finite ? 4 : 2);
-  if (st->adaptive && !too_short(group->t0, length / 2))
+  if (st->adaptive && length > 2 * madg_shortest_step(group->t0))
     return st->individual || group->depth == 0 ? MADG_OK : MADG_RETRY;
-  st->failed_at = group->t0;
-  if (!madg_is_resting(group))
-    st->statistics->culprit = culprit_of(st, group);
-  return st->not_finite ? MADG_NOT_FINITE
-         : st->adaptive ? MADG_STEP_UNDERFLOW
-                        : MADG_NO_CONVERGENCE;
+  return madg_give_up(st, group);
 }
 
 static madg_status plan(madg_stepper *st, madg_group *group, double t_end) {
   MADG_TRY(madg_partition(st, group, t_end));
-  if (group->t1 != t_end && too_short(group->t0, madg_length(group))) {
+  const double least = madg_shortest_step(group->t0);
+ if (group->t1 != t_end && !(madg_length(group) >= least)) {
     if (!st->adaptive)
       return MADG_STEP_UNDERFLOW;
-    const double least =
-        madg_max(8 * DBL_EPSILON * fabs(group->t0), 1e10 * DBL_MIN);
+    
     group->t1 = fabs(t_end - group->t0) > least
                     ? group->t0 + st->direction * least
                     : t_end;

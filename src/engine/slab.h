@@ -19,4 +19,10 @@ madg_group *madg_group_new(madg_stepper *st, const madg_region *region,
 /* Give a planned node its arrays. */
 madg_status madg_group_furnish(madg_stepper *st, madg_group *group);
 
+/* The shortest step that can be taken from t. */
+double madg_shortest_step(double t);
+
+/* Record where and why a group cannot be solved, and return that status. */
+madg_status madg_give_up(madg_stepper *st, const madg_group *group);
+
 #endif

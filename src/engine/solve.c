@@ -3,6 +3,7 @@
 
 #include "control.h"
 #include "slab.h"
+#include "stabilized.h"
 #include "subnormals.h"
 #include "switches.h"
 
@@ -102,7 +103,7 @@ static madg_status take_slab(madg_switches *switches, double *t, double end) {
     end = switches->aim;
   const madg_arena_mark mark = st->arena.top;
   madg_group *slab = NULL;
-  madg_status status = madg_advance(st, &st->whole, 0, *t, end, &slab);
+  madg_status status = madg_is_stabilized(st) ? madg_stabilized_advance(st, *t, end, &slab) : madg_advance(st, &st->whole, 0, *t, end, &slab);
   if (status == MADG_OK) {
     status = commit(switches, slab, t);
     madg_discard(st, slab);
