@@ -108,15 +108,26 @@ static madg_status evaluate(madg_stepper *st, const madg_group *group,
   return MADG_OK;
 }
 
+static double typical_shift(const madg_group *group) {
+  return 1 / (group->scheme->radius * (group->t1 - group->t0));
+}
+
 /* Whether the diagonal alone gives fast convergence and saves much. A narrow
    band costs little more, and keeps linear invariants exactly. */
 static bool diagonal_suffices(const madg_group *group,
                               const madg_matrix *matrix) {
   const int n = matrix->pattern.n;
-  const double shift = 1 / (group->scheme->radius * (group->t1 - group->t0));
+  
   return !matrix->mass && n > 16 &&
          matrix->pattern.start[n] > 4 * (ptrdiff_t)n &&
-         madg_matrix_coupling(matrix, shift) < 0.1;
+         madg_matrix_coupling(matrix, typical_shift(group)) < 0.1; }
+
+static double hidden_by_diagonal(const madg_group *group, const madg_matrix *matrix) {
+  const double shift = typical_shift(group);
+  double largest = 0;
+  for (int j = 0; j < matrix->pattern.n; j++)
+    largest = madg_max(fabs(matrix->diagonal[j] / shift), largest);
+  return 1 / madg_max(1 - madg_matrix_coupling(matrix, shift), 1 / (1 + largest));
 }
 
 static madg_status factor(madg_stepper *st, const madg_group *group,
@@ -126,7 +137,8 @@ static madg_status factor(madg_stepper *st, const madg_group *group,
   const double h = group->t1 - group->t0;
   MADG_TRY(fit_linear(st, factors, diagonal, d->shift_count));
   factors->step = 0;
-  for (int s = 0; s < d->shift_count; s++) {
+  factors->hidden = diagonal ? hidden_by_diagonal(group, matrix) : 1;
+ for (int s = 0; s < d->shift_count; s++) {
     st->statistics->factorisations++;
     st->work += madg_linear_cost_of(factors->linear).factor;
     MADG_TRY(madg_linear_factor(

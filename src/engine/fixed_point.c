@@ -83,39 +83,52 @@ static madg_status find_radius(madg_stepper *st, madg_group *group,
   return MADG_OK;
 }
 
-/* Damp the stiffest modes for at least log(radius) sweeps and while that helps,
-   then double the share to reach the softer ones, until the stiff ones return.
- */
-static madg_status damp(madg_stepper *st, madg_group *group, double radius,
-                        double *effort) {
-  const int most = st->adaptive ? 400 : 50000;
-  const int least_damping = (int)ceil(log1p(radius));
-  double smallest = sqrt(0.5) / (1 + radius);
+/* One cycle: shares that double from the smallest for some rungs, which reach
+   the softer modes, then sweeps at the smallest, which damp the stiff modes
+   again. *least is the least residual of the latter. */
+static madg_status cycle(madg_stepper *st, madg_group *group, double smallest,
+                         int rungs, int damping, double *least) {
   double share = smallest;
-  double before = INFINITY;
-  double best = INFINITY;
-  int damping = 0;
-  int since_best = 0;
-  for (int count = 1; count <= most; count++) {
+  *least = INFINITY;
+  for (int count = 0; count < rungs + damping; count++) {
+    share = count < rungs ? 2 * share / (1 + share) : smallest;
     double change = 0;
     MADG_TRY(sweep(st, group, share, &change));
-    *effort = (double)count / most;
-    since_best = change < best ? 0 : since_best + 1;
-    best = madg_min(change, best);
-    if (change <= target_of(st) || (since_best > 50 && change <= st->round_off))
+    if (count > rungs || change <= target_of(st))
+      *least = madg_min(change, *least);
+    if (change <= target_of(st))
+      break;
+  }
+  return MADG_OK;
+}
+
+/* The smallest share and the number of damping sweeps are those of the paper,
+   (3.12) and (3.13). A cycle gains a rung while that helps. Whole cycles are
+   compared, because complex modes make single residuals oscillate. */
+static madg_status damp(madg_stepper *st, madg_group *group, double radius,
+                        double *effort) {
+  const double most = st->adaptive ? 600 : 50000;
+  const int64_t first = st->statistics->iterations;
+  double smallest = sqrt(0.5) / (1 + radius);
+  double before = INFINITY;
+  int rungs = 0;
+  int extra = 0;
+  while (*effort < 1) {
+    double least = 0;
+    MADG_TRY(cycle(st, group, smallest, rungs,
+                   (int)ceil(log1p(radius)) + 2 + extra * rungs, &least));
+    *effort = (double)(st->statistics->iterations - first) / most;
+    if (least <= target_of(st) || (least >= before && least <= st->round_off))
       return MADG_OK;
-    if (share > smallest && change > 1.2 * before) {
-      share = smallest;
-      damping = 0;
-    } else if (share == smallest && damping > least_damping &&
-               change > 1.2 * before) {
-      share = smallest /= 2; /* the radius was too low */
-      damping = 0;
-    } else if (share > smallest ||
-               (++damping > least_damping + 1 && change > 0.8 * before)) {
-      share = 2 * share / (1 + share);
+    if (least < before) {
+      rungs += least > 0.3 * before && ldexp(smallest, rungs) < 2;
+    } else if (rungs > 0) {
+      rungs--;
+      extra += extra < 2;
+    } else if (least > 2 * before) {
+      smallest /= 2; /* the radius was too low */
     }
-    before = change;
+    before = least;
   }
   return MADG_RETRY;
 }

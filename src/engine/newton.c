@@ -2,6 +2,7 @@
 
 #include "elements.h"
 #include "factors.h"
+#include "mixing.h"
 #include "rows.h"
 
 #include <math.h>
@@ -147,17 +148,15 @@ static madg_status step(madg_stepper *st, madg_group *group,
 }
 
 /* The stopping rules follow Hairer and Wanner, Solving Ordinary Differential
-   Equations II, section IV.8. A step that cannot be shortened gets more
-   iterations, and new Jacobians on the way. */
+   Equations II, section IV.8. */
 static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
   madg_factors *factors = st->levels[group->depth]->factors;
-  const bool lean = st->settings->iteration == MADG_DIAGONAL;
   const int most =
-      st->adaptive ? (lean ? 40 : 10) + st->width / 2 : (lean ? 5000 : 100);
+      (st->settings->iteration == MADG_DIAGONAL ? 40 : 10) + st->width / 2;
+  const double target = st->converged / factors->hidden;
   /* The last rate is trusted less each time that it goes unmeasured. */
   factors->rate = pow(madg_max(factors->rate, 1e-10), 0.8);
-  *rate = madg_max(factors->rate,
-                   fabs((group->t1 - group->t0) / factors->step - 1));
+  *rate = madg_max(factors->rate, fabs((group->t1 - group->t0) / factors->step - 1));
   double before = 0;
   for (int count = 1; count <= most; count++) {
     double change = 0;
@@ -167,15 +166,44 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
     before = change;
     if (change <= st->negligible ||
         (count > 1 && *rate > 0.9 && change <= st->round_off) ||
-        (*rate < 1 && change * *rate <= (1 - *rate) * st->converged))
+        (*rate < 1 && change * *rate <= (1 - *rate) * target))
       return MADG_OK;
-    if (st->adaptive && count > 2 &&
-        (*rate >= 1 ||
-         change * pow(*rate, most - count) > (1 - *rate) * st->converged))
+    if (count > 2 && (*rate >= 1 || change * pow(*rate, most - count) > (1 - *rate) * target))
       break;
-    if (!st->adaptive && count > 1 && count < 100 && *rate > 0.3 &&
-        change > st->round_off && !st->system->linear)
-      MADG_TRY(madg_factors_prepare(st, group, MADG_AT_ITERATE));
+  }
+  return MADG_RETRY;
+}
+
+/* A step that cannot be shortened starts from the start values, with a new
+   Jacobian whenever convergence is slow. One Jacobian cannot fit all stages of
+   a strongly nonlinear element, so the iterates are also mixed. */
+static madg_status persist(madg_stepper *st, madg_group *group) {
+  enum { ROUNDS = 60, PER_JACOBIAN = 20 };
+  const ptrdiff_t size = (ptrdiff_t)group->set->count * st->width;
+  madg_mixing mixing;
+  MADG_TRY(madg_mixing_open(&mixing, &st->arena, size));
+  double *last = MADG_TAKE(&st->arena, double, size);
+  if (!last)
+    return MADG_NO_MEMORY;
+  memset(group->increments, 0, (size_t)size * sizeof *last);
+  for (int round = 0; round < ROUNDS; round++) {
+    madg_place(st, group);
+    MADG_TRY(madg_factors_prepare(st, group, MADG_AT_ITERATE));
+    madg_mixing_restart(&mixing);
+    for (ptrdiff_t i = 0; i < size; i++)
+      mixing.scale[i] = madg_allowed(st, group, (int)(i / st->width));
+    double best = INFINITY;
+    /* Far from the solution, the Jacobian is what needs renewing. */
+    for (int count = 0; count < PER_JACOBIAN && count <= round; count++) {
+      double change = 0;
+      memcpy(last, group->increments, (size_t)size * sizeof *last);
+      MADG_TRY(step(st, group, st->levels[group->depth]->factors, &change));
+      if (change <= st->negligible || (change >= best && change <= st->round_off))
+        return MADG_OK;
+      best = madg_min(change, best);
+      madg_mix(&mixing, last, group->increments);
+      madg_place(st, group);
+    }
   }
   return MADG_RETRY;
 }
@@ -191,18 +219,23 @@ madg_status madg_newton(madg_stepper *st, madg_group *group, double *rate) {
   const int64_t jacobians = st->statistics->jacobians;
   *rate = 1;
   madg_status status = attempt(st, group, MADG_REUSE, rate);
-  if (status != MADG_RETRY)
+  if (status != MADG_RETRY) return status;
+  if (!st->adaptive) {
+    const madg_arena_mark mark = st->arena.top;
+    status = persist(st, group);
+    st->arena.top = mark;
     return status;
+  }
   madg_factors *factors = st->levels[group->depth]->factors;
   const bool was_best =
       st->statistics->jacobians > jacobians &&
       (!factors->diagonal || st->settings->iteration == MADG_DIAGONAL);
   factors->rate = 1;
-  if (was_best && st->adaptive && !st->not_finite && !group->split)
+  if (was_best && !st->not_finite && !group->split)
     return MADG_RETRY;
   /* Either the matrix was old, or the prediction that it was taken at was bad.
    */
-  const bool from_start = was_best || st->not_finite || !st->adaptive;
+  const bool from_start = was_best || st->not_finite;
   if (from_start)
     memset(group->increments, 0,
            (size_t)group->set->count * (size_t)st->width * sizeof(double));
@@ -260,7 +293,11 @@ static madg_status weigh_residuals(madg_stepper *st, const madg_group *group,
 madg_status madg_newton_errors(madg_stepper *st, const madg_group *group) {
   madg_factors *factors = st->levels[group->depth]->factors;
   const madg_scheme *scheme = group->scheme;
-  const madg_shift *shift = &factors->decoupling.shifts[0];
+  if (factors->hidden > 2) { /* the diagonal would hide errors as well */
+    madg_start_residuals(st, group, scheme->error_constant);
+    return MADG_OK;
+  }
+const madg_shift *shift = &factors->decoupling.shifts[0];
   const double size =
       sqrt(shift->real * shift->real + shift->imaginary * shift->imaginary);
   const double at_start =

@@ -9,6 +9,7 @@
 #include "coupling.h"
 #include "elements.h"
 #include "margin.h"
+#include "mixing.h"
 #include "partition.h"
 #include "rest.h"
 #include "split.h"
@@ -100,22 +101,43 @@ static madg_status replay_children(madg_stepper *st, madg_group *group,
   return MADG_OK;
 }
 
-/* Note the watched elements, or say how far they have moved since. */
-static double watch(const madg_stepper *st, const madg_group *group,
-                    bool note) {
+static void copy_watched(const madg_stepper *st, const madg_group *group,
+                         double *copy, bool back) {
+  const madg_split *split = group->split;
+  for (int w = 0; w < split->watched_count; w++) {
+    double *own = madg_lanes(st, group->increments, split->watched[w]);
+    double *other = madg_lanes(st, copy, w);
+    memcpy(back ? own : other, back ? other : own, (size_t)st->width * sizeof *own);
+  }
+}
+
+static double watched_change(const madg_stepper *st, const madg_group *group) {
   const madg_split *split = group->split;
   double moved = 0;
   for (int w = 0; w < split->watched_count; w++) {
     const double *z = madg_lanes(st, group->increments, split->watched[w]);
-    double *noted = madg_lanes(st, group->watched, w);
+    const double *read = madg_lanes(st, group->watched, w);
     const double allowed = madg_allowed(st, group, split->watched[w]);
-    for (int m = 0; m < st->width; m++) {
-      if (note)
-        noted[m] = z[m];
-      moved = madg_max(fabs(z[m] - noted[m]) / allowed, moved);
-    }
+    for (int m = 0; m < group->scheme->stages; m++)
+      moved = madg_max(fabs(z[m] - read[m]) / allowed, moved);
   }
   return moved;
+}
+
+/* Give the children a better guess than the last solution of the group. */
+static madg_status mix_watched(madg_stepper *st, const madg_group *group,
+                               madg_mixing *mixing) {
+  const madg_split *split = group->split;
+  const ptrdiff_t size = (ptrdiff_t)split->watched_count * st->width;
+  if (!mixing->scale) {
+    MADG_TRY(madg_mixing_open(mixing, &st->arena, size));
+    for (ptrdiff_t i = 0; i < size; i++)
+      mixing->scale[i] = madg_allowed(st, group, split->watched[i / st->width]);
+  }
+  copy_watched(st, group, st->f, false);
+  madg_mix(mixing, group->watched, st->f);
+  copy_watched(st, group, st->f, true);
+  return MADG_OK;
 }
 
 /* Solve the slow elements against the children. *moved is how much that changes
@@ -129,17 +151,16 @@ static madg_status answer_children(madg_stepper *st, madg_group *group,
     return MADG_RETRY;
   if (solved && *moved <= st->coupled)
     return MADG_OK;
-  watch(st, group, true);
+  copy_watched(st, group, group->watched, false);
   MADG_TRY(madg_iterate(st, group));
-  *moved = group->scheme == scheme ? watch(st, group, false) : DBL_MAX;
+  *moved = group->scheme == scheme ? watched_change(st, group) : DBL_MAX;
   return MADG_OK;
 }
 
 /* Advance the fast region once more. Its steps were chosen against an earlier
    guess, so they are chosen anew if they no longer serve. */
 static madg_status sweep_children(madg_stepper *st, madg_group *group,
-                                  const madg_arena_mark *rebuild_at,
-                                  double *unsettled) {
+                                  const madg_arena_mark *rebuild_at, double *unsettled, bool *rebuilt) {
   if (group->children) {
     const madg_status status = replay_children(st, group, unsettled);
     if (status != MADG_RETRY || !rebuild_at || !st->adaptive)
@@ -147,17 +168,14 @@ static madg_status sweep_children(madg_stepper *st, madg_group *group,
     discard_children(st, group);
     st->arena.top = *rebuild_at;
     rewind_fast(st, group);
-    *unsettled = 0;
-  }
-  return build_children(st, group);
+    *unsettled = 0; } *rebuilt = true; return build_children(st, group);
 }
 
 /* With effort, the node is new and is swept until it has settled. Without, an
    ancestor is sweeping and will come again, so nested sweeps need only keep
    ahead of it: *unsettled is raised to what they leave. */
-static madg_status settle(madg_stepper *st, madg_group *group,
-                          madg_effort *effort, double *unsettled) {
-  const madg_arena_mark mark = st->arena.top;
+static madg_status settle(madg_stepper *st, madg_group *group, madg_effort *effort, double *unsettled) { const madg_arena_mark mark = st->arena.top;
+ madg_mixing mixing = {0};
   const madg_group *parent =
       effort ? NULL : st->levels[group->depth - 1]->group;
   const bool alone = parent && parent->children == group && !group->next;
@@ -168,12 +186,14 @@ static madg_status settle(madg_stepper *st, madg_group *group,
     const double work = st->work;
     double inner = 0;
     double moved = 0;
-    MADG_TRY(sweep_children(st, group, effort ? &mark : NULL, &inner));
+    bool rebuilt = false;
+MADG_TRY(sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
+if (rebuilt) mixing = (madg_mixing){0};
     if (effort) {
       effort->children += st->work - work;
       effort->first_sweep += sweep ? 0 : st->work - work;
     }
-    MADG_TRY(answer_children(st, group, sweep > 0, &moved));
+    MADG_TRY(answer_children(st, group, sweep > 0 && !mixing.scale, &moved));
     moved = madg_max(moved, inner);
     if (moved <= st->coupled ||
         (moved <= st->round_off && moved > 0.9 * earlier[1]))
@@ -184,11 +204,15 @@ static madg_status settle(madg_stepper *st, madg_group *group,
     }
     if (sweep == 0 && parent)
       target = madg_max(target, 0.01 * madg_min(moved, 1e6));
-    if (moved > 0.1 * earlier[1]) {
-      if (st->adaptive && moved > earlier[1] && sweep > 3)
+    if (st->adaptive && moved > earlier[1] && sweep > 4)
         break;
+    if (st->adaptive && moved > 0.1 * earlier[1])
       MADG_TRY(madg_strategy_strengthen(st, group));
-    }
+    if (moved < DBL_MAX && (mixing.scale || moved > 0.1 * earlier[0]))
+      MADG_TRY(mix_watched(st, group, &mixing));
+    else
+      mixing = (madg_mixing){0};
+
     earlier[1] = earlier[0];
     earlier[0] = moved;
   }
@@ -200,9 +224,10 @@ static madg_status solve(madg_stepper *st, madg_group *group,
                          double *worst) {
   MADG_TRY(madg_begin(st, group));
   if (effort)
-    madg_predict(st, group, group->iteration != MADG_FIXED_POINT);
-  MADG_TRY(group->split ? settle(st, group, effort, unsettled)
-                        : madg_iterate(st, group));
+    madg_predict(st, group, group->iteration != MADG_FIXED_POINT || !st->adaptive);
+  const madg_arena_mark mark = st->arena.top;
+  MADG_TRY(group->split ? settle(st, group, effort, unsettled) : madg_iterate(st, group));
+  if (!effort) st->arena.top = mark;
   *worst = 0;
   if (!st->adaptive)
     return MADG_OK;

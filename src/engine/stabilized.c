@@ -41,9 +41,7 @@ static void climb(madg_stabilizer *s, double error) {
   if (s->rung < s->top) {
     s->rung++;
     s->left = steps_on(s);
-  } else {
-    start_ladder(s, s->top + (error < 0.1));
-  }
+  } else if (error < 0.1) { start_ladder(s, s->top + 1); }
 }
 
 static void answer_divergence(madg_stabilizer *s, madg_level *level,
@@ -51,7 +49,7 @@ static void answer_divergence(madg_stabilizer *s, madg_level *level,
   const double stiffness = length * rate;
   if (stiffness < 4) {
     level->leaf_step = length / 2; /* cheaper than damping */
-  } else if (++s->setbacks < 4) {
+  } else if (++s->setbacks < 6) {
     s->rate = s->setbacks > 1 && rate > 0.5 * s->rate ? madg_max(rate, s->rate) : rate;
     s->rung = s->top = 0;
     s->left = (int)ceil(log(stiffness));

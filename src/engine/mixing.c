@@ -1,0 +1,68 @@
+#include "mixing.h"
+
+#include <math.h>
+
+enum { DIRECTIONS = 12 };
+
+madg_status madg_mixing_open(madg_mixing *mixing, madg_arena *arena,
+                             ptrdiff_t size) {
+  double *store = MADG_TAKE(arena, double, (3 + 2 * DIRECTIONS) * size);
+  if (!store)
+    return MADG_NO_MEMORY;
+  *mixing = (madg_mixing){size, -1, store, store + size, store + 2 * size,
+                          store + 3 * size, store + (3 + DIRECTIONS) * size};
+  return MADG_OK;
+}
+
+static double dot(ptrdiff_t size, const double *a, const double *b) {
+  double sum = 0;
+  for (ptrdiff_t i = 0; i < size; i++)
+    sum += a[i] * b[i];
+  return sum;
+}
+
+/* Make the newest direction orthonormal to the others; false if it depends on
+   them. */
+static bool orthonormalise(const madg_mixing *m, double *change, double *result) {
+  const double before = sqrt(dot(m->size, change, change));
+  for (ptrdiff_t d = 0; d < m->count; d++) {
+    const double share = dot(m->size, m->changes + d * m->size, change);
+    for (ptrdiff_t i = 0; i < m->size; i++) {
+      change[i] -= share * m->changes[d * m->size + i];
+      result[i] -= share * m->results[d * m->size + i];
+    }
+  }
+  const double norm = sqrt(dot(m->size, change, change));
+  if (!(norm > 1e-3 * before))
+    return false;
+  for (ptrdiff_t i = 0; i < m->size; i++) {
+    change[i] /= norm;
+    result[i] /= norm;
+  }
+  return true;
+}
+
+void madg_mix(madg_mixing *mixing, const double *x, double *result) {
+  madg_mixing *m = mixing;
+  if (m->count == DIRECTIONS)
+    m->count = 0;
+  const ptrdiff_t newest = (m->count < 0 ? 0 : m->count) * m->size;
+  for (ptrdiff_t i = 0; i < m->size; i++) {
+    const double change = (result[i] - x[i]) / m->scale[i];
+    if (m->count >= 0) {
+      m->changes[newest + i] = change - m->last_change[i];
+      m->results[newest + i] = result[i] - m->last_result[i];
+    }
+    m->last_change[i] = change;
+    m->last_result[i] = result[i];
+  }
+  const bool added = m->count >= 0 &&
+                     orthonormalise(m, m->changes + newest, m->results + newest);
+  for (ptrdiff_t d = 0; d < m->count + added; d++) {
+    const double share = dot(m->size, m->changes + d * m->size, m->last_change);
+    for (ptrdiff_t i = 0; i < m->size; i++)
+      result[i] -= share * m->results[d * m->size + i];
+  }
+  /* Directions that span all that moves would never be renewed. */
+  m->count = added ? m->count + 1 : 0;
+}
