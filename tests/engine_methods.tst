@@ -73,6 +73,7 @@
 %!   opts = madg_set ("Method", "dG", "Degree", q, "FixedStep", [1, 0.25, 0.5]);
 %!   u = madg_solve (@(t, y) A * y - y .^ 3, [0, 6], [2; -1; 1], opts);
 %!   v = madg_solve (@(t, y) A * y - y .^ 3, [0, 6], [-1; 0.5; 3], opts);
+%!   assert ([u.x; v.x], [0:6; 0:6]);
 %!   assert (all (diff (vecnorm (u.y - v.y)) < 0));
 %! endfor
 

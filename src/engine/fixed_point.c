@@ -86,8 +86,10 @@ static madg_status find_radius(madg_stepper *st, madg_group *group,
 /* One cycle: shares that double from the smallest for some rungs, which reach
    the softer modes, then sweeps at the smallest, which damp the stiff modes
    again. *least is the least residual of the latter. */
-static madg_status cycle(madg_stepper *st, madg_group *group, double smallest,
-                         int rungs, int damping, double *least) {
+static madg_status cycle(madg_stepper *st, madg_group *group, double smallest, int rungs, double radius, double *least) {
+  /* Rung j amplifies the stiffest mode by about 2^j, and a damping sweep takes
+     off 0.7 or better. */
+  const int damping = (int)ceil(log1p(radius)) + 2 + rungs * (rungs + 1) / 2;
   double share = smallest;
   *least = INFINITY;
   for (int count = 0; count < rungs + damping; count++) {
@@ -112,11 +114,11 @@ static madg_status damp(madg_stepper *st, madg_group *group, double radius,
   double smallest = sqrt(0.5) / (1 + radius);
   double before = INFINITY;
   int rungs = 0;
-  int extra = 0;
+  int setbacks = 0;
   while (*effort < 1) {
     double least = 0;
     MADG_TRY(cycle(st, group, smallest, rungs,
-                   (int)ceil(log1p(radius)) + 2 + extra * rungs, &least));
+                   radius, &least));
     *effort = (double)(st->statistics->iterations - first) / most;
     if (least <= target_of(st) || (least >= before && least <= st->round_off))
       return MADG_OK;
@@ -124,8 +126,8 @@ static madg_status damp(madg_stepper *st, madg_group *group, double radius,
       rungs += least > 0.3 * before && ldexp(smallest, rungs) < 2;
     } else if (rungs > 0) {
       rungs--;
-      extra += extra < 2;
-    } else if (least > 2 * before) {
+      
+    } else if (++setbacks % 3 == 0) {
       smallest /= 2; /* the radius was too low */
     }
     before = least;

@@ -135,6 +135,8 @@ static madg_status mix_watched(madg_stepper *st, const madg_group *group,
       mixing->scale[i] = madg_allowed(st, group, split->watched[i / st->width]);
   }
   copy_watched(st, group, st->f, false);
+  for (ptrdiff_t i = 0; i < size; i++)
+    st->f[i] += group->caution * (group->watched[i] - st->f[i]);
   madg_mix(mixing, group->watched, st->f);
   copy_watched(st, group, st->f, true);
   return MADG_OK;
@@ -208,7 +210,7 @@ if (rebuilt) mixing = (madg_mixing){0};
         break;
     if (st->adaptive && moved > 0.1 * earlier[1])
       MADG_TRY(madg_strategy_strengthen(st, group));
-    if (moved < DBL_MAX && (mixing.scale || moved > 0.1 * earlier[0]))
+    if (moved < DBL_MAX && (mixing.scale || group->caution > 0 || moved > 0.1 * earlier[0]))
       MADG_TRY(mix_watched(st, group, &mixing));
     else
       mixing = (madg_mixing){0};
@@ -223,8 +225,9 @@ static madg_status solve(madg_stepper *st, madg_group *group,
                          madg_effort *effort, double *unsettled,
                          double *worst) {
   MADG_TRY(madg_begin(st, group));
-  if (effort)
-    madg_predict(st, group, group->iteration != MADG_FIXED_POINT || !st->adaptive);
+  if (effort && group->caution > 0)
+    memset(group->increments, 0, (size_t)group->set->count * (size_t)st->width * sizeof(double));
+  else if (effort) madg_predict(st, group, group->iteration != MADG_FIXED_POINT || !st->adaptive);
   const madg_arena_mark mark = st->arena.top;
   MADG_TRY(group->split ? settle(st, group, effort, unsettled) : madg_iterate(st, group));
   if (!effort) st->arena.top = mark;
@@ -353,7 +356,13 @@ static madg_status recover(madg_stepper *st, const madg_group *group,
                            madg_status status, double worst, int failures) {
   madg_level *level = st->levels[group->depth];
   const double length = madg_length(group);
-  if (status == MADG_STEP_UNDERFLOW || status == MADG_NOT_FINITE) {
+  /* A fixed step cannot shrink, but its sweeps can be more cautious. */
+  if (!st->adaptive && group->split && failures < 2 &&
+      (status == MADG_RETRY || status == MADG_NO_CONVERGENCE || status == MADG_NOT_FINITE)) {
+    st->statistics->failures++;
+    return MADG_OK;
+  }
+if (status == MADG_STEP_UNDERFLOW || status == MADG_NOT_FINITE) {
     /* A child came to a halt. Either a bad guess of this group caused that, or
        the solution ends there and is wanted up to that time. */
     st->shared_until = st->failed_at + st->direction * length * 1e-3;
@@ -406,7 +415,8 @@ madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
       return status;
     }
     double worst = 0;
-    effort.first_sweep = 0;
+ group->caution = st->adaptive ? 0 : 1 - pow(0.1, failures);
+ effort.first_sweep = 0;
     status = try_group(st, group, &effort, &worst);
     if (status == MADG_OK && worst <= 1) {
       effort.own = st->work - work - effort.children;
