@@ -115,6 +115,11 @@ static double next_step(madg_level *level, double length, double worst,
   const double change = log2(safety) - log2(madg_max(worst, DBL_MIN)) / order;
   if (worst > 1)
     return length * exp2(madg_max(change, shrinkage));
+  if (level->last_ideal == 0 && change > growth) {
+    /* The first step was a guess, and an error this small shows a timid one. */
+    level->last_ideal = change < 2 * growth ? length : 0;
+    return length * exp2(madg_min(0.85 * change, 3 * growth));
+  }
   const double ideal = length * exp2(madg_min(change, 2 * growth));
   const double trend = change < 0.5 ? ideal / level->last_ideal : 1;
   level->last_ideal = ideal;
@@ -130,14 +135,15 @@ static void update_each(madg_stepper *st, const madg_group *group,
   const double per_order = 1.0 / (group->scheme->stages + 1);
   const double taken = log2(madg_length(group));
   const double ideal = taken + log2(safety);
+  const double rise = (st->statistics->slabs == 0 ? 1.5 : 0.8) * growth;
   const double longest = madg_min(log2(st->max_step) + growth, taken + 40);
   for (int j = 0; j < set.count; j++) {
     double *wanted = &st->wanted[set.rows[j]];
     const double own = madg_max(ideal - per_order * rough_log2(st->error[j]),
                                 taken + shrinkage);
     *wanted = madg_min(
-        own, passed ? madg_min(madg_max(*wanted, taken) + 0.8 * growth, longest)
-                    : *wanted);
+        own,
+        passed ? madg_min(madg_max(*wanted, taken) + rise, longest) : *wanted);
   }
 }
 

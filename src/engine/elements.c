@@ -82,7 +82,9 @@ static bool transfer(const madg_stepper *st, const madg_past *past,
                      const madg_group *group, madg_table map) {
   /* In lengths of the past element. Further out, its errors have grown to the
      size of the solution. */
-  const double reach = 3.5; if (!past->scheme) return false;
+  const double reach = 3.5;
+  if (!past->scheme)
+    return false;
   const double from = (group->t0 - past->t0) / (past->t1 - past->t0);
   const double span = (group->t1 - group->t0) / (past->t1 - past->t0);
   if (!(from >= 0 && from <= 1 && from + span <= 1 + reach))

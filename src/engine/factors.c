@@ -117,17 +117,20 @@ static double typical_shift(const madg_group *group) {
 static bool diagonal_suffices(const madg_group *group,
                               const madg_matrix *matrix) {
   const int n = matrix->pattern.n;
-  
+
   return !matrix->mass && n > 16 &&
          matrix->pattern.start[n] > 4 * (ptrdiff_t)n &&
-         madg_matrix_coupling(matrix, typical_shift(group)) < 0.1; }
+         madg_matrix_coupling(matrix, typical_shift(group)) < 0.1;
+}
 
-static double hidden_by_diagonal(const madg_group *group, const madg_matrix *matrix) {
+static double hidden_by_diagonal(const madg_group *group,
+                                 const madg_matrix *matrix) {
   const double shift = typical_shift(group);
   double largest = 0;
   for (int j = 0; j < matrix->pattern.n; j++)
     largest = madg_max(fabs(matrix->diagonal[j] / shift), largest);
-  return 1 / madg_max(1 - madg_matrix_coupling(matrix, shift), 1 / (1 + largest));
+  return 1 /
+         madg_max(1 - madg_matrix_coupling(matrix, shift), 1 / (1 + largest));
 }
 
 static madg_status factor(madg_stepper *st, const madg_group *group,
@@ -138,7 +141,7 @@ static madg_status factor(madg_stepper *st, const madg_group *group,
   MADG_TRY(fit_linear(st, factors, diagonal, d->shift_count));
   factors->step = 0;
   factors->hidden = diagonal ? hidden_by_diagonal(group, matrix) : 1;
- for (int s = 0; s < d->shift_count; s++) {
+  for (int s = 0; s < d->shift_count; s++) {
     st->statistics->factorisations++;
     st->work += madg_linear_cost_of(factors->linear).factor;
     MADG_TRY(madg_linear_factor(

@@ -22,7 +22,7 @@ struct madg_factors {
   int slots;
   bool diagonal; /* linear holds the diagonal only */
   double step;   /* that is factored, with its sign; 0 for none */
-  double rate; /* of convergence, as last seen */
+  double rate;   /* of convergence, as last seen */
   /* The most by which a change can understate the error left. Dividing by the
      diagonal also shrinks the changes of smooth modes, which it should not. */
   double hidden;

@@ -86,7 +86,8 @@ static madg_status find_radius(madg_stepper *st, madg_group *group,
 /* One cycle: shares that double from the smallest for some rungs, which reach
    the softer modes, then sweeps at the smallest, which damp the stiff modes
    again. *least is the least residual of the latter. */
-static madg_status cycle(madg_stepper *st, madg_group *group, double smallest, int rungs, double radius, double *least) {
+static madg_status cycle(madg_stepper *st, madg_group *group, double smallest,
+                         int rungs, double radius, double *least) {
   /* Rung j amplifies the stiffest mode by about 2^j, and a damping sweep takes
      off 0.7 or better. */
   const int damping = (int)ceil(log1p(radius)) + 2 + rungs * (rungs + 1) / 2;
@@ -117,8 +118,7 @@ static madg_status damp(madg_stepper *st, madg_group *group, double radius,
   int setbacks = 0;
   while (*effort < 1) {
     double least = 0;
-    MADG_TRY(cycle(st, group, smallest, rungs,
-                   radius, &least));
+    MADG_TRY(cycle(st, group, smallest, rungs, radius, &least));
     *effort = (double)(st->statistics->iterations - first) / most;
     if (least <= target_of(st) || (least >= before && least <= st->round_off))
       return MADG_OK;
@@ -126,7 +126,7 @@ static madg_status damp(madg_stepper *st, madg_group *group, double radius,
       rungs += least > 0.3 * before && ldexp(smallest, rungs) < 2;
     } else if (rungs > 0) {
       rungs--;
-      
+
     } else if (++setbacks % 3 == 0) {
       smallest /= 2; /* the radius was too low */
     }

@@ -9,8 +9,13 @@ madg_status madg_mixing_open(madg_mixing *mixing, madg_arena *arena,
   double *store = MADG_TAKE(arena, double, (3 + 2 * DIRECTIONS) * size);
   if (!store)
     return MADG_NO_MEMORY;
-  *mixing = (madg_mixing){size, -1, store, store + size, store + 2 * size,
-                          store + 3 * size, store + (3 + DIRECTIONS) * size};
+  *mixing = (madg_mixing){size,
+                          -1,
+                          store,
+                          store + size,
+                          store + 2 * size,
+                          store + 3 * size,
+                          store + (3 + DIRECTIONS) * size};
   return MADG_OK;
 }
 
@@ -23,7 +28,8 @@ static double dot(ptrdiff_t size, const double *a, const double *b) {
 
 /* Make the newest direction orthonormal to the others; false if it depends on
    them. */
-static bool orthonormalise(const madg_mixing *m, double *change, double *result) {
+static bool orthonormalise(const madg_mixing *m, double *change,
+                           double *result) {
   const double before = sqrt(dot(m->size, change, change));
   for (ptrdiff_t d = 0; d < m->count; d++) {
     const double share = dot(m->size, m->changes + d * m->size, change);
@@ -56,8 +62,8 @@ void madg_mix(madg_mixing *mixing, const double *x, double *result) {
     m->last_change[i] = change;
     m->last_result[i] = result[i];
   }
-  const bool added = m->count >= 0 &&
-                     orthonormalise(m, m->changes + newest, m->results + newest);
+  const bool added = m->count >= 0 && orthonormalise(m, m->changes + newest,
+                                                     m->results + newest);
   for (ptrdiff_t d = 0; d < m->count + added; d++) {
     const double share = dot(m->size, m->changes + d * m->size, m->last_change);
     for (ptrdiff_t i = 0; i < m->size; i++)

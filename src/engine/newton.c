@@ -156,7 +156,8 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
   const double target = st->converged / factors->hidden;
   /* The last rate is trusted less each time that it goes unmeasured. */
   factors->rate = pow(madg_max(factors->rate, 1e-10), 0.8);
-  *rate = madg_max(factors->rate, fabs((group->t1 - group->t0) / factors->step - 1));
+  *rate = madg_max(factors->rate,
+                   fabs((group->t1 - group->t0) / factors->step - 1));
   double before = 0;
   for (int count = 1; count <= most; count++) {
     double change = 0;
@@ -168,7 +169,8 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
         (count > 1 && *rate > 0.9 && change <= st->round_off) ||
         (*rate < 1 && change * *rate <= (1 - *rate) * target))
       return MADG_OK;
-    if (count > 2 && (*rate >= 1 || change * pow(*rate, most - count) > (1 - *rate) * target))
+    if (count > 2 && (*rate >= 1 ||
+                      change * pow(*rate, most - count) > (1 - *rate) * target))
       break;
   }
   return MADG_RETRY;
@@ -198,7 +200,8 @@ static madg_status persist(madg_stepper *st, madg_group *group) {
       double change = 0;
       memcpy(last, group->increments, (size_t)size * sizeof *last);
       MADG_TRY(step(st, group, st->levels[group->depth]->factors, &change));
-      if (change <= st->negligible || (change >= best && change <= st->round_off))
+      if (change <= st->negligible ||
+          (change >= best && change <= st->round_off))
         return MADG_OK;
       best = madg_min(change, best);
       madg_mix(&mixing, last, group->increments);
@@ -219,7 +222,8 @@ madg_status madg_newton(madg_stepper *st, madg_group *group, double *rate) {
   const int64_t jacobians = st->statistics->jacobians;
   *rate = 1;
   madg_status status = attempt(st, group, MADG_REUSE, rate);
-  if (status != MADG_RETRY) return status;
+  if (status != MADG_RETRY)
+    return status;
   if (!st->adaptive) {
     const madg_arena_mark mark = st->arena.top;
     status = persist(st, group);
@@ -297,7 +301,7 @@ madg_status madg_newton_errors(madg_stepper *st, const madg_group *group) {
     madg_start_residuals(st, group, scheme->error_constant);
     return MADG_OK;
   }
-const madg_shift *shift = &factors->decoupling.shifts[0];
+  const madg_shift *shift = &factors->decoupling.shifts[0];
   const double size =
       sqrt(shift->real * shift->real + shift->imaginary * shift->imaginary);
   const double at_start =

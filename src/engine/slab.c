@@ -107,7 +107,8 @@ static void copy_watched(const madg_stepper *st, const madg_group *group,
   for (int w = 0; w < split->watched_count; w++) {
     double *own = madg_lanes(st, group->increments, split->watched[w]);
     double *other = madg_lanes(st, copy, w);
-    memcpy(back ? own : other, back ? other : own, (size_t)st->width * sizeof *own);
+    memcpy(back ? own : other, back ? other : own,
+           (size_t)st->width * sizeof *own);
   }
 }
 
@@ -124,6 +125,24 @@ static double watched_change(const madg_stepper *st, const madg_group *group) {
   return moved;
 }
 
+/* Keep the next guess near the last, where the mixing's linear model holds. */
+static void restrain(const madg_stepper *st, const madg_group *group,
+                     double *next) {
+  const ptrdiff_t size = (ptrdiff_t)group->split->watched_count * st->width;
+  double reach = 0;
+  double change = 0;
+  for (int j = 0; j < group->split->fast.set.count; j++)
+    reach = madg_max(fabs(group->fast_start[j]), reach);
+  for (ptrdiff_t i = 0; i < size; i++) {
+    const int place = group->split->watched[i / st->width];
+    reach = madg_max(group->allowed[place] + fabs(group->watched[i]), reach);
+    change = madg_max(fabs(next[i] - group->watched[i]), change);
+  }
+  const double share = madg_min(0.25 * reach / change, 1);
+  for (ptrdiff_t i = 0; i < size; i++)
+    next[i] = group->watched[i] + share * (next[i] - group->watched[i]);
+}
+
 /* Give the children a better guess than the last solution of the group. */
 static madg_status mix_watched(madg_stepper *st, const madg_group *group,
                                madg_mixing *mixing) {
@@ -138,6 +157,8 @@ static madg_status mix_watched(madg_stepper *st, const madg_group *group,
   for (ptrdiff_t i = 0; i < size; i++)
     st->f[i] += group->caution * (group->watched[i] - st->f[i]);
   madg_mix(mixing, group->watched, st->f);
+  if (group->caution > 0)
+    restrain(st, group, st->f);
   copy_watched(st, group, st->f, true);
   return MADG_OK;
 }
@@ -162,7 +183,8 @@ static madg_status answer_children(madg_stepper *st, madg_group *group,
 /* Advance the fast region once more. Its steps were chosen against an earlier
    guess, so they are chosen anew if they no longer serve. */
 static madg_status sweep_children(madg_stepper *st, madg_group *group,
-                                  const madg_arena_mark *rebuild_at, double *unsettled, bool *rebuilt) {
+                                  const madg_arena_mark *rebuild_at,
+                                  double *unsettled, bool *rebuilt) {
   if (group->children) {
     const madg_status status = replay_children(st, group, unsettled);
     if (status != MADG_RETRY || !rebuild_at || !st->adaptive)
@@ -170,14 +192,19 @@ static madg_status sweep_children(madg_stepper *st, madg_group *group,
     discard_children(st, group);
     st->arena.top = *rebuild_at;
     rewind_fast(st, group);
-    *unsettled = 0; } *rebuilt = true; return build_children(st, group);
+    *unsettled = 0;
+  }
+  *rebuilt = true;
+  return build_children(st, group);
 }
 
 /* With effort, the node is new and is swept until it has settled. Without, an
    ancestor is sweeping and will come again, so nested sweeps need only keep
    ahead of it: *unsettled is raised to what they leave. */
-static madg_status settle(madg_stepper *st, madg_group *group, madg_effort *effort, double *unsettled) { const madg_arena_mark mark = st->arena.top;
- madg_mixing mixing = {0};
+static madg_status settle(madg_stepper *st, madg_group *group,
+                          madg_effort *effort, double *unsettled) {
+  const madg_arena_mark mark = st->arena.top;
+  madg_mixing mixing = {0};
   const madg_group *parent =
       effort ? NULL : st->levels[group->depth - 1]->group;
   const bool alone = parent && parent->children == group && !group->next;
@@ -189,8 +216,10 @@ static madg_status settle(madg_stepper *st, madg_group *group, madg_effort *effo
     double inner = 0;
     double moved = 0;
     bool rebuilt = false;
-MADG_TRY(sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
-if (rebuilt) mixing = (madg_mixing){0};
+    MADG_TRY(
+        sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
+    if (rebuilt)
+      mixing = (madg_mixing){0};
     if (effort) {
       effort->children += st->work - work;
       effort->first_sweep += sweep ? 0 : st->work - work;
@@ -207,10 +236,11 @@ if (rebuilt) mixing = (madg_mixing){0};
     if (sweep == 0 && parent)
       target = madg_max(target, 0.01 * madg_min(moved, 1e6));
     if (st->adaptive && moved > earlier[1] && sweep > 4)
-        break;
+      break;
     if (st->adaptive && moved > 0.1 * earlier[1])
       MADG_TRY(madg_strategy_strengthen(st, group));
-    if (moved < DBL_MAX && (mixing.scale || group->caution > 0 || moved > 0.1 * earlier[0]))
+    if (moved < DBL_MAX &&
+        (mixing.scale || group->caution > 0 || moved > 0.1 * earlier[0]))
       MADG_TRY(mix_watched(st, group, &mixing));
     else
       mixing = (madg_mixing){0};
@@ -226,11 +256,16 @@ static madg_status solve(madg_stepper *st, madg_group *group,
                          double *worst) {
   MADG_TRY(madg_begin(st, group));
   if (effort && group->caution > 0)
-    memset(group->increments, 0, (size_t)group->set->count * (size_t)st->width * sizeof(double));
-  else if (effort) madg_predict(st, group, group->iteration != MADG_FIXED_POINT || !st->adaptive);
+    memset(group->increments, 0,
+           (size_t)group->set->count * (size_t)st->width * sizeof(double));
+  else if (effort)
+    madg_predict(st, group,
+                 group->iteration != MADG_FIXED_POINT || !st->adaptive);
   const madg_arena_mark mark = st->arena.top;
-  MADG_TRY(group->split ? settle(st, group, effort, unsettled) : madg_iterate(st, group));
-  if (!effort) st->arena.top = mark;
+  MADG_TRY(group->split ? settle(st, group, effort, unsettled)
+                        : madg_iterate(st, group));
+  if (!effort)
+    st->arena.top = mark;
   *worst = 0;
   if (!st->adaptive)
     return MADG_OK;
@@ -346,7 +381,8 @@ madg_status madg_give_up(madg_stepper *st, const madg_group *group) {
                         : MADG_NO_CONVERGENCE;
 }
 
-/* A few units in the last place of t; near 0, short of the subnormal numbers. */
+/* A few units in the last place of t; near 0, short of the subnormal numbers.
+ */
 double madg_shortest_step(double t) {
   return madg_max(8 * DBL_EPSILON * fabs(t), 1e10 * DBL_MIN);
 }
@@ -358,11 +394,12 @@ static madg_status recover(madg_stepper *st, const madg_group *group,
   const double length = madg_length(group);
   /* A fixed step cannot shrink, but its sweeps can be more cautious. */
   if (!st->adaptive && group->split && failures < 2 &&
-      (status == MADG_RETRY || status == MADG_NO_CONVERGENCE || status == MADG_NOT_FINITE)) {
+      (status == MADG_RETRY || status == MADG_NO_CONVERGENCE ||
+       status == MADG_NOT_FINITE)) {
     st->statistics->failures++;
     return MADG_OK;
   }
-if (status == MADG_STEP_UNDERFLOW || status == MADG_NOT_FINITE) {
+  if (status == MADG_STEP_UNDERFLOW || status == MADG_NOT_FINITE) {
     /* A child came to a halt. Either a bad guess of this group caused that, or
        the solution ends there and is wanted up to that time. */
     st->shared_until = st->failed_at + st->direction * length * 1e-3;
@@ -383,10 +420,10 @@ if (status == MADG_STEP_UNDERFLOW || status == MADG_NOT_FINITE) {
 static madg_status plan(madg_stepper *st, madg_group *group, double t_end) {
   MADG_TRY(madg_partition(st, group, t_end));
   const double least = madg_shortest_step(group->t0);
- if (group->t1 != t_end && !(madg_length(group) >= least)) {
+  if (group->t1 != t_end && !(madg_length(group) >= least)) {
     if (!st->adaptive)
       return MADG_STEP_UNDERFLOW;
-    
+
     group->t1 = fabs(t_end - group->t0) > least
                     ? group->t0 + st->direction * least
                     : t_end;
@@ -415,8 +452,8 @@ madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
       return status;
     }
     double worst = 0;
- group->caution = st->adaptive ? 0 : 1 - pow(0.1, failures);
- effort.first_sweep = 0;
+    group->caution = st->adaptive ? 0 : 1 - pow(0.1, failures);
+    effort.first_sweep = 0;
     status = try_group(st, group, &effort, &worst);
     if (status == MADG_OK && worst <= 1) {
       effort.own = st->work - work - effort.children;

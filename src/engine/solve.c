@@ -103,7 +103,9 @@ static madg_status take_slab(madg_switches *switches, double *t, double end) {
     end = switches->aim;
   const madg_arena_mark mark = st->arena.top;
   madg_group *slab = NULL;
-  madg_status status = madg_is_stabilized(st) ? madg_stabilized_advance(st, *t, end, &slab) : madg_advance(st, &st->whole, 0, *t, end, &slab);
+  madg_status status = madg_is_stabilized(st)
+                           ? madg_stabilized_advance(st, *t, end, &slab)
+                           : madg_advance(st, &st->whole, 0, *t, end, &slab);
   if (status == MADG_OK) {
     status = commit(switches, slab, t);
     madg_discard(st, slab);

@@ -12,10 +12,10 @@
    of length 2^j / rate on each rung j from 0 to top. Simple damping has only
    rung 0, and dyadic damping, for a spectrum without a gap, has them all. */
 struct madg_stabilizer {
-  double rate;    /* of the stiffest mode seen */
+  double rate; /* of the stiffest mode seen */
   int rung, top;
-  int left;       /* steps on this rung; 0 when none are due */
-  int setbacks;   /* divergences since a long step last succeeded */
+  int left;     /* steps on this rung; 0 when none are due */
+  int setbacks; /* divergences since a long step last succeeded */
   int64_t switches;
   double known_at; /* slope is f at this time, unless a switch came since */
   double slope[];
@@ -41,7 +41,9 @@ static void climb(madg_stabilizer *s, double error) {
   if (s->rung < s->top) {
     s->rung++;
     s->left = steps_on(s);
-  } else if (error < 0.1) { start_ladder(s, s->top + 1); }
+  } else if (error < 0.1) {
+    start_ladder(s, s->top + 1);
+  }
 }
 
 static void answer_divergence(madg_stabilizer *s, madg_level *level,
@@ -50,7 +52,8 @@ static void answer_divergence(madg_stabilizer *s, madg_level *level,
   if (stiffness < 4) {
     level->leaf_step = length / 2; /* cheaper than damping */
   } else if (++s->setbacks < 6) {
-    s->rate = s->setbacks > 1 && rate > 0.5 * s->rate ? madg_max(rate, s->rate) : rate;
+    s->rate = s->setbacks > 1 && rate > 0.5 * s->rate ? madg_max(rate, s->rate)
+                                                      : rate;
     s->rung = s->top = 0;
     s->left = (int)ceil(log(stiffness));
   } else {
@@ -92,8 +95,11 @@ static madg_status begin(madg_stepper *st, madg_group *group, double length,
                          double t_end) {
   madg_stabilizer *s = st->stabilizer;
   const size_t bytes = (size_t)st->n * sizeof *st->u;
-  length = madg_max(madg_min(length, st->max_step), madg_shortest_step(group->t0));
-  group->t1 = length * 1.01 < fabs(t_end - group->t0) ? group->t0 + st->direction * length : t_end;
+  length =
+      madg_max(madg_min(length, st->max_step), madg_shortest_step(group->t0));
+  group->t1 = length * 1.01 < fabs(t_end - group->t0)
+                  ? group->t0 + st->direction * length
+                  : t_end;
   MADG_TRY(madg_strategy_choose(st, group));
   MADG_TRY(madg_group_furnish(st, group));
   if (s->known_at == group->t0 && s->switches == st->statistics->switches) {
@@ -114,7 +120,9 @@ static madg_status try_step(madg_stepper *st, madg_group *group, double t_end) {
   madg_stabilizer *s = st->stabilizer;
   madg_level *level = st->levels[0];
   const bool euler = s->left > 0;
-  MADG_TRY(begin(st, group, euler ? ldexp(1 / s->rate, s->rung) : level->leaf_step, t_end));
+  MADG_TRY(begin(st, group,
+                 euler ? ldexp(1 / s->rate, s->rung) : level->leaf_step,
+                 t_end));
   const double length = madg_length(group);
   double first = 0;
   double growth = 0;
@@ -130,7 +138,8 @@ static madg_status try_step(madg_stepper *st, madg_group *group, double t_end) {
     if (euler || st->not_finite)
       level->leaf_step = length / (euler ? 1 : 4);
     else
-      answer_divergence(s, level, length, growth / (length * group->scheme->radius));
+      answer_divergence(s, level, length,
+                        growth / (length * group->scheme->radius));
     return MADG_RETRY;
   }
   if (euler) {
@@ -162,7 +171,8 @@ madg_status madg_stabilized_advance(madg_stepper *st, double t0, double t_end,
     if (status == MADG_OK) {
       madg_finish(st, group);
       for (int i = 0; i < st->n; i++)
-        st->stabilizer->slope[i] = madg_lanes(st, st->f, i)[group->scheme->stages - 1];
+        st->stabilizer->slope[i] =
+            madg_lanes(st, st->f, i)[group->scheme->stages - 1];
       st->stabilizer->known_at = group->t1;
     }
     if (status != MADG_RETRY)

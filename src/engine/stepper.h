@@ -66,7 +66,7 @@ struct madg_group {
      and the largest error that it saw inside the element, over that allowed. */
   double *correction, *border_error;
   int pieces;
- double caution; /* the share of a sweep's change that is held back */
+  double caution;     /* the share of a sweep's change that is held back */
   bool border_damped; /* border_error allows for stiffness */
   double *watched;    /* the increments that the children last read */
 
