@@ -276,3 +276,14 @@ void madg_sample_children(madg_stepper *st, const madg_group *group, double t,
     }
   }
 }
+
+void madg_copy_watched(const madg_stepper *st, const madg_group *group,
+                       double *copy, bool back) {
+  const madg_split *split = group->split;
+  for (int w = 0; w < split->watched_count; w++) {
+    double *own = madg_lanes(st, group->increments, split->watched[w]);
+    double *other = madg_lanes(st, copy, w);
+    memcpy(back ? own : other, back ? other : own,
+           (size_t)st->width * sizeof *own);
+  }
+}

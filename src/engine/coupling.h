@@ -26,4 +26,8 @@ madg_status madg_couple(madg_stepper *st, madg_group *group, double *defect);
 void madg_sample_children(madg_stepper *st, const madg_group *group, double t,
                           double *to, int m);
 
+/* Copy the increments of the watched elements to a vector, or back from it. */
+void madg_copy_watched(const madg_stepper *st, const madg_group *group,
+                       double *copy, bool back);
+
 #endif

@@ -25,6 +25,13 @@ void madg_allow(const madg_stepper *st, const madg_group *group,
                                  set->rows, set->count, allowed);
 }
 
+double madg_magnitude(const madg_stepper *st, const madg_group *group) {
+  double largest = group->allowed[0];
+  for (int j = 0; j < group->region->set.count; j++)
+    largest = madg_max(fabs(st->u[group->region->set.rows[j]]), largest);
+  return largest;
+}
+
 void madg_node_times(const madg_stepper *st, const madg_group *group,
                      double *t) {
   const madg_scheme *scheme = group->scheme;

@@ -53,6 +53,9 @@ static inline double madg_allowed(const madg_stepper *st,
 void madg_allow(const madg_stepper *st, const madg_group *group,
                 const madg_set *set, const double *values, double *allowed);
 
+/* The size of the largest value in a group's region, or of what is allowed. */
+double madg_magnitude(const madg_stepper *st, const madg_group *group);
+
 /* The times of the nodes, in all lanes. */
 void madg_node_times(const madg_stepper *st, const madg_group *group,
                      double *t);

@@ -5,11 +5,12 @@
 enum { DIRECTIONS = 12 };
 
 madg_status madg_mixing_open(madg_mixing *mixing, madg_arena *arena,
-                             ptrdiff_t size) {
+                             ptrdiff_t size, double magnitude) {
   double *store = MADG_TAKE(arena, double, (3 + 2 * DIRECTIONS) * size);
   if (!store)
     return MADG_NO_MEMORY;
   *mixing = (madg_mixing){size,
+                          magnitude,
                           -1,
                           store,
                           store + size,
@@ -48,6 +49,18 @@ static bool orthonormalise(const madg_mixing *m, double *change,
   return true;
 }
 
+/* Stay where the linear model that mixing rests on may hold. */
+static void restrain(const madg_mixing *m, const double *x, double *next) {
+  double reach = m->magnitude;
+  double step = 0;
+  for (ptrdiff_t i = 0; i < m->size; i++) {
+    reach = fmax(reach, fabs(x[i]));
+    step = fmax(step, fabs(next[i] - x[i]));
+  }
+  for (ptrdiff_t i = 0; step > reach && i < m->size; i++)
+    next[i] = x[i] + reach / step * (next[i] - x[i]);
+}
+
 void madg_mix(madg_mixing *mixing, const double *x, double *result) {
   madg_mixing *m = mixing;
   if (m->count == DIRECTIONS)
@@ -69,6 +82,7 @@ void madg_mix(madg_mixing *mixing, const double *x, double *result) {
     for (ptrdiff_t i = 0; i < m->size; i++)
       result[i] -= share * m->results[d * m->size + i];
   }
+  restrain(m, x, result);
   /* Directions that span all that moves would never be renewed. */
   m->count = added ? m->count + 1 : 0;
 }

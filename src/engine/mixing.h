@@ -9,14 +9,15 @@
 
 typedef struct {
   ptrdiff_t size;
-  int count;     /* directions held; -1 before the first result */
-  double *scale; /* for the caller to fill: what counts as a unit change */
+  double magnitude; /* no step is longer than this, or than x itself */
+  int count;        /* directions held; -1 before the first result */
+  double *scale;    /* for the caller to fill: what counts as a unit change */
   double *last_change, *last_result;
   double *changes, *results; /* differences, orthonormal in the former */
 } madg_mixing;
 
 madg_status madg_mixing_open(madg_mixing *mixing, madg_arena *arena,
-                             ptrdiff_t size);
+                             ptrdiff_t size, double magnitude);
 
 /* Forget the past, as when g has changed. */
 static inline void madg_mixing_restart(madg_mixing *mixing) {

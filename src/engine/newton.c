@@ -1,5 +1,6 @@
 #include "newton.h"
 
+#include "coupling.h"
 #include "elements.h"
 #include "factors.h"
 #include "mixing.h"
@@ -176,36 +177,68 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
   return MADG_RETRY;
 }
 
-/* A step that cannot be shortened starts from the start values, with a new
-   Jacobian whenever convergence is slow. One Jacobian cannot fit all stages of
-   a strongly nonlinear element, so the iterates are also mixed. */
+/* Copy the unknowns to or from a vector: the increments, then the stand-ins. */
+static void copy_unknowns(madg_stepper *st, madg_group *group, double *vector,
+                          bool back) {
+  const madg_split *split = group->split;
+  const int count = group->set->count;
+  for (int j = 0; j < count + (split ? split->border_input_count : 0); j++) {
+    const int row =
+        j < count ? group->set->rows[j] : split->border_inputs[j - count].row;
+    double *y = madg_lanes(st, st->y, row);
+    double *own = j < count ? madg_lanes(st, group->increments, j) : y;
+    double *other = madg_lanes(st, vector, j);
+    for (int m = 0; m < st->width; m++) {
+      if (!back)
+        other[m] =
+            j < count || split->border_inputs[j - count].depth < 0 ? own[m] : 0;
+      else if (j < count)
+        y[m] = group->start[j] + (own[m] = other[m]);
+      else if (split->border_inputs[j - count].depth < 0)
+        y[m] = other[m];
+    }
+  }
+}
+
+/* A step that cannot be shortened gets a new Jacobian whenever convergence is
+   slow. One Jacobian cannot fit all stages of a strongly nonlinear element, so
+   the iterates are also mixed. */
 static madg_status persist(madg_stepper *st, madg_group *group) {
   enum { ROUNDS = 60, PER_JACOBIAN = 20 };
-  const ptrdiff_t size = (ptrdiff_t)group->set->count * st->width;
+  const int count = group->set->count;
+  const ptrdiff_t size =
+      (ptrdiff_t)(count +
+                  (group->split ? group->split->border_input_count : 0)) *
+      st->width;
+  const double magnitude = madg_magnitude(st, group);
   madg_mixing mixing;
-  MADG_TRY(madg_mixing_open(&mixing, &st->arena, size));
-  double *last = MADG_TAKE(&st->arena, double, size);
+  MADG_TRY(madg_mixing_open(&mixing, &st->arena, size, magnitude));
+  double *last = MADG_TAKE(&st->arena, double, 2 * size);
   if (!last)
     return MADG_NO_MEMORY;
-  memset(group->increments, 0, (size_t)size * sizeof *last);
+  for (ptrdiff_t i = 0; i < size; i++)
+    mixing.scale[i] = magnitude;
+  memset(group->increments, 0,
+         (size_t)count * (size_t)st->width * sizeof *last);
+  if (group->split)
+    madg_copy_watched(st, group, group->watched, true);
+  madg_place(st, group);
   for (int round = 0; round < ROUNDS; round++) {
-    madg_place(st, group);
     MADG_TRY(madg_factors_prepare(st, group, MADG_AT_ITERATE));
     madg_mixing_restart(&mixing);
-    for (ptrdiff_t i = 0; i < size; i++)
-      mixing.scale[i] = madg_allowed(st, group, (int)(i / st->width));
     double best = INFINITY;
     /* Far from the solution, the Jacobian is what needs renewing. */
-    for (int count = 0; count < PER_JACOBIAN && count <= round; count++) {
+    for (int use = 0; use < PER_JACOBIAN && use <= round; use++) {
       double change = 0;
-      memcpy(last, group->increments, (size_t)size * sizeof *last);
+      copy_unknowns(st, group, last, false);
       MADG_TRY(step(st, group, st->levels[group->depth]->factors, &change));
       if (change <= st->negligible ||
           (change >= best && change <= st->round_off))
         return MADG_OK;
       best = madg_min(change, best);
-      madg_mix(&mixing, last, group->increments);
-      madg_place(st, group);
+      copy_unknowns(st, group, last + size, false);
+      madg_mix(&mixing, last, last + size);
+      copy_unknowns(st, group, last + size, true);
     }
   }
   return MADG_RETRY;

@@ -101,17 +101,6 @@ static madg_status replay_children(madg_stepper *st, madg_group *group,
   return MADG_OK;
 }
 
-static void copy_watched(const madg_stepper *st, const madg_group *group,
-                         double *copy, bool back) {
-  const madg_split *split = group->split;
-  for (int w = 0; w < split->watched_count; w++) {
-    double *own = madg_lanes(st, group->increments, split->watched[w]);
-    double *other = madg_lanes(st, copy, w);
-    memcpy(back ? own : other, back ? other : own,
-           (size_t)st->width * sizeof *own);
-  }
-}
-
 static double watched_change(const madg_stepper *st, const madg_group *group) {
   const madg_split *split = group->split;
   double moved = 0;
@@ -125,41 +114,23 @@ static double watched_change(const madg_stepper *st, const madg_group *group) {
   return moved;
 }
 
-/* Keep the next guess near the last, where the mixing's linear model holds. */
-static void restrain(const madg_stepper *st, const madg_group *group,
-                     double *next) {
-  const ptrdiff_t size = (ptrdiff_t)group->split->watched_count * st->width;
-  double reach = 0;
-  double change = 0;
-  for (int j = 0; j < group->split->fast.set.count; j++)
-    reach = madg_max(fabs(group->fast_start[j]), reach);
-  for (ptrdiff_t i = 0; i < size; i++) {
-    const int place = group->split->watched[i / st->width];
-    reach = madg_max(group->allowed[place] + fabs(group->watched[i]), reach);
-    change = madg_max(fabs(next[i] - group->watched[i]), change);
-  }
-  const double share = madg_min(0.25 * reach / change, 1);
-  for (ptrdiff_t i = 0; i < size; i++)
-    next[i] = group->watched[i] + share * (next[i] - group->watched[i]);
-}
-
 /* Give the children a better guess than the last solution of the group. */
 static madg_status mix_watched(madg_stepper *st, const madg_group *group,
                                madg_mixing *mixing) {
   const madg_split *split = group->split;
   const ptrdiff_t size = (ptrdiff_t)split->watched_count * st->width;
   if (!mixing->scale) {
-    MADG_TRY(madg_mixing_open(mixing, &st->arena, size));
+    MADG_TRY(
+        madg_mixing_open(mixing, &st->arena, size, madg_magnitude(st, group)));
     for (ptrdiff_t i = 0; i < size; i++)
       mixing->scale[i] = madg_allowed(st, group, split->watched[i / st->width]);
   }
-  copy_watched(st, group, st->f, false);
+  madg_copy_watched(st, group, st->f, false);
   for (ptrdiff_t i = 0; i < size; i++)
     st->f[i] += group->caution * (group->watched[i] - st->f[i]);
   madg_mix(mixing, group->watched, st->f);
-  if (group->caution > 0)
-    restrain(st, group, st->f);
-  copy_watched(st, group, st->f, true);
+
+  madg_copy_watched(st, group, st->f, true);
   return MADG_OK;
 }
 
@@ -174,7 +145,7 @@ static madg_status answer_children(madg_stepper *st, madg_group *group,
     return MADG_RETRY;
   if (solved && *moved <= st->coupled)
     return MADG_OK;
-  copy_watched(st, group, group->watched, false);
+  madg_copy_watched(st, group, group->watched, false);
   MADG_TRY(madg_iterate(st, group));
   *moved = group->scheme == scheme ? watched_change(st, group) : DBL_MAX;
   return MADG_OK;
