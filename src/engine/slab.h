@@ -9,16 +9,6 @@
 madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
                          double t0, double t_end, madg_group **group);
 
-/* Let go of what a node and its descendants hold outside the arena. */
-void madg_discard(madg_stepper *st, madg_group *group);
-
-/* A node with only its place in the tree set, or NULL without memory. */
-madg_group *madg_group_new(madg_stepper *st, const madg_region *region,
-                           int depth, double t0);
-
-/* Give a planned node its arrays. */
-madg_status madg_group_furnish(madg_stepper *st, madg_group *group);
-
 /* The shortest step that can be taken from t. */
 double madg_shortest_step(double t);
 

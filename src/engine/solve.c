@@ -2,6 +2,7 @@
 #include "solve.h"
 
 #include "control.h"
+#include "group.h"
 #include "slab.h"
 #include "stabilized.h"
 #include "subnormals.h"

@@ -2,6 +2,7 @@
 
 #include "control.h"
 #include "elements.h"
+#include "group.h"
 #include "slab.h"
 #include "strategy.h"
 
