@@ -40,10 +40,6 @@ public:
   virtual const std::string &failure() const = 0;
 };
 
-// The test hook: [values, jacobians, info] = (f, t, y), with one column of y
-// for each t. The overloads for traced values need no gateway.
-octave_value_list inspect_trace(const octave_value_list &args, int nargout);
-
 } // namespace madg
 
 #endif

@@ -1,0 +1,210 @@
+// Matrix products, convolutions and Fourier transforms.
+#include "overloads.h"
+
+#include "traced.h"
+
+namespace madg {
+namespace {
+
+Number number(double x) {
+  return x;
+}
+
+Number number(Complex z) {
+  return {z.real(), z.imag()};
+}
+
+// The columns of rows are the rows of the left factor.
+template <typename Sparse>
+octave_value sparse_times_full(const Sparse &rows, const Tensor &right) {
+  check_size(static_cast<double>(rows.nnz()) *
+             static_cast<double>(right.columns()));
+  Tensor result(dim_vector(rows.columns(), right.columns()));
+  Accumulator sum;
+  for (Index j = 0; j < right.columns(); j++) {
+    for (Index i = 0; i < rows.columns(); i++) {
+      for (Index e = rows.cidx(i), end = rows.cidx(i + 1); e < end; e++)
+        sum.add(number(rows.data(e)), right(rows.ridx(e), j));
+      result.set(i, j, sum.take());
+    }
+    check_progress();
+  }
+  return result.value();
+}
+
+octave_value full_times_full(const Tensor &rows, const Tensor &right) {
+  double entries = 0;
+  for (Index k = 0; k < rows.numel(); k++)
+    entries += rows(k).is_zero() ? 0 : 1;
+  check_size(entries);
+  Tensor result(dim_vector(rows.columns(), right.columns()));
+  Accumulator sum;
+  for (Index j = 0; j < right.columns(); j++)
+    for (Index i = 0; i < rows.columns(); i++) {
+      for (Index k = 0, count = rows.rows(); k < count; k++)
+        sum.add(rows(i * count + k), right(j * count + k));
+      result.set(i, j, sum.take());
+      check_progress();
+    }
+  return result.value();
+}
+
+bool has_sparse_storage(const octave_value &value) {
+  const octave_value terms = terms_of(value);
+  return terms.issparse() || terms.is_diag_matrix() || terms.is_perm_matrix();
+}
+
+octave_value kronecker(const Tensor &a, const Tensor &b) {
+  check_size(static_cast<double>(a.numel()) * static_cast<double>(b.numel()));
+  Tensor result(dim_vector(a.rows() * b.rows(), a.columns() * b.columns()));
+  for (Index j = 0; j < result.columns(); j++)
+    for (Index i = 0; i < result.rows(); i++)
+      result.set(i, j,
+                 a(i / b.rows(), j / b.columns()) *
+                     b(i % b.rows(), j % b.columns()));
+  return result.value();
+}
+
+octave_value_list kron(const Call &call) {
+  octave_value result = call.args(0);
+  for (int k = 1; k < call.count(); k++)
+    result = kronecker(Tensor(result), Tensor(call.args(k)));
+  return result;
+}
+
+// The part of a full convolution that a shape keeps, along one dimension.
+struct Window {
+  Window(Index length, Index kernel, const std::string &shape)
+      : first(shape == "full"   ? 0
+              : shape == "same" ? kernel / 2
+                                : kernel - 1),
+        count(shape == "full"   ? length + kernel - 1
+              : shape == "same" ? length
+                                : std::max<Index>(length - kernel + 1, 0)) {}
+
+  Index first, count;
+};
+
+octave_value convolution(const Tensor &a, const Tensor &b,
+                         const std::string &shape) {
+  if (a.dims().ndims() > 2 || b.dims().ndims() > 2 || !a.numel() || !b.numel())
+    refuse_function();
+  const Window down(a.rows(), b.rows(), shape);
+  const Window across(a.columns(), b.columns(), shape);
+  Tensor result(dim_vector(down.count, across.count));
+  Accumulator sum;
+  for (Index j = across.first; j < across.first + across.count; j++)
+    for (Index i = down.first; i < down.first + down.count; i++) {
+      for (Index l = std::max<Index>(j - b.columns() + 1, 0);
+           l <= std::min(j, a.columns() - 1); l++)
+        for (Index k = std::max<Index>(i - b.rows() + 1, 0);
+             k <= std::min(i, a.rows() - 1); k++)
+          sum.add(b(i - k, j - l), a(k, l));
+      result.set(i - down.first, j - across.first, sum.take());
+      check_progress();
+    }
+  return result.value();
+}
+
+octave_value_list convolve(const Call &call) {
+  call.expect(2, 3);
+  if (call.count() == 3 && !call.args(2).is_string())
+    refuse_function();
+  return convolution(Tensor(call.args(0)), Tensor(call.args(1)),
+                     call.count() == 3 ? call.args(2).string_value() : "full");
+}
+
+// a(1) y(n) = sum of b(k + 1) x(n - k) - sum of a(k + 1) y(n - k), on a vector.
+octave_value_list filter(const Call &call) {
+  call.expect(3, 3);
+  const Tensor b(call.args(0));
+  const Tensor a(call.args(1));
+  const Tensor x(call.args(2));
+  if (call.nargout > 1 || (x.numel() != x.rows() && x.numel() != x.columns()))
+    refuse_function();
+  Tensor y(x.dims());
+  Accumulator sum;
+  for (Index n = 0; n < x.numel(); n++) {
+    for (Index k = 0; k <= n && k < b.numel(); k++)
+      sum.add(b(k), x(n - k));
+    for (Index k = 1; k <= n && k < a.numel(); k++)
+      sum.add(negative(a(k)), y(n - k));
+    y.set(n, sum.take() / a(0));
+    check_progress();
+  }
+  return y.value();
+}
+
+// Split by the smallest prime factor of the length (Cooley and Tukey).
+std::vector<Number> transform(const std::vector<Number> &x, double sign) {
+  const std::size_t n = x.size();
+  if (n < 2)
+    return x;
+  std::size_t radix = 2;
+  while (n % radix)
+    radix++;
+  std::vector<std::vector<Number>> parts(radix);
+  for (std::size_t k = 0; k < n; k++)
+    parts[k % radix].push_back(x[k]);
+  for (std::vector<Number> &part : parts)
+    part = transform(part, sign);
+  const auto turn = [n, sign](std::size_t k) {
+    const double angle =
+        sign * 2 * M_PI * static_cast<double>(k % n) / static_cast<double>(n);
+    const Complex z = std::polar(1.0, angle);
+    return 4 * k % n ? number(z)
+                     : Number(std::round(z.real()), std::round(z.imag()));
+  };
+  std::vector<Number> y;
+  Accumulator sum;
+  for (std::size_t k = 0; k < n; k++) {
+    for (std::size_t r = 0; r < radix; r++)
+      sum.add(turn(r * k), parts[r][k % (n / radix)]);
+    y.push_back(sum.take());
+  }
+  check_progress();
+  return y;
+}
+
+template <int sign> octave_value_list fourier(const Call &call) {
+  call.expect(1, 1);
+  const Tensor x(call.args(0));
+  const Index n = x.dims()(x.dims().first_non_singleton());
+  Tensor y(x.dims());
+  for (Index first = 0; first < x.numel(); first += n) {
+    std::vector<Number> line;
+    for (Index k = 0; k < n; k++)
+      line.push_back(x(first + k));
+    Index at = first;
+    for (const Number &z : transform(line, sign))
+      y.set(at++, sign > 0 ? z / static_cast<double>(n) : z);
+  }
+  return y.value();
+}
+
+} // namespace
+
+octave_value matrix_product(const octave_value &a, const octave_value &b) {
+  if (a.ndims() > 2 || b.ndims() > 2 || a.columns() != b.rows())
+    octave::err_nonconformant("operator *", a.dims(), b.dims());
+  if (is_sparse(a) && is_sparse(b))
+    return sparse_product(a, b);
+  if (has_sparse_storage(a)) {
+    const octave_value terms = terms_of(a);
+    if (terms.iscomplex())
+      return sparse_times_full(terms.sparse_complex_matrix_value().transpose(),
+                               Tensor(b));
+    return sparse_times_full(terms.sparse_matrix_value().transpose(),
+                             Tensor(b));
+  }
+  if (has_sparse_storage(b))
+    return transposed(matrix_product(transposed(b), transposed(a)));
+  return full_times_full(Tensor(transposed(a)), Tensor(b));
+}
+
+Overloads product_overloads() {
+  return {{"kron", kron},     {"conv2", convolve},  {"convn", convolve},
+          {"filter", filter}, {"fft", fourier<-1>}, {"ifft", fourier<1>}};
+}
+
+} // namespace madg

@@ -1,0 +1,73 @@
+#include "recording.h"
+
+#include "side_effects.h"
+#include "traced.h"
+
+#include <octave/interpreter.h>
+#include <octave/pt-eval.h>
+
+namespace madg {
+
+Recording *Recording::s_active = nullptr;
+
+octave::interpreter &the_interpreter() {
+  return *octave::interpreter::the_interpreter();
+}
+
+Recording::Recording(int n, double t, const double *y, madg_memory *memory,
+                     SideEffects &effects)
+    : m_outer(s_active), m_effects(effects) {
+  madg_graph_init(&m_graph, n, t, y, memory);
+  s_active = this;
+}
+
+Recording::~Recording() {
+  settle_survivors();
+  s_active = m_outer;
+  madg_graph_free(&m_graph);
+}
+
+void Recording::note_refusal(const std::string &reason) {
+  if (m_refusal.empty())
+    m_refusal = reason;
+}
+
+void Recording::note_operation() {
+  m_effects.watch_callers();
+  check_progress();
+}
+
+bool Recording::settle_survivors() {
+  const bool any = m_values != nullptr;
+  while (m_values)
+    m_values->settle();
+  return any;
+}
+
+void refuse(const std::string &what) {
+  if (Recording::active())
+    Recording::active()->note_refusal("f " + what);
+  error_with_id("madg:not-traceable", "madg_solve: F %s", what.c_str());
+}
+
+void refuse_function() {
+  const octave_function *function =
+      the_interpreter().get_evaluator().current_function();
+  if (function && !function->is_user_code())
+    refuse("passes t or y to " + function->name() +
+           " in a way that cannot be traced");
+  refuse("needs t or y as a plain number, as in a range or a subscript");
+}
+
+void check_size(double operations) {
+  if (operations > MADG_MAX_SUMMANDS)
+    refuse("is too large to trace");
+}
+
+void check_progress() {
+  octave_quit();
+  if (graph()->too_large)
+    refuse("is too large to trace");
+}
+
+} // namespace madg

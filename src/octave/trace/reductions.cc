@@ -1,0 +1,369 @@
+// Functions that work along one dimension of an array.
+#include "overloads.h"
+
+#include "traced.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace madg {
+namespace {
+
+using Line = std::vector<Number>;
+
+// The dimension in argument number position, or else the first that is not 1.
+int dimension(const Call &call, int position) {
+  if (position >= call.count())
+    return call.args(0).dims().first_non_singleton();
+  if (call.args(position).is_string() || call.args(position).int_value() < 1)
+    refuse_function();
+  return call.args(position).int_value() - 1;
+}
+
+Index extent(const dim_vector &dims, int dim) {
+  return dim < dims.ndims() ? dims(dim) : 1;
+}
+
+// Replace each line along dim by function (line), which has length elements.
+template <typename Function>
+Tensor along(const Tensor &array, int dim, Index length, Function function) {
+  dim_vector dims = array.dims().redim(
+      std::max(dim + 1, static_cast<int>(array.dims().ndims())));
+  const Index count = dims(dim);
+  Index stride = 1;
+  for (int d = 0; d < dim; d++)
+    stride *= dims(d);
+  dims(dim) = 1;
+  const Index lines = dims.numel();
+  dims(dim) = length;
+  Tensor result(dims);
+  Line line;
+  for (Index l = 0; l < lines; l++) {
+    const Index before = l % stride;
+    const Index after = l / stride;
+    line.clear();
+    for (Index k = 0; k < count; k++)
+      line.push_back(array(before + (k + after * count) * stride));
+    function(line);
+    for (Index k = 0; k < length; k++)
+      result.set(before + (k + after * length) * stride,
+                 line[static_cast<std::size_t>(k)]);
+  }
+  return result;
+}
+
+using Reducer = Number (*)(const Line &);
+
+Tensor reduced(const octave_value &value, int dim, Reducer reducer) {
+  return along(Tensor(value), dim, 1,
+               [reducer](Line &line) { line.assign(1, reducer(line)); });
+}
+
+Number total(const Line &line) {
+  Accumulator sum;
+  for (const Number &z : line)
+    sum.add(1, z);
+  return sum.take();
+}
+
+Number total_square(const Line &line) {
+  Accumulator sum;
+  for (const Number &z : line)
+    sum.add(1, squared_size(z));
+  return sum.take();
+}
+
+template <Binary function> Number folded(const Line &line) {
+  return std::accumulate(line.begin() + 1, line.end(), line.front(), function);
+}
+
+// The comparison that a condition stands for, if it is an inequality.
+const madg_node *inequality(Number condition) {
+  if (!madg_is_node(condition.re))
+    return nullptr;
+  const madg_node *node = &graph()->nodes[madg_node_of(condition.re)];
+  if (node->op == MADG_OP_HOLD)
+    node = &graph()->nodes[madg_node_of(node->a)];
+  return node->op == MADG_OP_LESS || node->op == MADG_OP_LESS_EQUAL ? node
+                                                                    : nullptr;
+}
+
+// any (a < b) is min (a - b) < 0, which is one switch instead of many.
+Number combined(const Line &line, bool all) {
+  const madg_node *first = inequality(line.front());
+  const bool alike =
+      line.size() > 8 && first &&
+      std::all_of(line.begin(), line.end(), [first](Number condition) {
+        return inequality(condition) && inequality(condition)->op == first->op;
+      });
+  if (!alike)
+    return std::accumulate(line.begin(), line.end(), Number(all ? 1 : 0),
+                           all ? both : either);
+  const auto op = static_cast<madg_op>(first->op);
+  madg_term extreme = 0;
+  for (std::size_t k = 0; k < line.size(); k++) {
+    const madg_node node = *inequality(line[k]);
+    const madg_term gap = madg_sub(graph(), node.a, node.b);
+    extreme = k == 0 ? gap
+                     : madg_binary(graph(), all ? MADG_OP_MAX : MADG_OP_MIN,
+                                   extreme, gap);
+  }
+  return madg_step(graph(), op, extreme, 0);
+}
+
+Number any_of(const Line &line) {
+  return combined(line, false);
+}
+
+template <Reducer reducer, bool logical = false>
+octave_value_list reduce(const Call &call) {
+  call.expect(1, 2);
+  if (call.args(0).isempty())
+    return call.original(
+        ovl(plain(call.args(0))).append(call.args.slice(1, call.count() - 1)));
+  return reduced(call.args(0), dimension(call, 1), reducer).value(logical);
+}
+
+Number zero_unless(Number condition, Number z) {
+  return choose(condition, z, 0);
+}
+
+octave_value_list sum(const Call &call) {
+  const Masked part = masked(call.args(0));
+  if (call.count() == 1 && part.mask.is_defined()) {
+    const dim_vector column(part.whole.numel(), 1);
+    return reduced(map_elements(wrap(part.mask.reshape(column)),
+                                part.whole.reshape(column), zero_unless),
+                   0, total)
+        .value();
+  }
+  if (call.count() == 2 && is_sparse(call.args(0)) && dimension(call, 1) < 2) {
+    const octave_value &a = call.args(0);
+    return dimension(call, 1) == 0
+               ? matrix_product(Matrix(1, a.rows(), 1), a)
+               : matrix_product(a, Matrix(a.columns(), 1, 1));
+  }
+  return reduce<total>(call);
+}
+
+template <Binary function> octave_value_list running(const Call &call) {
+  call.expect(1, 2);
+  if (call.nargout > 1)
+    refuse_function();
+  const int dim = dimension(call, 1);
+  const Tensor array(call.args(0));
+  return along(array, dim, extent(array.dims(), dim),
+               [](Line &line) {
+                 std::partial_sum(line.begin(), line.end(), line.begin(),
+                                  function);
+               })
+      .value();
+}
+
+template <madg_op beaten> Number position_of_extreme(const Line &line) {
+  Number best = line.front();
+  Number position = 1;
+  for (std::size_t k = 1; k < line.size(); k++) {
+    const Number better =
+        madg_step(graph(), beaten, best.real(), line[k].real());
+    best = choose(better, line[k], best);
+    // A sum of products, unlike a choice, is known to be piecewise constant.
+    position =
+        position + better * (Number(static_cast<double>(k + 1)) - position);
+  }
+  return position;
+}
+
+template <Binary function, madg_op beaten>
+octave_value_list extreme(const Call &call) {
+  call.expect(1, 3);
+  if (call.count() == 2)
+    return map_elements(call.args(0), call.args(1), function);
+  if (call.args(0).isempty())
+    return call.original(ovl(plain(call.args(0))));
+  const int dim = dimension(call, 2);
+  octave_value_list results(
+      reduced(call.args(0), dim, folded<function>).value());
+  if (call.nargout > 1)
+    results(1) =
+        reduced(call.args(0), dim, position_of_extreme<beaten>).value();
+  return results;
+}
+
+octave_value_list difference(const Call &call) {
+  call.expect(1, 3);
+  const bool has_order = call.count() > 1 && !call.args(1).isempty();
+  Tensor array(call.args(0));
+  for (int k = has_order ? call.args(1).int_value() : 1; k > 0; k--) {
+    const int dim = call.count() > 2 ? dimension(call, 2)
+                                     : array.dims().first_non_singleton();
+    const Index length = std::max<Index>(extent(array.dims(), dim) - 1, 0);
+    array = along(array, dim, length, [](Line &line) {
+      for (std::size_t j = 0; j + 1 < line.size(); j++)
+        line[j] = line[j + 1] - line[j];
+    });
+  }
+  return array.value();
+}
+
+Number conjugate_product(Number a, Number b) {
+  return conjugate(a) * b;
+}
+
+octave_value_list dot(const Call &call) {
+  call.expect(2, 3);
+  octave_value a = call.args(0);
+  octave_value b = call.args(1);
+  if (call.count() == 2 && a.dims().isvector() && b.dims().isvector()) {
+    a = a.reshape(dim_vector(1, a.numel()));
+    return matrix_product(map_elements(a, conjugate),
+                          b.reshape(dim_vector(b.numel(), 1)));
+  }
+  return reduced(map_elements(a, b, conjugate_product), dimension(call, 2),
+                 total)
+      .value();
+}
+
+Number vector_norm(Line line, double p) {
+  if (p == 2 && line.size() > 1)
+    return apply(MADG_OP_SQRT, total_square(line));
+  std::transform(line.begin(), line.end(), line.begin(), size_of);
+  if (std::isinf(p) || line.size() == 1)
+    return p > 0 ? folded<larger>(line) : folded<smaller>(line);
+  for (Number &z : line)
+    z = power(z, p);
+  return power(total(line), 1 / p);
+}
+
+Tensor norms(const octave_value &value, int dim, double p) {
+  return along(Tensor(value), dim, 1,
+               [p](Line &line) { line.assign(1, vector_norm(line, p)); });
+}
+
+octave_value_list norm(const Call &call) {
+  call.expect(1, 3);
+  const octave_value &a = call.args(0);
+  double p = 2;
+  std::string option;
+  for (int k = 1; k < call.count(); k++)
+    if (call.args(k).is_string())
+      option = call.args(k).xtolower().string_value();
+    else
+      p = call.args(k).double_value();
+  if (option == "inf" || option == "-inf")
+    p = option == "inf" ? INFINITY : -INFINITY;
+  if (a.isempty())
+    return octave_value(0.0);
+  if (p == 0)
+    refuse_function();
+  if (option == "rows" || option == "columns" || option == "cols")
+    return norms(a, option == "rows" ? 1 : 0, p).value();
+  if (option == "fro" || a.rows() == 1 || a.columns() == 1)
+    return norms(a.reshape(dim_vector(a.numel(), 1)), 0, p).value();
+  if (p != 1 && p != INFINITY)
+    refuse_function();
+  return reduced(norms(a, p == 1 ? 0 : 1, 1).value(), p == 1 ? 1 : 0,
+                 folded<larger>)
+      .value();
+}
+
+// The order at the point of the trace, with a guard on each neighbouring pair.
+std::vector<std::size_t> decided_order(const Line &line, bool descending) {
+  std::vector<std::size_t> order(line.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<Number> keys;
+  std::vector<double> values;
+  for (const Number &z : line) {
+    keys.push_back(descending ? negative(z) : z);
+    values.push_back(madg_value(graph(), keys.back().real()));
+    if (std::isnan(values.back()))
+      refuse_function();
+  }
+  std::stable_sort(
+      order.begin(), order.end(),
+      [&](std::size_t a, std::size_t b) { return values[a] < values[b]; });
+  for (std::size_t k = 1; k < order.size(); k++) {
+    const Binary precedes = order[k - 1] < order[k] ? less_equal : less;
+    madg_decide(graph(), precedes(keys[order[k - 1]], keys[order[k]]).re);
+  }
+  return order;
+}
+
+octave_value_list sort(const Call &call) {
+  call.expect(1, 3);
+  int dim = call.args(0).dims().first_non_singleton();
+  bool descending = false;
+  for (int k = 1; k < call.count(); k++)
+    if (call.args(k).is_string())
+      descending = call.args(k).xtolower().string_value() == "descend";
+    else
+      dim = dimension(call, k);
+  const Tensor array(call.args(0));
+  octave_value_list results;
+  for (int output = 0; output < std::max(call.nargout, 1); output++)
+    results(output) =
+        along(array, dim, extent(array.dims(), dim), [&](Line &line) {
+          const Line unsorted = line;
+          const auto order = decided_order(unsorted, descending);
+          for (std::size_t k = 0; k < order.size(); k++)
+            line[k] = output == 0 ? unsorted[order[k]]
+                                  : Number(static_cast<double>(order[k] + 1));
+        }).value();
+  return results;
+}
+
+octave_value_list nth_element(const Call &call) {
+  call.expect(2, 3);
+  const int dim = dimension(call, 2);
+  const octave_value_list sorting = ovl(call.args(0), dim + 1);
+  octave_value_list index(std::max<Index>(call.args(0).ndims(), dim + 1),
+                          octave_value(octave_value::magic_colon_t));
+  index(dim) = call.args(1);
+  return sort({call.name, sorting, 1})(0).index_op(index);
+}
+
+octave_value_list count_nonzeros(const Call &call) {
+  call.expect(1, 1);
+  const octave_value all =
+      call.args(0).reshape(dim_vector(call.args(0).numel(), 1));
+  return reduced(map_elements(all, truth), 0, total).value();
+}
+
+octave_value_list find(const Call &call) {
+  octave_value_list args = call.args;
+  args(0) = plain(map_elements(args(0), truth, true));
+  octave_value_list results = call.original(args);
+  if (call.nargout > 2) {
+    octave_value all = call.args(0);
+    results(2) = all.index_op(Call{call.name, args, 1}.original(args)(0));
+  }
+  return results;
+}
+
+} // namespace
+
+Number all_of(const Line &conditions) {
+  return combined(conditions, true);
+}
+
+Overloads reduction_overloads() {
+  return {{"sum", sum}, {"sumsq", reduce<total_square>},
+          {"prod", reduce < folded < operator*>> },
+           {"any", reduce<any_of, true>}, {"all", reduce<all_of, true>},
+           {"cumsum", running < operator+> },
+            {"cumprod", running < operator*> },
+             {"cummax", running<larger>},
+             {"cummin", running<smaller>},
+             {"max", extreme<larger, MADG_OP_BELOW>},
+             {"min", extreme<smaller, MADG_OP_ABOVE>},
+             {"diff", difference},
+             {"dot", dot},
+             {"norm", norm},
+             {"sort", sort},
+             {"nth_element", nth_element},
+             {"nnz", count_nonzeros},
+             {"find", find}};
+}
+
+} // namespace madg

@@ -1,0 +1,73 @@
+// A full array of numbers and nodes, for computing with.
+#ifndef MADG_TENSOR_H
+#define MADG_TENSOR_H
+
+#include "number.h"
+
+namespace madg {
+
+using Index = octave_idx_type;
+using Unary = Number (*)(Number);
+using Binary = Number (*)(Number, Number);
+
+class Tensor {
+public:
+  explicit Tensor(const dim_vector &dims) : m_real(dims, 0) {}
+
+  // From a traced or a plain value.
+  explicit Tensor(const octave_value &value);
+
+  const dim_vector &dims() const {
+    return m_real.dims();
+  }
+  Index numel() const {
+    return m_real.numel();
+  }
+  Index rows() const {
+    return m_real.rows();
+  }
+  Index columns() const {
+    return m_real.columns();
+  }
+
+  Number operator()(Index k) const {
+    return {m_real.data()[k],
+            m_imaginary.isempty() ? 0 : m_imaginary.data()[k]};
+  }
+  Number operator()(Index row, Index column) const {
+    return (*this)(row + column * rows());
+  }
+
+  void set(Index k, Number z) {
+    m_real.fortran_vec()[k] = z.re;
+    if (!z.is_real() || !m_imaginary.isempty())
+      set_imaginary(k, z.im);
+  }
+  void set(Index row, Index column, Number z) {
+    set(row + column * rows(), z);
+  }
+
+  // A traced value, or a plain one if there are no nodes.
+  octave_value value(bool logical = false) const;
+
+private:
+  void set_imaginary(Index k, madg_term term);
+
+  NDArray m_real, m_imaginary; // the latter is empty while all are real
+};
+
+// Apply a function to each element, with broadcasting.
+octave_value map_elements(const octave_value &a, Unary function,
+                          bool logical = false);
+octave_value map_elements(const octave_value &a, const octave_value &b,
+                          Binary function, bool logical = false);
+
+// The size that arrays of these sizes broadcast to.
+dim_vector broadcast_dims(const dim_vector &a, const dim_vector &b);
+
+// The array repeated along its dimensions of length 1.
+Tensor broadcast(const Tensor &array, const dim_vector &dims);
+
+} // namespace madg
+
+#endif

@@ -1,0 +1,250 @@
+#include "traced_system.h"
+
+#include "overloads.h"
+#include "side_effects.h"
+#include "traced.h"
+
+#include <octave/interpreter.h>
+#include <octave/parse.h>
+
+#include <algorithm>
+#include <limits>
+#include <sstream>
+
+namespace madg {
+namespace {
+
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+// A new trace costs a few calls of f, which is less than the callbacks spend on
+// one jump. But where each component of a long loop has a branch, or f
+// iterates, the branches change faster than error control would notice them.
+int trace_budget(const madg_tape_switches &switches) {
+  if (!(switches.traits & MADG_READS_STATE))
+    return std::numeric_limits<int>::max();
+  return switches.guard_count > 64 ? 32 : 256;
+}
+
+std::string at_time(const std::string &text, double t) {
+  std::ostringstream out;
+  out << text << " at t = " << t;
+  return out.str();
+}
+
+class Tracer : public TracedSystem {
+public:
+  Tracer(Host &host, const octave_value &f, int n, madg_memory *memory)
+      : m_host(host), m_f(f), m_n(n), m_memory(memory) {}
+
+  ~Tracer() override {
+    if (m_tapes.tape_count)
+      madg_tape_system_free(&m_tapes);
+  }
+
+  bool start(double t, const double *y, const double *f) {
+    madg_tape *first = trace(t, y);
+    if (!first)
+      return false;
+    madg_tape_system_init(&m_tapes, first, &m_original.base);
+    // A second call shows whether the variables just found keep changing.
+    if (m_effects.found_variables())
+      return agrees_with_call(first, t, y);
+    return agrees(first, t, y, f);
+  }
+
+  madg_system *system() override {
+    return &m_tapes.system;
+  }
+
+  bool verify(double t, const double *y) override {
+    madg_tape *tape = nullptr;
+    if (!m_failure.empty() ||
+        madg_tape_system_find(&m_tapes, t, y, &tape) != MADG_OK) {
+      if (m_failure.empty())
+        m_host.rethrow();
+      return false;
+    }
+    return agrees_with_call(tape, t, y);
+  }
+
+  const std::string &failure() const override {
+    return m_failure;
+  }
+
+private:
+  struct Original {
+    madg_original base;
+    Tracer *owner;
+  };
+
+  static Tracer &owner(madg_original *original) {
+    return *reinterpret_cast<Original *>(original)->owner;
+  }
+
+  static madg_status record(madg_original *original, double t, const double *y,
+                            madg_tape **tape) {
+    Tracer &self = owner(original);
+    return self.m_host.guard([&] {
+      *tape = self.retrace(t, y);
+      return *tape ? MADG_OK : MADG_ABORTED;
+    });
+  }
+
+  // A trial point may be one that f rejects, which only costs a shorter step.
+  static madg_status call(madg_original *original, double t, const double *y,
+                          double *f) {
+    Tracer &self = owner(original);
+    return self.m_host.guard([&] {
+      self.call_f(t, y, f);
+      return self.m_failure.empty() ? MADG_OK : MADG_ABORTED;
+    });
+  }
+
+  bool fail(const std::string &reason) {
+    if (m_failure.empty())
+      m_failure = reason;
+    return reason.empty();
+  }
+
+  // Returns the message of an error in f, which leaves the values missing.
+  std::string call_f(double t, const double *y, double *f) {
+    ColumnVector state(m_n);
+    std::copy_n(y, m_n, state.fortran_vec());
+    std::fill_n(f, m_n, missing);
+    const Quarantine quarantine;
+    try {
+      fail(m_effects.run([&] {
+        const octave_value_list result = octave::feval(m_f, ovl(t, state), 1);
+        if (result.empty() || result(0).numel() != m_n)
+          error("F returned the wrong number of values");
+        read_values(result(0), f);
+      }));
+    } catch (const octave::execution_exception &problem) {
+      the_interpreter().recover_from_exception();
+      return problem.message();
+    }
+    return "";
+  }
+
+  void read_values(const octave_value &result, double *f) const {
+    if (!result.iscomplex()) {
+      std::copy_n(result.array_value().data(), m_n, f);
+      return;
+    }
+    const ComplexNDArray values = result.complex_array_value();
+    for (int i = 0; i < m_n; i++)
+      f[i] = values(i).imag() == 0 ? values(i).real() : missing;
+  }
+
+  bool agrees(madg_tape *tape, double t, const double *y, const double *f) {
+    int row = -1;
+    if (madg_tape_compare(tape, t, y, f, &row) != MADG_OK)
+      return fail_for_size();
+    return row < 0 || fail(at_time("f and its trace differ in component " +
+                                       std::to_string(row + 1),
+                                   t));
+  }
+
+  bool agrees_with_call(madg_tape *tape, double t, const double *y) {
+    std::vector<double> f(static_cast<std::size_t>(m_n));
+    const std::string problem = call_f(t, y, f.data());
+    if (!problem.empty())
+      fail(at_time("f fails", t) + ": " + problem);
+    return m_failure.empty() && agrees(tape, t, y, f.data());
+  }
+
+  // All that the trace took is given back, so the callbacks may still fit.
+  bool fail_for_size() {
+    m_memory->exhausted = false;
+    return fail("f is too large to trace");
+  }
+
+  octave_value traced_state() const {
+    NDArray terms(dim_vector(m_n, 1));
+    for (int i = 0; i < m_n; i++)
+      terms.xelem(i) = madg_term_of(i);
+    return wrap(terms);
+  }
+
+  // A row that is not real is NaN.
+  void record_rows(NDArray &rows) const {
+    const octave_value_list result =
+        octave::feval(m_f, ovl(wrap(madg_term_of(m_n)), traced_state()), 1);
+    if (result.empty() || result(0).numel() != m_n)
+      refuse("returns the wrong number of values when it is traced");
+    const octave_value terms = terms_of(result(0));
+    rows = terms.real().array_value();
+    if (terms.iscomplex()) {
+      const NDArray imaginary = terms.imag().array_value();
+      for (int i = 0; i < m_n; i++)
+        rows(i) = choose(imaginary(i), missing, rows(i)).re;
+    }
+  }
+
+  std::string run_traced(Recording &recording, NDArray &rows) {
+    const Quarantine quarantine;
+    try {
+      check_progress();
+      const std::string changed = m_effects.run([&] { record_rows(rows); });
+      recording.note_refusal(changed);
+      recording.note_refusal(quarantine.verdict());
+    } catch (const octave::execution_exception &problem) {
+      the_interpreter().recover_from_exception();
+      recording.note_refusal("f cannot be traced: " + problem.message());
+    } catch (const std::bad_alloc &) {
+      recording.note_refusal("f is too large to trace");
+    }
+    if (recording.settle_survivors())
+      recording.note_refusal("f keeps t or y from one call to the next");
+    return recording.refusal();
+  }
+
+  madg_tape *trace(double t, const double *y) {
+    install_tracing();
+    Recording recording(m_n, t, y, m_memory, m_effects);
+    NDArray rows;
+    madg_tape *tape = nullptr;
+    if (fail(run_traced(recording, rows)) &&
+        madg_tape_build(recording.graph(), rows.data(), &tape) != MADG_OK)
+      fail_for_size();
+    if (m_memory->exhausted)
+      fail_for_size();
+    return tape;
+  }
+
+  madg_tape *retrace(double t, const double *y) {
+    if (++m_retraces > trace_budget(m_tapes.tapes[0]->switches)) {
+      fail("the branches of f change too often to trace each");
+      return nullptr;
+    }
+    std::unique_ptr<madg_tape, void (*)(madg_tape *)> tape(trace(t, y),
+                                                           madg_tape_free);
+    return tape && agrees_with_call(tape.get(), t, y) ? tape.release()
+                                                      : nullptr;
+  }
+
+  Host &m_host;
+  octave_value m_f;
+  int m_n;
+  madg_memory *m_memory;
+  Original m_original{{record, call}, this};
+  madg_tape_system m_tapes{};
+  SideEffects m_effects;
+  std::string m_failure;
+  int m_retraces = 0;
+};
+
+} // namespace
+
+std::unique_ptr<TracedSystem>
+TracedSystem::create(Host &host, const octave_value &f, int n, double t0,
+                     const double *y0, const double *f0, madg_memory *memory,
+                     std::string &reason) {
+  auto tracer = std::make_unique<Tracer>(host, f, n, memory);
+  if (tracer->start(t0, y0, f0))
+    return tracer;
+  reason = tracer->failure();
+  return nullptr;
+}
+
+} // namespace madg

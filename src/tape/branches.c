@@ -1,0 +1,147 @@
+#include "branches.h"
+
+#include <math.h>
+
+static bool varies(const madg_graph *graph, madg_term a, madg_term b) {
+  return (madg_traits(graph, a) | madg_traits(graph, b)) & MADG_VARIES;
+}
+
+static madg_switch_kind kind_of(const madg_graph *graph, madg_term a,
+                                madg_term b, madg_switch_kind on_state) {
+  const int traits = madg_traits(graph, a) | madg_traits(graph, b);
+  return traits & MADG_READS_STATE ? on_state : MADG_TIME_SWITCH;
+}
+
+/* Whether a new kink in a and b would never be locked. */
+static bool stays_live(const madg_graph *graph, madg_term a, madg_term b) {
+  const madg_switch_kind kind = kind_of(graph, a, b, MADG_STATE_KINK);
+  return !varies(graph, a, b) ||
+         graph->switches_seen[kind] > madg_switch_limit(kind);
+}
+
+/* The mark of a step is the node that holds it. */
+static madg_term held_step(madg_graph *graph, madg_op op, madg_term a,
+                           madg_term b, madg_switch_kind on_state) {
+  const madg_term step = madg_binary(graph, op, a, b);
+  /* Equality holds for an instant, or from another switch onward. */
+  if (!madg_is_node(step) || !varies(graph, a, b) || op == MADG_OP_EQUAL)
+    return step;
+  const int node = madg_node_of(step);
+  if (graph->nodes[node].mark)
+    return madg_term_of(graph->nodes[node].mark);
+  const madg_switch_kind kind = kind_of(graph, a, b, on_state);
+  if (++graph->switches_seen[kind] > madg_switch_limit(kind))
+    return step;
+  MADG_RESERVE(graph->memory, madg_hold, graph->holds, graph->hold_count + 1);
+  const madg_term hold =
+      madg_binary(graph, MADG_OP_HOLD, step, graph->hold_count);
+  if (!madg_graph_fits(graph))
+    return NAN;
+  graph->holds[graph->hold_count++] = (madg_hold){madg_node_of(hold), kind};
+  graph->nodes[node].mark = madg_node_of(hold);
+  return hold;
+}
+
+madg_term madg_step(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
+  return held_step(graph, op, a, b, MADG_STATE_JUMP);
+}
+
+madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
+  return held_step(graph, op, a, b, MADG_STATE_KINK);
+}
+
+void madg_stop_at(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
+  const madg_term step = madg_binary(graph, op, a, b);
+  MADG_RESERVE(graph->memory, int, graph->stops, graph->stop_count + 1);
+  if (madg_graph_fits(graph) && madg_is_node(step))
+    graph->stops[graph->stop_count++] = madg_node_of(step);
+}
+
+double madg_decide(madg_graph *graph, madg_term term) {
+  if (!madg_is_node(term))
+    return term;
+  const double value = madg_value(graph, term);
+  MADG_RESERVE(graph->memory, madg_guard, graph->guards,
+               graph->guard_count + 1);
+  if (madg_graph_fits(graph))
+    graph->guards[graph->guard_count++] =
+        (madg_guard){madg_node_of(term), value};
+  return value;
+}
+
+madg_term madg_not(madg_graph *graph, madg_term term) {
+  return madg_binary(graph, MADG_OP_EQUAL, term, 0);
+}
+
+madg_term madg_truth(madg_graph *graph, madg_term term) {
+  if (madg_traits(graph, term) & MADG_BOOLEAN)
+    return term;
+  return madg_not(graph, madg_not(graph, term));
+}
+
+madg_term madg_choose(madg_graph *graph, madg_term condition, madg_term yes,
+                      madg_term no) {
+  if (madg_bits(yes) == madg_bits(no))
+    return yes;
+  const madg_term taken = madg_binary(graph, MADG_OP_WHEN, condition, yes);
+  return madg_add(graph, taken,
+                  madg_binary(graph, MADG_OP_UNLESS, condition, no));
+}
+
+madg_term madg_abs(madg_graph *graph, madg_term x) {
+  if (stays_live(graph, x, 0))
+    return madg_unary(graph, MADG_OP_ABS, x);
+  const madg_term negative = madg_kink(graph, MADG_OP_LESS, x, 0);
+  return madg_mul(graph, madg_add(graph, 1, madg_mul(graph, -2, negative)), x);
+}
+
+madg_term madg_sign(madg_graph *graph, madg_term x) {
+  const madg_term positive = madg_step(graph, MADG_OP_LESS, 0, x);
+  return madg_sub(graph, positive, madg_step(graph, MADG_OP_LESS, x, 0));
+}
+
+madg_term madg_max(madg_graph *graph, madg_term a, madg_term b) {
+  if (stays_live(graph, a, b))
+    return madg_binary(graph, MADG_OP_MAX, a, b);
+  return madg_choose(graph, madg_kink(graph, MADG_OP_BELOW, a, b), b, a);
+}
+
+madg_term madg_min(madg_graph *graph, madg_term a, madg_term b) {
+  if (stays_live(graph, a, b))
+    return madg_binary(graph, MADG_OP_MIN, a, b);
+  return madg_choose(graph, madg_kink(graph, MADG_OP_ABOVE, a, b), b, a);
+}
+
+static madg_term reduced(madg_graph *graph, madg_op rounding, madg_term x,
+                         madg_term period) {
+  const madg_term count =
+      madg_step(graph, rounding, madg_div(graph, x, period), 0);
+  return madg_sub(graph, x, madg_mul(graph, period, count));
+}
+
+madg_term madg_mod(madg_graph *graph, madg_term x, madg_term period) {
+  if (period == 0)
+    return x;
+  return madg_choose(graph, period, reduced(graph, MADG_OP_FLOOR, x, period),
+                     x);
+}
+
+madg_term madg_rem(madg_graph *graph, madg_term x, madg_term period) {
+  return period == 0 ? NAN : reduced(graph, MADG_OP_FIX, x, period);
+}
+
+/* The angle jumps where y changes sign while x < 0. With the sign of y locked,
+   whole turns are added to continue the angle across that cut. */
+madg_term madg_atan2(madg_graph *graph, madg_term y, madg_term x) {
+  const double turn = 6.28318530717958647693;
+  const madg_term angle = madg_binary(graph, MADG_OP_ATAN2, y, x);
+  const madg_term held = madg_step(graph, MADG_OP_LESS, y, 0);
+  if (!madg_is_node(held) ||
+      graph->nodes[madg_node_of(held)].op != MADG_OP_HOLD)
+    return angle;
+  const madg_term crossed =
+      madg_sub(graph, graph->nodes[madg_node_of(held)].a, held);
+  const madg_term turns = madg_binary(
+      graph, MADG_OP_WHEN, madg_binary(graph, MADG_OP_LESS, x, 0), crossed);
+  return madg_add(graph, angle, madg_mul(graph, turn, turns));
+}

@@ -1,0 +1,308 @@
+/* The evaluator: each instruction runs over a batch of tasks and all lanes. */
+#include "unfused.h"
+
+#include "../engine/lanes.h"
+#include "schedule.h"
+
+#include <math.h>
+
+/* One pass over a schedule, for at most MADG_PASS_LANES lanes. */
+typedef struct {
+  const madg_program *program;
+  const double *held;
+  madg_view arrays[MADG_TO_OUTPUT + 1]; /* by origin */
+} pass;
+
+/* Some tasks of a batch, few enough for the registers. */
+typedef struct {
+  const madg_batch *batch;
+  int first, rows;
+} chunk;
+
+MADG_INLINE madg_vector *vector_at(madg_view view, ptrdiff_t row, int lane) {
+  return (madg_vector *)(view.at + row * view.stride + lane);
+}
+
+MADG_INLINE madg_vector splat(double x) {
+  return (madg_vector){x, x, x, x};
+}
+
+MADG_INLINE madg_vector masked(madg_mask mask, madg_vector x) {
+  return (madg_vector)(mask & (madg_mask)x);
+}
+
+MADG_INLINE madg_vector blend(madg_mask mask, madg_vector yes, madg_vector no) {
+  return (madg_vector)((mask & (madg_mask)yes) | (~mask & (madg_mask)no));
+}
+
+MADG_INLINE madg_mask not_a_number(madg_vector x) {
+  return ~(x <= INFINITY);
+}
+
+MADG_INLINE madg_vector square_root(madg_vector x) {
+#if defined(__SSE2__)
+  typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+  const pair low = __builtin_ia32_sqrtpd((pair){x[0], x[1]});
+  const pair high = __builtin_ia32_sqrtpd((pair){x[2], x[3]});
+  return (madg_vector){low[0], low[1], high[0], high[1]};
+#else
+  return (madg_vector){sqrt(x[0]), sqrt(x[1]), sqrt(x[2]), sqrt(x[3])};
+#endif
+}
+
+MADG_INLINE madg_vector held_value(const double *held, double k,
+                                   madg_vector live) {
+  return held && !isnan(held[(int)k]) ? splat(held[(int)k]) : live;
+}
+
+static void apply_by_lanes(const madg_instruction *in, const madg_view *views,
+                           int rows, int lanes, const double *tables) {
+  const madg_view a = views[in->vector[0]];
+  const madg_view b = views[in->vector[in->vector_count - 1]];
+  const madg_view result = views[in->result];
+  for (int r = 0; r < rows; r++)
+    for (int m = 0; m < lanes; m++)
+      result.at[r * result.stride + m] =
+          madg_apply((madg_op)in->op, a.at[r * a.stride + m],
+                     b.at[r * b.stride + m], tables);
+}
+
+#define U (*vector_at(u, r, m))
+#define V (*vector_at(v, r, m))
+#define W (*vector_at(w, r, m))
+#define P (p[r * step])
+#define Q (q[r * step])
+#define R (third[r * step])
+#define DO(action, formula)                                                    \
+  case MADG_DO_##action:                                                       \
+    for (ptrdiff_t r = 0; r < rows; r++) {                                     \
+      int m = 0;                                                               \
+      const madg_vector low = (formula);                                       \
+      if (lanes > MADG_LANES) {                                                \
+        m = MADG_LANES;                                                        \
+        *vector_at(result, r, m) = (formula);                                  \
+      }                                                                        \
+      *vector_at(result, r, 0) = low;                                          \
+    }                                                                          \
+    break
+
+MADG_INLINE void perform(const pass *on, const madg_instruction *in,
+                         const madg_view *views, const double *constants,
+                         ptrdiff_t step, int rows, int lanes) {
+  const madg_view result = views[in->result];
+  const madg_view u = views[in->vector[0]];
+  const madg_view v = views[in->vector[1]];
+  const madg_view w = views[in->vector[2]];
+  const double *p = constants + in->constant[0];
+  const double *q = constants + in->constant[1];
+  const double *third = constants + in->constant[2];
+  switch ((madg_action)in->action) {
+    DO(FILL, splat(P));
+    DO(COPY, U);
+    DO(ADD, U + V);
+    DO(SUBTRACT, U - V);
+    DO(MULTIPLY, U * V);
+    DO(DIVIDE, U / V);
+    DO(SHIFT, P + U);
+    DO(REFLECT, P - U);
+    DO(SCALE, P * U);
+    DO(INVERT, P / U);
+    DO(SHRINK, U / P);
+    DO(AFFINE, P * U + Q);
+    DO(SCALE_ADD, P * U + V);
+    DO(SCALE_SUBTRACT, P * U - V);
+    DO(SUBTRACT_SCALED, V - P * U);
+    DO(SCALE_MULTIPLY, P * U * V);
+    DO(SCALE_DIFFERENCE, P * (U - V));
+    DO(COMBINE_TWO, P * U + Q * V);
+    DO(CONTRAST, Q * V - P * U);
+    DO(COMBINE_THREE, P * U + Q * V + R * W);
+    DO(STENCIL, V - P * U + W);
+    DO(ADD_THREE, U + V + W);
+    DO(MULTIPLY_ADD, U * V + W);
+    DO(MULTIPLY_SUBTRACT, U * V - W);
+    DO(SUBTRACT_PRODUCT, W - U * V);
+    DO(REACT, P * U * V + W);
+    DO(WHEN, masked(U != 0, V));
+    DO(UNLESS, masked(U == 0, V));
+    DO(HOLD, held_value(on->held, P, U));
+    DO(ABS, (madg_vector)((madg_mask)U & INT64_MAX));
+    DO(MAX, blend((U < V) | not_a_number(U), V, U));
+    DO(MIN, blend((U > V) | not_a_number(U), V, U));
+    DO(LESS, masked(U < V, splat(1)));
+    DO(LESS_EQUAL, masked(U <= V, splat(1)));
+    DO(SQRT, square_root(U));
+  case MADG_DO_ELEMENTARY:
+    madg_elementary((madg_op)in->op, rows, lanes, u, v, result);
+    break;
+  case MADG_DO_LANEWISE:
+    apply_by_lanes(in, views, rows, lanes, on->program->tables);
+    break;
+  }
+}
+
+MADG_INLINE ptrdiff_t slot_of(chunk c, int row, int slot) {
+  const madg_batch *batch = c.batch;
+  const ptrdiff_t task = c.first + row;
+  return batch->strides ? batch->slots[slot] + task * batch->strides[slot]
+                        : batch->slots[task * batch->shape->slot_count + slot];
+}
+
+/* A plain vector, which has stride 1, is spread over the lanes. */
+MADG_INLINE madg_vector load(madg_view array, ptrdiff_t row, int lane,
+                             bool plain) {
+  return plain ? splat(array.at[row]) : *vector_at(array, row, lane);
+}
+
+/* In the order of operations that the graph's own values have. */
+MADG_INLINE void long_sum(const int *index, const double *weight, int count,
+                          madg_view array, bool plain, int lanes, double *sum) {
+  madg_vector part[4][MADG_PASS_LANES / MADG_LANES] = {{{0}}};
+  int k = 0;
+  for (; k + 4 <= count; k += 4)
+#pragma GCC unroll 4
+    for (int j = 0; j < 4; j++)
+#pragma GCC unroll 2
+      for (int m = 0; m < lanes / MADG_LANES; m++)
+        part[j][m] +=
+            weight[k + j] * load(array, index[k + j], m * MADG_LANES, plain);
+  for (; k < count; k++)
+#pragma GCC unroll 2
+    for (int m = 0; m < lanes / MADG_LANES; m++)
+      part[0][m] += weight[k] * load(array, index[k], m * MADG_LANES, plain);
+#pragma GCC unroll 2
+  for (int m = 0; m < lanes / MADG_LANES; m++)
+    ((madg_vector *)sum)[m] =
+        (part[0][m] + part[1][m]) + (part[2][m] + part[3][m]);
+}
+
+MADG_INLINE void load_sums(const pass *on, chunk c, int slot, int lanes,
+                           madg_view into) {
+  const madg_program *program = on->program;
+  const madg_view array = on->arrays[madg_summand_origin(c.batch->shape, slot)];
+  for (int r = 0; r < c.rows; r++) {
+    const ptrdiff_t first = slot_of(c, r, slot);
+    const int count = (int)slot_of(c, r, slot + 1);
+    if (lanes == MADG_LANES && array.stride == 1)
+      long_sum(program->summands + first, program->weights + first, count,
+               array, true, lanes, into.at + r * into.stride);
+    else
+      long_sum(program->summands + first, program->weights + first, count,
+               array, false, lanes, into.at + r * into.stride);
+  }
+}
+
+MADG_INLINE bool in_place(chunk c, madg_view array) {
+  return c.batch->strides && array.stride != 1;
+}
+
+MADG_INLINE madg_view view_in_place(chunk c, int slot, madg_view array) {
+  return (madg_view){array.at + slot_of(c, 0, slot) * array.stride,
+                     c.batch->strides[slot] * array.stride};
+}
+
+/* The values of an operand slot: where they lie, or else copied to spare. */
+MADG_INLINE madg_view load_slot(const pass *on, chunk c, int slot, int lanes,
+                                madg_view spare) {
+  const int origin = c.batch->shape->origins[slot];
+  if (origin >= MADG_SUM_OF)
+    load_sums(on, c, slot, lanes, spare);
+  if (origin >= MADG_FROM_NUMBER)
+    return spare;
+  const madg_view array = on->arrays[origin];
+  if (origin == MADG_FROM_TIME)
+    return array;
+  if (in_place(c, array))
+    return view_in_place(c, slot, array);
+  for (int r = 0; r < c.rows; r++)
+    for (int m = 0; m < lanes; m += MADG_LANES)
+      *vector_at(spare, r, m) = load(array, slot_of(c, r, slot), m,
+                                     lanes == MADG_LANES && array.stride == 1);
+  return spare;
+}
+
+MADG_INLINE void store_results(chunk c, madg_view results, madg_view array,
+                               int lanes) {
+  for (int r = 0; r < c.rows; r++) {
+    const ptrdiff_t row = slot_of(c, r, MADG_RESULT_SLOT);
+    if (lanes == MADG_LANES && array.stride == 1)
+      array.at[row] = results.at[r * results.stride];
+    else
+      for (int m = 0; m < lanes; m += MADG_LANES)
+        *vector_at(array, row, m) = *vector_at(results, r, m);
+  }
+}
+
+MADG_INLINE void run_chunk(const pass *on, chunk c, int lanes) {
+  const madg_shape *shape = c.batch->shape;
+  madg_view *views = on->program->views;
+  const madg_view target = on->arrays[shape->origins[MADG_RESULT_SLOT]];
+  madg_view spare = {on->program->registers, lanes};
+  const ptrdiff_t size = (ptrdiff_t)c.rows * lanes;
+  const bool direct = in_place(c, target);
+  views[MADG_RESULT_SLOT] =
+      direct ? view_in_place(c, MADG_RESULT_SLOT, target) : spare;
+  const int slots = shape->slot_count;
+  const int vectors = slots + shape->register_count;
+  for (int s = MADG_FIXED_SLOTS; s < vectors; s++) {
+    spare.at += size;
+    views[s] = s < slots ? load_slot(on, c, s, lanes, spare) : spare;
+  }
+  const ptrdiff_t step = c.batch->constant_stride;
+  const double *constants = c.batch->constants + c.first * step;
+  const madg_instruction *end = shape->instructions + shape->instruction_count;
+  for (const madg_instruction *in = shape->instructions; in < end; in++)
+    perform(on, in, views, constants, step, c.rows, lanes);
+  if (!direct)
+    store_results(c, views[MADG_RESULT_SLOT], target, lanes);
+}
+
+MADG_INLINE void run_schedule(const pass *on, const madg_schedule *schedule,
+                              int lanes) {
+  for (int b = 0; b < schedule->batch_count; b++) {
+    const madg_batch *batch = &schedule->batches[b];
+    const int most = batch->shape->batch;
+    if (batch->count == 1) {
+      /* The same code without its loops, for small systems. */
+      run_chunk(on, (chunk){batch, 0, 1}, lanes);
+      continue;
+    }
+    for (int first = 0; first < batch->count; first += most) {
+      const int left = batch->count - first;
+      run_chunk(on, (chunk){batch, first, left < most ? left : most}, lanes);
+    }
+  }
+}
+
+MADG_KERNEL static void run_narrow(const pass *on,
+                                   const madg_schedule *schedule) {
+  run_schedule(on, schedule, MADG_LANES);
+}
+
+MADG_KERNEL static void run_wide(const pass *on,
+                                 const madg_schedule *schedule) {
+  run_schedule(on, schedule, MADG_PASS_LANES);
+}
+
+void madg_execute(const madg_program *program, const madg_schedule *schedule,
+                  const madg_points *at, const double *held, double *outputs) {
+  const int width = at->width;
+  double times[MADG_LANES] = {at->t[0], at->t[0], at->t[0], at->t[0]};
+  pass on;
+  on.program = program;
+  on.held = held;
+  for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
+    const bool wide = at->count - lane > MADG_LANES;
+    /* Only the result slot is ever written through a view. */
+    on.arrays[MADG_FROM_STATE] = (madg_view){(double *)at->y + lane, width};
+    on.arrays[MADG_FROM_TIME] =
+        (madg_view){width == 1 ? times : (double *)at->t + lane, 0};
+    on.arrays[MADG_FROM_SHARED] =
+        (madg_view){program->shared, wide ? MADG_PASS_LANES : MADG_LANES};
+    on.arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, width};
+    if (wide)
+      run_wide(&on, schedule);
+    else
+      run_narrow(&on, schedule);
+  }
+}

@@ -1,0 +1,299 @@
+#include "unfused.h"
+
+#include "graph.h"
+
+#include <math.h>
+
+bool madg_graph_fits(madg_graph *graph) {
+  if (graph->memory->exhausted)
+    graph->too_large = true;
+  return !graph->too_large;
+}
+
+static bool reserve_nodes(madg_graph *graph, ptrdiff_t count) {
+  if (count > graph->node_limit)
+    graph->too_large = true;
+  if (graph->too_large)
+    return false;
+  const ptrdiff_t wanted = count + count / 4 + 256;
+  const ptrdiff_t room =
+      wanted < graph->node_limit ? wanted : graph->node_limit;
+  MADG_RESERVE(graph->memory, madg_node, graph->nodes, room);
+  if (!madg_graph_fits(graph))
+    return false;
+  graph->node_room = (int)room;
+  return true;
+}
+
+void madg_graph_init(madg_graph *graph, int n, double t, const double *y,
+                     madg_memory *memory) {
+  *graph = (madg_graph){
+      .memory = memory, .n = n, .node_limit = MADG_MAX_NODES, .t = t, .y = y};
+  if (!reserve_nodes(graph, (ptrdiff_t)n + 1))
+    return;
+  for (int i = 0; i < n; i++)
+    graph->nodes[i].traits = MADG_READS_STATE | MADG_VARIES;
+  graph->nodes[n].traits = MADG_READS_TIME | MADG_VARIES;
+  graph->node_count = n + 1;
+}
+
+void madg_graph_free(madg_graph *graph) {
+  madg_memory *memory = graph->memory;
+  madg_release(memory, graph->nodes);
+  madg_release(memory, graph->summands);
+  madg_release(memory, graph->weights);
+  madg_release(memory, graph->tables);
+  madg_release(memory, graph->holds);
+  madg_release(memory, graph->guards);
+  madg_release(memory, graph->stops);
+  madg_release(memory, graph->values);
+  *graph = (madg_graph){.memory = memory, .too_large = true};
+}
+
+static madg_term append(madg_graph *graph, madg_op op, madg_term a, madg_term b,
+                        int traits) {
+  if (graph->node_count == graph->node_room &&
+      !reserve_nodes(graph, (ptrdiff_t)graph->node_count + 1))
+    return NAN;
+  graph->nodes[graph->node_count] =
+      (madg_node){.a = a, .b = b, .op = (uint8_t)op, .traits = (uint8_t)traits};
+  return madg_term_of(graph->node_count++);
+}
+
+static bool is_restricted(madg_op op) {
+  return op == MADG_OP_POWER || op == MADG_OP_SQRT || op == MADG_OP_ASIN ||
+         op == MADG_OP_ACOS || op == MADG_OP_ACOSH || op == MADG_OP_ATANH ||
+         (op >= MADG_OP_LOG && op <= MADG_OP_LOG10);
+}
+
+static int traits_of(const madg_graph *graph, madg_op op, madg_term a,
+                     madg_term b) {
+  const int of_a = madg_traits(graph, a);
+  const int of_b = madg_traits(graph, b);
+  int traits = (of_a | of_b) & ~MADG_BOOLEAN;
+  if (madg_is_linear(op, a, b))
+    return traits;
+  if (traits & MADG_READS_STATE)
+    traits |= MADG_NONLINEAR;
+  if (is_restricted(op))
+    traits |= MADG_RESTRICTED;
+  if (madg_op_is_step(op))
+    traits &= ~MADG_VARIES;
+  if (madg_op_is_comparison(op))
+    traits |= MADG_BOOLEAN;
+  if (op == MADG_OP_HOLD)
+    traits |= of_a & MADG_BOOLEAN;
+  if (op == MADG_OP_MULTIPLY || op == MADG_OP_MAX || op == MADG_OP_UNLESS)
+    traits |= of_a & of_b & MADG_BOOLEAN;
+  return traits;
+}
+
+static madg_term find_or_append(madg_graph *graph, madg_op op, madg_term a,
+                                madg_term b) {
+  const uint64_t golden = 0x9e3779b97f4a7c15; /* Fibonacci hashing */
+  const uint64_t hash =
+      ((madg_bits(a) + ((uint64_t)op << 24)) * golden + madg_bits(b)) * golden;
+  int *recent = &graph->recent[(hash >> 54) % MADG_RECENT_NODES];
+  const madg_node *old = &graph->nodes[*recent];
+  if (madg_bits(old->a) == madg_bits(a) && madg_bits(old->b) == madg_bits(b) &&
+      old->op == op)
+    return madg_term_of(*recent);
+  const madg_term term = append(graph, op, a, b, traits_of(graph, op, a, b));
+  if (madg_is_node(term))
+    *recent = madg_node_of(term);
+  return term;
+}
+
+/* x^p for p >= 1/2 a multiple of 1/2, by squaring and one square root. */
+static madg_term half_integer_power(madg_graph *graph, madg_term x, double p) {
+  madg_term result = p == floor(p) ? 1 : madg_unary(graph, MADG_OP_SQRT, x);
+  for (int k = (int)p; k > 0; k /= 2) {
+    if (k % 2)
+      result = madg_mul(graph, x, result);
+    if (k > 1)
+      x = madg_mul(graph, x, x);
+  }
+  return result;
+}
+
+static madg_term power(madg_graph *graph, madg_term x, madg_term p) {
+  /* Each squaring doubles the relative error, so high powers are left. */
+  if (!(fabs(p) <= 16) || 2 * p != floor(2 * p))
+    return find_or_append(graph, MADG_OP_POWER, x, p);
+  if (p == 0)
+    return 1;
+  const madg_term positive = half_integer_power(graph, x, fabs(p));
+  return p > 0 ? positive : madg_div(graph, 1, positive);
+}
+
+static bool has_exact_inverse(double x) {
+  return (madg_bits(x) << 12) == 0 && isnormal(x) && isnormal(1 / x);
+}
+
+/* Here at least one operand is a node. A node compares unequal to any number.
+ */
+static madg_term simplified(madg_graph *graph, madg_op op, madg_term a,
+                            madg_term b) {
+  if (op == MADG_OP_SUBTRACT && !madg_is_node(b)) {
+    op = MADG_OP_ADD;
+    b = -b;
+  } else if (op == MADG_OP_DIVIDE && has_exact_inverse(b)) {
+    op = MADG_OP_MULTIPLY;
+    b = 1 / b;
+  }
+  if ((op == MADG_OP_ADD || op == MADG_OP_MULTIPLY) && !madg_is_node(b)) {
+    const madg_term number = b;
+    b = a;
+    a = number;
+  }
+  switch (op) {
+  case MADG_OP_ADD:
+    return a == 0 ? b : find_or_append(graph, op, a, b);
+  case MADG_OP_MULTIPLY:
+    return a == 0 ? 0 : a == 1 ? b : find_or_append(graph, op, a, b);
+  case MADG_OP_DIVIDE:
+    return a == 0 ? 0 : find_or_append(graph, op, a, b);
+  case MADG_OP_WHEN:
+  case MADG_OP_UNLESS:
+    if (!madg_is_node(a))
+      return (a != 0) == (op == MADG_OP_WHEN) ? b : 0;
+    return b == 0 ? 0 : find_or_append(graph, op, a, b);
+  case MADG_OP_POWER:
+    return power(graph, a, b);
+  default:
+    return find_or_append(graph, op, a, b);
+  }
+}
+
+madg_term madg_binary(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
+  if (graph->too_large)
+    return NAN;
+  if (!madg_is_node(a) && !madg_is_node(b))
+    return madg_apply(op, a, b, graph->tables);
+  return simplified(graph, op, a, b);
+}
+
+static bool reserve_summands(madg_graph *graph, ptrdiff_t more) {
+  const ptrdiff_t count = graph->summand_count + more;
+  if (count > MADG_MAX_SUMMANDS)
+    graph->too_large = true;
+  if (count > graph->summand_room && !graph->too_large) {
+    const ptrdiff_t room = count + count / 4;
+    MADG_RESERVE(graph->memory, int, graph->summands, room);
+    MADG_RESERVE(graph->memory, double, graph->weights, room);
+    if (madg_graph_fits(graph))
+      graph->summand_room = (int)room;
+  }
+  return !graph->too_large;
+}
+
+/* The weighted sum of those terms that are nodes from low to high - 1. */
+static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
+                              const double *weights, const madg_term *terms,
+                              int low, int high) {
+  const int first = graph->summand_count;
+  int end = first;
+  int traits = 0;
+  for (ptrdiff_t k = 0; k < count; k++) {
+    const int node = madg_node_of(terms[k]);
+    if (weights[k] == 0 || !madg_is_node(terms[k]) || node < low ||
+        node >= high)
+      continue;
+    graph->summands[end] = node;
+    graph->weights[end++] = weights[k];
+    traits |= graph->nodes[node].traits;
+  }
+  if (end == first)
+    return 0;
+  if (end == first + 1)
+    return madg_mul(graph, graph->weights[first],
+                    madg_term_of(graph->summands[first]));
+  graph->summand_count = end;
+  return append(graph, MADG_OP_SUM, first, end - first, traits & ~MADG_BOOLEAN);
+}
+
+madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
+                   const madg_term *terms) {
+  double constant = 0;
+  ptrdiff_t nodes = 0;
+  ptrdiff_t inputs = 0;
+  double time_weight = 0;
+  const int n = graph->n;
+  for (ptrdiff_t k = 0; k < count; k++)
+    if (!madg_is_node(terms[k])) {
+      constant += weights[k] * terms[k];
+    } else if (weights[k] != 0) {
+      nodes++;
+      inputs += madg_node_of(terms[k]) < n;
+      time_weight += madg_node_of(terms[k]) == n ? weights[k] : 0;
+    }
+  if (!reserve_summands(graph, nodes))
+    return NAN;
+  if (nodes <= MADG_SHORT_SUM || inputs == nodes)
+    return madg_add(graph, constant,
+                    sum_of_nodes(graph, count, weights, terms, 0, INT32_MAX));
+
+  /* A long sum reads from one array: either y or computed values. */
+  madg_term sum = sum_of_nodes(graph, count, weights, terms, 0, n);
+  sum = madg_add(graph, sum,
+                 sum_of_nodes(graph, count, weights, terms, n + 1, INT32_MAX));
+  sum = madg_add(graph, sum, madg_mul(graph, time_weight, madg_term_of(n)));
+  return madg_add(graph, constant, sum);
+}
+
+double madg_add_table(madg_graph *graph, ptrdiff_t count,
+                      const double *entries) {
+  const int offset = graph->table_size;
+  if (count >= MADG_MAX_SUMMANDS - offset)
+    graph->too_large = true;
+  else
+    MADG_RESERVE(graph->memory, double, graph->tables, offset + count + 1);
+  if (!madg_graph_fits(graph))
+    return 0;
+  graph->tables[offset] = (double)count;
+  for (ptrdiff_t k = 0; k < count; k++)
+    graph->tables[offset + 1 + k] = entries[k];
+  graph->table_size += (int)count + 1;
+  return offset;
+}
+
+static double known_value(const madg_graph *graph, madg_term term) {
+  return madg_is_node(term) ? graph->values[madg_node_of(term)] : term;
+}
+
+static double sum_value(const madg_graph *graph, const madg_node *node) {
+  const int *summands = graph->summands + (int)node->a;
+  const double *weights = graph->weights + (int)node->a;
+  const int count = (int)node->b;
+  const int interleaved = count > MADG_SHORT_SUM ? count / 4 * 4 : 0;
+  double part[4] = {0};
+  for (int k = 0; k < count; k++)
+    part[k < interleaved ? k % 4 : 0] +=
+        weights[k] * graph->values[summands[k]];
+  return (part[0] + part[1]) + (part[2] + part[3]);
+}
+
+static double node_value(const madg_graph *graph, int k) {
+  const madg_node *node = &graph->nodes[k];
+  if (k <= graph->n)
+    return k < graph->n ? graph->y[k] : graph->t;
+  if (node->op == MADG_OP_SUM)
+    return sum_value(graph, node);
+  return madg_apply((madg_op)node->op, known_value(graph, node->a),
+                    known_value(graph, node->b), graph->tables);
+}
+
+double madg_value(madg_graph *graph, madg_term term) {
+  if (!madg_is_node(term))
+    return term;
+  const int node = madg_node_of(term);
+  if (node >= graph->value_count) {
+    MADG_RESERVE(graph->memory, double, graph->values, node + 1);
+    if (!madg_graph_fits(graph))
+      return NAN;
+    for (int k = graph->value_count; k <= node; k++)
+      graph->values[k] = node_value(graph, k);
+    graph->value_count = node + 1;
+  }
+  return graph->values[node];
+}

@@ -1,0 +1,75 @@
+/* A graph compiled for evaluation. The graph is cut into tasks: one for each
+   output, and one for each value that several tasks share. Tasks of one shape
+   whose slots advance in equal strides form a run, so that a stencil takes the
+   same room at any size and is evaluated without index lists. */
+#ifndef MADG_PROGRAM_H
+#define MADG_PROGRAM_H
+
+#include "../engine/system.h"
+#include "elementary.h"
+#include "graph.h"
+#include "shape.h"
+
+/* The most lanes evaluated together; wider points are taken in turns. */
+enum { MADG_PASS_LANES = 8 };
+
+typedef struct {
+  int shape;
+  int level; /* above that of every shared value that it reads */
+  int count;
+  int segment;     /* for the scheduler */
+  ptrdiff_t slots; /* the slots of the first task, then their strides */
+} madg_run;
+
+typedef struct {
+  int run, position;
+} madg_place;
+
+typedef struct {
+  madg_memory *memory;
+  int n;
+  int output_count, shared_count;
+  double cost; /* nanoseconds for every output in one lane */
+
+  madg_shape *shapes;
+  int shape_count;
+  madg_run *runs;
+  int run_count;
+  int *slots;
+  double *constants;
+  madg_place *output_places, *shared_places;
+  int *summands; /* of long sums: components of y, or shared values */
+  double *weights;
+  double *tables;
+  int table_size;
+
+  /* Room to work in. */
+  double *storage, *shared, *registers;
+  madg_view *views;
+  bool *needed; /* by shared value; all false between calls */
+} madg_program;
+
+static inline int madg_slot(const madg_program *program, madg_place task,
+                            int slot) {
+  const madg_run *run = &program->runs[task.run];
+  const int *first = program->slots + run->slots + slot;
+  return first[0] +
+         task.position * first[program->shapes[run->shape].slot_count];
+}
+
+/* The program must be freed even
+   after a failure. The marks of the nodes are overwritten. */
+madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
+                         madg_program *program);
+void madg_program_free(madg_program *program);
+
+/* The reverse: record the program in an empty graph, and set its outputs. */
+madg_status madg_expand(const madg_program *program, madg_graph *graph,
+                        madg_term *outputs);
+
+/* The components of y that each output reads. *start and *column are NULL if
+   there are too many to hold. */
+madg_status madg_find_reads(const madg_program *program, ptrdiff_t **start,
+                            int **column);
+
+#endif

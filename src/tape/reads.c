@@ -1,0 +1,145 @@
+/* The sparsity of a program, by a search from each output. */
+#include "program.h"
+
+#include <stdlib.h>
+
+/* The pattern may have this many entries, and the search may visit four times
+   as many tasks: the work of a dense matrix of order 5000, or of 64 entries in
+   each row. */
+static ptrdiff_t entry_limit(const madg_program *program) {
+  const ptrdiff_t banded = 64 * (ptrdiff_t)program->output_count;
+  return banded > 25000000 ? banded : 25000000;
+}
+
+typedef struct {
+  const madg_program *program;
+  int search; /* marks what the current search has seen */
+  int *seen_state, *seen_shared;
+  int *found, found_count; /* components of y */
+  int *pending, pending_count;
+  ptrdiff_t visits;
+} reader;
+
+static inline void note(reader *r, int origin, int index) {
+  if (origin == MADG_FROM_STATE && r->seen_state[index] != r->search) {
+    r->seen_state[index] = r->search;
+    r->found[r->found_count++] = index;
+  } else if (origin == MADG_FROM_SHARED && r->seen_shared[index] != r->search) {
+    r->seen_shared[index] = r->search;
+    r->pending[r->pending_count++] = index;
+  }
+}
+
+static void visit(reader *r, madg_place task) {
+  const madg_program *program = r->program;
+  const madg_shape *shape = &program->shapes[program->runs[task.run].shape];
+  for (int s = MADG_FIXED_SLOTS; s < shape->slot_count; s++) {
+    const int index = madg_slot(program, task, s);
+    if (madg_slot_starts_sum(shape, s)) {
+      const int origin = madg_summand_origin(shape, s);
+      const int count = madg_slot(program, task, ++s);
+      for (int k = 0; k < count; k++)
+        note(r, origin, program->summands[index + k]);
+      r->visits += count / 8;
+    } else {
+      note(r, shape->origins[s], index);
+    }
+  }
+  r->visits++;
+}
+
+static void search(reader *r, int output) {
+  r->search++;
+  r->found_count = 0;
+  visit(r, r->program->output_places[output]);
+  while (r->pending_count)
+    visit(r, r->program->shared_places[r->pending[--r->pending_count]]);
+}
+
+static int ascending(const void *a, const void *b) {
+  return *(const int *)a - *(const int *)b;
+}
+
+static void sort_found(reader *r) {
+  int *found = r->found;
+  if (r->found_count <= 32) {
+    for (int k = 1; k < r->found_count; k++) {
+      const int value = found[k];
+      int at = k;
+      for (; at > 0 && found[at - 1] > value; at--)
+        found[at] = found[at - 1];
+      found[at] = value;
+    }
+  } else if (r->found_count > r->program->n / 32) {
+    for (int j = 0, k = 0; k < r->found_count; j++)
+      if (r->seen_state[j] == r->search)
+        found[k++] = j;
+  } else {
+    qsort(found, (size_t)r->found_count, sizeof *found, ascending);
+  }
+}
+
+/* Judge by a sample, whose longest row may be an exception. */
+static bool looks_too_large(reader *r) {
+  enum { SAMPLES = 16 };
+  const int count = r->program->output_count;
+  double total = 0;
+  double longest = 0;
+  for (int k = 1; k <= SAMPLES && count > 1000; k++) {
+    /* Multiples of the golden ratio avoid any period of the rows. */
+    const double spread = k * 0.6180339887498949;
+    search(r, (int)((spread - (int)spread) * count));
+    total += r->found_count;
+    longest = r->found_count > longest ? r->found_count : longest;
+  }
+  return (total - longest) / SAMPLES * count > (double)entry_limit(r->program);
+}
+
+static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
+  const madg_program *program = r->program;
+  const ptrdiff_t limit = entry_limit(program);
+  ptrdiff_t room = 0;
+  for (int i = 0; i < program->output_count; i++) {
+    search(r, i);
+    sort_found(r);
+    start[i + 1] = start[i] + r->found_count;
+    if (start[i + 1] > limit || r->visits > 4 * limit)
+      return false;
+    if (start[i + 1] >= room) {
+      room = start[i + 1] + start[i + 1] / 4 + program->output_count;
+      MADG_RESERVE(program->memory, int, *column, room);
+      if (program->memory->exhausted)
+        return false;
+    }
+    for (int k = 0; k < r->found_count; k++)
+      (*column)[start[i] + k] = r->found[k];
+  }
+  return true;
+}
+
+madg_status madg_find_reads(const madg_program *program, ptrdiff_t **start,
+                            int **column) {
+  madg_memory *memory = program->memory;
+  const ptrdiff_t n = program->n;
+  const ptrdiff_t shared = program->shared_count;
+  int *scratch = MADG_NEW(memory, int, 2 * (n + shared));
+  *start = MADG_NEW(memory, ptrdiff_t, program->output_count + 1);
+  *column = NULL;
+  bool built = false;
+  if (!memory->exhausted) {
+    reader r = {.program = program,
+                .seen_state = scratch,
+                .found = scratch + n,
+                .seen_shared = scratch + 2 * n,
+                .pending = scratch + 2 * n + shared};
+    built = !looks_too_large(&r) && fill_pattern(&r, *start, column);
+  }
+  madg_release(memory, scratch);
+  if (!built) {
+    madg_release(memory, *start);
+    madg_release(memory, *column);
+    *start = NULL;
+    *column = NULL;
+  }
+  return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}

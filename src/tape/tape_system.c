@@ -1,0 +1,298 @@
+#include "tape_system.h"
+
+#include "../engine/lanes.h"
+
+#include <math.h>
+
+typedef struct {
+  madg_selection base;
+  madg_schedule values;
+  madg_schedule entries; /* of the Jacobian, built on first use */
+} tape_selection;
+
+static madg_tape_system *self_of(madg_system *system) {
+  return (madg_tape_system *)system;
+}
+
+static void release_rows(madg_system *system, madg_selection *selection) {
+  tape_selection *rows = (tape_selection *)selection;
+  madg_memory *memory = self_of(system)->memory;
+  if (!rows)
+    return;
+  madg_schedule_free(&rows->values, memory);
+  madg_schedule_free(&rows->entries, memory);
+  madg_release(memory, rows);
+}
+
+static madg_status select_rows(madg_system *system, const int *rows, int count,
+                               madg_selection **selection) {
+  madg_tape_system *self = self_of(system);
+  tape_selection *made = MADG_NEW(self->memory, tape_selection, 1);
+  if (!made)
+    return MADG_NO_MEMORY;
+  made->base = (madg_selection){rows, count};
+  const madg_status status =
+      madg_schedule_build(&self->tapes[0]->program, rows, count, &made->values);
+  if (status == MADG_OK)
+    *selection = &made->base;
+  else
+    release_rows(system, &made->base);
+  return status;
+}
+
+/* The outputs of a row: itself, or with a pattern, its entries. */
+static ptrdiff_t first_output(const madg_pattern *pattern, int row) {
+  return pattern ? pattern->start[row] : row;
+}
+
+static bool all_finite(const madg_selection *rows, const madg_pattern *pattern,
+                       const madg_points *at, const double *values) {
+  const int lanes = at->width == 1 ? 0 : madg_width_for(at->count);
+  madg_vector zero = {0}; /* until something is not finite */
+  for (int k = 0; k < rows->count; k++) {
+    const ptrdiff_t end = first_output(pattern, rows->rows[k] + 1);
+    for (ptrdiff_t e = first_output(pattern, rows->rows[k]); e < end; e++) {
+      if (lanes == 0 && !isfinite(values[e]))
+        return false;
+      for (int m = 0; m < lanes; m += MADG_LANES)
+        zero += 0 * *(const madg_vector *)(values + e * at->width + m);
+    }
+  }
+  return zero[0] + zero[1] + zero[2] + zero[3] == 0;
+}
+
+/* Where a locked branch has left its domain, take the branch that holds. */
+static madg_status unlock_bad_values(madg_tape_system *self,
+                                     const madg_program *program,
+                                     const madg_schedule *schedule,
+                                     const madg_selection *rows,
+                                     const madg_pattern *pattern,
+                                     const madg_points *at, double *values) {
+  const ptrdiff_t width = at->width;
+  MADG_RESERVE(self->memory, double, self->spare, program->output_count *width);
+  if (self->memory->exhausted)
+    return MADG_NO_MEMORY;
+  madg_execute(program, schedule, at, NULL, self->spare);
+  for (int k = 0; k < rows->count; k++) {
+    const ptrdiff_t end = first_output(pattern, rows->rows[k] + 1);
+    for (ptrdiff_t e = first_output(pattern, rows->rows[k]); e < end; e++)
+      for (ptrdiff_t j = e * width; j < e * width + at->count; j++)
+        if (!isfinite(values[j]))
+          values[j] = self->spare[j];
+  }
+  return MADG_OK;
+}
+
+/* Whether the real f is worth asking at a lane: some value is missing there,
+   and not because the state is. */
+static bool lacks_value(const madg_tape *tape, const madg_selection *rows,
+                        const madg_points *at, const double *f, int lane) {
+  const ptrdiff_t width = at->width;
+  const madg_pattern *reads = &tape->reads;
+  for (int k = 0; k < rows->count; k++) {
+    const int i = rows->rows[k];
+    if (isfinite(f[i * width + lane]))
+      continue;
+    if (reads->start)
+      for (ptrdiff_t e = reads->start[i]; e < reads->start[i + 1]; e++)
+        if (!isfinite(at->y[reads->column[e] * width + lane]))
+          return false;
+    return true;
+  }
+  return false;
+}
+
+/* The real f may have a value where the tape has none: past a guard, or by way
+   of complex numbers, as in real (sqrt (y)). */
+static madg_status ask_original(madg_tape_system *self,
+                                const madg_selection *rows,
+                                const madg_points *at, double *f) {
+  const ptrdiff_t n = self->system.n;
+  const ptrdiff_t width = at->width;
+  MADG_RESERVE(self->memory, double, self->spare, 2 * n);
+  if (self->memory->exhausted)
+    return MADG_NO_MEMORY;
+  double *y = self->spare;
+  double *real = self->spare + n;
+  for (int m = 0; m < at->count; m++) {
+    if (!lacks_value(self->tapes[0], rows, at, f, m))
+      continue;
+    for (ptrdiff_t i = 0; i < n; i++)
+      y[i] = at->y[i * width + m];
+    MADG_TRY(self->original->call(self->original, at->t[m], y, real));
+    for (int k = 0; k < rows->count; k++) {
+      double *value = &f[rows->rows[k] * width + m];
+      if (!isfinite(*value))
+        *value = real[rows->rows[k]];
+      /* If the real f has no value either, the step is lost anyway. */
+      if (!isfinite(*value))
+        return MADG_OK;
+    }
+  }
+  return MADG_OK;
+}
+
+static madg_status evaluate(madg_system *system, madg_selection *selection,
+                            const madg_points *at, double *f) {
+  madg_tape_system *self = self_of(system);
+  const madg_tape *tape = self->tapes[0];
+  const madg_schedule *schedule = &((tape_selection *)selection)->values;
+  madg_execute(&tape->program, schedule, at, tape->switches.held, f);
+  const bool may_know_more =
+      tape->switches.guard_count > 0 || tape->traits & MADG_RESTRICTED;
+  if ((!may_know_more && tape->switches.count == 0) ||
+      all_finite(selection, NULL, at, f))
+    return MADG_OK;
+  if (tape->switches.count > 0)
+    MADG_TRY(unlock_bad_values(self, &tape->program, schedule, selection, NULL,
+                               at, f));
+  return may_know_more ? ask_original(self, selection, at, f) : MADG_OK;
+}
+
+static madg_status jacobian_pattern(madg_system *system, double t,
+                                    const double *y,
+                                    const madg_pattern **pattern) {
+  (void)t;
+  (void)y;
+  madg_tape *tape = self_of(system)->tapes[0];
+  MADG_TRY(madg_tape_differentiate(tape));
+  *pattern = tape->jacobian_state == MADG_JACOBIAN_BUILT ? &tape->reads : NULL;
+  return MADG_OK;
+}
+
+static madg_status schedule_entries(madg_tape *tape,
+                                    tape_selection *selection) {
+  const madg_selection *rows = &selection->base;
+  const ptrdiff_t *start = tape->reads.start;
+  if (rows->count == tape->reads.n)
+    return madg_schedule_build(&tape->jacobian, NULL, 0, &selection->entries);
+  ptrdiff_t count = 0;
+  for (int k = 0; k < rows->count; k++)
+    count += start[rows->rows[k] + 1] - start[rows->rows[k]];
+  int *entries = MADG_NEW(tape->program.memory, int, count);
+  if (!entries)
+    return MADG_NO_MEMORY;
+  int *next = entries;
+  for (int k = 0; k < rows->count; k++)
+    for (ptrdiff_t e = start[rows->rows[k]]; e < start[rows->rows[k] + 1]; e++)
+      *next++ = (int)e;
+  const madg_status status = madg_schedule_build(
+      &tape->jacobian, entries, (int)count, &selection->entries);
+  madg_release(tape->program.memory, entries);
+  return status;
+}
+
+static madg_status jacobian(madg_system *system, madg_selection *selection,
+                            const madg_points *at, double *values) {
+  madg_tape_system *self = self_of(system);
+  madg_tape *tape = self->tapes[0];
+  tape_selection *rows = (tape_selection *)selection;
+  MADG_TRY(madg_tape_differentiate(tape));
+  if (tape->jacobian_state != MADG_JACOBIAN_BUILT)
+    return MADG_BAD_INPUT;
+  if (!rows->entries.batches)
+    MADG_TRY(schedule_entries(tape, rows));
+  madg_execute(&tape->jacobian, &rows->entries, at, tape->switches.held,
+               values);
+  if (tape->switches.count == 0 ||
+      all_finite(selection, &tape->reads, at, values))
+    return MADG_OK;
+  return unlock_bad_values(self, &tape->jacobian, &rows->entries, selection,
+                           &tape->reads, at, values);
+}
+
+static void describe(madg_tape_system *self) {
+  const madg_tape *tape = self->tapes[0];
+  const madg_tape_switches *switches = &tape->switches;
+  madg_system *system = &self->system;
+  system->reads = tape->read_start ? &tape->reads : NULL;
+  system->partial = system->reads != NULL;
+  system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
+  system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;
+  system->row_cost = tape->program.cost / system->n;
+  /* Starting a batch takes some 10 ns, which eight lanes share. */
+  system->point_cost = 2 + 1.2 * fmin(tape->program.shape_count, 100);
+  system->switch_count = switches->count;
+  system->switch_inputs = switches->inputs;
+  system->switch_input_count = switches->input_count;
+}
+
+/* Move tape number from to the earlier position to. */
+static void promote(madg_tape_system *self, int from, int to) {
+  madg_tape *tape = self->tapes[from];
+  for (int k = from; k > to; k--)
+    self->tapes[k] = self->tapes[k - 1];
+  self->tapes[to] = tape;
+}
+
+/* Keep fewer tapes where they are large: four million nodes in all, but at
+   least the locked one and two more. */
+static void forget_old_tapes(madg_tape_system *self) {
+  const int fitting = 2 + 4000000 / self->tapes[0]->node_count;
+  while (self->tape_count >= MADG_KEPT_TAPES || self->tape_count > fitting)
+    madg_tape_free(self->tapes[--self->tape_count]);
+}
+
+madg_status madg_tape_system_find(madg_tape_system *self, double t,
+                                  const double *y, madg_tape **tape) {
+  int k = 0;
+  while (k < self->tape_count &&
+         !madg_tape_switches_admit(&self->tapes[k]->switches, t, y))
+    k++;
+  if (k == self->tape_count) {
+    forget_old_tapes(self);
+    k = self->tape_count;
+    MADG_TRY(self->original->record(self->original, t, y, &self->tapes[k]));
+    self->tape_count++;
+  }
+  *tape = self->tapes[k];
+  if (k > 0)
+    promote(self, k, 1);
+  return MADG_OK;
+}
+
+static madg_status lock(madg_system *system, double t, const double *y) {
+  madg_tape_system *self = self_of(system);
+  madg_tape *tape;
+  MADG_TRY(madg_tape_system_find(self, t, y, &tape));
+  if (tape != self->tapes[0]) {
+    promote(self, 1, 0);
+    describe(self);
+    system->revision++;
+  }
+  madg_tape_switches_lock(&tape->switches, t, y);
+  return MADG_OK;
+}
+
+static madg_status margins(madg_system *system, double t, const double *y,
+                           double *margin) {
+  madg_tape_switches_margins(&self_of(system)->tapes[0]->switches, t, y,
+                             margin);
+  return MADG_OK;
+}
+
+void madg_tape_system_init(madg_tape_system *self, madg_tape *first,
+                           madg_original *original) {
+  static const madg_system_methods smooth = {
+      select_rows, release_rows, evaluate, jacobian_pattern,
+      jacobian,    NULL,         NULL,     NULL};
+  static const madg_system_methods switching = {
+      select_rows, release_rows, evaluate, jacobian_pattern,
+      jacobian,    NULL,         lock,     margins};
+  *self = (madg_tape_system){
+      .system = {.methods = first->switches.count ? &switching : &smooth,
+                 .n = first->program.n,
+                 .native = true},
+      .original = original,
+      .memory = first->program.memory,
+      .tapes = {first},
+      .tape_count = 1};
+  describe(self);
+}
+
+void madg_tape_system_free(madg_tape_system *self) {
+  while (self->tape_count > 0)
+    madg_tape_free(self->tapes[--self->tape_count]);
+  madg_release(self->memory, self->spare);
+  self->spare = NULL;
+}
