@@ -39,8 +39,7 @@ Run::Run(const Problem &problem, Form form)
       m_output(problem, memory, form == Form::arrays), m_progress(problem),
       m_tally(problem.n),
       m_watched(problem.has("Events") || problem.has("OutputFcn")),
-      m_trusted_t(problem.t0()), m_trusted_y(problem.y0),
-      m_reached(problem.t0()) {
+      m_trusted_t(problem.t0()), m_trusted_y(problem.y0) {
   madg_solution_init(&solution, problem.n, &memory);
   if (problem.has("Events"))
     m_events.emplace(host, problem, memory);
@@ -50,10 +49,8 @@ Run::Run(const Problem &problem, Form form)
     return run.host.guard([&] { return run.follow(first_block, t, y); });
   };
   poll = [](madg_observer *self) {
-    Run &run = *static_cast<Run *>(self);
-    return run.host.guard([&] {
+    return static_cast<Run *>(self)->host.guard([] {
       octave_quit();
-      run.m_progress.reach(run.m_reached);
       return MADG_OK;
     });
   };
@@ -95,9 +92,7 @@ madg_status Run::follow(std::ptrdiff_t first_block, double t, const double *y) {
   if (is_time_to_verify(t) && !system.verify(t, y))
     return MADG_ABORTED;
   m_tally.add_slab(solution, first_block);
-  m_reached = t;
-  if (m_tally.slabs() == 1)
-    m_progress.reach(t);
+  m_progress.reach(t);
   MADG_TRY(watch(first_block));
   if (m_form == Form::arrays && !m_output.needs_solution())
     madg_solution_truncate(&solution, 0);

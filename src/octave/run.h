@@ -61,7 +61,6 @@ private:
   std::ptrdiff_t m_trusted_blocks = 0;
   int m_quarters_verified = 0;
 
-  double m_reached;
   std::string m_termination = "tspan";
   std::string m_message;
 };
