@@ -110,7 +110,7 @@
 %!   "catch failure"
 %!   "  disp (failure.identifier);"
 %!   "end"
-%!   "disp (madg_solve (@(t, y) 2, [0, 1], 0).y(end));"}, "\n"), "ulimit -v 1000000;");
+%!   "printf ('%g\\n', madg_solve (@(t, y) 2, [0, 1], 0).y(end));"}, "\n"), "ulimit -v 1000000;");
 %! assert (status, 0);
 %! assert (strncmp (said, "madg:out-of-memory\n2\n", 21), said);
 
@@ -130,11 +130,10 @@
 
 %!test
 %! [status, said] = in_new_octave (strjoin ({
-%!   "function dy = clears (t, y), clear -f; dy = -y; end"
-%!   "global sol; sol = madg_solve (@(t, y) -sum (y), [0, 1], 1);"
-%!   "madg_solve (@clears, [0, 1], 1).y;"
-%!   "kept = sol; save kept.txt kept; clear all; load kept.txt; delete kept.txt"
-%!   "global sol; sol = madg_extend (kept, 2);"
+%!   "sol = madg_solve (@(t, y) -sum (y), [0, 1], 1);"
+%!   "[t, y] = madg_solve (@(t, y) numel (evalc ('clear -f')) - y, [0, 1], 1);"
+%!   "save kept.txt sol; clear all; load kept.txt; delete kept.txt"
+%!   "global kept; kept = sol = madg_extend (sol, 2);"
 %!   "printf ('%.2f\\n', sol.y(end));"
 %!   "rmpath (fileparts (which ('__madg__'))); clear -f; copy = sol;"}, "\n"));
 %! assert (status == 0 && strncmp (said, "0.14\n", 5), said);
