@@ -33,6 +33,8 @@
 %! for y0 = {[], zeros(1, 0), NaN, [1, Inf], "a", {1}, eye(2), ones(1, 1, 2)}
 %!   bad ("^madg_solve: Y0 ", decay, [0, 1], y0{1});
 %! endfor
+%! bad ("F takes 1 arg", @(y) -y, [0, 1], 1);
+%! bad ("options go in a struct", decay, [0, 1], 1, "RelTol", 1e-3);
 %! bad ("OPTS", decay, [0, 1], 1, struct ("RelTol", {1, 2}));
 
 %!test  # every option that is read refuses values that fit none

@@ -18,7 +18,8 @@ function y = consistent_start (problem)
   endif
 
   g = @(y) W' * double (problem.f (t0, y, problem.parameters{:})(:));
-  allowed = tolerance_of (problem.options, y);
+  [relative, absolute] = tolerances_of (problem);
+  allowed = absolute + relative * abs (y);
   y = newton (g, V, y, allowed, problem.caller);
   [excess, i] = max (abs (y - problem.y0) ./ allowed);
   if (excess > 1)
@@ -27,20 +28,6 @@ function y = consistent_start (problem)
               "corrected, most in component %d, from %g to %g"],
              problem.caller, i, problem.y0(i), y(i));
   endif
-
-endfunction
-
-function allowed = tolerance_of (options, y)
-
-  relative = 1e-3;
-  absolute = 1e-6;
-  if (isfield (options, "RelTol"))
-    relative = max (options.RelTol, 100 * eps);
-  endif
-  if (isfield (options, "AbsTol"))
-    absolute = repmat (options.AbsTol, numel (y) / numel (options.AbsTol), 1);
-  endif
-  allowed = absolute + relative * abs (y);
 
 endfunction
 

@@ -50,7 +50,12 @@ endfunction
 
 function f0 = first_slope (problem)
 
-  f0 = problem.f (problem.tspan(1), problem.y0, problem.parameters{:});
+  try
+    f0 = problem.f (problem.tspan(1), problem.y0, problem.parameters{:});
+  catch failure
+    check_argument_count (problem);
+    rethrow (failure);
+  end_try_catch
   if (! ((isnumeric (f0) || islogical (f0)) && isvector (f0)
          && numel (f0) == numel (problem.y0)))
     error ("madg:invalid-result",
@@ -63,6 +68,23 @@ function f0 = first_slope (problem)
     error ("madg:not-finite",
            "%s: F is NaN or Inf in component %d at the initial time t = %.10g",
            problem.caller, find (! isfinite (f0), 1), problem.tspan(1));
+  endif
+
+endfunction
+
+function check_argument_count (problem)
+
+  try
+    takes = nargin (problem.f);
+  catch
+    return;  # a built-in function does not tell
+  end_try_catch
+  parameters = numel (problem.parameters);
+  if (takes >= 0 && takes < 2 + parameters)
+    error ("madg:invalid-input",
+           ["%s: F takes %d arguments, but is called with t, y and %d ", ...
+            "parameters; options go in a struct from madg_set"],
+           problem.caller, takes, parameters);
   endif
 
 endfunction

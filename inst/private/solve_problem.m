@@ -36,8 +36,20 @@ function [sol, t, y] = integrate (problem, form)
   else
     [sol, t, y] = __madg__ ("solve", problem, form);
   endif
-  if (! isempty (sol.message) && turns_complex (problem, sol))
-    [sol, t, y] = integrate (complex_again (problem, sol.x(end)), form);
+  if (! isempty (sol.message))
+    again = outside_domain (problem, sol);
+    if (! isempty (again))
+      [sol, t, y] = integrate (again, form);
+      return;
+    endif
+  endif
+  if (isfield (problem, "slack"))
+    ## The result may be the start of another solve.
+    if (strcmp (form, "arrays"))
+      y(y < 0 & y >= -problem.slack') = 0;
+    else
+      sol.y(sol.y < 0 & sol.y >= -problem.slack) = 0;
+    endif
   endif
 
 endfunction
@@ -56,40 +68,6 @@ function [sol, t, y] = integrate_to_global_tolerance (problem, form)
     [t, y] = __madg__ ("output", problem, sol);
   elseif (isfield (problem.options, "OutputFcn"))
     __madg__ ("output", problem, sol);
-  endif
-
-endfunction
-
-## A trial step that leaves the real domain is retried shorter.  If the solve
-## then fails where f is complex just ahead, the solution itself leaves it.
-function yes = turns_complex (problem, sol)
-
-  yes = false;
-  if (problem.complex || isfield (problem.options, "NonNegative"))
-    return;
-  endif
-  t = sol.x(end);
-  y = sol.y(:,end);
-  left = problem.tspan(end) - t;
-  reach = sign (left) * min (abs (left), max (abs (t - problem.tspan(1)), 1));
-  slope = problem.rhs (t, y)(:);
-  for h = reach * 10 .^ (-14:2:-2)
-    yes = (yes || iscomplex (problem.rhs (t + h, y))
-           || iscomplex (problem.rhs (t + h, y + h * double (slope))));
-  endfor
-
-endfunction
-
-## The same problem in complex form.  OutputFcn has seen it up to time SHOWN.
-function again = complex_again (problem, shown)
-
-  again = engine_problem (problem.caller, problem.given, problem.tspan,
-                          problem.y0, true);
-  if (isfield (problem.options, "OutputFcn"))
-    output = problem.options.OutputFcn;
-    direction = sign (problem.tspan(end) - problem.tspan(1));
-    again.options.OutputFcn = @(t, varargin) (direction * (t - shown) > 0
-                                              && output (t, varargin{:}));
   endif
 
 endfunction

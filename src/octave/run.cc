@@ -150,6 +150,9 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
     return end("not-finite", "F or the solution is NaN or Inf" + where +
                                  ", however short the step");
   case MADG_STEP_UNDERFLOW:
+    if (std::isinf(m_problem.t_end()) && std::fabs(t) > 1e299)
+      return end("step-underflow",
+                 "no terminal event came before time overflowed");
     return end(
         "step-underflow",
         "the step needed" + where +
