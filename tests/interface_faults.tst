@@ -50,6 +50,7 @@
 %! for option = {"RelTol", 0; "RelTol", [1, 1]; "RelTol", NaN; "AbsTol", -1;
 %!               "AbsTol", [1, 1, 1]; "Degree", 1.5; "Degree", 26;
 %!               "FixedStep", Inf; "MaxStep", -1; "Threshold", 1; "Refine", 0;
+%!               "FixedStep", [1, 1e-300]; "MaxStep", 1e-17;
 %!               "OutputSel", 3; "NonNegative", 0; "StepGroups", 1;
 %!               "Mass", 1; "Mass", [1, NaN; 0, 1]; "JPattern", eye(3);
 %!               "Method", {"cG", "dG", "cG"}; "Method", {"cG", 1}}'

@@ -153,10 +153,9 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
     if (std::isinf(m_problem.t_end()) && std::fabs(t) > 1e299)
       return end("step-underflow",
                  "no terminal event came before time overflowed");
-    return end(
-        "step-underflow",
-        "the step needed" + where +
-            " is below the resolution of time; the solution may blow up");
+    return end("step-underflow", "the step needed" + where +
+                                     " is below the resolution of time; the "
+                                     "solution may blow up, or F chatter");
   case MADG_NO_CONVERGENCE:
     return end("no-convergence", "the equations of a step were not solved" +
                                      where + "; try a shorter \"FixedStep\" " +

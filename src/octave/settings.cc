@@ -1,5 +1,8 @@
 #include "settings.h"
 
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
 #include <map>
 
 namespace madg {
@@ -11,6 +14,17 @@ template <typename T> const T *data_or_null(const std::vector<T> &values) {
 
 madg_family family_named(const std::string &name) {
   return name == "cG" ? MADG_CG : name == "dG" ? MADG_DG : MADG_AUTO_FAMILY;
+}
+
+// A step this short would need more than 1e14 of its kind, if time moved at
+// all.
+void check_resolution(const Problem &problem, const char *option, double step) {
+  const double end = std::isinf(problem.t_end()) ? 0 : problem.t_end();
+  if (step <
+      16 * DBL_EPSILON * std::max(std::fabs(problem.t0()), std::fabs(end)))
+    problem.fail("invalid-option",
+                 std::string("option \"") + option +
+                     "\" must be longer than the resolution of TSPAN");
 }
 
 } // namespace
@@ -68,6 +82,11 @@ void Settings::set_steps(const Problem &problem) {
   max_step = problem.number("MaxStep", 0);
   m_fixed_step = problem.per_component("FixedStep");
   fixed_step = data_or_null(m_fixed_step);
+  if (max_step > 0)
+    check_resolution(problem, "MaxStep", max_step);
+  if (fixed_step)
+    check_resolution(problem, "FixedStep",
+                     *std::min_element(fixed_step, fixed_step + problem.n));
 
   std::map<double, int> groups;
   for (const double label : problem.per_component("StepGroups"))
