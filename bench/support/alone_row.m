@@ -8,7 +8,7 @@ function row = alone_row (label, run, reference)
     row = {label, "failed", "-", "-", "-", "-"};
   else
     row = {label, time_text(run.seconds), sprintf("%.0f MB", run.bytes / 1e6), ...
-           sprintf("%d", run.stats.nsteps), sprintf("%.1f", run.stats.efficiency), "-"};
+           run.slabs, run.efficiency, "-"};
     if (! isempty (reference))
       row{end} = sprintf ("%.1e", norm (run.y - reference, Inf));
     endif

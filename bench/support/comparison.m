@@ -13,7 +13,7 @@ function [text, results] = comparison (setup, heading, cases)
                      "UniformOutput", false);
     times(k,:) = [{c.label, sprintf("%.0e", c.target)}, ...
                   cellfun(@time_cell, shown, "UniformOutput", false)];
-    ratios(k,:) = [{c.label}, ratio_cells(results{k}), efficiency_cell(c, shown{1})];
+    ratios(k,:) = [{c.label}, ratio_cells(results{k}), {efficiency_cell(c, shown{1})}];
     file = [strrep(c.label, " ", "-"), ".png"];
     if (draw_diagram (fullfile (setup.folder, file), c, shown))
       links = [links, sprintf("![%s](%s)\n", c.label, file)];
@@ -60,15 +60,17 @@ function cells = ratio_cells (results)
 endfunction
 
 ## The efficiency index of madg at the loosest tolerance that meets the target.
-function cell = efficiency_cell (c, madg)
+function text = efficiency_cell (c, madg)
 
-  cell = {"-"};
+  text = "-";
   if (! isempty (madg) && ! isnan (madg.seconds))
     p = c.problem;
     tolerance = max (madg.points(madg.points(:,2) <= c.target, 1));
-    opts = madg_set (p.opts, "RelTol", tolerance, "AbsTol", tolerance * p.abstol_scale);
-    stats = madg_solve (p.f, linspace (p.tspan(1), p.tspan(end), 3), p.y0, opts).stats;
-    cell = {[sprintf("%.1f", stats.efficiency), merge(stats.traced, "", " (not traced)")]};
+    opts = madg_set (p.opts, "Stats", "on", "RelTol", tolerance,
+                     "AbsTol", tolerance * p.abstol_scale);
+    times = linspace (p.tspan(1), p.tspan(end), 3);
+    summary = evalc ("final_state (@madg_solve, p.f, times, p.y0, opts);");
+    [~, text] = read_summary (summary);
   endif
 
 endfunction

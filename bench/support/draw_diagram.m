@@ -36,8 +36,9 @@ function drawn = draw_diagram (file, c, shown)
     axis ([span([points(:,2); c.target]), span(points(:,3))]);
     set (gca (), "box", "on", "xgrid", "on", "ygrid", "on", "xminorgrid", "off",
          "yminorgrid", "off");
+    set (gca (), "position", [0.11, 0.13, 0.62, 0.79]);
     xlabel (c.measure);
-    ylabel ("seconds");
+    ylabel ({"seconds", " "});
     title (c.label);
     legend ("location", "eastoutside");
     print (fig, file, "-dpngcairo", "-S900,540", "-F:6");

@@ -3,11 +3,10 @@
 function run = measure_solve (problem, settings)
 
   p = madg_problem (problem{:});
-  opts = madg_set (p.opts, settings{:});
+  opts = madg_set (p.opts, "Stats", "on", settings{:});
   times = linspace (p.tspan(1), p.tspan(end), 3);
-  [seconds, sol] = fastest_run (@() madg_solve (p.f, times, p.y0, opts));
+  [seconds, y] = fastest_run (@() final_state (@madg_solve, p.f, times, p.y0, opts));
   unit = merge (ismac (), 1, 1024);
-  run = struct ("seconds", seconds, "bytes", unit * getrusage ().maxrss,
-                "stats", sol.stats, "y", sol.y(:,end));
+  run = struct ("seconds", seconds, "bytes", unit * getrusage ().maxrss, "y", y);
 
 endfunction

@@ -1,6 +1,7 @@
 ## Solve madg_problem (PROBLEM{:}) with the options in the cell SETTINGS and
 ## three output times, in a new Octave whose peak memory is then its own.  The
-## result has seconds, bytes, stats and the final y, or is empty on failure.
+## result has seconds, bytes, slabs, efficiency and the final y, or is empty on
+## failure.
 
 function run = run_alone (problem, settings)
 
@@ -11,13 +12,15 @@ function run = run_alone (problem, settings)
                    "run = measure_solve (problem, settings); ", ...
                    "save ('-binary', '%s', 'run');"], file, file);
   fflush (stdout);
-  system (sprintf ("'%s' --norc --no-history --quiet --eval \"%s\"",
-                   fullfile (OCTAVE_HOME (), "bin", "octave-cli"), code));
+  octave = fullfile (OCTAVE_HOME (), "bin", "octave-cli");
+  [~, summary] = system (sprintf ("'%s' --norc --no-history --quiet --eval \"%s\"",
+                                  octave, code));
   saved = load (file);
   unlink (file);
   run = [];
   if (isfield (saved, "run"))
     run = saved.run;
+    [run.slabs, run.efficiency] = read_summary (summary);
   endif
 
 endfunction

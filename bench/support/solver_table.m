@@ -46,16 +46,11 @@ function times = output_times (p)
   times = linspace (p.tspan(1), p.tspan(end), 3);
 endfunction
 
-function y = last_row (solver, varargin)
-  [~, y] = solver (varargin{:});
-  y = y(end,:)';
-endfunction
-
 function [action, outcome] = by_madg (c, tolerance, varargin)
 
   p = c.problem;
   [opts, times] = deal (options (p, tolerance, varargin{:}), output_times (p));
-  action = @() last_row (@madg_solve, p.f, times, p.y0, opts);
+  action = @() final_state (@madg_solve, p.f, times, p.y0, opts);
   outcome = @(y) y;
 
 endfunction
@@ -65,7 +60,7 @@ function [action, outcome] = by_ode45 (c, tolerance)
   flush_subnormals ();
   p = c.problem;
   [opts, times] = deal (options (p, tolerance), output_times (p));
-  action = @() last_row (@ode45, p.f, times, p.y0, opts);
+  action = @() final_state (@ode45, p.f, times, p.y0, opts);
   outcome = @(y) y;
 
 endfunction
@@ -83,7 +78,7 @@ function [action, outcome] = by_ode15s (c, tolerance)
   if (numel (p.y0) >= 1000)
     times = linspace (p.tspan(1), p.tspan(end), 101);
   endif
-  action = @() last_row (@ode15s, p.f, times, p.y0, opts);
+  action = @() final_state (@ode15s, p.f, times, p.y0, opts);
   outcome = @(y) y;
 
 endfunction
