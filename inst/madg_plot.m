@@ -23,7 +23,8 @@
 ##
 ## @item @qcode{"map"}
 ## The steps of a large system as an image over time and component.  Each pixel
-## has the shortest step in it.
+## has the shortest step in it.  If only a narrow range of components has short
+## steps, it shows that range.
 ##
 ## @item @qcode{"dual"}
 ## The dual solution: how much the goal changes per unit change of each

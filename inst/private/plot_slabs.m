@@ -58,16 +58,19 @@ function interval = readable_interval (elements, most_blocks = 100)
   to = max (from, lookup (last, first(from) + most_blocks));
   from = min (from, lookup (first, last(to) - most_blocks) + 1);
   interval = sort ([elements.t0(first(from)), elements.t1(first(to))]);
+  ## A margin keeps the outer walls off the frame.
+  whole = sort ([elements.t0(1), elements.t1(end)]);
+  interval = min (max (interval + [-0.03, 0.03] * diff (interval), whole(1)),
+                  whole(2));
 
 endfunction
 
-## The neighbours of the component with the shortest step in the blocks INSIDE.
+## Most of the blocks INSIDE belong to the fastest components, so the median of
+## their middles is one of those.
 function components = around_fastest (elements, inside, n, most = 120)
 
-  blocks = find (inside);
-  [~, k] = min (abs (elements.t1(blocks) - elements.t0(blocks)));
-  middle = elements.first_row(blocks(k)) + floor (elements.count(blocks(k)) / 2);
-  fastest = mod (double (elements.rows(middle)) - 1, n) + 1;
+  middles = elements.first_row(inside) + floor (elements.count(inside) / 2);
+  fastest = sort (mod (double (elements.rows(middles)) - 1, n) + 1)(ceil (end / 2));
   first = max (min (fastest - most / 2, n - most + 1), 1);
   components = first:min (first + most - 1, n);
 

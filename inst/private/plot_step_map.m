@@ -4,6 +4,9 @@
 function h = plot_step_map (sol, shown, pixels = 400)
 
   elements = sol.elements;
+  if (! shown.chosen)
+    shown.components = busy_part (sol.stats.steps(shown.components));
+  endif
   count = numel (shown.components);
   bands = min (count, pixels);
   members = block_members (elements, shown.components,
@@ -32,5 +35,18 @@ function h = plot_step_map (sol, shown, pixels = 400)
   inner = shortest(:,2:end-1)(:);
   limits = [min(inner), max(inner)];
   caxis (limits + [-0.5, 0.5] * max (0.5 - diff (limits), 0));
+
+endfunction
+
+## All components, unless those with more than the fewest STEPS would fill less
+## than a tenth of the picture.
+function components = busy_part (steps, least_margin = 50)
+
+  components = 1:numel (steps);
+  busy = find (steps > min (steps));
+  if (! isempty (busy) && busy(end) - busy(1) < numel (steps) / 10)
+    margin = max (busy(end) - busy(1), least_margin);
+    components = max (busy(1) - margin, 1):min (busy(end) + margin, numel (steps));
+  endif
 
 endfunction
