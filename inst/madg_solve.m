@@ -143,6 +143,6 @@ endfunction
 
 %!error <Invalid call> madg_solve (@(t, y) y, [0, 1])
 %!error <F must be a function> madg_solve (1, [0, 1], 1)
-%!error <TSPAN must .* strictly> madg_solve (@(t, y) y, [0, 2, 1], 1)
+%!error <TSPAN must .* increase or> madg_solve (@(t, y) y, [0, 2, 1], 1)
 %!error <Y0 must be a numeric vector> madg_solve (@(t, y) y, [0, 1], eye (2))
 %!error <as long as Y0> madg_solve (@(t, y) 1, [0, 1], [1, 2])

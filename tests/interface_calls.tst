@@ -50,6 +50,10 @@
 
 ## Time
 %!test
+%! [t, y] = madg_solve (decay, [0, 1, 1, 2, 2], 1, tight);
+%! assert ([t, y], [0, 1, 1, 2, 2; exp(-[0, 1, 1, 2, 2])]', 1e-8);
+
+%!test
 %! [t, y] = madg_solve (swing, 3:-0.25:-2, [sin(3), cos(3)], tight);
 %! assert (t, (3:-0.25:-2)');
 %! assert (y, [sin(t), cos(t)], 1e-8);

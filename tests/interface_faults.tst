@@ -26,7 +26,7 @@
 %! for f = {1, {}, "", "no_such_function", "f", ["ab"; "cd"], struct()}
 %!   bad ("^madg_solve: F ", f{1}, [0, 1], 1);
 %! endfor
-%! for tspan = {[], 1, [1, 1], [0, 2, 1], [0, 1, 1], [0, NaN], [-Inf, 0], ...
+%! for tspan = {[], 1, [1, 1], [0, 2, 1], [0, 0, 1], [0, NaN], [-Inf, 0], ...
 %!              [0, Inf], [0, Inf, Inf], [0, 1i], "ab", {0, 1}, eye(2)}
 %!   bad ("^madg_solve: TSPAN ", decay, tspan{1}, 1);
 %! endfor

@@ -14,11 +14,12 @@ function problem = check_problem (caller, f, tspan, y0, rest,
            "%s: TSPAN must be a real vector of at least 2 times", caller);
   endif
   tspan = full (double (tspan(:)));
-  if (! (all (diff (tspan) > 0) || all (diff (tspan) < 0))
-      || isinf (tspan(1)))
+  ## Later times may repeat, as those of measurements do.
+  if (! all (diff (tspan) * sign (tspan(2) - tspan(1)) >= 0)
+      || tspan(1) == tspan(2) || isinf (tspan(1)))
     error ("madg:invalid-input",
-           ["%s: TSPAN must start at a finite time and be strictly ", ...
-            "increasing or strictly decreasing"], caller);
+           ["%s: TSPAN must start at a finite time, and increase or ", ...
+            "decrease from there"], caller);
   endif
 
   if (! ((isnumeric (y0) || islogical (y0)) && isvector (y0))
