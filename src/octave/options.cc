@@ -24,6 +24,7 @@ enum class Kind {
   fraction,
   count,
   positives, // any number of them
+  times,
   tolerances,
   steps,
   degrees,
@@ -51,6 +52,10 @@ const Option table[] = {
   {"GlobalTol", Kind::positives, "", "bound on the true error in the goal"},
   {"Goal", Kind::goal, "", "weights of y(T), or a function of it"},
   {"GoalIntegrand", Kind::function, "", "g (t, y), integrated into the goal"},
+  {"GoalTimes", Kind::times, "", "times at which Goal reads y [the last]"},
+  {"ErrorBars", Kind::word, "off on", "estimate the error at all output times"},
+  {"StabilityGrowth", Kind::word, "off on", "estimate S (T) for growing T"},
+  {"DualSolver", Kind::word, "auto direct engine", "how the dual is solved"},
   {"Method", Kind::words, "auto cG dG", "continuous or discontinuous"},
   {"Degree", Kind::degrees, "", "polynomial degree [from RelTol]"},
   {"MultiAdaptive", Kind::word, "auto on off", "individual time steps"},
@@ -274,6 +279,9 @@ octave_value Check::operator()(const octave_value &value) const {
                    [](double x) { return is_whole(x) && x >= 1 && x <= 1e6; });
   case Kind::positives:
     return numbers(value, Size::any, "positive and finite", finite);
+  case Kind::times:
+    return numbers(value, Size::any, "a vector of finite times",
+                   [](double x) { return std::isfinite(x); });
   case Kind::tolerances:
     return numbers(value, Size::one_or_n, "a positive number", positive);
   case Kind::steps:

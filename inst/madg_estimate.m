@@ -1,0 +1,187 @@
+## -*- texinfo -*-
+## @deftypefn  {} {@var{est} =} madg_estimate (@var{sol})
+## @deftypefnx {} {@var{est} =} madg_estimate (@var{sol}, @var{opts})
+## @deftypefnx {} {@var{est} =} madg_estimate (@var{sol}, @var{dual})
+## @deftypefnx {} {@var{est} =} madg_estimate (@var{sol}, @var{dual}, @var{opts})
+## @deftypefnx {} {@var{est} =} madg_estimate (@var{f}, @var{tspan}, @var{y0}, @var{opts}, @var{p1}, @dots{})
+## @deftypefnx {} {[@var{t}, @var{y}, @var{est}] =} madg_estimate (@dots{})
+## Estimate and bound the true error of a solution.
+##
+## @var{sol} is from @code{madg_solve}.  Given the arguments of
+## @code{madg_solve} instead, that is run first, and @var{t} and @var{y} are its
+## output.  The goal is that of @var{dual}, or is set by the options
+## @qcode{"Goal"}, @qcode{"GoalIntegrand"} and @qcode{"GoalTimes"}, as for
+## @code{madg_dual}.  With no goal, it is the whole state at the end.
+##
+## The struct @var{est} has these fields:
+##
+## @table @code
+## @item error
+## Computed minus exact: one value for each goal, or with no goal for each
+## component at the end.
+##
+## @item bound
+## A bound on the size of each goal's error, or on the norm of the error.
+##
+## @item galerkin, computational, quadrature
+## The parts of the bound: from the steps, from unfinished iteration and
+## round-off, and from quadrature.  @code{roundoff} is the share of the second
+## that no tolerance can remove.
+##
+## @item E
+## The estimates E0 to E5 of Logg (2003), from the sharpest to the crudest, with
+## one column for each goal.
+##
+## @item stability
+## The stability factor of each component: the integral of the size of its dual.
+##
+## @item contribution, slab_contribution
+## The bound, shared out among the components, and among the slabs between the
+## times @code{x}.
+##
+## @item prediction, uncertainty
+## The error as the dual predicts it, and how far @code{error} may be off.
+##
+## @item reliable, message
+## If the error is too large for the dual to describe it, @code{reliable} is
+## false, and @code{message} is raised as a warning.
+##
+## @item t, y, errors
+## With @qcode{"ErrorBars"} @qcode{"on"}: the output times, and the solution and
+## its error at each of them, in columns.
+##
+## @item growth
+## With @qcode{"StabilityGrowth"} @qcode{"on"}: the stability factor
+## @code{growth.S} for a row of end times @code{growth.T}.
+## @end table
+##
+## @example
+## @group
+## sol = madg_solve (@@(t, y) [y(2); -y(1)], [0, 100], [0; 1]);
+## est = madg_estimate (sol);
+## estimated_and_true = [est.error, sol.y(:,end) - [sin(100); cos(100)]]
+## @end group
+## @end example
+## @seealso{madg_dual, madg_solve, madg_plot}
+## @end deftypefn
+
+function [est, y, estimate] = madg_estimate (varargin)
+
+  known = struct ();
+  if (any (nargin == [2, 3]) && is_dual (varargin{2}))
+    [problem, sol, known] = arguments_with_dual (varargin{:});
+  else
+    [problem, sol, known.tolerance] = analysis_arguments ("madg_estimate",
+                                                          varargin);
+  endif
+  analysis = open_analysis (problem, sol);
+  if (isfield (known, "dual"))
+    check_dual (analysis, known.dual);
+  endif
+
+  options = problem.options;
+  t = sol.x;
+  if (nargout > 1 || numel (problem.tspan) > 2)
+    [t, y] = output_of (problem, sol);
+  endif
+  if (isfield (options, "ErrorBars") && strcmp (options.ErrorBars, "on"))
+    known.times = t(:)';
+  endif
+  est = estimate_error (analysis, known);
+  if (isfield (options, "StabilityGrowth")
+      && strcmp (options.StabilityGrowth, "on"))
+    est.growth = stability_growth (analysis);
+  endif
+  if (! est.reliable)
+    warning ("madg:unreliable-estimate", "madg_estimate: %s", est.message);
+  endif
+  if (nargout > 1)
+    estimate = est;
+    est = t;
+  endif
+
+endfunction
+
+function yes = is_dual (x)
+  yes = isscalar (x) && isfield (x, "elements");
+endfunction
+
+function [problem, sol, known] = arguments_with_dual (sol, dual, opts = [])
+
+  fields = {"ngoals", "multipliers", "data", "impulses", "goal", "primal"};
+  if (! (all (isfield (dual, fields))
+         && all (isfield (dual.primal, {"y", "sharper"}))))
+    error ("madg:invalid-dual", "madg_estimate: DUAL must come from madg_dual");
+  endif
+  goal = __madg__ ("unseal", dual.goal);
+  if (! isstruct (goal) || any (strcmp (struct2cell (goal), "not saved")))
+    error ("madg:not-saved",
+           ["madg_estimate: DUAL has lost its goal, which the file that it ", ...
+            "came from could not hold; call madg_dual again"]);
+  endif
+  [problem, sol] = analysis_arguments ("madg_estimate", {sol, opts}, goal);
+  known = struct ("dual", dual);
+  if (numfields (goal) == 0)
+    problem.options = without (problem.options,
+                               {"Goal", "GoalIntegrand", "GoalTimes"});
+    ## The dual of another solve points along the error of that one.
+    known.sharper = dual.primal.sharper;
+    if (! isequal (dual.primal.y, sol.y(:,end)))
+      known = struct ();
+    endif
+  endif
+
+endfunction
+
+function check_dual (analysis, dual)
+
+  goal = analysis.goal;
+  shape = [analysis.size, goal.count, numel(goal.times)];
+  if (! (size_equal (dual.data, dual.impulses)
+         && all (size (dual.data, 1:3) == shape)
+         && dual.elements.n == analysis.n * goal.count
+         && isempty (dual.multipliers) != isfield (analysis.problem.options,
+                                                   "Mass")))
+    error ("madg:invalid-dual",
+           "madg_estimate: DUAL must have the components and the interval of SOL");
+  endif
+
+endfunction
+
+## OutputFcn has seen the solution already.
+function [t, y] = output_of (problem, sol)
+  problem.options = without (problem.options, {"OutputFcn"});
+  [t, y] = __madg__ ("output", problem, sol);
+endfunction
+
+%!demo
+%! ## The default tolerances give two digits of an orbit, and the estimate knows.
+%! kepler = @(t, y) [y(3:4); -y(1:2) / norm(y(1:2))^3];
+%! opts = madg_set ("ErrorBars", "on");
+%! [t, y, est] = madg_estimate (kepler, [0, 20*pi], [0.4; 0; 0; 2], opts);
+%! printf ("estimated error %.3g, true error %.3g, bound %.3g\n",
+%!         norm (est.error), norm (y(end,:) - y(1,:)), est.bound);
+%! semilogy (t(2:end), vecnorm (est.errors(:,2:end)));
+%! xlabel ("t");
+%! ylabel ("estimated error");
+
+%!test
+%! sol = madg_solve (@(t, y) [y(2); -y(1)], [0, 50], [0; 1]);
+%! est = madg_estimate (sol);
+%! err = sol.y(:,end) - [sin(50); cos(50)];
+%! assert (est.error, err, 0.01 * norm (err));
+%! assert (est.bound >= norm (err) && est.reliable);
+
+%!test
+%! sol = madg_solve (@(t, y) -y^2, [0, 9], 1);
+%! est = madg_estimate (sol, madg_dual (sol, struct ("Goal", @(y) 1 / y)));
+%! assert (est.error, 1 / sol.y(end) - 10, -0.01);
+
+%!warning <too large for the linearisation>
+%! p = madg_problem ("lorenz", 30);
+%! madg_estimate (p.f, p.tspan, p.y0);
+
+%!error <Invalid call> madg_estimate ()
+%!error <DUAL must come from madg_dual>
+%! sol = madg_solve (@(t, y) -y, [0, 1], 1);
+%! madg_estimate (sol, sol);

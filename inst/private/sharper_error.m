@@ -1,0 +1,60 @@
+## The error of a solution, from a solve that is LEVEL times a thousandfold
+## sharper.  The result has the fields level, error (of each goal, or of the
+## state at the end if there is none), state_error (at the times of the goal),
+## rounding (of the goal's own evaluation), last (true if no sharper solve is
+## possible) and exact (the sharper states at TIMES).
+
+function result = sharper_error (analysis, level, times = [])
+
+  goal = analysis.goal;
+  n = analysis.n;
+  all_times = goal.times;
+  if (! isempty (times))
+    direction = sign (analysis.sol.x(end) - analysis.sol.x(1));
+    [all_times, order] = sort (direction * [all_times, times]);
+    all_times *= direction;
+  endif
+
+  ## From this tolerance down, the engine takes elements of twice the degree.
+  high_degree = 3e-8;
+  finest = 4 * eps;
+  sharpening = 1e-3 ^ level;
+  relative = max (finest, sharpening * min (analysis.relative,
+                                            1e3 * high_degree));
+  table = analysis.table;
+  if (! isempty (table))
+    table.factor = relative / analysis.relative;
+    table.looseness = max (1, table.looseness * 0.1 ^ level / table.factor);
+  endif
+  ## On the primal's own slabs, every step is surely more accurate than its.
+  aligned = level > 1 || numel (all_times) > 1;
+  [exact, integrals, sizes] = __madg__ ("solve_sharper", analysis.handle,
+                                        all_times, relative,
+                                        relative * analysis.scale, table,
+                                        aligned);
+  result = struct ("level", level, "last", relative == finest, "exact", []);
+  if (! isempty (times))
+    exact(:,order) = exact;
+    result.exact = exact(1:n,end-numel (times)+1:end);
+    exact = exact(:,1:numel (goal.times));
+  endif
+
+  result.error = result.state_error = goal.states - exact(1:n,:);
+  result.rounding = 0;
+  if (! goal.is_norm)
+    result.error = goal.integrals' * (integrals - exact(n+1:end,end));
+    result.rounding = 8 * eps * abs (goal.integrals') * sizes;
+    read = 1:goal.read;
+    if (! isempty (goal.weights))
+      result.error += goal.weights' * sum (result.state_error(:,read), 2);
+    elseif (all (isfinite (exact(:))) && ! isempty (goal.value))
+      p = analysis.problem.parameters;
+      value = double (goal.value (goal.states(:,read), p));
+      result.error += value - double (goal.value (exact(1:n,read), p));
+      result.rounding += 4 * eps * abs (value);
+    elseif (! isempty (goal.value))
+      result.error(:) = NaN;
+    endif
+  endif
+
+endfunction

@@ -1,0 +1,300 @@
+/* The direct route. The dual is linear, so a dG element of it is one linear
+   system, whose factors serve all goals. Its steps are the primal's shortest
+   ones, divided where the dual has a faster life of its own. Only the state is
+   in the system: the dual of an integral is constant, and that of a parameter
+   is a quadrature. */
+#include "sweep.h"
+
+#include "../engine/lanes.h"
+#include "../linear/lapack.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+  madg_sweep *sweep;
+  const madg_scheme *scheme;
+  int stages, width;
+  bool banded;
+  madg_lapack_int order, half_band, leading;
+  double *jacobian, *mass; /* lanes on the transposed pattern */
+  double *matrix;
+  madg_lapack_int *pivots;
+  double *unknowns;   /* [goal][component of the state][stage] */
+  double *increments; /* [slot][stage] */
+  int *slots;
+} element;
+
+/* Two more than the primal has, since a dual in its test space weighs the
+   residual to zero. */
+static int stages_of(const madg_sweep *sweep) {
+  const int stages = sweep->stages < 3 ? 5 : sweep->stages + 2;
+  return stages > MADG_MAX_DEGREE + 1 ? MADG_MAX_DEGREE + 1 : stages;
+}
+
+/* The diagonals on each side of the element's matrix. */
+static double half_band_of(const madg_sweep *sweep) {
+  const madg_pattern *pattern = &sweep->transpose.pattern;
+  int reach = 0;
+  for (int i = 0; i < sweep->layout->n; i++) {
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
+      const int j = pattern->column[e];
+      const int distance = j > i ? j - i : i - j;
+      reach = j < sweep->layout->n && distance > reach ? distance : reach;
+    }
+  }
+  return (reach + 1.0) * stages_of(sweep) - 1;
+}
+
+/* Costs are rough nanoseconds for one step. */
+madg_route madg_direct_route(const madg_sweep *sweep, bool *affordable) {
+  const madg_system *system = sweep->primal->system;
+  const madg_pattern *pattern = &sweep->transpose.pattern;
+  const double goals = sweep->layout->goals;
+  const double order = (double)sweep->layout->n * stages_of(sweep);
+  const double band = half_band_of(sweep);
+  const double dense =
+      order * (60 + order * (1.5 + order / 50) + goals * order / 4);
+  const double banded = order * (60 + band * (4 + band / 3) + goals * band * 2);
+  const double entries = (double)pattern->start[pattern->n];
+  /* An interpreted Jacobian dwarfs both, and is needed at fewer points here. */
+  const double engine = 4000 + goals * (250.0 * pattern->n + 25 * entries) +
+                        (system->native ? 0 : 10 * system->point_cost);
+  *affordable = fmin(dense, banded) < engine &&
+                (sweep->primal->path.deepest == 0 || !system->partial ||
+                 sweep->layout->n < 24);
+  return banded < dense ? MADG_BANDED_ROUTE : MADG_DENSE_ROUTE;
+}
+
+static madg_status open_element(element *e, madg_sweep *sweep,
+                                madg_memory *memory) {
+  madg_solution *solution = sweep->result->solution;
+  const madg_pattern *pattern = &sweep->transpose.pattern;
+  const int stages = stages_of(sweep);
+  const bool banded = sweep->result->route == MADG_BANDED_ROUTE;
+  const double order = (double)sweep->layout->n * stages;
+  const double leading = banded ? 3 * half_band_of(sweep) + 1 : order;
+  if (order * leading > INT32_MAX)
+    return MADG_NO_MEMORY;
+  const ptrdiff_t lanes = pattern->start[pattern->n] * madg_width_for(stages);
+  const ptrdiff_t values = (ptrdiff_t)sweep->slots * stages;
+  *e = (element){.sweep = sweep,
+                 .scheme = madg_scheme_get(&solution->schemes,
+                                           (madg_method){MADG_DG, stages - 1},
+                                           solution->memory),
+                 .stages = stages,
+                 .width = madg_width_for(stages),
+                 .banded = banded,
+                 .order = (madg_lapack_int)order,
+                 .half_band = (madg_lapack_int)half_band_of(sweep),
+                 .leading = (madg_lapack_int)leading,
+                 .jacobian = MADG_NEW(memory, double, lanes),
+                 .mass = sweep->primal->system->mass_pattern
+                             ? MADG_NEW(memory, double, lanes)
+                             : NULL,
+                 .matrix =
+                     MADG_NEW(memory, double, (ptrdiff_t)(order * leading)),
+                 .pivots = MADG_NEW(memory, madg_lapack_int, (ptrdiff_t)order),
+                 .unknowns = MADG_NEW(memory, double, values),
+                 .increments = MADG_NEW(memory, double, values),
+                 .slots = MADG_NEW(memory, int, sweep->slots)};
+  if (!e->scheme || memory->exhausted)
+    return MADG_NO_MEMORY;
+  for (int k = 0; k < sweep->slots; k++)
+    e->slots[k] = k;
+  return MADG_OK;
+}
+
+static madg_status evaluate(element *e, double t, double h) {
+  madg_transpose *transpose = &e->sweep->transpose;
+  double offset[MADG_MAX_WIDTH];
+  for (int m = 0; m < e->width; m++)
+    offset[m] = h * e->scheme->node[m];
+  for (int m = 0; e->mass && m < e->stages; m++)
+    MADG_TRY(
+        madg_transpose_mass(transpose, t + offset[m], e->mass + m, e->width));
+  return madg_transpose_jacobian(transpose, &transpose->all,
+                                 (madg_instants){t, offset, e->width},
+                                 e->stages, e->jacobian);
+}
+
+/* At node m: M' (sum over n of slope[n][m] z[n]) + h A' z[m] = -h A' phi. */
+static void assemble(element *e, double h) {
+  const madg_pattern *pattern = &e->sweep->transpose.pattern;
+  const int n = e->sweep->layout->n;
+  const ptrdiff_t s = e->stages;
+  /* A step from one column to the next in the same row. */
+  const ptrdiff_t across = e->leading - e->banded;
+  double *origin = e->matrix + (e->banded ? 2 * e->half_band : 0);
+  memset(e->matrix, 0, (size_t)e->order * (size_t)e->leading * sizeof(double));
+  for (int i = 0; i < n; i++) {
+    for (ptrdiff_t k = pattern->start[i];
+         k < pattern->start[i + 1] && pattern->column[k] < n; k++) {
+      double *block = origin + s * (i + pattern->column[k] * across);
+      for (int c = 0; (e->mass || pattern->column[k] == i) && c < s; c++)
+        for (int m = 0; m < s; m++)
+          block[m + c * across] = e->scheme->slope[c][m] *
+                                  (e->mass ? e->mass[k * e->width + m] : 1);
+      for (int m = 0; m < s; m++)
+        block[m + m * across] += h * e->jacobian[k * e->width + m];
+    }
+  }
+}
+
+/* Set rate to -h A' phi in row i at the nodes, with phi held at its start value
+   or, if moving, with the increments of the state. */
+static void rate_of(const element *e, double h, int goal, int i, bool moving,
+                    double *rate) {
+  const madg_sweep *sweep = e->sweep;
+  const madg_pattern *pattern = &sweep->transpose.pattern;
+  memset(rate, 0, (size_t)e->stages * sizeof *rate);
+  for (ptrdiff_t k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
+    const ptrdiff_t slot = madg_slot(sweep->layout, goal, pattern->column[k]);
+    const double *z = e->increments + slot * e->stages;
+    const bool moves = moving && pattern->column[k] < sweep->layout->n;
+    for (int m = 0; m < e->stages; m++)
+      rate[m] -= h * e->jacobian[k * e->width + m] *
+                 (sweep->phi[slot] + (moves ? z[m] : 0));
+  }
+}
+
+static bool factor_and_solve(element *e) {
+  const madg_lapack_int goals = e->sweep->layout->goals;
+  madg_lapack_int info = 0;
+  e->sweep->result->factorisations++;
+  if (e->banded)
+    dgbtrf_(&e->order, &e->order, &e->half_band, &e->half_band, e->matrix,
+            &e->leading, e->pivots, &info);
+  else
+    dgetrf_(&e->order, &e->order, e->matrix, &e->leading, e->pivots, &info);
+  if (info != 0)
+    return false;
+  if (e->banded)
+    dgbtrs_("N", &e->order, &e->half_band, &e->half_band, &goals, e->matrix,
+            &e->leading, e->pivots, e->unknowns, &e->order, &info, 1);
+  else
+    dgetrs_("N", &e->order, &goals, e->matrix, &e->leading, e->pivots,
+            e->unknowns, &e->order, &info, 1);
+  return true;
+}
+
+static bool find_increments(element *e, double h) {
+  const madg_layout *layout = e->sweep->layout;
+  const ptrdiff_t s = e->stages;
+  assemble(e, h);
+  for (int g = 0; g < layout->goals; g++)
+    for (int i = 0; i < layout->n; i++)
+      rate_of(e, h, g, i, false, e->unknowns + s * (g * layout->n + i));
+  if (!factor_and_solve(e))
+    return false;
+  for (int g = 0; g < layout->goals; g++) {
+    for (int i = 0; i < layout->size; i++) {
+      double *z = e->increments + s * madg_slot(layout, g, i);
+      if (i < layout->n) {
+        memcpy(z, e->unknowns + s * (g * layout->n + i), (size_t)s * sizeof *z);
+        continue;
+      }
+      double rate[MADG_MAX_WIDTH];
+      rate_of(e, h, g, i, true, rate);
+      memset(z, 0, (size_t)s * sizeof *z);
+      for (int c = 0; c < s; c++)
+        for (int m = 0; m < s; m++)
+          z[m] += e->scheme->a[c][m] * rate[c];
+    }
+  }
+  return true;
+}
+
+/* The last Legendre coefficient of the element, over the error allowed. The
+   error itself is of the next order, so this is on the safe side. */
+static double worst_error(const element *e) {
+  const madg_sweep *sweep = e->sweep;
+  const int s = e->stages;
+  double worst = 0;
+  for (ptrdiff_t k = 0; k < sweep->slots; k++) {
+    const double *z = e->increments + k * s;
+    double last = 0;
+    for (int m = 0; m < s; m++)
+      last += e->scheme->legendre_slope[m][s - 1] * z[m];
+    const double size = madg_max(fabs(sweep->phi[k] + z[s - 1]), fabs(z[0]));
+    const double error =
+        fabs(last) / (4 * s - 2) /
+        madg_max(sweep->problem->tolerance * size, sweep->allowed[k]);
+    if (!isfinite(error))
+      return INFINITY;
+    worst = madg_max(error, worst);
+  }
+  return worst;
+}
+
+static madg_status keep(element *e, double t0, double t1) {
+  madg_sweep *sweep = e->sweep;
+  const int s = e->stages;
+  double *values = NULL;
+  MADG_TRY(madg_solution_append(sweep->result->solution, t0, t1, 0,
+                                e->scheme->method, e->slots, sweep->slots,
+                                &values));
+  for (ptrdiff_t k = 0; k < sweep->slots; k++, values += s + 1) {
+    values[0] = sweep->phi[k];
+    memcpy(values + 1, e->increments + k * s, (size_t)s * sizeof *values);
+    sweep->phi[k] += values[s];
+  }
+  return MADG_OK;
+}
+
+/* Advance from t to end, inside one element of the primal, in equal steps of at
+   most *wanted. */
+static madg_status cross_element(element *e, double t, double end,
+                                 double *wanted) {
+  madg_sweep *sweep = e->sweep;
+  /* Time cannot resolve a faster transient, and dG damps it correctly. */
+  const double shortest = fmax(16 * DBL_EPSILON * fabs(t), 1e10 * DBL_MIN);
+  while (t != end) {
+    const double parts = ceil(fabs(end - t) / fmax(*wanted, shortest));
+    const double next = parts <= 1 ? end : t + (end - t) / parts;
+    MADG_TRY(madg_primal_poll(sweep->primal));
+    MADG_TRY(evaluate(e, t, next - t));
+    madg_sweep_allow(sweep, t, sweep->phi);
+    const double worst =
+        find_increments(e, next - t) ? worst_error(e) : INFINITY;
+    const bool forced = *wanted <= shortest;
+    const double change = 0.9 * pow(madg_max(worst, 1e-30), -1.0 / e->stages);
+    if (worst <= 1 || (forced && isfinite(worst))) {
+      MADG_TRY(keep(e, t, next));
+      *wanted = fabs(next - t) * fmin(fmax(change, 0.9), 100);
+      t = next;
+    } else if (forced) {
+      return MADG_NOT_FINITE;
+    } else {
+      sweep->result->failures++;
+      /* An error the size of the dual is a stiff transient, and tells nothing
+         of how much shorter the step must be. */
+      const bool lost = worst * sweep->problem->tolerance > 0.02;
+      *wanted = fabs(next - t) * (lost ? 0.1 : change);
+    }
+  }
+  return MADG_OK;
+}
+
+static madg_status cross_all(element *e, double t, double end) {
+  const madg_path *path = &e->sweep->primal->path;
+  double wanted = INFINITY;
+  while (t != end) {
+    const double start = madg_leaf_at(path, t)->t0;
+    const double next = madg_precedes(path, start, end) ? end : start;
+    MADG_TRY(cross_element(e, t, next, &wanted));
+    t = next;
+  }
+  return MADG_OK;
+}
+
+madg_status madg_sweep_directly(madg_sweep *sweep, double t, double end) {
+  madg_memory scratch = madg_primal_scratch(sweep->primal);
+  element e;
+  madg_status status = open_element(&e, sweep, &scratch);
+  if (status == MADG_OK)
+    status = cross_all(&e, t, end);
+  madg_release_all(&scratch);
+  return status;
+}

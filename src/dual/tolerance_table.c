@@ -1,0 +1,38 @@
+#include "tolerance_table.h"
+
+#include "../engine/lanes.h"
+
+#include <float.h>
+
+/* The stretch that holds t, or the nearest. */
+static ptrdiff_t stretch_at(const madg_tolerance_table *table, double t) {
+  const double direction = table->times[1] > table->times[0] ? 1 : -1;
+  ptrdiff_t low = 0;
+  ptrdiff_t high = table->stretches - 1;
+  while (low < high) {
+    const ptrdiff_t middle = low + (high - low) / 2;
+    if (direction * (table->times[middle + 1] - t) < 0)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+static void adjust(const madg_tolerances *base, double t0, double t1,
+                   const int *rows, int count, double *allowed) {
+  const madg_tolerance_table *table = (const madg_tolerance_table *)base;
+  const ptrdiff_t last = stretch_at(table, t1);
+  for (int j = 0; j < count && rows[j] < table->n; j++)
+    allowed[j] *= table->looseness;
+  for (ptrdiff_t k = stretch_at(table, t0); k <= last; k++) {
+    const double *own = table->allowed + k * table->n;
+    for (int j = 0; j < count && rows[j] < table->n; j++)
+      allowed[j] = madg_min(
+          madg_max(table->factor * own[rows[j]], 1e10 * DBL_MIN), allowed[j]);
+  }
+}
+
+void madg_tolerance_table_init(madg_tolerance_table *table) {
+  table->base.adjust = adjust;
+}

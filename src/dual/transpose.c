@@ -1,0 +1,277 @@
+#include "transpose.h"
+
+#include "../engine/lanes.h"
+#include "../engine/rows.h"
+
+#include <math.h>
+#include <string.h>
+
+static ptrdiff_t entry_of(const madg_pattern *pattern, int i, int j) {
+  if (!pattern || pattern->start[i] == pattern->start[i + 1])
+    return -1;
+  const ptrdiff_t first = pattern->start[i];
+  const int place = madg_place_of(j, pattern->column + first,
+                                  (int)(pattern->start[i + 1] - first));
+  return place < 0 ? -1 : first + place;
+}
+
+/* The union of the diagonal and both patterns. A mass matrix that varies may
+   also depend on any of the components past the n of the state. */
+static madg_status join_patterns(madg_transpose *self,
+                                 const madg_pattern *jacobian, int n) {
+  const madg_system *system = self->primal->system;
+  madg_collector *collector = &self->primal->collector;
+  ptrdiff_t *start = MADG_NEW(&self->memory, ptrdiff_t, system->n + 1);
+  int *column = NULL;
+  for (int i = 0; i < system->n && start; i++) {
+    madg_collect(collector, i);
+    madg_collect_columns(collector, jacobian, &i, 1);
+    if (system->mass_pattern)
+      madg_collect_columns(collector, system->mass_pattern, &i, 1);
+    for (int j = n; system->mass_varies && i < n && j < system->n; j++)
+      madg_collect(collector, j);
+    start[i + 1] = start[i] + collector->count;
+    MADG_RESERVE(&self->memory, int, column, start[i + 1]);
+    madg_drain(collector, self->memory.exhausted ? NULL : column + start[i]);
+  }
+  self->forward = (madg_pattern){system->n, start, column};
+  return self->memory.exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
+static madg_status turn_pattern(madg_transpose *self,
+                                const madg_pattern *jacobian) {
+  const madg_pattern *forward = &self->forward;
+  const madg_pattern *mass = self->primal->system->mass_pattern;
+  madg_memory *memory = &self->memory;
+  const ptrdiff_t size = forward->start[forward->n];
+  ptrdiff_t *start = MADG_NEW(memory, ptrdiff_t, forward->n + 2);
+  int *column = MADG_NEW(memory, int, size);
+  self->in_jacobian = MADG_NEW(memory, ptrdiff_t, size);
+  self->in_mass = MADG_NEW(memory, ptrdiff_t, mass ? size : 0);
+  self->in_forward = MADG_NEW(memory, ptrdiff_t, mass ? size : 0);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  for (ptrdiff_t e = 0; e < size; e++)
+    start[forward->column[e] + 2]++;
+  for (int j = 0; j < forward->n; j++)
+    start[j + 2] += start[j + 1];
+  for (int i = 0; i < forward->n; i++) {
+    for (ptrdiff_t e = forward->start[i]; e < forward->start[i + 1]; e++) {
+      const int j = forward->column[e];
+      const ptrdiff_t turned = start[j + 1]++;
+      column[turned] = i;
+      self->in_jacobian[turned] = entry_of(jacobian, i, j);
+      if (mass) {
+        self->in_mass[turned] = entry_of(mass, i, j);
+        self->in_forward[turned] = e;
+      }
+    }
+  }
+  self->pattern = (madg_pattern){forward->n, start, column};
+  return MADG_OK;
+}
+
+static madg_status inertia_at(madg_function *function, double t,
+                              const double *y, double *f) {
+  madg_transpose *self = (madg_transpose *)function;
+  madg_system *system = self->primal->system;
+  const madg_pattern *pattern = system->mass_pattern;
+  MADG_TRY(system->methods->mass(system, t, y, self->other_mass));
+  for (int i = 0; i < system->n; i++) {
+    f[i] = 0;
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
+      f[i] += self->other_mass[e] * self->slope[pattern->column[e]];
+  }
+  return MADG_OK;
+}
+
+static madg_status open_mass(madg_transpose *self, double t) {
+  madg_primal *primal = self->primal;
+  madg_system *system = primal->system;
+  madg_memory *memory = &self->memory;
+  const ptrdiff_t size = system->mass_pattern->start[system->n];
+  self->mass = MADG_NEW(memory, double, size);
+  self->other_mass = MADG_NEW(memory, double, size);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  if (!system->mass_varies)
+    return system->methods->mass(system, t, primal->state, self->mass);
+  self->slope = MADG_NEW(memory, double, 2 * (ptrdiff_t)system->n);
+  self->inertia_jacobian =
+      MADG_NEW(memory, double, self->forward.start[system->n]);
+  self->inertia.call = inertia_at;
+  self->inertia_owner.n = system->n;
+  MADG_TRY(madg_differences_create(
+      &self->inertia_owner, &self->inertia, &self->forward,
+      primal->settings->absolute_tolerance, memory, &self->differences));
+  const madg_pattern *same = NULL;
+  return madg_differences_pattern(self->differences, t, primal->state, &same);
+}
+
+madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
+                                int n, double t) {
+  madg_system *system = primal->system;
+  *transpose = (madg_transpose){.primal = primal,
+                                .memory = madg_primal_scratch(primal),
+                                .evaluations = transpose->evaluations};
+  const madg_pattern *jacobian = NULL;
+  MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
+  MADG_TRY(
+      system->methods->jacobian_pattern(system, t, primal->state, &jacobian));
+  if (!jacobian)
+    return MADG_NO_MEMORY;
+  transpose->revision = system->revision;
+  transpose->jacobian_size = jacobian->start[system->n];
+  MADG_TRY(join_patterns(transpose, jacobian, n));
+  MADG_TRY(turn_pattern(transpose, jacobian));
+  if (system->mass_pattern)
+    MADG_TRY(open_mass(transpose, t));
+  for (int i = 0; i < system->n; i++)
+    madg_collect(&primal->collector, i);
+  return madg_columns_make(transpose, &transpose->all);
+}
+
+void madg_transpose_close(madg_transpose *transpose) {
+  if (!transpose->primal)
+    return;
+  madg_columns_free(transpose, &transpose->all);
+  madg_release_all(&transpose->memory);
+  transpose->primal = NULL;
+}
+
+madg_status madg_columns_make(madg_transpose *transpose,
+                              madg_columns *columns) {
+  madg_primal *primal = transpose->primal;
+  *columns = (madg_columns){0};
+  columns->rows =
+      madg_collected(&primal->collector, &transpose->memory, &columns->count);
+  if (!columns->rows)
+    return MADG_NO_MEMORY;
+  madg_collect_columns(&primal->collector, &transpose->pattern, columns->rows,
+                       columns->count);
+  return madg_stencil_make(&columns->stencil, primal->system,
+                           &primal->collector, &transpose->memory);
+}
+
+void madg_columns_free(madg_transpose *transpose, madg_columns *columns) {
+  madg_stencil_free(&columns->stencil, transpose->primal->system,
+                    &transpose->memory);
+  madg_release(&transpose->memory, columns->rows);
+  columns->rows = NULL;
+}
+
+/* Add dM/dt along the solution, by central differences. */
+static madg_status add_mass_rate(madg_transpose *self, double t,
+                                 double *entries, ptrdiff_t stride) {
+  const madg_primal *primal = self->primal;
+  madg_system *system = primal->system;
+  const madg_block *slab = madg_slab_at(&primal->path, t);
+  const double step = fmax(1e-5 * fabs(slab->t1 - slab->t0), 1e-12 * fabs(t));
+  const double time[2] = {t - step, t + step};
+  double *const mass[2] = {self->mass, self->other_mass};
+  double *moved = self->slope + system->n;
+  for (int side = 0; side < 2; side++) {
+    for (int i = 0; i < system->n; i++)
+      moved[i] = primal->state[i] + (time[side] - t) * self->slope[i];
+    MADG_TRY(system->methods->mass(system, time[side], moved, mass[side]));
+  }
+  for (ptrdiff_t e = 0; e < self->pattern.start[system->n]; e++) {
+    const ptrdiff_t k = self->in_mass[e];
+    if (k >= 0)
+      entries[e * stride] += (mass[1][k] - mass[0][k]) / (time[1] - time[0]);
+  }
+  return MADG_OK;
+}
+
+/* Subtract d(M U')/dy, unless a push of all components leaves M as it is. */
+static madg_status subtract_inertia(madg_transpose *self, double t,
+                                    double *entries, ptrdiff_t stride) {
+  const madg_primal *primal = self->primal;
+  madg_system *system = primal->system;
+  double *pushed = self->slope + system->n;
+  for (int i = 0; i < system->n; i++)
+    pushed[i] =
+        primal->state[i] +
+        1e-6 * (2 + sin(i)) *
+            (fabs(primal->state[i]) + primal->settings->absolute_tolerance[i]);
+  MADG_TRY(system->methods->mass(system, t, primal->state, self->mass));
+  MADG_TRY(system->methods->mass(system, t, pushed, self->other_mass));
+  const size_t size = (size_t)system->mass_pattern->start[system->n];
+  if (memcmp(self->mass, self->other_mass, size * sizeof(double)) == 0)
+    return MADG_OK;
+  const madg_selection all = {self->all.rows, self->all.count};
+  MADG_TRY(madg_differences_jacobian(self->differences, &all,
+                                     &(madg_points){1, 1, &t, primal->state},
+                                     self->inertia_jacobian));
+  for (ptrdiff_t e = 0; e < self->pattern.start[system->n]; e++)
+    entries[e * stride] -= self->inertia_jacobian[self->in_forward[e]];
+  return MADG_OK;
+}
+
+/* An entry that is not finite, as the slope of a square root at 0 is not,
+   becomes 0. If that matters, the check of the estimate shows it. */
+MADG_KERNEL static void gather(const madg_transpose *self,
+                               const madg_columns *columns, ptrdiff_t width,
+                               double *entries) {
+  const ptrdiff_t *start = self->pattern.start;
+  for (int j = 0; j < columns->count; j++) {
+    const int i = columns->rows[j];
+    for (ptrdiff_t e = start[i]; e < start[i + 1]; e++) {
+      const ptrdiff_t k = self->in_jacobian[e];
+      if (width == 1)
+        entries[e] =
+            k >= 0 && isfinite(self->jacobian[k]) ? self->jacobian[k] : 0;
+      for (ptrdiff_t v = 0; v + MADG_LANES <= width; v += MADG_LANES) {
+        const madg_vector value =
+            k < 0 ? MADG_SPREAD(0.0)
+                  : MADG_READ(self->jacobian + k * width + v);
+        const madg_mask finite = MADG_ABS(value) < MADG_SPREAD(HUGE_VAL);
+        MADG_WRITE(entries + e * width + v) =
+            (madg_vector)((madg_mask)value & finite);
+      }
+    }
+  }
+}
+
+madg_status madg_transpose_jacobian(madg_transpose *transpose,
+                                    const madg_columns *columns,
+                                    madg_instants at, int count,
+                                    double *entries) {
+  madg_primal *primal = transpose->primal;
+  madg_system *system = primal->system;
+  madg_memory *memory = &transpose->memory;
+  MADG_RESERVE(memory, double, transpose->y, (ptrdiff_t)system->n *at.width);
+  MADG_RESERVE(memory, double, transpose->jacobian,
+               transpose->jacobian_size *at.width + 1);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  double t[MADG_MAX_WIDTH];
+  const madg_points points = madg_stencil_points(
+      &columns->stencil, &primal->path, at, count, t, transpose->y);
+  transpose->evaluations += (int64_t)count * columns->stencil.count;
+  MADG_TRY(system->methods->jacobian(system, columns->stencil.selection,
+                                     &points, transpose->jacobian));
+  gather(transpose, columns, at.width, entries);
+  for (int m = 0; system->mass_varies && m < count; m++) {
+    MADG_TRY(
+        madg_path_state(&primal->path, t[m], primal->state, transpose->slope));
+    MADG_TRY(add_mass_rate(transpose, t[m], entries + m, at.width));
+    MADG_TRY(subtract_inertia(transpose, t[m], entries + m, at.width));
+  }
+  return MADG_OK;
+}
+
+madg_status madg_transpose_mass(madg_transpose *transpose, double t,
+                                double *entries, ptrdiff_t stride) {
+  madg_primal *primal = transpose->primal;
+  madg_system *system = primal->system;
+  if (system->mass_varies) {
+    MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
+    MADG_TRY(system->methods->mass(system, t, primal->state, transpose->mass));
+  }
+  for (ptrdiff_t e = 0; e < transpose->pattern.start[system->n]; e++) {
+    const ptrdiff_t k = transpose->in_mass[e];
+    entries[e * stride] = k < 0 ? 0 : transpose->mass[k];
+  }
+  return MADG_OK;
+}

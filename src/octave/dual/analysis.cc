@@ -1,0 +1,184 @@
+#include "analysis.h"
+
+#include "../gateway.h"
+#include "../run.h"
+
+#include <climits>
+
+namespace madg {
+namespace {
+
+class Holder : public octave_base_value {
+public:
+  Holder(const octave_scalar_map &problem, const octave_value &sol)
+      : analysis(problem, sol) {}
+
+  bool is_defined() const override {
+    return true;
+  }
+
+  dim_vector dims() const override {
+    return dim_vector(1, 1);
+  }
+
+  mutable Analysis analysis;
+};
+
+// (problem, sol)
+octave_value_list open_analysis(octave::interpreter &,
+                                const octave_value_list &args, int) {
+  return ovl(octave_value(new Holder(args(0).scalar_map_value(), args(1))));
+}
+
+// sol = (problem, table)
+octave_value_list solve_by_table(octave::interpreter &,
+                                 const octave_value_list &args, int) {
+  const Problem problem(args(0).scalar_map_value());
+  const ToleranceTable table(args(1));
+  Run run(problem, Run::Form::sol);
+  run.settings.tolerances = table.get();
+  run.solve();
+  return ovl(run.sol());
+}
+
+// The nonzeros of the last rows of a traced system's Jacobian at y.
+madg_status last_rows(madg_system &system, const ColumnVector &y,
+                      Matrix &rows) {
+  const double t = 0;
+  const madg_pattern *pattern = nullptr;
+  if (system.methods->lock)
+    MADG_TRY(system.methods->lock(&system, t, y.data()));
+  MADG_TRY(system.methods->jacobian_pattern(&system, t, y.data(), &pattern));
+  if (!pattern)
+    return MADG_NO_MEMORY;
+  std::vector<int> last;
+  for (octave_idx_type i = rows.rows(); i < system.n; i++)
+    last.push_back(static_cast<int>(i));
+  ColumnVector values(pattern->start[system.n] + 1);
+  madg_selection *selection = nullptr;
+  MADG_TRY(system.methods->select(&system, last.data(),
+                                  static_cast<int>(last.size()), &selection));
+  const madg_points at = {1, 1, &t, y.data()};
+  const madg_status status =
+      system.methods->jacobian(&system, selection, &at, values.fortran_vec());
+  system.methods->release(&system, selection);
+  for (const int i : last)
+    for (std::ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
+      rows(pattern->column[e], i - rows.rows()) = values(e);
+  return status;
+}
+
+// gradients = (f, z, f0, count), where the last count values of f (t, z) read
+// only the other components of z. It is empty if f cannot be traced.
+octave_value_list traced_gradients(octave::interpreter &,
+                                   const octave_value_list &args, int) {
+  const ColumnVector z = args(1).column_vector_value();
+  const ColumnVector f0 = args(2).column_vector_value();
+  const octave_idx_type count = args(3).idx_type_value();
+  Host host;
+  Memory memory;
+  std::string reason;
+  const std::unique_ptr<TracedSystem> traced =
+      TracedSystem::create(host, args(0), static_cast<int>(z.numel()), 0,
+                           z.data(), f0.data(), &memory, reason);
+  Matrix gradients(z.numel() - count, count, 0.0);
+  const bool found =
+      traced && last_rows(*traced->system(), z, gradients) == MADG_OK;
+  host.rethrow();
+  return ovl(found ? gradients : Matrix());
+}
+
+const Command commands[] = {{"open_analysis", open_analysis},
+                            {"solve_by_table", solve_by_table},
+                            {"traced_gradients", traced_gradients}};
+
+} // namespace
+
+Analysis::Analysis(const octave_scalar_map &description,
+                   const octave_value &sol)
+    : problem(description), memory(problem.number("MaxMemory", 0)),
+      settings(host, problem), system(host, problem, memory),
+      solution(problem.caller, sol, memory), primal(), m_interrupts() {
+  if (solution.n > problem.n)
+    problem.fail("invalid-sol", "SOL does not belong to the problem");
+  m_interrupts.host = &host;
+  m_interrupts.poll = [](madg_observer *self) {
+    return static_cast<Interrupts *>(self)->host->guard([] {
+      octave_quit();
+      return MADG_OK;
+    });
+  };
+  primal.settings = &settings;
+  primal.observer = &m_interrupts;
+  primal.memory = &memory;
+  memory.require(madg_path_open(&primal.path, &solution, problem.n,
+                                problem.y0.data(), &memory),
+                 problem.caller);
+}
+
+Analysis &Analysis::in(const octave_value &value) {
+  const auto *holder = dynamic_cast<const Holder *>(&value.get_rep());
+  if (!holder)
+    error_with_id("madg:invalid-call", "__madg__: expected an open analysis");
+  return holder->analysis;
+}
+
+madg_layout Analysis::layout(octave_idx_type goals) const {
+  if (goals < 1 || goals > INT_MAX / 64 / problem.n)
+    problem.fail("invalid-option", "there are too many goals, or none");
+  return {solution.n, solution.form.complex ? solution.n / 2 : solution.n,
+          problem.n, static_cast<int>(goals)};
+}
+
+// The solve has compared f with its trace along the way, so the trace needs to
+// be checked here only for what the goal adds to it.
+madg_status Analysis::open() {
+  primal.system = system.get();
+  MADG_TRY(madg_primal_open(&primal));
+  const madg_path &path = primal.path;
+  for (const double share : {0.382, 1.0}) {
+    const double t = path.t0 + share * (path.t1 - path.t0);
+    MADG_TRY(madg_path_state(&path, t, primal.state, nullptr));
+    if (!system.verify(t, primal.state))
+      return MADG_ABORTED;
+  }
+  m_open = true;
+  return MADG_OK;
+}
+
+madg_status Analysis::attempt(const std::function<madg_status()> &work) {
+  for (;;) {
+    madg_status status = m_open ? MADG_OK : open();
+    if (status == MADG_OK)
+      status = work();
+    host.rethrow();
+    if (status != MADG_OK && system.fall_back()) {
+      m_open = false;
+      continue;
+    }
+    if (status == MADG_NO_MEMORY)
+      problem.fail("out-of-memory",
+                   "the dual problem or df/dy does not fit in \"MaxMemory\"");
+    return status;
+  }
+}
+
+ToleranceTable::ToleranceTable(const octave_value &table)
+    : madg_tolerance_table() {
+  if (!table.isstruct())
+    return;
+  const octave_scalar_map fields = table.scalar_map_value();
+  m_times = fields.getfield("times").array_value();
+  m_allowed = fields.getfield("allowed").array_value();
+  stretches = m_allowed.columns();
+  if (stretches < 1 || m_times.numel() != stretches + 1)
+    error_with_id("madg:invalid-call", "__madg__: expected a table");
+  n = static_cast<int>(m_allowed.rows());
+  times = m_times.data();
+  allowed = m_allowed.data();
+  factor = fields.getfield("factor").double_value();
+  looseness = fields.getfield("looseness").double_value();
+  madg_tolerance_table_init(this);
+}
+
+} // namespace madg
