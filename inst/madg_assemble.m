@@ -47,7 +47,7 @@ function [A, nodes] = madg_assemble (varargin)
   caller = "madg_assemble";
   [mesh, args] = simplex_mesh (caller, varargin);
   if (isempty (args))
-    error ("madg:invalid-call", "madg_assemble: FORM is missing");
+    invalid_call (caller, "a mesh and FORM");
   endif
   options = named_values (caller, struct ("Boundary", false, "Lumped", false),
                           args(2:end));

@@ -7,9 +7,9 @@
 ##
 ## The equation is, for all test functions v,
 ##
-## @example
+## @display
 ## (du/dt, v) + a (u, v) = (source, v) + (flux, v) on the boundary.
-## @end example
+## @end display
 ##
 ## The mesh and the integrand @var{form} of a (u, v) are as in
 ## @code{madg_assemble}.  @var{form} may also be an assembled matrix, such as one
@@ -65,7 +65,7 @@ function p = madg_lines (varargin)
   caller = "madg_lines";
   [mesh, args] = simplex_mesh (caller, varargin);
   if (numel (args) < 2)
-    error ("madg:invalid-call", "madg_lines: FORM and U0 must follow the mesh");
+    invalid_call (caller, "a mesh, FORM and U0");
   endif
   options = named_values (caller,
                           struct ("Source", [], "Dirichlet", false,

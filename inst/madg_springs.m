@@ -63,7 +63,7 @@
 function p = madg_springs (x, m, springs, varargin)
 
   if (nargin < 3)
-    error ("madg:invalid-call", "madg_springs: expected X, M and SPRINGS");
+    invalid_call ("madg_springs", "X, M and SPRINGS");
   endif
   if (! (ismatrix (x) && rows (x) > 0 && any (columns (x) == 1:3)))
     error ("madg:invalid-input",

@@ -47,6 +47,10 @@
 %!   assert (p.energy (p.exact ([0.1, 0.4])), p.energy (p.y0) * [1, 1], -1e-12);
 %! endfor
 
+%!test
+%! p = madg_problem ("solar");
+%! assert (p.energy ([p.y0, p.yref]), p.energy (p.y0) * [1, 1], -1e-13);
+
 ## The continuous front moves at the speed sqrt (0.01 * 1000 / 2).
 %!test
 %! p = madg_problem ("front", 1200, 0.001, 0.02);

@@ -143,8 +143,21 @@ function p = gravitation (p, m, x, v)
 
   p.f = @(t, y) gravitation_rhs (y, m);
   p.y0 = [reshape(x', [], 1); reshape(v', [], 1)];
+  p.masses = m;
+  p.energy = @(y) gravitation_energy (y, m);
   p.source = ["Logg, thesis (2004), Paper II, section 5.3; initial data ", ...
               "from JPL DE405 (Standish 1998) at JD 2440400.5"];
+
+endfunction
+
+function total = gravitation_energy (y, m)
+
+  n = numel (m);
+  total = repelem (m', 3) * y(3*n+1:end,:) .^ 2 / 2;
+  for pair = nchoosek (1:n, 2)'
+    distance = sqrt (sumsq (y(3*pair(1) - (0:2),:) - y(3*pair(2) - (0:2),:)));
+    total -= 4 * pi^2 * prod (m(pair)) ./ distance;
+  endfor
 
 endfunction
 

@@ -16,7 +16,7 @@ function [mesh, args] = simplex_mesh (caller, args)
     [points, cells] = args{1:2};
     args(1:2) = [];
   else
-    error ("madg:invalid-call", "%s: expected POINTS and CELLS, or MESH", caller);
+    invalid_call (caller, "POINTS and CELLS, or MESH");
   endif
   [points, cells] = checked (caller, points, cells);
 
