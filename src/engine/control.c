@@ -107,24 +107,30 @@ madg_status madg_control_judge(madg_stepper *st, madg_group *group,
   return MADG_OK;
 }
 
-/* One step for all. Growth is damped, as a geometric version of the papers'
-   harmonic mean. When the ideal step has been falling, the fall is expected to
-   go on (Gustafsson 1994), which avoids a rejection at every other step. */
+/* One step for all. The ideal step follows a trend only when the last two steps
+   agree on it: a fall is then expected to go on (Gustafsson 1994), which avoids
+   a rejection at every other step. A single rise is mostly an error passing
+   through zero, and is smoothed away, as by the papers' harmonic mean. */
 static double next_step(madg_level *level, double length, double worst,
                         int order) {
-  const double change = log2(safety) - log2(madg_max(worst, DBL_MIN)) / order;
+  level->wariness = worst > 1
+                        ? madg_min(level->wariness + 0.2 / order, 2.0 / order)
+                        : 0.97 * level->wariness;
+  const double change =
+      log2(safety) - log2(madg_max(worst, DBL_MIN)) / order - level->wariness;
   if (worst > 1)
     return length * exp2(madg_max(change, shrinkage));
-  if (level->last_ideal == 0 && change > growth) {
+  if (level->last_ideal == 0 && change > growth)
     /* The first step was a guess, and an error this small shows a timid one. */
-    level->last_ideal = change < 2 * growth ? length : 0;
     return length * exp2(madg_min(0.85 * change, 3 * growth));
-  }
-  const double ideal = length * exp2(madg_min(change, 2 * growth));
-  const double trend = change < 0.5 ? ideal / level->last_ideal : 1;
+  const double ideal = length * exp2(madg_min(change, growth));
+  const double trend = level->last_ideal > 0 ? ideal / level->last_ideal : 1;
+  const double earlier = level->last_ideal > 0 ? level->last_trend : 1;
   level->last_ideal = ideal;
-  return length * exp2(change > 0 ? madg_min(0.7 * change, growth) : change) *
-         madg_max(madg_min(trend, 1), 0.6);
+  level->last_trend = trend;
+  if (trend <= 1)
+    return ideal * madg_max(madg_min(madg_max(trend, earlier), 1), 0.55);
+  return earlier > 1.2 || change > 1 ? ideal : ideal / pow(trend, 0.7);
 }
 
 /* Each component's wish may run far ahead of the step that it is given, but by

@@ -177,11 +177,10 @@ static void review(const madg_stepper *st, const madg_group *group,
   const double mismatch = fabs((group->t1 - group->t0) / factors->step - 1);
   *factoring = mismatch > madg_min(0.25, factor_price / worth / 4) + 1e-9;
   const double price = evaluation_price + (*factoring ? 0 : factor_price);
-  const bool same_group = factors->evaluated_from == group->t0 &&
-                          factors->evaluated_to == group->t1;
+
   *evaluating = !st->system->linear || st->system->mass_varies;
-  *evaluating &=
-      !same_group && factors->rate > madg_min(0.15, price / worth / 8);
+  *evaluating &= !madg_factors_fresh(factors, group) &&
+                 factors->rate > madg_min(0.15, price / worth / 8);
 }
 
 madg_status madg_factors_prepare(madg_stepper *st, madg_group *group,
@@ -206,7 +205,7 @@ madg_status madg_factors_prepare(madg_stepper *st, madg_group *group,
   const bool automatic = asked == MADG_AUTO_ITERATION && !factors->matrix.mass;
   if (automatic && (factors->radius_age == 0 || evaluating) &&
       factors->radius_age++ == 0)
-    level->strategy.radius = madg_matrix_radius(
+    madg_strategy_of(st, group)->radius = madg_matrix_radius(
         &factors->matrix, factors->places, group->set->count, factors->stages);
   if (evaluating || factoring)
     MADG_TRY(factor(st, group, factors,

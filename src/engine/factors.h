@@ -29,8 +29,17 @@ struct madg_factors {
 
   int *places; /* in the region, of the components of a group */
   int64_t places_of;
-  double *stages; /* one vector over the region for each stage */
+  double residual; /* the size of the last one before solving, over the error
+                      allowed */
+  double *stages;  /* one vector over the region for each stage */
 };
+
+/* Whether the Jacobian was evaluated for this group. */
+static inline bool madg_factors_fresh(const madg_factors *factors,
+                                      const madg_group *group) {
+  return factors->evaluated_from == group->t0 &&
+         factors->evaluated_to == group->t1;
+}
 
 /* How much is to be redone for a group. */
 typedef enum {

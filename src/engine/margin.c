@@ -49,6 +49,23 @@ static void add_layers(madg_stepper *st, madg_margin *margin,
     margin->layer_size = (double)kept / margin->layers;
 }
 
+/* A component that reads only one fast one, as a position reads its
+   velocity, saves nothing by being slow and would feed its errors back. */
+static int add_followers(madg_stepper *st, const madg_set *all) {
+  const madg_pattern *reads = st->system->reads;
+  int count = 0;
+  for (int j = 0; j < all->count; j++) {
+    const int row = all->rows[j];
+    const ptrdiff_t e = reads->start[row];
+    if (st->marks[row] == MADG_SLOW && reads->start[row + 1] == e + 1 &&
+        st->marks[reads->column[e]] == MADG_FAST) {
+      st->marks[row] = MADG_FAST;
+      count++;
+    }
+  }
+  return count;
+}
+
 static int close_labels(madg_stepper *st, const madg_set *all) {
   const int *label = st->settings->step_group;
   int count = 0;
@@ -77,6 +94,8 @@ madg_status madg_margin_add(madg_stepper *st, madg_margin *margin,
     add_layers(st, margin, all, layers_for(margin, madg_length(group)),
                (all->count - *fast_count) / 2);
     *fast_count += margin->count;
+    if (margin->layers < 2)
+      *fast_count += add_followers(st, all);
   }
   if (st->settings->step_group)
     *fast_count = close_labels(st, all);

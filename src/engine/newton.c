@@ -11,14 +11,16 @@
 
 /* Transform the residuals into factors->stages. With a mass matrix the rates
    are residuals already, and per_step is 0. */
-MADG_INLINE void gather(int stages, int width, const madg_stepper *st,
-                        const madg_group *group, const madg_factors *factors,
-                        const double *start_rate, double per_step) {
+MADG_INLINE double gather(int stages, int width, const madg_stepper *st,
+                          const madg_group *group, const madg_factors *factors,
+                          const double *start_rate, double per_step) {
   const madg_decoupling *d = &factors->decoupling;
   const madg_set set = *group->set;
   const ptrdiff_t n = factors->matrix.pattern.n;
   const double *restrict z = group->increments;
   double *restrict result = factors->stages;
+  const double scale = madg_length(group) * group->scheme->radius;
+  madg_vector largest = {0};
   for (int j = 0; j < set.count; j++, z += width) {
     const double *restrict f = st->f + (ptrdiff_t)set.rows[j] * width;
     for (int v = 0; v < width; v += MADG_LANES) {
@@ -31,13 +33,17 @@ MADG_INLINE void gather(int stages, int width, const madg_stepper *st,
       sum -= per_step * slope;
       for (int m = 0; m < MADG_LANES; m++)
         result[(v + m) * n + factors->places[j]] = sum[m];
+      const madg_vector size = MADG_ABS(sum) * (scale / group->allowed[j]);
+      largest = MADG_MAX(size, largest);
     }
   }
+  return madg_max(madg_max(largest[0], largest[1]),
+                  madg_max(largest[2], largest[3]));
 }
 
 MADG_KERNEL static madg_status form_residuals(madg_stepper *st,
                                               const madg_group *group,
-                                              const madg_factors *factors) {
+                                              madg_factors *factors) {
   const madg_scheme *scheme = group->scheme;
   const double *start_rate = group->start_rate;
   double per_step = 1 / (group->t1 - group->t0);
@@ -56,8 +62,8 @@ MADG_KERNEL static madg_status form_residuals(madg_stepper *st,
     memset(factors->stages, 0,
            (size_t)factors->matrix.pattern.n * (size_t)st->width *
                sizeof(double));
-  MADG_SPECIALISE(gather, scheme->stages, st->width, st, group, factors,
-                  start_rate, per_step);
+  factors->residual = MADG_SPECIALISE(gather, scheme->stages, st->width, st,
+                                      group, factors, start_rate, per_step);
   return MADG_OK;
 }
 
@@ -162,7 +168,17 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
   double before = 0;
   for (int count = 1; count <= most; count++) {
     double change = 0;
+    const double residual = count > 1 ? factors->residual : 0;
     MADG_TRY(step(st, group, factors, &change));
+    /* An old Jacobian that is far too stiff makes every change look small, and
+     * every error estimate too. Only the residual shows it. */
+    if (!st->system->linear && !madg_factors_fresh(factors, group) &&
+        factors->residual > madg_max(0.5 * residual, 1)) {
+      if (count > 1)
+        return MADG_RETRY;
+      before = change;
+      continue;
+    }
     if (count > 1)
       *rate = factors->rate = change / before;
     before = change;

@@ -16,8 +16,18 @@ static const double split_overhead = 40;
 
 /* What a slow element and the sweeps over the children are taken to cost, until
    they have been seen. */
-static const double usual_own_cost = 1.3;
-static const double usual_fast_cost = 1.3;
+static const double usual_own_cost = 1.5;
+static const double usual_fast_cost = 1.5;
+
+/* The octaves by which a slow element is shorter than its component wants. Its
+   error inside is read by the fast components, so unlike that of a leaf it does
+   not cancel: it is kept 4 times below the tolerance behind a margin, and 100
+   times where the coupling is too dense for one. */
+static double reserve(const madg_stepper *st, int row) {
+  const int degree = madg_method_of(st, row).degree;
+  return (st->dense ? 6.6 : 2) /
+         (1 + (degree < 1 ? st->default_stages : degree));
+}
 
 typedef struct {
   int count;
@@ -50,7 +60,8 @@ static void count_steps(const madg_stepper *st, const madg_set *all,
                         double least, double most, histogram *h) {
   int members[BINS] = {0};
   double lowest[BINS];
-  most = madg_min(most, least + (BINS - 0.5) / BINS_PER_OCTAVE);
+  const double held = reserve(st, all->rows[0]);
+  most = madg_min(most + held, least + (BINS - 0.5) / BINS_PER_OCTAVE);
   h->count = 1 + (int)((most - least) * BINS_PER_OCTAVE);
   for (int b = 0; b < h->count; b++)
     lowest[b] = most;
@@ -63,45 +74,72 @@ static void count_steps(const madg_stepper *st, const madg_set *all,
   for (int b = 0; b < h->count; b++) {
     h->members[b] = members[b] + (b ? h->members[b - 1] : 0);
     h->step[b] =
-        exp2(members[b] ? lowest[b] : least + (double)b / BINS_PER_OCTAVE);
+        exp2((members[b] ? lowest[b] : least + (double)b / BINS_PER_OCTAVE) -
+             (b ? held : 0));
     if (members[b] > 0 && h->members[b] == all->count)
       h->count = b + 1;
   }
 }
 
-/* The bin whose step makes the cheapest slab, by dynamic programming over the
-   sets of the shortest steps; 0 for one step for all. Costs are elements per
-   unit of time. When individual steps are asked for, only elements count. */
-static int cheapest_bin(const madg_stepper *st, const madg_level *level,
-                        const histogram *h) {
+/* The length, up to longest, that makes the cheapest slab, by dynamic
+   programming over the sets of the shortest steps; 0 for one step for all.
+   Costs are elements per unit of time. When individual steps are asked for, any
+   saving in elements will do. */
+static double cheapest_length(const madg_stepper *st, const madg_level *level,
+                              const histogram *h, double own_cost,
+                              double longest) {
   /* Below this ratio of steps the coupling costs more than is saved. */
-  const double least_ratio = 2.5;
-  const bool asked = st->settings->stepping == MADG_STEPS_INDIVIDUAL &&
-                     h->members[h->count - 1] < 4 * split_overhead;
-  const double overhead = asked ? 0 : 1;
+  const double least_ratio = 2;
+  const bool asked = st->settings->stepping == MADG_STEPS_INDIVIDUAL;
+  const double overhead =
+      asked && h->members[h->count - 1] < 4 * split_overhead ? 0 : 1;
+  /* One step for all gives most components more accuracy than they asked for,
+     so at equal error a slab must save half the work to be worth having. */
+  const double worth = asked ? 0.95 : level == st->levels[0] ? 0.5 : 0.7;
   double cost[BINS];
-  int best = 0;
+  double best = 0;
   for (int b = 0; b < h->count; b++) {
     const bool top = b + 1 == h->count;
-    const double own = asked ? 1 : top ? level->own_cost : usual_own_cost;
+    const double own = asked ? 1 : top ? own_cost : usual_own_cost;
     const double fast = asked ? 1 : top ? level->fast_cost : usual_fast_cost;
     cost[b] = (h->members[b] + overhead * leaf_overhead) / h->step[0];
-    for (int j = 1; j <= b; j++) {
-      if (h->step[j] < least_ratio * h->step[0])
+    for (int j = 1; j <= b && h->step[j - 1] < longest; j++) {
+      const double length = madg_min(h->step[j], longest);
+      if (length < least_ratio * h->step[0])
         continue;
-      const double margin =
-          overhead * madg_margin_size(&level->margin, h->step[j]);
       const double split =
-          own * (h->members[b] + overhead * split_overhead) / h->step[j] +
-          fast * (cost[j - 1] + margin / h->step[0]);
+          own * (h->members[b] + overhead * split_overhead) / length +
+          fast * (cost[j - 1] + overhead *
+                                    madg_margin_size(&level->margin, length) /
+                                    h->step[0]);
       /* A longer slab is riskier, so it has to gain something. */
-      if (split < (top && best == 0 && !asked ? 0.75 : 0.95) * cost[b]) {
+      if (split < (top && best == 0 ? worth : 0.95) * cost[b]) {
         cost[b] = split;
-        best = top ? j : best;
+        best = top ? length : best;
       }
     }
   }
   return best;
+}
+
+/* A slab that does not pay with Newton's method may do so without, at the
+   length that fixed-point iteration can take. */
+static double by_cost(const madg_stepper *st, madg_level *level,
+                      const madg_set *all, double least, double most) {
+  madg_strategy *strategy = &level->strategies[1];
+  histogram h;
+  count_steps(st, all, least, most, &h);
+  const double length = cheapest_length(
+      st, level, &h, level->own_cost[strategy->implicit], INFINITY);
+  if (length > 0 || !strategy->implicit)
+    return length;
+  const double shorter =
+      cheapest_length(st, level, &h, level->own_cost[0], strategy->limit);
+  if (shorter > 0) {
+    strategy->implicit = false;
+    strategy->patience *= 3;
+  }
+  return shorter;
 }
 
 /* The papers' rule: the shortest of the steps within a factor theta of the
@@ -123,7 +161,7 @@ static double by_threshold(const madg_set *all, const double *wanted,
  */
 static double best_length(madg_stepper *st, const madg_group *group,
                           double longest, bool *split) {
-  const madg_level *level = st->levels[group->depth];
+  madg_level *level = st->levels[group->depth];
   const madg_set *all = &group->region->set;
   *split = false;
   if (!st->wanted)
@@ -141,10 +179,7 @@ static double best_length(madg_stepper *st, const madg_group *group,
           by_threshold(all, st->wanted, most, log2(st->settings->threshold));
       length = chosen > least ? exp2(chosen) : 0;
     } else if (most > least + 1) {
-      histogram h;
-      count_steps(st, all, least, most, &h);
-      const int bin = cheapest_bin(st, level, &h);
-      length = bin ? h.step[bin] : 0;
+      length = by_cost(st, level, all, least, most);
     }
     *split = length > 0;
     if (*split)
@@ -259,16 +294,23 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
   }
   double allowed = length;
   if (st->individual || group->depth == 0)
-    MADG_TRY(madg_strategy_limit(st, group, &allowed));
-  if (allowed < length && split)
-    length = best_length(st, group, allowed, &split);
-  else
-    length = madg_min(allowed, longest);
+    MADG_TRY(madg_strategy_limit(st, group, split, &allowed));
+  if (allowed < length && split) {
+    allowed = best_length(st, group, allowed, &split);
+    if (!split)
+      MADG_TRY(madg_strategy_limit(st, group, false, &allowed));
+  }
+  length = madg_min(allowed, longest);
   set_end(st, group, length, t_end);
   if (!split && st->uniform)
     return MADG_OK;
   const madg_status status =
-      divide(st, group, split ? log2(madg_length(group)) : -INFINITY);
+      divide(st, group,
+             split ? log2(madg_length(group)) +
+                         (st->settings->threshold > 0
+                              ? 0
+                              : reserve(st, group->set->rows[0]))
+                   : -INFINITY);
   return status == MADG_RETRY
              ? plan_adaptive(st, group, madg_length(group) / 2, t_end)
              : status;
@@ -294,8 +336,8 @@ madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end) {
   }
   if (st->individual && st->settings->step_group)
     share_labels(st, group->set, st->wanted);
-  if (level->own_cost == 0) {
-    level->own_cost = usual_own_cost;
+  if (level->fast_cost == 0) {
+    level->own_cost[0] = level->own_cost[1] = usual_own_cost;
     level->fast_cost = usual_fast_cost;
   }
   return plan_adaptive(st, group, longest, t_end);
@@ -313,18 +355,19 @@ void madg_partition_learn(madg_stepper *st, const madg_group *group,
     blend(&st->leaf_work, effort->own / (count + leaf_overhead),
           st->leaf_work > 0 ? 0.2 : 1);
     /* Bad experience fades, so that splitting is tried again. */
-    blend(&level->own_cost, usual_own_cost, 0.02);
+    blend(&level->own_cost[0], usual_own_cost, 0.02);
+    blend(&level->own_cost[1], usual_own_cost, 0.01);
     blend(&level->fast_cost, usual_fast_cost, 0.02);
     level->margin.speed *= 0.98;
     return;
   }
-  blend(&level->own_cost,
+  blend(&level->own_cost[madg_is_implicit(group->iteration)],
         effort->own / (count + split_overhead) / st->leaf_work, 0.3);
   blend(&level->fast_cost, effort->children / effort->first_sweep, 0.3);
   const madg_margin *margin = &level->margin;
   const double taken = log2(madg_length(group));
   int j = margin->count - 1;
-  while (j >= 0 && st->wanted[margin->members[j].row] >= taken - 0.5)
+  while (j >= 0 && st->wanted[margin->members[j].row] >= taken)
     j--;
   madg_margin_learn(&level->margin, madg_length(group),
                     j < 0 ? 0 : margin->members[j].layer);

@@ -12,8 +12,8 @@ enum {
 
 struct madg_rest {
   bool *moving;
-  signed char *trend; /* whether a small push up is amplified, or damped */
-  float *cap;         /* the base 2 logarithm of the longest step */
+  float *rate; /* at which a small push of all components grows */
+  float *cap;  /* the base 2 logarithm of the longest step */
   bool any_cap;
   bool current; /* the above describes the present state */
   double surveyed_at;
@@ -29,7 +29,7 @@ static madg_status open_rest(madg_stepper *st) {
   if (!rest)
     return MADG_NO_MEMORY;
   rest->moving = MADG_NEW(st->memory, bool, st->n);
-  rest->trend = MADG_NEW(st->memory, signed char, st->n);
+  rest->rate = MADG_NEW(st->memory, float, st->n);
   rest->cap = MADG_NEW(st->memory, float, st->n);
   rest->surveyed_at = NAN;
   return st->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
@@ -41,39 +41,40 @@ void madg_rest_forget(madg_stepper *st) {
     return;
   madg_margin_release(st, &rest->margin);
   madg_release(st->memory, rest->moving);
-  madg_release(st->memory, rest->trend);
+  madg_release(st->memory, rest->rate);
   madg_release(st->memory, rest->cap);
   madg_release(st->memory, rest);
   st->rest = NULL;
 }
 
-/* Small enough to be linear, and large enough to leave half the digits. */
+/* Small enough to be linear, and large enough to leave six digits. */
 static double push_of(const madg_stepper *st, int i) {
-  return madg_max(1e-3 * st->settings->absolute_tolerance[i],
-                  1e-7 * fabs(st->u[i]));
+  return madg_max(1e-2 * st->settings->absolute_tolerance[i],
+                  1e-10 * fabs(st->u[i]));
 }
 
-static void put(madg_stepper *st, int i, bool by_trend) {
+/* The push itself if time is 0, and otherwise what it grows by in that time. */
+static void put(madg_stepper *st, int i, double time) {
+  const double share =
+      time == 0 ? 1 : madg_max(madg_min(time * st->rest->rate[i], 100), -100);
   double *y = madg_lanes(st, st->y, i);
-  const double pushed =
-      st->u[i] + (by_trend ? st->rest->trend[i] : 1) * push_of(st, i);
   for (int v = 0; v < st->width; v += MADG_LANES)
-    MADG_WRITE(y + v) = MADG_SPREAD(pushed);
+    MADG_WRITE(y + v) = MADG_SPREAD(st->u[i] + share * push_of(st, i));
   y[0] = st->u[i];
 }
 
 /* Evaluate rows at st->u in lane 0, and pushed from there in lane 1. */
-static madg_status probe(madg_stepper *st, const madg_set *set, double t,
-                         bool by_trend) {
+MADG_KERNEL static madg_status probe(madg_stepper *st, const madg_set *set,
+                                     double t, double time) {
   const madg_pattern *reads = st->system->reads;
   if (set->count == st->n) {
     for (int i = 0; i < st->n; i++)
-      put(st, i, by_trend);
+      put(st, i, time);
   } else {
     for (int j = 0; j < set->count; j++)
       for (ptrdiff_t e = reads->start[set->rows[j]];
            e < reads->start[set->rows[j] + 1]; e++)
-        put(st, reads->column[e], by_trend);
+        put(st, reads->column[e], time);
   }
   double times[MADG_MAX_WIDTH];
   for (int m = 0; m < st->width; m++)
@@ -81,14 +82,25 @@ static madg_status probe(madg_stepper *st, const madg_set *set, double t,
   return madg_evaluate(st, set, times, 2);
 }
 
-static double growth_rate(const madg_stepper *st, int i) {
+static inline double response(const madg_stepper *st, int i) {
   const double *f = madg_lanes(st, st->f, i);
   return st->direction * (f[1] - f[0]) / push_of(st, i);
 }
 
-/* A rate counts as growth if it shows both when all components are pushed up,
-   and when they are pushed the way that this first answer points. The second
-   push rules out a position that only follows its velocity. */
+/* Whether a component may be growing out of a state that it is too close to
+   for its own error control to notice. */
+static inline bool suspect(const madg_stepper *st, int i, double span) {
+  const double rate = st->rest->rate[i];
+  return rate * span > 1 &&
+         fabs(*madg_lanes(st, st->f, i)) <=
+             1e3 * rate *
+                 madg_max(st->settings->absolute_tolerance[i],
+                          st->settings->relative_tolerance * fabs(st->u[i]));
+}
+
+/* Two steps of power iteration: a rate counts as growth if the response to the
+   push grows at that rate again. That rules out a position which only follows
+   its velocity. */
 static madg_status survey(madg_stepper *st, const madg_set *set, double t,
                           double length) {
   madg_rest *rest = st->rest;
@@ -96,27 +108,30 @@ static madg_status survey(madg_stepper *st, const madg_set *set, double t,
   const double span = isfinite(st->span) ? st->span : 1e3 * length;
   /* What a slope may move a component by over the whole interval. */
   const double share = madg_min(1e-4 * settings->relative_tolerance, 1e-9);
-  bool growing = false;
-  MADG_TRY(probe(st, set, t, false));
+  double fastest = 0;
+  MADG_TRY(probe(st, set, t, 0));
   for (int j = 0; j < set->count; j++) {
     const int i = set->rows[j];
-    const double growth = growth_rate(st, i) * span;
     rest->moving[i] = !(fabs(*madg_lanes(st, st->f, i)) * span <=
                         madg_max(share * fabs(st->u[i]),
                                  1e-20 * settings->absolute_tolerance[i]));
-    rest->trend[i] = (signed char)((growth > 1) - (growth < -1));
+    rest->rate[i] = (float)response(st, i);
     rest->cap[i] = INFINITY;
-    growing |= growth > 1;
+    if (suspect(st, i, span))
+      fastest = madg_max(rest->rate[i], fastest);
   }
-  if (!growing)
+  if (fastest == 0)
     return MADG_OK;
-  MADG_TRY(probe(st, set, t, true));
+  const double time = 10 / fastest;
+  MADG_TRY(probe(st, set, t, time));
   for (int j = 0; j < set->count; j++) {
     const int i = set->rows[j];
-    if (rest->trend[i] <= 0 || !(growth_rate(st, i) * span > 1))
+    const double rate = rest->rate[i];
+    if (!suspect(st, i, span) ||
+        !(fabs(response(st, i) / (time * rate * rate) - 1) < 0.3))
       continue;
     /* The tail of a pulled front grows at twice this rate. */
-    rest->cap[i] = (float)log2(0.5 / growth_rate(st, i));
+    rest->cap[i] = (float)log2(0.5 / rate);
     rest->any_cap = true;
     rest->moving[i] |= *madg_lanes(st, st->f, i) != 0;
   }

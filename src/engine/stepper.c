@@ -83,10 +83,9 @@ static bool steps_may_differ(const madg_stepper *st) {
     return false;
   if (settings->stepping == MADG_STEPS_INDIVIDUAL || !st->adaptive)
     return true;
-  /* When rows read a good share of all components, every slow row is
-     integrated over the fast steps, and nothing is saved. */
-  return system->partial && system->reads && st->n >= FEWEST_COMPONENTS &&
-         (double)system->reads->start[st->n] <= 0.25 * st->n * st->n;
+  /* With dense coupling every slow row is integrated over the fast steps, and
+   * nothing is saved. */
+  return system->partial && !st->dense && st->n >= FEWEST_COMPONENTS;
 }
 
 static void set_targets(madg_stepper *st) {
@@ -109,7 +108,7 @@ static void set_targets(madg_stepper *st) {
   const double noise =
       DBL_EPSILON / fmax(settings->relative_tolerance, st->relative);
   st->converged = fmax(share, fmin(0.25 * noise, 0.05));
-  st->coupled = 6 * st->converged;
+  st->coupled = 10 * st->converged;
   st->negligible = fmin(fmax(1e-8 * share, noise), st->converged);
   st->round_off = fmin(1000 * noise, 0.5);
 }
@@ -119,8 +118,9 @@ madg_level *madg_level_at(madg_stepper *st, int depth) {
     return st->levels[depth];
   madg_level *level = MADG_NEW(st->memory, madg_level, 1);
   if (level) {
-    level->ceiling = level->strategy.limit = INFINITY;
-    level->strategy.patience = 1;
+    level->ceiling = INFINITY;
+    level->strategies[0] = level->strategies[1] =
+        (madg_strategy){.limit = INFINITY, .wall = INFINITY, .patience = 1};
   }
   return st->levels[depth] = level;
 }
@@ -143,6 +143,8 @@ madg_status madg_stepper_revise(madg_stepper *st) {
   forget_structure(st);
   st->revision = st->system->revision;
   st->whole.serial = ++st->serial;
+  const madg_pattern *reads = st->system->reads;
+  st->dense = !reads || (double)reads->start[st->n] > 0.2 * st->n * st->n;
   st->individual = steps_may_differ(st);
   const bool separate = st->individual || !st->uniform;
   if (separate && !st->wanted) {

@@ -80,7 +80,9 @@ typedef struct madg_factors madg_factors;
 /* How the equations at one depth are being solved; see strategy.c. */
 typedef struct {
   bool implicit;
+  bool ringing;  /* cG would, at the last step */
   double limit;  /* the longest step on which iteration converges well */
+  double wall;   /* and a bound on that, from the last failure */
   double radius; /* the spectral radius of df/dy, as last estimated */
   double regret; /* work that the other choice would have saved */
   double patience;
@@ -102,14 +104,17 @@ typedef struct {
   madg_group *group; /* the node at this depth on the current path */
   madg_split *split; /* the last one made here */
   madg_factors *factors;
-  madg_strategy strategy;
+  madg_strategy strategies[2]; /* for leaves, and for groups with children */
   madg_margin margin;
-  double own_cost;  /* of a slow element, over that of one in a leaf */
-  double fast_cost; /* of all sweeps over the children, over the first */
-  double leaf_step; /* for the region whose serial is leaf_of; 0 if unknown */
+  double own_cost[2]; /* of an explicit and an implicit slow element, in leaf
+                         elements */
+  double fast_cost;   /* of all sweeps over the children, over the first */
+  double leaf_step;   /* for the region whose serial is leaf_of; 0 if unknown */
   int64_t leaf_of;
   double ceiling;    /* on the next step, after a failure */
   double last_ideal; /* the step that the last leaf could have taken */
+  double wariness;   /* octaves held back, as leaves have been failing */
+  double last_trend; /* and its ratio to the one before */
   /* The basis of group at the times in hand, valid for one value of stamp. */
   int64_t stamp;
   madg_table basis;
@@ -138,6 +143,7 @@ typedef struct {
   bool adaptive;   /* steps follow the error */
   bool individual; /* steps may differ between components */
   bool uniform;    /* all components have one method */
+  bool dense;      /* rows read a good share of all components */
   int default_stages;
   double relative;   /* the share of its own size that is allowed as an error */
   double converged;  /* iteration stops this far inside the allowed error */
@@ -188,6 +194,11 @@ typedef struct {
 static inline double madg_length(const madg_group *group) {
   const double h = group->t1 - group->t0;
   return h < 0 ? -h : h;
+}
+
+static inline madg_strategy *madg_strategy_of(const madg_stepper *st,
+                                              const madg_group *group) {
+  return &st->levels[group->depth]->strategies[group->split != NULL];
 }
 
 static inline bool madg_is_implicit(madg_iteration iteration) {

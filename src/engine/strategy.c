@@ -21,10 +21,10 @@ static bool automatic(const madg_stepper *st) {
          !st->system->mass_pattern;
 }
 
-static madg_iteration iteration_at(const madg_stepper *st, int depth) {
+static madg_iteration iteration_of(const madg_stepper *st,
+                                   const madg_strategy *strategy) {
   if (automatic(st))
-    return st->levels[depth]->strategy.implicit ? MADG_NEWTON
-                                                : MADG_FIXED_POINT;
+    return strategy->implicit ? MADG_NEWTON : MADG_FIXED_POINT;
   return st->system->mass_pattern ? MADG_NEWTON : st->settings->iteration;
 }
 
@@ -44,8 +44,7 @@ static madg_status implicit_work(madg_stepper *st, const madg_group *group,
 
 /* Fixed-point iteration holds the step gain times below what is wanted. */
 static madg_status consider_newton(madg_stepper *st, const madg_group *group,
-                                   double gain) {
-  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+                                   madg_strategy *strategy, double gain) {
   const double step_work = explicit_work(st, group);
   strategy->regret =
       madg_max(strategy->regret + step_work * (1 - 1.5 / gain), 0);
@@ -63,27 +62,40 @@ static madg_status consider_newton(madg_stepper *st, const madg_group *group,
   if (status == MADG_OK && saving > 2 * price) {
     strategy->implicit = true;
     strategy->regret = 0;
+    strategy->radius = INFINITY; /* until a Jacobian tells */
   }
   return status;
 }
 
 madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
-                                double *length) {
-  const madg_strategy *strategy = &st->levels[group->depth]->strategy;
+                                bool split, double *length) {
+  madg_strategy *strategy = &st->levels[group->depth]->strategies[split];
   if (automatic(st) && !strategy->implicit && *length > strategy->limit)
-    MADG_TRY(consider_newton(st, group, *length / strategy->limit));
-  *length = iteration_at(st, group->depth) == MADG_NEWTON
+    MADG_TRY(consider_newton(st, group, strategy, *length / strategy->limit));
+  *length = iteration_of(st, strategy) == MADG_NEWTON
                 ? madg_factors_favoured_step(st, group, *length)
                 : madg_min(*length, strategy->limit);
   return MADG_OK;
 }
 
-/* cG does not damp stiff modes, so they would ring; dG does. */
+/* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that
+   should decay at the rate r, so stiff modes ring. dG damps them, but also
+   drains the energy of oscillations and has one order less. */
 madg_status madg_strategy_choose(madg_stepper *st, madg_group *group) {
-  group->iteration = iteration_at(st, group->depth);
-  group->scheme = madg_scheme_for(st, group->set->rows[0],
-                                  group->iteration != MADG_FIXED_POINT &&
-                                      group->iteration != MADG_STABILIZED);
+  madg_strategy *strategy = madg_strategy_of(st, group);
+  const int row = group->set->rows[0];
+  group->iteration = iteration_of(st, strategy);
+  group->scheme = madg_scheme_for(st, row, false);
+  if (!group->scheme)
+    return MADG_NO_MEMORY;
+  if (group->iteration == MADG_FIXED_POINT ||
+      group->iteration == MADG_STABILIZED)
+    return MADG_OK;
+  const int s = group->scheme->stages;
+  strategy->ringing = !automatic(st) || !st->adaptive ||
+                      madg_length(group) * strategy->radius >
+                          (strategy->ringing ? 0.3 : 0.6) * s * (s + 1);
+  group->scheme = madg_scheme_for(st, row, strategy->ringing);
   return group->scheme ? MADG_OK : MADG_NO_MEMORY;
 }
 
@@ -95,6 +107,9 @@ static void learn_limit(madg_strategy *strategy, double length, double rate,
     strategy->limit = length * best_rate / rate;
   else
     strategy->limit = madg_max(strategy->limit, (rate > 0 ? 3 : 1.5) * length);
+  /* The rate looks good for as long as the stiffest modes are absent. */
+  strategy->wall = converged ? 1.04 * strategy->wall : 0.6 * length;
+  strategy->limit = madg_min(strategy->limit, strategy->wall);
 }
 
 static madg_status iterate_once(madg_stepper *st, madg_group *group) {
@@ -108,7 +123,7 @@ static madg_status iterate_once(madg_stepper *st, madg_group *group) {
   /* Leaving the domain of f says nothing about stiffness. */
   if (limited && (status == MADG_OK ||
                   (status == MADG_RETRY && (!st->not_finite || rate > 1))))
-    learn_limit(&st->levels[group->depth]->strategy, madg_length(group), rate,
+    learn_limit(madg_strategy_of(st, group), madg_length(group), rate,
                 status == MADG_OK);
   return status;
 }
@@ -120,7 +135,7 @@ madg_status madg_strategy_strengthen(madg_stepper *st, madg_group *group) {
   const madg_status status = madg_factors_work(st, group, &cost);
   if (status != MADG_OK)
     return status == MADG_RETRY ? MADG_OK : status;
-  st->levels[group->depth]->strategy.implicit = true;
+  madg_strategy_of(st, group)->implicit = true;
   group->iteration = MADG_NEWTON;
   return MADG_OK;
 }
@@ -130,11 +145,12 @@ madg_status madg_iterate(madg_stepper *st, madg_group *group) {
   if (status != MADG_RETRY || !automatic(st) ||
       madg_is_implicit(group->iteration))
     return status;
-  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  madg_strategy *strategy = madg_strategy_of(st, group);
   if (!st->adaptive)
     MADG_TRY(madg_strategy_strengthen(st, group));
   else if (madg_length(group) > strategy->limit)
-    MADG_TRY(consider_newton(st, group, madg_length(group) / strategy->limit));
+    MADG_TRY(consider_newton(st, group, strategy,
+                             madg_length(group) / strategy->limit));
   if (!strategy->implicit)
     return MADG_RETRY;
   MADG_TRY(madg_strategy_choose(st, group));
@@ -148,7 +164,7 @@ madg_status madg_iterate(madg_stepper *st, madg_group *group) {
 
 madg_status madg_strategy_review(madg_stepper *st, const madg_group *group,
                                  double work) {
-  madg_strategy *strategy = &st->levels[group->depth]->strategy;
+  madg_strategy *strategy = madg_strategy_of(st, group);
   if (!automatic(st) || !st->adaptive || !madg_is_implicit(group->iteration))
     return MADG_OK;
   const double limit = best_rate / (strategy->radius * group->scheme->radius);
@@ -163,6 +179,7 @@ madg_status madg_strategy_review(madg_stepper *st, const madg_group *group,
     strategy->implicit = false;
     strategy->regret = 0;
     strategy->limit = limit;
+    strategy->wall = 2 * limit;
     strategy->patience = stiff ? 3 * strategy->patience : 1;
   }
   return MADG_OK;

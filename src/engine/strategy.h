@@ -7,7 +7,7 @@
 /* Shorten *length, which accuracy allows for a group that is being planned, to
    what its iteration can take, unless a stronger iteration now pays. */
 madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
-                                double *length);
+                                bool split, double *length);
 
 /* Set the iteration and the scheme of a planned group. */
 madg_status madg_strategy_choose(madg_stepper *st, madg_group *group);

@@ -109,6 +109,7 @@ static madg_status settle(madg_stepper *st, madg_group *group,
       effort ? NULL : st->levels[group->depth - 1]->group;
   const bool alone = parent && parent->children == group && !group->next;
   const int most = st->adaptive ? 12 : 400;
+  int builds = 0;
   double target = st->coupled;
   double earlier[2] = {INFINITY, INFINITY};
   for (int sweep = 0; sweep < most; sweep++) {
@@ -118,6 +119,8 @@ static madg_status settle(madg_stepper *st, madg_group *group,
     bool rebuilt = false;
     MADG_TRY(
         sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
+    if (rebuilt && ++builds > 3)
+      return MADG_RETRY;
     if (rebuilt)
       mixing = (madg_mixing){0};
     if (effort) {
@@ -135,7 +138,7 @@ static madg_status settle(madg_stepper *st, madg_group *group,
     }
     if (sweep == 0 && parent)
       target = madg_max(target, 0.01 * madg_min(moved, 1e6));
-    if (st->adaptive && moved > earlier[1] && sweep > 4)
+    if (st->adaptive && moved > earlier[1] && (sweep > 4 || moved > 30))
       break;
     if (st->adaptive && moved > 0.1 * earlier[1])
       MADG_TRY(madg_strategy_strengthen(st, group));

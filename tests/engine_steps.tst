@@ -1,0 +1,134 @@
+## Step control and individual steps.
+
+%!function [e, stats] = miss (p, reference, tol, varargin)
+%!  sol = madg_solve (p.f, p.tspan, p.y0,
+%!                    madg_set ("RelTol", tol, "AbsTol", tol, varargin{:}));
+%!  assert (sol.x(end), p.tspan(end));
+%!  e = max (abs (sol.y(:,end) - reference));
+%!  stats = sol.stats;
+%!endfunction
+
+%!function y = by_lsode (p, absolute)
+%!  old = {lsode_options("relative tolerance"), lsode_options("absolute tolerance"), ...
+%!         lsode_options("integration method")};
+%!  lsode_options ("relative tolerance", 5e-15);
+%!  lsode_options ("absolute tolerance", absolute);
+%!  lsode_options ("integration method", "non-stiff");
+%!  y = lsode (@(y, t) p.f (t, y), p.y0, linspace (p.tspan(1), p.tspan(2), 9))(end,:)';
+%!  lsode_options ("relative tolerance", old{1});
+%!  lsode_options ("absolute tolerance", old{2});
+%!  lsode_options ("integration method", old{3});
+%!endfunction
+
+%!function A = diffusion (n)
+%!  A = spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n);
+%!  A([1, end]) = -1;
+%!endfunction
+
+%!test  # the error follows the tolerance on Pleiades
+%! p = madg_problem ("pleiades");
+%! for tol = 10 .^ (-3:-1:-11)
+%!   assert (miss (p, p.yref, tol, "MultiAdaptive", "off") < 20 * tol);
+%!   [e, stats] = miss (p, p.yref, tol, "MultiAdaptive", "on");
+%!   assert (e < 20 * tol && stats.efficiency > 1.1);
+%! endfor
+
+%!test  # and on the front
+%! p = madg_problem ("front");
+%! reference = by_lsode (p, 1e-16);
+%! assert (sum (reference), 642.6083593903, 1e-9);
+%! for tol = 10 .^ (-3:-2:-11)
+%!   assert (miss (p, reference, tol, "MultiAdaptive", "off") < 10 * tol);
+%!   [e, stats] = miss (p, reference, tol);
+%!   assert (e < 10 * tol && stats.efficiency > 4);
+%! endfor
+
+%!test  # components far from the front cost next to nothing
+%! p = madg_problem ("front", 16000);
+%! [~, stats] = miss (p, 0, 1e-4);
+%! assert (stats.efficiency > 20 && stats.nfevals < 150);
+
+%!test  # also when f reads t, so that none of them can rest
+%! p = madg_problem ("front", 4000);
+%! f = p.f;
+%! p.f = @(t, u) f (t, u) + 1e-3 * sin (3 * t) * u .* (1 - u);
+%! [e, stats] = miss (p, by_lsode (p, 1e-12), 1e-6);
+%! assert (e < 1e-5 && stats.efficiency > 15);
+
+%!test  # the work on a light mass does not grow with the chain, nor spread to it
+%! work = [];
+%! for n = [100, 400, 3200]
+%!   p = madg_problem ("chain", n, true, "T", 4);
+%!   [~, stats] = miss (p, 0, 1e-6);
+%!   work(end+1) = stats.steps(1);
+%!   assert (median (stats.steps) < stats.steps(1) / 25);
+%! endfor
+%! assert (work, work([1, 1, 1]), -0.1);
+%! p = madg_problem ("chain", 100, true, "T", 4);
+%! assert (miss (p, p.exact (4), 1e-6) < 5e-5);
+
+%!test  # a front that its tail pulls is not slowed by long steps in that tail
+%! A = 400 * diffusion (600);
+%! p = struct ("f", @(t, u) A*u + 100 * u .* (1 - u), "tspan", [0, 1],
+%!             "y0", double ((1:600)' < 50));
+%! assert (miss (p, by_lsode (p, 1e-40), 1e-6) < 1e-3);
+
+%!test  # a solution that is far below AbsTol is still followed
+%! A = 400 * diffusion (1000);
+%! y0 = 1e-12 * ((1:1000)' == 500);
+%! y = madg_solve (@(t, u) A*u, [0, 1], y0).y(:,end);
+%! assert (sum (y), 1e-12, -1e-3);
+%! assert (madg_solve (@(t, y) y, [0, 12], 1e-14).y(end), 1e-14 * exp (12), -0.02);
+
+%!test  # the steps do not depend on the unit of time, or on the number of copies
+%! f = @(t, y) [y(end/2+1:end); -sin(y(1:end/2))];
+%! for stepping = {"off", "on"}
+%!   opts = madg_set ("MultiAdaptive", stepping{1});
+%!   x = madg_solve (f, [0, 20], [3; 0], opts).x;
+%!   for unit = [2^-30, 2^25]
+%!     assert (madg_solve (@(t, y) f (t, y) / unit, [0, 20 * unit], [3; 0], opts).x,
+%!             unit * x, -1e-6);
+%!   endfor
+%! endfor
+%! opts = madg_set ("MultiAdaptive", "off", "Iteration", "fixed-point");
+%! assert (madg_solve (f, [0, 20], kron ([3; 0], ones (500, 1)), opts).x,
+%!         madg_solve (f, [0, 20], [3; 0], opts).x, -1e-6);
+
+%!test  # random linear systems with several time scales, between the nodes too
+%! randn ("state", 2);
+%! rand ("state", 2);
+%! for trial = 1:24
+%!   n = randi ([2, 40]);
+%!   scale = 10 .^ (2 * rand (n, 1) .^ 4);
+%!   S = sprandn (n, n, 2 / n) .* sqrt (scale * scale');
+%!   A = S - S' - diag (sparse (scale .* rand (n, 1) .^ 3));
+%!   y0 = randn (n, 1);
+%!   direction = (-1) ^ trial;
+%!   tol = 10 ^ -randi ([3, 10]);
+%!   opts = madg_set ("RelTol", tol, "AbsTol", tol, "MultiAdaptive", "on",
+%!                    "Method", {"auto", "cG", "dG"}{mod(trial, 3) + 1},
+%!                    "Threshold", {[], [], [], 0.5}{randi(4)});
+%!   sol = madg_solve (@(t, y) direction * A * y, [0, 2 * direction], y0, opts);
+%!   for t = 2 * rand (1, 4)
+%!     assert (madg_eval (sol, direction * t), expm (t * full (A)) * y0, 20 * tol);
+%!   endfor
+%! endfor
+
+%!test  # components with one label take the same steps
+%! f = @(t, y) [y(2); -y(1); 50 * y(4); -50 * y(3); -y(5)];
+%! steps = madg_solve (f, [0, 10], [1; 0; 1; 0; 1],
+%!                     madg_set ("MultiAdaptive", "on", "StepGroups", [1, 2, 3, 4, 3])).stats.steps;
+%! assert (steps(5), steps(3));
+%! assert (steps(1) < steps(3) / 5);
+
+%!test  # InitialStep and MaxStep bound the steps
+%! x = madg_solve (@(t, y) -y, [0, 1], 1, madg_set ("InitialStep", 1e-3, "MaxStep", 0.03)).x;
+%! assert (x(2) <= 1e-3 && max (diff (x)) <= 0.03 * (1 + 1e-9));
+
+%!test  # a blow-up among slow components is followed to its time
+%! warning ("off", "all", "local");
+%! A = diffusion (300);
+%! A(150,:) = 0;
+%! e = double ((1:300)' == 150);
+%! sol = madg_solve (@(t, u) 1e-3 * A * u + e .* u .^ 2, [0, 2], e + 0.1 * ! e);
+%! assert (sol.x(end), 1, 1e-3);
