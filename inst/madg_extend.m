@@ -43,7 +43,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
     instead.parameters = varargin;
   endif
   given = stored_arguments ("madg_extend", sol, instead);
-  options = merged_options (given.options, opts, rows (sol.y));
+  given.options = merged_options (given.options, opts, rows (sol.y));
 
   t0 = sol.x(end);
   onward = sign (t0 - sol.x(1));
@@ -64,9 +64,8 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
            rows (sol.y));
   endif
 
-  problem = check_problem ("madg_extend", given.f, [t0, double(tfinal)], y0,
-                           [{options}, given.parameters(:)'],
-                           sol.elements.complex);
+  problem = engine_problem ("madg_extend", given, [t0, double(tfinal)], y0,
+                            sol.elements.complex);
   jumps = any (y0(:) != sol.y(:,end));
   restarts = (jumps || numfields (instead) > 0
               || (isstruct (opts) && changes_equation (opts)));

@@ -57,25 +57,28 @@ function [t, y, te, ye, ie] = madg_solve (f, tspan, y0, varargin)
   endif
   problem = check_problem ("madg_solve", f, tspan, y0, varargin);
 
-  if (nargout == 1)
-    t = solve_problem (problem, "sol");
-  elseif (nargout == 0)
-    solve_and_plot (problem);
-  else
-    [sol, t, y] = solve_problem (problem, "arrays");
-    te = ye = ie = [];
-    if (isfield (sol, "xe"))
-      te = sol.xe.';
-      ye = sol.ye.';
-      ie = sol.ie.';
-    endif
-  endif
+  switch (nargout)
+    case 0
+      solve_and_plot (problem);
+    case 1
+      t = solve_problem (problem, "sol");
+    case 2
+      [sol, t, y] = solve_problem (problem, "arrays");
+    otherwise
+      [sol, t, y] = solve_problem (problem, "arrays");
+      te = ye = ie = [];
+      if (isfield (sol, "xe"))
+        te = sol.xe.';
+        ye = sol.ye.';
+        ie = sol.ie.';
+      endif
+  endswitch
 
 endfunction
 
 function solve_and_plot (problem)
 
-  [~, t, y] = solve_problem (problem, "arrays");
+  [sol, t, y] = solve_problem (problem, "arrays");
   if (isfield (problem.options, "OutputFcn"))
     return;
   endif

@@ -120,7 +120,7 @@
 %!     assert (columns (y), 34);
 %!   catch failure
 %!     assert (strncmp (failure.identifier, "madg:", 5)
-%!             || any (strcmp ({failure.stack.name}, "engine_problem>first_slope")),
+%!             || ! isequal (sol.problem, good.problem),
 %!             "trial %d: %s", trial, failure.message);
 %!     refused++;
 %!   end_try_catch

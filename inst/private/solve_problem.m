@@ -4,29 +4,35 @@
 
 function [sol, t, y] = solve_problem (problem, form)
 
-  options = problem.options;
-  if (isinf (problem.tspan(end)) && ! strcmp (form, "slab")
-      && ! any (isfield (options, {"Events", "OutputFcn"})))
-    error ("madg:invalid-input",
-           ["%s: TSPAN may end at infinity only with an \"Events\" or ", ...
-            "\"OutputFcn\" option that stops the solve"], problem.caller);
+  ## Scripts solve in loops, so the common case is kept to a few calls.
+  if (! isfield (problem.options, {"GlobalTol", "OutputFcn", "Stats"}))
+    [sol, t, y] = __madg__ ("solve", problem, form);
+    if (sol.message)
+      [sol, t, y] = retry (problem, form, sol, t, y);
+      warn_of_failure (sol);
+    endif
+    return;
   endif
 
-  if (! isfield (options, "OutputFcn"))
-    [sol, t, y] = integrate (problem, form);
-  else
+  watched = isfield (problem.options, "OutputFcn");
+  if (watched)
     problem.options.OutputFcn = start_output (problem);
-    [sol, t, y] = integrate (problem, form);
+  endif
+  [sol, t, y] = integrate (problem, form);
+  if (watched)
     problem.options.OutputFcn ([], [], "done", problem.parameters{:});
   endif
-
-  if (! isempty (sol.message))
-    warning (["madg:" sol.termination], "%s", sol.message);
-  endif
-  if (isfield (options, "Stats") && strcmp (options.Stats, "on"))
+  warn_of_failure (sol);
+  if (isfield (problem.options, "Stats") && strcmp (problem.options.Stats, "on"))
     print_stats (sol);
   endif
 
+endfunction
+
+function warn_of_failure (sol)
+  if (sol.message)
+    warning (["madg:" sol.termination], "%s", sol.message);
+  endif
 endfunction
 
 function [sol, t, y] = integrate (problem, form)
@@ -36,20 +42,24 @@ function [sol, t, y] = integrate (problem, form)
   else
     [sol, t, y] = __madg__ ("solve", problem, form);
   endif
-  if (! isempty (sol.message))
-    again = outside_domain (problem, sol);
-    if (! isempty (again))
-      [sol, t, y] = integrate (again, form);
-      return;
-    endif
+  if (sol.message)
+    [sol, t, y] = retry (problem, form, sol, t, y);
   endif
-  if (isfield (problem, "slack"))
-    ## The result may be the start of another solve.
-    if (strcmp (form, "arrays"))
-      y(y < 0 & y >= -problem.slack') = 0;
-    else
-      sol.y(sol.y < 0 & sol.y >= -problem.slack) = 0;
-    endif
+
+endfunction
+
+function [sol, t, y] = retry (problem, form, sol, t, y)
+
+  again = outside_domain (problem, sol);
+  if (isempty (again))
+    return;
+  endif
+  [sol, t, y] = integrate (again, form);
+  ## The result may be the start of another solve.
+  if (isfield (again, "slack") && strcmp (form, "arrays") && isreal (y))
+    y(y < 0 & y >= -again.slack') = 0;
+  elseif (isfield (again, "slack") && isfield (sol, "y") && isreal (sol.y))
+    sol.y(sol.y < 0 & sol.y >= -again.slack) = 0;
   endif
 
 endfunction

@@ -3,8 +3,7 @@
 function problem = stored_problem (caller, sol)
 
   given = stored_arguments (caller, sol);
-  problem = check_problem (caller, given.f, sol.x([1, end]), sol.y(:,1),
-                           [{given.options}, given.parameters(:)'],
-                           sol.elements.complex);
+  problem = engine_problem (caller, given, sol.x([1, end]), sol.y(:,1),
+                            sol.elements.complex);
 
 endfunction

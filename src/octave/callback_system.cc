@@ -22,10 +22,7 @@ NDArray real_values(const Problem &problem, const octave_value &result,
                  name +
                      (" must return a vector of length " +
                       std::to_string(count) + ", but at " + time_text(t)) +
-                     " it returned " +
-                     (result.is_defined() ? "a " + result.dims().str() + " " +
-                                                result.class_name()
-                                          : "nothing"));
+                     " it returned " + value_text(result));
   if (!result.iscomplex())
     return result.array_value();
   const ComplexNDArray z = result.complex_array_value();

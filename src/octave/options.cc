@@ -1,9 +1,10 @@
 // The table of options, and the check of an options struct against it. This is
 // compiled because every call pays for it, and scripts solve in loops.
+#include "options.h"
+
 #include "engine.h"
 #include "gateway.h"
 
-#include <octave/oct.h>
 #include <octave/parse.h>
 
 #include <algorithm>
@@ -319,25 +320,11 @@ octave_value Check::operator()(const octave_value &value) const {
   return value;
 }
 
-// (caller, opts, n): the options that are set, under their proper names.
+// (caller, opts, n), as checked_options.
 octave_value_list check_options(octave::interpreter &,
                                 const octave_value_list &args, int) {
-  const std::string caller = args(0).string_value();
-  if (!args(1).isstruct() || args(1).numel() != 1)
-    error_with_id("madg:invalid-input", "%s: OPTS must be a single struct",
-                  caller.c_str());
-  const octave_scalar_map given = args(1).scalar_map_value();
-  const octave_idx_type n = args(2).idx_type_value();
-  const string_vector names = given.fieldnames();
-  octave_scalar_map checked;
-  for (octave_idx_type k = 0; k < names.numel(); k++) {
-    const octave_value &value = given.contents(k);
-    if (value.isempty())
-      continue;
-    const Option &option = find_option(caller, names(k));
-    checked.assign(option.name, Check(caller, option, n)(value));
-  }
-  return ovl(checked);
+  return ovl(checked_options(args(0).string_value(), args(1),
+                             args(2).idx_type_value()));
 }
 
 // (caller, name): the proper spelling of the name.
@@ -363,4 +350,23 @@ const Command commands[] = {{"options", check_options},
                             {"option_table", option_table}};
 
 } // namespace
+
+octave_scalar_map checked_options(const std::string &caller,
+                                  const octave_value &opts, octave_idx_type n) {
+  if (!opts.isstruct() || opts.numel() != 1)
+    error_with_id("madg:invalid-input", "%s: OPTS must be a single struct",
+                  caller.c_str());
+  const octave_scalar_map given = opts.scalar_map_value();
+  const string_vector names = given.fieldnames();
+  octave_scalar_map checked;
+  for (octave_idx_type k = 0; k < names.numel(); k++) {
+    const octave_value &value = given.contents(k);
+    if (value.isempty())
+      continue;
+    const Option &option = find_option(caller, names(k));
+    checked.assign(option.name, Check(caller, option, n)(value));
+  }
+  return checked;
+}
+
 } // namespace madg

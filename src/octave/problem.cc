@@ -156,6 +156,12 @@ ColumnVector column_of(const double *values, octave_idx_type count) {
   return column;
 }
 
+std::string value_text(const octave_value &result) {
+  return result.is_defined()
+             ? "a " + result.dims().str() + " " + result.class_name()
+             : "nothing";
+}
+
 std::string time_text(double t) {
   return octave::asprintf("t = %.10g", t);
 }

@@ -1,4 +1,4 @@
-// The struct that private/check_problem.m makes, as the glue reads it.
+// The struct that check_problem.m makes, as the glue reads it.
 #ifndef MADG_PROBLEM_H
 #define MADG_PROBLEM_H
 
@@ -81,6 +81,9 @@ ColumnVector column_of(const double *values, octave_idx_type count);
 
 // A time as a message shows it.
 std::string time_text(double t);
+
+// The size and class of what a function returned, for a message.
+std::string value_text(const octave_value &result);
 
 } // namespace madg
 

@@ -40,6 +40,10 @@ Run::Run(const Problem &problem, Form form)
       m_tally(problem.n),
       m_watched(problem.has("Events") || problem.has("OutputFcn")),
       m_trusted_t(problem.t0()), m_trusted_y(problem.y0) {
+  if (std::isinf(problem.t_end()) && !m_watched && form != Form::one_slab)
+    problem.fail("invalid-input",
+                 "TSPAN may end at infinity only with an \"Events\" or "
+                 "\"OutputFcn\" option that stops the solve");
   madg_solution_init(&solution, problem.n, &memory);
   if (problem.has("Events"))
     m_events.emplace(host, problem, memory);
