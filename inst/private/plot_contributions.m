@@ -10,7 +10,7 @@ function h = plot_contributions (est, shown, most_bars = 40)
     ## An empty bar at the end keeps one component's goals side by side.
     h = bar ([components; components(end) + 1], [share; 0 * share(1,:)]);
   endif
-  xlim (components([1, end])' + [-0.6, 0.6]);
+  xlim ([components(1) - 0.6, components(end) + 0.6]);
   ylim ([0, 1.05 * max([share(:); eps])]);
   xlabel ("component");
   whole_ticks ("x");

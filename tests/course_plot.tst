@@ -1,0 +1,146 @@
+## madg_plot draws what the result holds: the tests read the data back from the
+## graphics objects.
+
+%!shared fixed
+%! ## Steps of 1/2, 1/8 and 1/2 on [0, 2].
+%! fixed = madg_solve (@(t, y) [y(3); -y(2); -y(1)], [0, 2], [0; 1; 1],
+%!                     madg_set ("FixedStep", [1/2; 1/8; 1/2], "Degree", 4));
+
+%!function assert_labelled ()
+%!  for label = {"xlabel", "ylabel"}
+%!    assert (! isempty (get (get (gca (), label{1}), "string")));
+%!  endfor
+%!endfunction
+
+%!function h = drawn (varargin)
+%!  clf ();
+%!  lastwarn ("");
+%!  h = madg_plot (varargin{:});
+%!  assert (lastwarn (), "");
+%!  assert_labelled ();
+%!endfunction
+
+%!test
+%! h = drawn (fixed);
+%! exact = {@sin, @(t) exp(-t), @cos};
+%! for i = 1:3
+%!   t = get (h(i), "xdata");
+%!   assert (t([1, end]), [0, 2]);
+%!   assert (get (h(i), "ydata"), exact{i} (t), 1e-4);
+%! endfor
+
+## Components with the same steps share a staircase.
+%!test
+%! h = drawn (fixed, "steps");
+%! assert (get (h, "displayname"), {"y_{1},y_{3}"; "y_{2}"});
+%! assert (get (h(1), "ydata"), repmat (1/2, 1, 8), 1e-14);
+%! assert (get (h(2), "ydata"), repmat (1/8, 1, 32), 1e-14);
+
+%!test
+%! h = drawn (fixed, "slabs", "Interval", [0.5, 1]);
+%! x = reshape (get (h(1), "xdata"), 3, []);
+%! y = reshape (get (h(1), "ydata"), 3, []);
+%! upright = x(1,:) == x(2,:);
+%! assert (sortrows ([y(1,upright) + 0.5; x(1,upright)]'),
+%!         [1, 1; 2, 5/8; 2, 6/8; 2, 7/8; 2, 1; 3, 1], 1e-14);
+%! walls = get (h(2), "xdata");
+%! assert (unique (walls(! isnan (walls))), [0.5, 1]);
+
+%!test
+%! steps = 10 .^ get (drawn (fixed, "map"), "cdata");
+%! assert (steps, [1/2; 1/8; 1/2] .* ones (1, columns (steps)), 1e-12);
+
+## One fast component among many is neither lost nor misplaced.
+%!test
+%! n = 5000;
+%! k = repmat (1/4, n, 1);
+%! k(3217) = 1/64;
+%! sol = madg_solve (@(t, y) -y, [0, 1], (1:n)', madg_set ("FixedStep", k));
+%! drawn (sol, "map");
+%! assert (ylim (), 3217 + [-50.5, 50.5]);
+%! h = drawn (sol, "map", "Components", 1:n);
+%! steps = 10 .^ get (h, "cdata");
+%! band = find (steps(:,1) < 0.2);
+%! assert (steps(band,:), repmat (1/64, 1, columns (steps)), 1e-12);
+%! centres = linspace (get (h, "ydata")(1), get (h, "ydata")(end), rows (steps));
+%! assert (centres(band), 3217, n / rows (steps));
+%! assert (any (strcmp (get (drawn (sol, "steps"), "displayname"), "y_{3217}")));
+%! drawn (sol, "slabs");
+%! assert (ylim ()(1) < 3217 && 3217 < ylim ()(2) && diff (ylim ()) < 200);
+%! h = drawn (sol);
+%! assert (get (h, "type"), "image");
+%! assert (max (get (h, "cdata")(:)), n, 0.01 * n);
+
+## Times that crowd at the start get a logarithmic axis.
+%!test
+%! p = madg_problem ("rober");
+%! drawn (madg_solve (p.f, p.tspan, p.y0, madg_set ("AbsTol", 1e-10)), "steps");
+%! assert (get (gca (), "xscale"), "log");
+
+## The dual of y' = -y with the goal y (1) is exp (t - 1).
+%!test
+%! sol = madg_solve (@(t, y) -y, [0, 1], 1, madg_set ("Goal", 1));
+%! for h = {@() drawn(sol, "dual"), @() drawn(madg_dual (sol))}
+%!   line = h{1} ();
+%!   assert (get (line, "ydata"), exp (get (line, "xdata") - 1), 1e-3);
+%! endfor
+
+## For the same equation S (T) = 1 - exp (-T).
+%!test
+%! h = drawn (madg_solve (@(t, y) -y, [0, 3], 1), "stability");
+%! assert (get (h, "ydata"), 1 - exp (-get (h, "xdata")), 0.02);
+
+## The bars are the true error times the power of ten in the label.
+%!test
+%! sol = madg_solve (@(t, y) y, [0, 2], 1,
+%!                   madg_set ("Method", "cG", "Degree", 1, "FixedStep", 0.1));
+%! h = drawn (sol, "errorbars");
+%! label = get (get (gca (), "ylabel"), "string");
+%! power = str2double (regexp (label, '10\^\{(\d+)', "tokens", "once"));
+%! t = get (h(2), "xdata")(3:7:end);
+%! y = reshape (get (h(2), "ydata"), 7, []);
+%! assert ((y(3,:) - y(4,:)) / 2 / 10^power, madg_eval (sol, t) - exp (t), -0.05);
+
+## Only the second component has any error, and only after t = 1.
+%!test
+%! sol = madg_solve (@(t, y) [1; max(t - 1, 0)^6], [0, 2], [0; 0],
+%!                   madg_set ("Method", "cG", "Degree", 1, "FixedStep", 0.25));
+%! est = madg_estimate (sol);
+%! assert (get (drawn (est), "ydata")(1:2)(:), [0; 100], 1e-3);
+%! h = drawn (est, "accumulation");
+%! assert (interp1 (get (h, "xdata"), get (h, "ydata"), [1, 2]), [0, 100], 1e-3);
+%! fail ("madg_plot (est, 'errorbars')", 'made with "ErrorBars" on');
+%! fail ("madg_plot (est, 'steps')", "needs a solution, not an estimate");
+
+## Every kind takes every sort of solution.
+%!test
+%! spin = @(t, y) [y(2); -y(1)];
+%! sols = {madg_solve(spin, [3, -1], [0; 1])
+%!         madg_solve(@(t, y) 1i * y, [0, 5], [1; 2i])
+%!         madg_solve(@(t, y) 0, [0, 1], 0, madg_set ("FixedStep", 1))
+%!         madg_solve(spin, [0, 3], [0; 1], madg_set ("Goal", eye (2)))
+%!         madg_solve(@(t, y) -y, [0, 1], ones (60, 1))};
+%! for sol = sols'
+%!   for kind = {"solution", "steps", "slabs", "map", "dual", "errorbars", ...
+%!               "stability", "contributions", "accumulation"}
+%!     assert (all (ishghandle (drawn (sol{1}, kind{1}))));
+%!   endfor
+%! endfor
+
+## Nothing is rendered until it is printed.
+%!test
+%! file = [tempname() ".svg"];
+%! unwind_protect
+%!   for kind = {"solution", "map"}
+%!     drawn (fixed, kind{1});
+%!     print (file, "-dsvg");
+%!     assert (any (strfind (fileread (file), "time t")));
+%!     delete (file);
+%!   endfor
+%! unwind_protect_cleanup
+%!   close all;
+%! end_unwind_protect
+
+%!error <SOL is damaged>
+%! fixed.elements.t1(1) = NaN;
+%! madg_plot (fixed, "map");
