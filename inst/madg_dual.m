@@ -29,7 +29,7 @@
 ##
 ## With none of them the goal is the norm of the error at the end, and
 ## @code{psi} is the direction of that error.  @qcode{"RelTol"} sets the
-## accuracy of the dual, which by default follows that of the solve.
+## accuracy of the dual, which with a goal follows that of the solve by default.
 ##
 ## @var{dual} is a solution struct, for @code{madg_eval}, @code{madg_plot} and
 ## @code{madg_estimate}.  With several goals it holds the components of one goal
@@ -61,6 +61,8 @@ function [dual, phi] = madg_dual (varargin)
   sharper = struct ("error", []);
   if (analysis.goal.is_norm)
     sharper = sharper_error (analysis, 1);
+  elseif (isempty (tolerance))
+    tolerance = analysis.relative;
   endif
   dual = solve_dual (analysis, goal_data (analysis, sharper.error), tolerance);
   if (isempty (dual))

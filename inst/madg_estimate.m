@@ -42,9 +42,11 @@
 ## @item prediction, uncertainty
 ## The error as the dual predicts it, and how far @code{error} may be off.
 ##
-## @item reliable, message
-## If the error is too large for the dual to describe it, @code{reliable} is
-## false, and @code{message} is raised as a warning.
+## @item linear, reliable, message
+## @code{linear} is false if the dual does not account for the error, so that
+## the parts and shares are only a rough guide; @code{message} then says why.
+## If the error is also large or uncertain, @code{reliable} is false and the
+## message is raised as a warning.
 ##
 ## @item t, y, errors
 ## With @qcode{"ErrorBars"} @qcode{"on"}: the output times, and the solution and
@@ -71,8 +73,7 @@ function [est, y, estimate] = madg_estimate (varargin)
   if (any (nargin == [2, 3]) && is_dual (varargin{2}))
     [problem, sol, known] = arguments_with_dual (varargin{:});
   else
-    [problem, sol, known.tolerance] = analysis_arguments ("madg_estimate",
-                                                          varargin);
+    [problem, sol] = analysis_arguments ("madg_estimate", varargin);
   endif
   analysis = open_analysis (problem, sol);
   if (isfield (known, "dual"))

@@ -137,7 +137,7 @@ function start = dual_at_start (analysis)
     data(:,:,end) += event_shift (analysis, data(:,:,end));
   endif
   start = __madg__ ("solve_dual", analysis.handle, analysis.goal.times, data,
-                    min (max (analysis.relative, 1e-12), 1e-4));
+                    dual_tolerance (analysis.relative));
   if (isempty (start))
     warning ("madg:dual-failed",
              "madg_gradient: the dual problem overflows or cannot be solved");

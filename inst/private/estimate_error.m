@@ -6,8 +6,8 @@
 ## the linearisation is at fault.
 ##
 ## The struct KNOWN may hold a dual, the sharper_error that gave it its data,
-## its tolerance, the output times, and the importance of each goal, which asks
-## for the weights of goal-driven steps in WEIGHED.
+## the output times, and the importance of each goal, which asks for the weights
+## of goal-driven steps in WEIGHED.
 
 function [est, weighed] = estimate_error (analysis, known)
 
@@ -36,8 +36,12 @@ function [est, weighed] = estimate_error (analysis, known)
   endif
 
   est = report (analysis, state);
-  est.message = doubt (analysis, state, linear);
-  est.reliable = isempty (est.message);
+  est.linear = linear;
+  est.reliable = linear || is_confirmed (analysis, state);
+  est.message = "";
+  if (! linear)
+    est.message = doubt (state);
+  endif
   weighed = state.weighed;
   if (! isempty (state.times))
     est.t = state.times;
@@ -171,7 +175,7 @@ endfunction
 ## visible part of the solution.
 function yes = is_linear (analysis, state)
 
-  yes = all (state.gap <= 0.25 * state.size);
+  yes = all (state.gap <= 0.25 * state.size & state.noise <= state.size);
   if (! yes && ! is_visible (analysis, state))
     yes = all (state.gap <= (0.25 * state.size + state.noise
                              + 0.5 * sum (state.weighed.parts, 2))
@@ -180,34 +184,34 @@ function yes = is_linear (analysis, state)
 
 endfunction
 
-function yes = is_visible (analysis, state)
-
-  sizes = max (abs (analysis.sol.y), [], 2);
-  errors = abs (presented (analysis, state.sharper.state_error));
-  yes = ! (norm (errors(:), Inf) <= 1e-2 * max (sizes));
-
+## A small error on which two sharper solves agree needs no dual.
+function yes = is_confirmed (analysis, state)
+  yes = (all (state.change <= 0.1 * state.size & isfinite (state.gap))
+         && ! is_visible (analysis, state));
 endfunction
 
-function message = doubt (analysis, state, linear)
+function yes = is_visible (analysis, state)
+  errors = state.sharper.state_error(:);
+  yes = ! (norm (errors, Inf) <= 1e-2 * norm (analysis.sol.y(:), Inf));
+endfunction
 
-  message = "";
-  uncertainty = min (state.gap, state.change);
+function message = doubt (state)
+
+  too_large = "the error is too large for the linearisation to hold";
   if (! all (isfinite (state.size)))
     message = ["a sharper solve fails before the end, so the true solution ", ...
                "may blow up, and the error is unknown"];
   elseif (isempty (state.dual))
     message = ["the dual problem overflows or cannot be solved, so the ", ...
                "error has no bound"];
-  elseif (! linear && any (uncertainty > 0.25 * state.size))
-    message = sprintf (["the error is too large for the linearisation to ", ...
-                        "hold, and sharper solves do not agree on it; it ", ...
-                        "is at least about %.1g"], max (state.size));
-  elseif (! linear)
+  elseif (any (min (state.gap, state.change) + state.noise > 0.25 * state.size))
+    message = sprintf (["%s, and sharper solves cannot settle it; it is ", ...
+                        "perhaps %.1g"], too_large, max (state.size));
+  else
     [~, g] = max (state.gap ./ state.size);
-    message = sprintf (["the error is too large for the linearisation to ", ...
-                        "hold, or F jumps where it is not traced: the dual ", ...
+    message = sprintf (["%s, or F jumps where it is not traced: the dual ", ...
                         "predicts %.2g, but sharper solves show %.2g"],
-                       abs (state.weighed.total(g)), state.size(g));
+                       too_large, abs (state.weighed.total(g)), state.size(g));
   endif
 
 endfunction

@@ -15,12 +15,7 @@ function result = sharper_error (analysis, level, times = [])
     all_times *= direction;
   endif
 
-  ## From this tolerance down, the engine takes elements of twice the degree.
-  high_degree = 3e-8;
-  finest = 4 * eps;
-  sharpening = 1e-3 ^ level;
-  relative = max (finest, sharpening * min (analysis.relative,
-                                            1e3 * high_degree));
+  [relative, last] = sharper_tolerance (analysis.relative, level);
   table = analysis.table;
   if (! isempty (table))
     table.factor = relative / analysis.relative;
@@ -32,7 +27,7 @@ function result = sharper_error (analysis, level, times = [])
                                         all_times, relative,
                                         relative * analysis.scale, table,
                                         aligned);
-  result = struct ("level", level, "last", relative == finest, "exact", []);
+  result = struct ("level", level, "last", last, "exact", []);
   if (! isempty (times))
     exact(:,order) = exact;
     result.exact = exact(1:n,end-numel (times)+1:end);
@@ -55,6 +50,22 @@ function result = sharper_error (analysis, level, times = [])
     elseif (! isempty (goal.value))
       result.error(:) = NaN;
     endif
+  endif
+
+endfunction
+
+function [relative, last] = sharper_tolerance (primal, level)
+
+  ## Below this, the noise of a stiff f makes steps short and no more accurate.
+  noisy = 1e-14;
+
+  finest = max (min (noisy, 1e-3 * primal), 4 * eps);
+  relative = max (finest, 1e-3 ^ (level - 1) * min (1e-3 * primal,
+                                                    high_degree_tolerance ()));
+  last = relative == finest;
+  ## Where nothing is sharper, other steps at least show the round-off.
+  if (relative > primal / 2)
+    relative *= 3;
   endif
 
 endfunction

@@ -10,11 +10,8 @@ function sol = solve_to_global_tolerance (problem)
 
   tolerance = problem.options.GlobalTol;
   [relative, absolute] = local_tolerances (problem);
-  ## The first pass is for the dual, and needs only to be near the solution.
-  plan = struct ("relative", min (relative, sqrt (min (tolerance)) / 10),
-                 "loosest", relative, "scale", absolute / relative, "table", [],
-                 "weight", []);
-  plan.relative = max (plan.relative, min (relative, 1e-7));
+  plan = struct ("relative", relative, "loosest", relative,
+                 "scale", absolute / relative, "table", [], "weight", []);
   best = [];
   for pass = 1:most_passes
     sol = solve_by_plan (problem, plan);
@@ -60,8 +57,7 @@ function [est, weighed, analysis] = estimate (problem, sol, plan, tolerance)
            "%s: option \"GlobalTol\" must be one number, or one per goal (%d)",
            problem.caller, count);
   endif
-  known = struct ("importance", min (tolerance) ./ tolerance .* ones (count, 1),
-                  "tolerance", max (plan.relative, 1e-6));
+  known = struct ("importance", min (tolerance) ./ tolerance .* ones (count, 1));
   [est, weighed] = estimate_error (analysis, known);
 
 endfunction
@@ -82,33 +78,54 @@ endfunction
 
 function plan = next_plan (plan, analysis, est, weighed, tolerance, pass)
 
-  ## The share of the tolerance that the bound is aimed at.  Later passes aim
-  ## lower, since the model has then been too hopeful.
-  aim = 0.5 / 3 ^ (pass - 1);
-  reduction = min ([aim * tolerance ./ est.bound; 0.5]);
+  ## What the bound is aimed at.  The last pass must not miss.
+  aim = [0.5, 0.4, 0.1, 0.1](pass) * tolerance;
+  reduction = min ([aim ./ est.bound; 0.5]);
   if (! est.reliable || ! any (weighed.weight(:)))
     plan = tighten_all (plan, reduction);
     return;
   endif
 
-  x = analysis.sol.x;
   y = abs (analysis.sol.y);
   y = repmat (max (y(:,1:end-1), y(:,2:end)), analysis.n / rows (y), 1);
   sizes = max (y, plan.scale);
-  weight = weights_of (analysis, weighed, plan);
-  local = min (weighed.local_error, allowed_by (plan, sizes, x));
-  level = level_for (max (weight .* local, [], 1), reduction);
-
-  allowed = level ./ max (weight, realmin);
-  if (pass > 1)
+  weight = max (weights_of (analysis, weighed, plan), realmin);
+  if (isempty (plan.table))
+    plan.level = first_level (plan, est, aim, weight, sizes,
+                              weighed.local_error);
+  else
+    ## The error may come from where the weights are too low to matter.
+    plan.level *= reduction;
     plan.loosest *= reduction;
   endif
+
+  allowed = plan.level ./ weight;
   plan.relative = max (min ([allowed(:) ./ sizes(:); plan.loosest]), 4 * eps);
   plan.weight = weight;
-  plan.table = struct ("times", x, "allowed", allowed, "factor", 1,
+  plan.table = struct ("times", analysis.sol.x, "allowed", allowed, "factor", 1,
                        "looseness", max (plan.loosest / plan.relative, 1));
-  if (plan.relative == 4 * eps && any (est.roundoff > aim * tolerance))
-    plan.table = [];
+  if (plan.relative == 4 * eps && any (est.roundoff > aim))
+    plan.table = plan.weight = [];
+  endif
+
+endfunction
+
+## The weighted error to allow each element, from a pass with plain tolerances.
+function level = first_level (plan, est, aim, weight, sizes, local_error)
+
+  ## The step controller keeps errors at about this share of what it may allow.
+  used = 1 / 4;
+
+  ## What iteration leaves follows the local error, but the nodal error of the
+  ## default elements is of order 8 where the local error is of order 5.
+  reduction = min ([aim ./ est.computational; 0.5;
+                    (aim ./ (est.galerkin + est.quadrature)) .^ (5 / 8)]);
+  levels = max (weight .* min (local_error, plan.relative * sizes), [], 1);
+  level = level_for (levels, reduction) / used;
+  ## Measured: elements of twice the degree leave less than half the error.
+  if (plan.relative > high_degree_tolerance ()
+      && any (level < high_degree_tolerance () / 2 * (weight .* sizes)(:)))
+    level *= 2;
   endif
 
 endfunction
@@ -143,28 +160,14 @@ function weight = weights_of (analysis, weighed, plan)
   ## A dual that passes through zero leaves no time to take a long step.
   weight = max (weight, max (weight(:,[1, 1:end-1]), weight(:,[2:end, end])));
   if (! isempty (plan.weight))
-    weight = max (weight, plan.weight(:,slabs_in (plan.table, x)));
+    old = lookup (plan.table.times, (x(1:end-1) + x(2:end)) / 2, "lr");
+    weight = max (weight, plan.weight(:,old));
   endif
 
 endfunction
 
-## The stretches of a table in which the slabs between the times X lie.
-function k = slabs_in (table, x)
-  k = lookup (table.times, (x(1:end-1) + x(2:end)) / 2, "lr");
-endfunction
-
-function allowed = allowed_by (plan, sizes, x)
-
-  allowed = plan.relative * sizes;
-  if (! isempty (plan.table))
-    allowed = min (plan.table.looseness * allowed,
-                   plan.table.allowed(:,slabs_in (plan.table, x)));
-  endif
-
-endfunction
-
-## The weighted error to allow each element, for the sum of the present LEVELS
-## to fall by the factor REDUCTION.  A slab above it turns into several.
+## The one level at which the sum of the present LEVELS falls by the factor
+## REDUCTION.  A slab above it turns into several.
 function level = level_for (levels, reduction)
 
   order = 7;  # between those of the two default elements
@@ -201,7 +204,7 @@ function warn_unmet (problem, sol, tolerance)
   warning ("madg:global-tolerance",
            "%s: \"GlobalTol\" = %g was not met: %s; the error reached is %s%.1e",
            problem.caller, tolerance, reason,
-           merge (est.reliable, "about ", "unknown, and at least about "),
-           max (est.E(1,g), est.reliable * est.uncertainty(g)));
+           merge (est.reliable, "below ", "unknown, but perhaps "),
+           merge (est.reliable, reached (est)(g), est.E(1,g)));
 
 endfunction

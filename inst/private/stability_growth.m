@@ -20,7 +20,8 @@ function growth = stability_growth (analysis)
   S = zeros (size (T));
   for k = 2:numel (T)
     [start, ~, dual] = __madg__ ("solve_dual", analysis.handle, T(k),
-                                 data(:,:,min (k - 1, end)), 1e-4);
+                                 data(:,:,min (k - 1, end)),
+                                 dual_tolerance ([]));
     if (isempty (start))
       S(k:end) = Inf;
       break;
