@@ -164,8 +164,8 @@ function shift = event_shift (analysis, data)
     z = [z; problem.parameters{1}(:)];
   endif
 
-  [~, terminal] = problem.options.Events (t, sol.y(:,end),
-                                          problem.parameters{:});
+  [~, terminal, ~] = problem.options.Events (t, sol.y(:,end),
+                                             problem.parameters{:});
   last = sol.ie(sol.xe == t);
   which = last(find (terminal(min (last, end)), 1));
   first = n + numel (integrals) + 1;

@@ -143,7 +143,8 @@ endfunction
 ## An error of a fifth at right angles to the dual makes a gap of a fiftieth.
 function yes = settled (state)
   yes = (state.gap <= 0.02 * state.size + state.noise / 4
-         | state.change <= 0.05 * state.size);
+         | state.change <= 0.05 * state.size
+         | state.size + state.gap <= 4 * state.noise);
 endfunction
 
 function state = sharpen (analysis, state)
@@ -226,11 +227,11 @@ function est = report (analysis, state)
   ## error itself, with a margin, is larger.
   linear_bound = sum (parts, 2);
   bound = max (linear_bound, 1.05 * state.size + 2 * uncertainty - state.noise);
-  bound(isnan (state.size)) = Inf;
   raised = bound ./ linear_bound;
   raised(! isfinite (raised)) = 1;
   parts .*= raised;
   parts(linear_bound == 0,2) = bound(linear_bound == 0);
+  parts(isnan (state.size),:) = bound(isnan (state.size)) = Inf;
 
   error = state.sharper.error;
   if (analysis.goal.is_norm)

@@ -57,9 +57,9 @@ endfunction
 function [relative, last] = sharper_tolerance (primal, level)
 
   ## Below this, the noise of a stiff f makes steps short and no more accurate.
-  noisy = 1e-14;
+  noisy = 1e-13;
 
-  finest = max (min (noisy, 1e-3 * primal), 4 * eps);
+  finest = max (min (noisy, 1e-2 * primal), 4 * eps);
   relative = max (finest, 1e-3 ^ (level - 1) * min (1e-3 * primal,
                                                     high_degree_tolerance ()));
   last = relative == finest;

@@ -94,8 +94,10 @@ function plan = next_plan (plan, analysis, est, weighed, tolerance, pass)
     plan.level = first_level (plan, est, aim, weight, sizes,
                               weighed.local_error);
   else
-    ## The error may come from where the weights are too low to matter.
-    plan.level *= reduction;
+    ## The error may come from steps that were short of the level anyway, or
+    ## from where the weights are too low to matter.
+    levels = min (max (weight .* weighed.local_error, [], 1), plan.level);
+    plan.level = min (reduction * plan.level, 2 * level_for (levels, reduction));
     plan.loosest *= reduction;
   endif
 
