@@ -132,3 +132,9 @@
 %! e = double ((1:300)' == 150);
 %! sol = madg_solve (@(t, u) 1e-3 * A * u + e .* u .^ 2, [0, 2], e + 0.1 * ! e);
 %! assert (sol.x(end), 1, 1e-3);
+
+%!test  # one label for each body leaves the outer planets their long steps
+%! p = madg_problem ("solar");
+%! labels = repmat (repelem (1:11, 3), 1, 2);
+%! [e, stats] = miss (p, p.yref, 1e-7, "MultiAdaptive", "on", "StepGroups", labels);
+%! assert (e < 2e-5 && stats.steps(end) < stats.steps(13) / 4);

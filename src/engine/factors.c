@@ -243,7 +243,8 @@ madg_status madg_factors_work(madg_stepper *st, const madg_group *group,
 }
 
 double madg_factors_favoured_step(const madg_stepper *st,
-                                  const madg_group *group, double length) {
+                                  const madg_group *group, bool split,
+                                  double length) {
   const madg_factors *factors = st->levels[group->depth]->factors;
   if (!factors || factors->step == 0 ||
       factors->matrix.of != group->region->serial)
@@ -258,7 +259,9 @@ double madg_factors_favoured_step(const madg_stepper *st,
   const double held = fabs(factors->step);
   if (cost < 0.2 || length > held * (1 + cost))
     return length;
-  return length >= 0.95 * held ? held : length / (1 + cost / 8);
+  return length >= (split ? 1 / (1 + cost) : 0.95) * held
+             ? held
+             : length / (1 + cost / 8);
 }
 
 double madg_factors_decay(const madg_stepper *st, const madg_group *group,

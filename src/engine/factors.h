@@ -63,9 +63,11 @@ madg_status madg_factors_solve(madg_stepper *st, madg_factors *factors,
 madg_status madg_factors_work(madg_stepper *st, const madg_group *group,
                               madg_linear_cost *work);
 
-/* A step no longer than about length that saves costly factorisations. */
+/* A step near length that saves costly factorisations. With a split it may be
+ * longer, which only makes more components fast. */
 double madg_factors_favoured_step(const madg_stepper *st,
-                                  const madg_group *group, double length);
+                                  const madg_group *group, bool split,
+                                  double length);
 
 /* The rate at which a row of the group damps its own errors, or 0 if unknown.
  */

@@ -27,14 +27,16 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
      first few may grow before they shrink. */
   const int grace = st->adaptive ? 3 + stages / 2 : 6 + 2 * stages;
   double change[3] = {0};
+  double first = 0;
   *rate = 0;
   madg_place(st, group);
   for (int count = 1; count <= most; count++) {
     change[2] = change[1];
     change[1] = change[0];
     MADG_TRY(sweep(st, group, 1, &change[0]));
+    first = count == 1 ? change[0] : first;
     if (change[0] <= st->negligible ||
-        (count == 2 && change[0] <= madg_min(st->converged, change[1] / 2)))
+        (count == 2 && change[0] <= madg_min(st->converged, change[1] / 10)))
       return MADG_OK;
     if (count < 3)
       continue;
@@ -45,7 +47,8 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
     *rate = sqrt(change[0] / change[2]);
     const double left =
         madg_max(change[0], *rate * change[1]) * madg_max(*rate, 0.05);
-    if (*rate < slowest && left <= (1 - *rate) * st->converged)
+    if (*rate < slowest && left <= (1 - *rate) * st->converged &&
+        (left <= 0.01 * first || count > stages))
       return MADG_OK;
     if (*rate > stages + 4 ||
         (count >= grace && *rate >= slowest && change[0] > st->round_off))

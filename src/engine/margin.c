@@ -26,8 +26,8 @@ static void add_readers(madg_stepper *st, madg_margin *margin, int row) {
   }
 }
 
-/* Breadth first. A layer that would make most of the region fast is left out:
-   where everything reads everything, there is no direction to anticipate. */
+/* Breadth first. A layer that would make most of the region fast is left out.
+ */
 static void add_layers(madg_stepper *st, madg_margin *margin,
                        const madg_set *all, double layers, int room) {
   for (int j = 0; j < all->count; j++)
@@ -91,8 +91,9 @@ madg_status madg_margin_add(madg_stepper *st, madg_margin *margin,
     MADG_RESERVE(st->memory, madg_margin_member, margin->members, all->count);
     if (st->memory->exhausted)
       return MADG_NO_MEMORY;
-    add_layers(st, margin, all, layers_for(margin, madg_length(group)),
-               (all->count - *fast_count) / 2);
+    if (!st->dense)
+      add_layers(st, margin, all, layers_for(margin, madg_length(group)),
+                 (all->count - *fast_count) / 2);
     *fast_count += margin->count;
     if (margin->layers < 2)
       *fast_count += add_followers(st, all);

@@ -1,6 +1,7 @@
 /* Activity such as a front runs into components that planned long steps. The
    fast set is therefore widened by as many layers of its readers as activity
-   has been seen to cross in that time. */
+   has been seen to cross in that time. Where everything reads everything, there
+   is no direction to anticipate and no margin. */
 #ifndef MADG_MARGIN_H
 #define MADG_MARGIN_H
 

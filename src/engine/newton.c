@@ -182,10 +182,16 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
     if (count > 1)
       *rate = factors->rate = change / before;
     before = change;
+    /* Where f is not smooth, Newton's method circles the solution for ever. */
+    const bool circling = count > 2 && change <= 10 * target &&
+                          madg_factors_fresh(factors, group) &&
+                          !factors->diagonal;
     if (change <= st->negligible ||
-        (count > 1 && *rate > 0.9 && change <= st->round_off) ||
-        (*rate < 1 && change * *rate <= (1 - *rate) * target))
+        (count > 1 && *rate > 0.9 && (circling || change <= st->round_off)) ||
+        (*rate < 1 && change * *rate <= (1 - *rate) * target)) {
+      *rate = count > 1 && change > st->round_off ? *rate : 0;
       return MADG_OK;
+    }
     if (count > 2 && (*rate >= 1 ||
                       change * pow(*rate, most - count) > (1 - *rate) * target))
       break;

@@ -5,7 +5,8 @@
 
 #include "stepper.h"
 
-/* MADG_RETRY if it does not converge. *rate is the rate of convergence seen. */
+/* MADG_RETRY if it does not converge. *rate is the rate of convergence seen, or
+ * 0. */
 madg_status madg_newton(madg_stepper *st, madg_group *group, double *rate);
 
 /* Set st->error to the size of the error inside each element of a group that

@@ -295,7 +295,8 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
   double allowed = length;
   if (st->individual || group->depth == 0)
     MADG_TRY(madg_strategy_limit(st, group, split, &allowed));
-  if (allowed < length && split) {
+  if (allowed < length && split &&
+      !st->levels[group->depth]->strategies[1].implicit) {
     allowed = best_length(st, group, allowed, &split);
     if (!split)
       MADG_TRY(madg_strategy_limit(st, group, false, &allowed));

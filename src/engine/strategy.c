@@ -73,7 +73,7 @@ madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
   if (automatic(st) && !strategy->implicit && *length > strategy->limit)
     MADG_TRY(consider_newton(st, group, strategy, *length / strategy->limit));
   *length = iteration_of(st, strategy) == MADG_NEWTON
-                ? madg_factors_favoured_step(st, group, *length)
+                ? madg_factors_favoured_step(st, group, split, *length)
                 : madg_min(*length, strategy->limit);
   return MADG_OK;
 }
