@@ -11,6 +11,7 @@ function text = bench_front (setup)
     elseif (n{1} > 1000)
       c.solvers = setdiff (c.solvers, {"ode15s", "ARKODE DIRK"});
     endif
+    c.limit = merge (n{1} > 1000, 20, c.limit);
     cases{end+1} = c;
   endfor
   text = comparison (setup, "The reaction front", cases);

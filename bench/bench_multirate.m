@@ -7,6 +7,7 @@ function text = bench_multirate (setup)
   wave = madg_problem ("wave", merge (setup.quick, 200, 500));
   cases = {benchmark_case(chain, 1e-3), benchmark_case(plate, 1e-5), ...
            benchmark_case(wave, 1e-4)};
+  cases{1}.limit = 20;
   text = comparison (setup, "A few fast components", cases);
 
 endfunction

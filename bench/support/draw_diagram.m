@@ -15,7 +15,7 @@ function drawn = draw_diagram (file, c, shown)
              0, 158, 115; 204, 121, 167; 230, 159, 0; 0, 0, 0] / 255;
   styles = {"-o", "--s", ":d", "-^", "-v", "->", "-x", "-+", "-*"};
 
-  fig = figure ("visible", "off");
+  fig = figure ("visible", "off", "paperposition", [0, 0, 9, 5.4]);
   hold on;
   points = zeros (0, 3);
   for k = find (cellfun (@(r) ! isempty (r) && ! isempty (r.points), shown))
@@ -36,12 +36,11 @@ function drawn = draw_diagram (file, c, shown)
     axis ([span([points(:,2); c.target]), span(points(:,3))]);
     set (gca (), "box", "on", "xgrid", "on", "ygrid", "on", "xminorgrid", "off",
          "yminorgrid", "off");
-    set (gca (), "position", [0.11, 0.13, 0.62, 0.79]);
     xlabel (c.measure);
-    ylabel ({"seconds", " "});
+    ylabel ("seconds");
     title (c.label);
     legend ("location", "eastoutside");
-    print (fig, file, "-dpngcairo", "-S900,540", "-F:6");
+    print (fig, file, "-dpngcairo", "-r100");
   endif
   close (fig);
 
