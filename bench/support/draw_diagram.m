@@ -40,7 +40,7 @@ function drawn = draw_diagram (file, c, shown)
     ylabel ("seconds");
     title (c.label);
     legend ("location", "eastoutside");
-    print (fig, file, "-dpngcairo", "-r100");
+    print (fig, file, "-dpngcairo", "-r150");
   endif
   close (fig);
 
