@@ -27,5 +27,6 @@ for name = sections
   report = [report, "\n", text];
 endfor
 
-write_text (fullfile (setup.folder, "benchmarks.md"), report);
+write_text (fullfile (setup.folder, "benchmarks.md"),
+            [report, "\n", fileread(fullfile (here, "method.md"))]);
 printf ("The tables and diagrams are in %s.\n", setup.folder);
