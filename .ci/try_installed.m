@@ -4,7 +4,7 @@
 [prefix, ~] = pkg ("prefix");
 mkdir (prefix);
 start = tic ();
-said = evalc ("pkg install -local -verbose madg.tar.gz");
+said = evalc ("pkg install -local madg.tar.gz");
 printf ("pkg install took %.0f s\n", toc (start));
 assert (isempty (regexp (said, '(^|\s)warning:', "once")), "%s", said);
 

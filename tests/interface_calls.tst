@@ -121,6 +121,12 @@
 %!   assert (all (madg_eval (sol, t) >= 0));
 %! endfor
 
+%!test  # a slope that is noise around zero is no switch while the value is not
+%! p = madg_problem ("rober");
+%! sol = madg_solve (p.f, p.tspan, p.y0, madg_set ("NonNegative", 1:3, "AbsTol", 1e-16));
+%! assert (sol.y(:,end), p.yref(:), -1e-2);
+%! assert (sol.stats.traced && sol.stats.nswitches < 10);
+
 ## Output times
 %!test  # lines through the output look like the fastest component
 %! rate = [60; ones(30, 1)];

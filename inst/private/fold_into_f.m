@@ -66,13 +66,14 @@ function problem = real_form (problem)
 
 endfunction
 
-## A component at zero may rise but not fall.  With no branch, this traces to
-## switches that are located like any other.
+## A component at zero may rise but not fall.  Written as a bound that is out of
+## reach above zero, the sign of the slope is a switch only where it matters.
 function dy = bounded_slope (f, bounded, t, y, varargin)
 
   above = y(bounded) > 0;
   y(bounded) = above .* y(bounded);
   dy = f (t, y, varargin{:})(:);
-  dy(bounded) = (above | dy(bounded) > 0) .* dy(bounded);
+  free = dy(bounded);
+  dy(bounded) = max (free, -1e200 * above) + 0 * free;  # max drops NaN
 
 endfunction

@@ -5,9 +5,9 @@
 function [sol, t, y] = solve_problem (problem, form)
 
   ## Scripts solve in loops, so the common case is kept to a few calls.
-  if (! isfield (problem.options, {"GlobalTol", "OutputFcn", "Stats"}))
+  if (! any (isfield (problem.options, {"GlobalTol", "OutputFcn", "Stats"})))
     [sol, t, y] = __madg__ ("solve", problem, form);
-    if (sol.message)
+    if (! isempty (sol.message))
       [sol, t, y] = retry (problem, form, sol, t, y);
       warn_of_failure (sol);
     endif
@@ -30,8 +30,8 @@ function [sol, t, y] = solve_problem (problem, form)
 endfunction
 
 function warn_of_failure (sol)
-  if (sol.message)
-    warning (["madg:" sol.termination], "%s", sol.message);
+  if (! isempty (sol.message))
+    warning (sprintf ("madg:%s", sol.termination), "%s", sol.message);
   endif
 endfunction
 
@@ -42,7 +42,7 @@ function [sol, t, y] = integrate (problem, form)
   else
     [sol, t, y] = __madg__ ("solve", problem, form);
   endif
-  if (sol.message)
+  if (! isempty (sol.message))
     [sol, t, y] = retry (problem, form, sol, t, y);
   endif
 
