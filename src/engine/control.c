@@ -5,6 +5,7 @@
 #include "coupling.h"
 #include "elements.h"
 #include "newton.h"
+#include "rough.h"
 
 #include <float.h>
 #include <math.h>
@@ -90,6 +91,8 @@ madg_status madg_control_judge(madg_stepper *st, madg_group *group,
     MADG_TRY(madg_newton_errors(st, group));
   else
     madg_start_residuals(st, group, group->scheme->error_constant);
+  if (!madg_is_implicit(group->iteration))
+    madg_rough_errors(st, group);
   if (group->split)
     judge_border(st, group);
   double largest = 0;

@@ -78,8 +78,18 @@ madg_status madg_begin(madg_stepper *st, madg_group *group) {
     group->start[j] = st->u[set.rows[j]];
   madg_allow(st, group, &set, group->start, group->allowed);
   MADG_TRY(madg_evaluate_at(st, group, 0));
-  for (int j = 0; j < set.count; j++)
+  /* A solution far below AbsTol is still iterated to a few digits. */
+  const double length = madg_length(group);
+  double size = 0;
+  for (int j = 0; j < set.count; j++) {
     group->start_rate[j] = *madg_lanes(st, st->f, set.rows[j]);
+    if (size < 1)
+      size = madg_max(
+          (fabs(group->start[j]) + length * fabs(group->start_rate[j])) /
+              group->allowed[j],
+          size);
+  }
+  group->negligible = st->negligible * madg_min(size, 1);
   return MADG_OK;
 }
 

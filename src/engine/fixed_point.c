@@ -26,6 +26,7 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
   /* Sweep n of Picard's iteration scales the change by about h L / n, so the
      first few may grow before they shrink. */
   const int grace = st->adaptive ? 3 + stages / 2 : 6 + 2 * stages;
+  const double round_off = st->round_off * (group->negligible / st->negligible);
   double change[3] = {0};
   double first = 0;
   *rate = 0;
@@ -35,12 +36,12 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
     change[1] = change[0];
     MADG_TRY(sweep(st, group, 1, &change[0]));
     first = count == 1 ? change[0] : first;
-    if (change[0] <= st->negligible ||
+    if (change[0] <= group->negligible ||
         (count == 2 && change[0] <= madg_min(st->converged, change[1] / 10)))
       return MADG_OK;
     if (count < 3)
       continue;
-    if (change[0] <= st->round_off && change[0] >= 0.98 * change[2]) {
+    if (change[0] <= round_off && change[0] >= 0.98 * change[2]) {
       *rate = 0;
       return MADG_OK;
     }
@@ -51,7 +52,7 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
         (left <= 0.01 * first || count > stages))
       return MADG_OK;
     if (*rate > stages + 4 ||
-        (count >= grace && *rate >= slowest && change[0] > st->round_off))
+        (count >= grace && *rate >= slowest && change[0] > round_off))
       break;
   }
   return MADG_RETRY;
@@ -69,7 +70,7 @@ static madg_status find_radius(madg_stepper *st, madg_group *group,
   double first = 0;
   *radius = 0;
   MADG_TRY(sweep(st, group, 1, &first));
-  for (int count = 1; first > st->negligible && count < 200; count++) {
+  for (int count = 1; first > group->negligible && count < 200; count++) {
     double change = 0;
     const madg_status status = sweep(st, group, 1, &change);
     if (status != MADG_OK)

@@ -186,7 +186,7 @@ static madg_status iterate(madg_stepper *st, madg_group *group, double *rate) {
     const bool circling = count > 2 && change <= 10 * target &&
                           madg_factors_fresh(factors, group) &&
                           !factors->diagonal;
-    if (change <= st->negligible ||
+    if (change <= group->negligible ||
         (count > 1 && *rate > 0.9 && (circling || change <= st->round_off)) ||
         (*rate < 1 && change * *rate <= (1 - *rate) * target)) {
       *rate = count > 1 && change > st->round_off ? *rate : 0;
@@ -254,7 +254,7 @@ static madg_status persist(madg_stepper *st, madg_group *group) {
       double change = 0;
       copy_unknowns(st, group, last, false);
       MADG_TRY(step(st, group, st->levels[group->depth]->factors, &change));
-      if (change <= st->negligible ||
+      if (change <= group->negligible ||
           (change >= best && change <= st->round_off))
         return MADG_OK;
       best = madg_min(change, best);

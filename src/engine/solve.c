@@ -3,6 +3,7 @@
 
 #include "control.h"
 #include "group.h"
+#include "rough.h"
 #include "slab.h"
 #include "stabilized.h"
 #include "subnormals.h"
@@ -91,6 +92,7 @@ static madg_status commit(madg_switches *switches, const madg_group *slab,
       st->levels[0]->leaf_step > 0 ? st->levels[0]->leaf_step : 0;
   tally(st, slab, *t);
   MADG_TRY(observe(st, solution, first_block, t));
+  MADG_TRY(madg_rough_check_progress(st, slab));
   return flipped && *t != st->t_end ? madg_switches_pass(switches, *t)
                                     : MADG_OK;
 }

@@ -61,6 +61,7 @@ struct madg_group {
   double *start, *increments;
   double *start_rate; /* f at t0 */
   double *allowed;    /* the error allowed, before the solution grows */
+  double negligible;  /* a change that needs no second look */
 
   /* For each border row: what piecewise integration adds to f at the nodes,
      and the largest error that it saw inside the element, over that allowed. */
@@ -126,6 +127,13 @@ typedef struct {
   double t0, t1;
 } madg_past;
 
+/* The start of the present window of slabs; see rough.h. */
+typedef struct {
+  double t, work;
+  int64_t failures;
+  int creeping; /* slabs since then that barely moved */
+} madg_progress;
+
 typedef struct madg_rest madg_rest;
 typedef struct madg_stabilizer madg_stabilizer;
 
@@ -148,7 +156,7 @@ typedef struct {
   double relative;   /* the share of its own size that is allowed as an error */
   double converged;  /* iteration stops this far inside the allowed error */
   double coupled;    /* sweeps stop here */
-  double negligible; /* a change that needs no second look */
+  double negligible; /* of a group that is not far below its tolerance */
   double round_off;  /* either may stall below this */
 
   double *u;     /* every component at the end of its last element */
@@ -186,9 +194,11 @@ typedef struct {
 
   double work; /* rough nanoseconds so far, from counts */
   double next_poll;
-  bool not_finite;   /* why the last trial failed */
-  double failed_at;  /* where a step last underflowed */
-  unsigned int mode; /* the caller's floating-point mode */
+  madg_progress progress;
+  bool noise_checked, noisy; /* f gives different values at one point */
+  bool not_finite;           /* why the last trial failed */
+  double failed_at;          /* where a step last underflowed */
+  unsigned int mode;         /* the caller's floating-point mode */
 } madg_stepper;
 
 static inline double madg_length(const madg_group *group) {

@@ -9,6 +9,7 @@
 #include "factors.h"
 #include "fixed_point.h"
 #include "newton.h"
+#include "rough.h"
 
 #include <math.h>
 
@@ -51,7 +52,7 @@ static madg_status consider_newton(madg_stepper *st, const madg_group *group,
   const double saving = madg_max(strategy->regret, step_work * (gain / 2 - 1)) /
                         strategy->patience;
   /* Even asking for the price has one: the pattern must be found. */
-  if (!(saving > step_work))
+  if (!(saving > step_work) || st->noisy)
     return MADG_OK;
   double price = 0;
   const madg_status status = implicit_work(st, group, &price);
@@ -146,6 +147,7 @@ madg_status madg_iterate(madg_stepper *st, madg_group *group) {
       madg_is_implicit(group->iteration))
     return status;
   madg_strategy *strategy = madg_strategy_of(st, group);
+  MADG_TRY(madg_rough_check_noise(st, group));
   if (!st->adaptive)
     MADG_TRY(madg_strategy_strengthen(st, group));
   else if (madg_length(group) > strategy->limit)
