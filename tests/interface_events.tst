@@ -69,6 +69,8 @@
 %! g = @(t, y) deal ([y < 0.3; y > 0.6], [false; true], []);
 %! sol = madg_solve (clock, [0, 1], 0, with_events (g));
 %! assert ([sol.xe; sol.ie], [0.3, 0.6; 1, 2], 1e-12);
+%! g = @(t, y) deal (y > 1e-3, true, 1);
+%! assert (madg_solve (clock, [0, 1], 0, with_events (g, "FixedStep", 1)).xe, 1e-3, 1e-12);
 
 %!test  # a function with a large offset stays at zero for many ulps of time
 %! sol = madg_solve (clock, [0, 1], 1e7, with_events (@(t, y) deal (y - 1e7 - 0.37, 0, 0)));

@@ -51,6 +51,12 @@ static madg_status values_at(madg_events *events, double t) {
   return values_for(events, t, events->y);
 }
 
+/* A condition that has come true wakes its function: that is no rounding. */
+static int state_of(const madg_events *events, int i) {
+  const int state = events->state[i];
+  return state == ASLEEP && fabs(events->values.value[i]) == 1 ? 0 : state;
+}
+
 /* Negative exactly where a function has left its state. */
 static madg_status margins_at(madg_root_functions *self, double t,
                               double *margin) {
@@ -58,7 +64,7 @@ static madg_status margins_at(madg_root_functions *self, double t,
   MADG_TRY(values_at(events, t));
   for (int i = 0; i < self->count; i++) {
     const double value = events->values.value[i];
-    const int state = events->state[i];
+    const int state = state_of(events, i);
     if (state == ASLEEP)
       margin[i] = events->direction * (events->wake - t);
     else if (state == 0)
@@ -72,7 +78,7 @@ static madg_status margins_at(madg_root_functions *self, double t,
 /* Move function i to the state of its current value, at time t, and tell
    whether that is an event. */
 static bool change_state(madg_events *events, int i, double t, double width) {
-  const int before = events->state[i];
+  const int before = state_of(events, i);
   const int after = sign_of(events->values.value[i]);
   if (before == ASLEEP) {
     if (events->direction * (t - events->wake) >= 0)
@@ -84,7 +90,7 @@ static bool change_state(madg_events *events, int i, double t, double width) {
   /* Leaving a zero just reached completes the crossing already reported. A
      function with a large offset stays at zero for many instants. */
   const bool same_root =
-      before == 0 && fabs(t - events->changed[i]) <= 1e4 * width;
+      before == 0 && fabs(t - events->changed[i]) <= 1e7 * width;
   events->state[i] = after;
   events->changed[i] = t;
   return !same_root && events->values.direction[i] * (after - before) >= 0;
