@@ -70,7 +70,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   restarts = (jumps || numfields (instead) > 0
               || (isstruct (opts) && changes_equation (opts)));
   if (! restarts)
-    problem = keep_pace (problem, sol.stats);
+    problem = keep_pace (problem, sol);
   endif
   piece = solve_problem (problem, merge (one_slab, "slab", "sol"));
   sol = join_sols (sol, piece, jumps, restarts);
@@ -93,12 +93,20 @@ function yes = changes_equation (opts)
                       {"Mass", "NonNegative"}));
 endfunction
 
-function problem = keep_pace (problem, stats)
+## Start with the step that the solve would have taken next.  That is a step for
+## all components, so after individual steps the last slabs are the measure.
+function problem = keep_pace (problem, sol)
 
-  if (isscalar (stats) && isfield (stats, "nextstep")
-      && isa (stats.nextstep, "double") && isscalar (stats.nextstep)
-      && stats.nextstep > 0)
-    problem.options.InitialStep = stats.nextstep;
+  step = 0;
+  if (isscalar (sol.stats) && isfield (sol.stats, "nextstep")
+      && isa (sol.stats.nextstep, "double") && isscalar (sol.stats.nextstep))
+    step = real (sol.stats.nextstep);
+  endif
+  if (sol.elements.depth(end) > 0)
+    step = max ([step, abs(diff (sol.x(max (1, end - 2):end)))]);
+  endif
+  if (step > 0)
+    problem.options.InitialStep = step;
   endif
 
 endfunction

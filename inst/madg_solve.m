@@ -101,7 +101,7 @@ function plot_components (t, y, shown, most_curves = 50)
   ylabel (merge (iscomplex (y), "real part of y", "y"));
   if (numel (shown) > 1 && numel (shown) <= rows (get (gca (), "colororder")))
     legend (arrayfun (@(i) sprintf ("y_{%d}", i), shown,
-                      "UniformOutput", false));
+                      "UniformOutput", false), "location", "eastoutside");
   endif
 
 endfunction

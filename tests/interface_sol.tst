@@ -52,6 +52,13 @@
 %! assert (madg_eval (sol, t), [sin(t); cos(t)], 1e-6);
 %! assert (isempty (sol.restarts));
 
+%!test  # single slabs keep their individual steps
+%! p = madg_problem ("front", 4000);
+%! sol = madg_solve (p.f, [0, 0.3], p.y0);
+%! longer = madg_extend (madg_extend (madg_extend (sol)));
+%! assert (longer.x(end) - 0.3 > 2 * median (diff (sol.x)));
+%! assert (longer.stats.efficiency > 0.9 * sol.stats.efficiency);
+
 %!test  # new options and parameters, then into the complex plane
 %! sol = madg_solve (@(t, y, a) a * y, [0, 1], [1; 2], tight, -1);
 %! sol = madg_extend (sol, 2, [], [], struct ("Method", "dG"), 1);

@@ -354,8 +354,10 @@ const Command commands[] = {{"options", check_options},
 octave_scalar_map checked_options(const std::string &caller,
                                   const octave_value &opts, octave_idx_type n) {
   if (!opts.isstruct() || opts.numel() != 1)
-    error_with_id("madg:invalid-input", "%s: OPTS must be a single struct",
-                  caller.c_str());
+    error_with_id(
+        "madg:invalid-input",
+        "%s: OPTS must be one struct, not a struct array or another type",
+        caller.c_str());
   const octave_scalar_map given = opts.scalar_map_value();
   const string_vector names = given.fieldnames();
   octave_scalar_map checked;

@@ -174,9 +174,10 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
   case MADG_NO_MEMORY:
     return memory.require(status, m_problem.caller);
   default:
-    m_problem.fail("invalid-option",
-                   "the options ask for a combination of \"Method\", "
-                   "\"Iteration\", steps and \"Mass\" that cannot be solved");
+    m_problem.fail(
+        "invalid-option",
+        "the options cannot be combined; with \"Mass\", for instance, all "
+        "components need the same \"Method\" and \"Degree\"");
   }
 }
 
