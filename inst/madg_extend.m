@@ -72,6 +72,11 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   if (! restarts)
     problem = keep_pace (problem, sol);
   endif
+  if (one_slab && ! any (isfield (problem.options, {"MaxStep", "FixedStep"})))
+    ## The usual tenth of the interval, which here is the one behind.
+    problem.options.MaxStep = max (abs (t0 - sol.x(1)) / 10,
+                                   abs (t0 - sol.x(end-1)));
+  endif
   piece = solve_problem (problem, merge (one_slab, "slab", "sol"));
   sol = join_sols (sol, piece, jumps, restarts);
 
