@@ -17,11 +17,11 @@ typedef void right_hand_side(ptrdiff_t n, const double *restrict p, double t,
                              const double *restrict y, double *restrict f);
 
 /* Each with the half-width of its Jacobian's band, or 0 for a dense one. */
-#define EACH_PROBLEM(X)                                                        \
-  X(front, 1)                                                                  \
-  X(vibration, 0)                                                              \
-  X(plate, 0) X(lorenz, 0) X(pleiades, 0) X(solar, 0) X(hires, 0) X(rober, 0)  \
-      X(vdpol, 0) X(chemakzo, 0) X(medakzo, 2)
+/* clang-format off */
+#define EACH_PROBLEM(X) \
+  X(front, 1) X(vibration, 0) X(plate, 0) X(lorenz, 0) X(pleiades, 0) \
+  X(solar, 0) X(hires, 0) X(rober, 0) X(vdpol, 0) X(chemakzo, 0) X(medakzo, 2)
+/* clang-format on */
 
 static inline double reaction(double u) {
   return 1000 * u * u * (1 - u);
