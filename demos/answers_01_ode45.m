@@ -3,12 +3,12 @@
 
 tolerances = [1e-4, 1e-6, 1e-8, 1e-10];
 for j = 1:4
-  run = madg_solve (f, [0, 50], y0,
-                    odeset ("RelTol", tolerances(j), "AbsTol", tolerances(j)));
-  errors(j) = max (abs (run.y(1,:) - exact (run.x)));
-  steps(j) = run.stats.nsteps;
+  trial = madg_solve (f, [0, 50], y0,
+                      odeset ("RelTol", tolerances(j), "AbsTol", tolerances(j)));
+  errors(j) = max (abs (trial.y(1,:) - exact (trial.x)));
+  steps(j) = trial.stats.nsteps;
   printf ("tolerance %.0e: error %.1e in %d steps of %s\n",
-          tolerances(j), errors(j), steps(j), run.stats.method);
+          tolerances(j), errors(j), steps(j), trial.stats.method);
 endfor
 
 ## Answer 2.  The angle falls through zero once in each period.

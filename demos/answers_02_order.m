@@ -17,11 +17,11 @@ order_mcG2 = order_of ("cG", 2, p.steps / 16)
 ## in the lesson "stiffness".
 
 p = madg_problem ("oscillator");
-methods = {"cG", 1; "dG", 0; "dG", 1};
+schemes = {"cG", 1; "dG", 0; "dG", 1};
 for i = 1:3
   sol = madg_solve (p.f, [0, 10], p.y0,
-                    madg_set ("Method", methods{i,1}, "Degree", methods{i,2},
+                    madg_set ("Method", schemes{i,1}, "Degree", schemes{i,2},
                               "FixedStep", 0.1, "RelTol", 1e-12, "AbsTol", 1e-12));
   kept(i) = p.energy (sol.y(:,end)) / p.energy (p.y0);
-  printf ("%s(%d) keeps %.4f%% of the energy\n", methods{i,:}, 100 * kept(i));
+  printf ("%s(%d) keeps %.4f%% of the energy\n", schemes{i,:}, 100 * kept(i));
 endfor

@@ -11,8 +11,8 @@ measured = km * [max(vecnorm (moon (fixed ("cG")) - truth)), ...
 ## times fewer, though not in proportion to their periods: they feel the pull of
 ## the fast bodies too.
 
-system = madg_problem ("solar", "T", 2);
-sol = madg_solve (system.f, system.tspan, system.y0,
+planets = madg_problem ("solar", "T", 2);
+sol = madg_solve (planets.f, planets.tspan, planets.y0,
                   madg_set ("RelTol", 1e-6, "AbsTol", 1e-6, "MultiAdaptive", "on"));
 steps = sol.stats.steps(1:3:33)';
 names = {"Sun", "Mercury", "Venus", "Earth", "Moon", "Mars", "Jupiter", ...

@@ -27,8 +27,8 @@ gains = [gain, madg_solve(p.f, [0, 0.6], p.y0, opts).stats.efficiency]
 p = madg_lines (x, cells, diffusion, @(x) hypot (x(:,1), x(:,2)) < 0.3,
                 "Source", @(t, x, u) 50 * u.^2 .* (1 - u));
 [~, u] = madg_solve (p.f, [0, 0.5, 1], p.y0);
-area = u(2:3,:) * madg_assemble (x, cells, @(v, dv, x) v);
-radius = sqrt (4 * area / pi);
+covered = u(2:3,:) * madg_assemble (x, cells, @(v, dv, x) v);
+radius = sqrt (4 * covered / pi);
 disc_speed = diff (radius) / 0.5
 straight_speed = sqrt (epsilon * 50 / 2)
 predicted_speed = straight_speed - epsilon / mean (radius)

@@ -20,11 +20,12 @@ final_error = @(sol) norm (sol.y(:,end) - p.yref);
 
 ## The order is the slope of the error against k, on logarithmic scales.
 
-methods = {"cG", 1; "dG", 1; "cG", 2; "dG", 2; "cG", 3};
+schemes = {"cG", 1; "dG", 1; "cG", 2; "dG", 2; "cG", 3};
 k = 2 .^ -(2:6);
-for i = 1:rows (methods)
-  names{i} = sprintf ("%s(%d)", methods{i,:});
-  errors(i,:) = arrayfun (@(k) final_error (solve (methods{i,:}, k)), k);
+[names, errors, order] = deal ({}, [], []);
+for i = 1:rows (schemes)
+  names{i} = sprintf ("%s(%d)", schemes{i,:});
+  errors(i,:) = arrayfun (@(k) final_error (solve (schemes{i,:}, k)), k);
   order(i) = log2 (errors(i,end-1) / errors(i,end));
   printf ("%s has order %.2f\n", names{i}, order(i));
 endfor

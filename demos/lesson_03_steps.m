@@ -13,7 +13,7 @@ shared = madg_solve (p.f, p.tspan, p.y0, madg_set (opts, "MultiAdaptive", "off")
 
 ## One step of one component is an element.  With a step shared by all, every
 ## mass takes the steps that the light one needs.  With individual steps only
-## the light mass does, and its neighbour, which it shakes.
+## the light mass does, and the nearest ones, which it shakes.
 
 printf ("%8s %10s %10s\n", "mass", "shared", "individual");
 printf ("%8d %10d %10d\n", [1:10; shared.stats.steps(11:20)';

@@ -12,7 +12,8 @@ f = @(t, y, lambda) -lambda * (y - cos (t)) - sin (t);
 ## notices, and changes from fixed-point iteration to Newton's method.
 
 lambdas = [1, 10, 100, 1000];
-for j = 1:4
+steps = [];
+for j = 1:numel (lambdas)
   g = @(t, y) f (t, y, lambdas(j));
   explicit = ode45 (g, [0, 10], 0);
   sol = madg_solve (g, [0, 10], 0);

@@ -38,9 +38,9 @@ ylabel ("error of the Moon in km");
 ## the end.  These are the measured powers of t:
 
 late = t > 1;
-power = @(y) polyfit (log (t(late)'), log (miss (y)(late)), 1)(1);
-power_cG = power (cG)
-power_dG = power (dG)
+growth = @(y) polyfit (log (t(late)'), log (miss (y)(late)), 1)(1);
+power_cG = growth (cG)
+power_dG = growth (dG)
 
 ## Exercises
 ##

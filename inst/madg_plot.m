@@ -51,8 +51,9 @@
 ## default is the first of these that it has, or else its contributions.
 ##
 ## The options are @qcode{"Components"}, the indices of the components to show,
-## and @qcode{"Interval"}, the times @code{[t1, t2]} to show.  @var{h} holds the
-## handles of the lines or of the image.
+## and @qcode{"Interval"}, the times @code{[t1, t2]} to show.  Each acts on the
+## kinds that show components, or time.  @var{h} holds the handles of the lines,
+## the bars or the image.
 ##
 ## @example
 ## @group
