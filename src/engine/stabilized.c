@@ -13,9 +13,11 @@
    of length 2^j / rate on each rung j from 0 to top. Simple damping has only
    rung 0, and dyadic damping, for a spectrum without a gap, has them all. */
 struct madg_stabilizer {
-  double rate; /* of the stiffest mode seen */
+  double rate;     /* of the mode that is being damped */
+  double stiffest; /* the largest rate seen lately */
   int rung, top;
   int left;     /* steps on this rung; 0 when none are due */
+  double error; /* of the last Euler step */
   int setbacks; /* divergences since a long step last succeeded */
   int64_t switches;
   double known_at; /* slope is f at this time, unless a switch came since */
@@ -37,7 +39,12 @@ static void start_ladder(madg_stabilizer *s, int top) {
 
 /* After an Euler step with the given error, over that allowed. */
 static void climb(madg_stabilizer *s, double error) {
-  if (--s->left > 0 || s->top == 0)
+  /* Simple damping goes on while the stiff mode is seen to fall, so that the
+   * steps after it can grow for long. */
+  const bool falling =
+      s->top == 0 && s->left == 1 && error < 0.6 * s->error && error > 1e-7;
+  s->error = error;
+  if (falling || --s->left > 0 || s->top == 0)
     return;
   if (s->rung < s->top) {
     s->rung++;
@@ -47,19 +54,22 @@ static void climb(madg_stabilizer *s, double error) {
   }
 }
 
+/* A residual that has grown large is no longer linear, and overstates the rate,
+   so the rate may only double from one estimate to the next. */
 static void answer_divergence(madg_stabilizer *s, madg_level *level,
                               double length, double rate) {
-  const double stiffness = length * rate;
-  if (stiffness < 4) {
+  enum { SETBACKS_WITHOUT_GAP = 6 };
+  if (length * rate < 4) {
     level->leaf_step = length / 2; /* cheaper than damping */
-  } else if (++s->setbacks < 6) {
-    s->rate = s->setbacks > 1 && rate > 0.5 * s->rate ? madg_max(rate, s->rate)
-                                                      : rate;
+    return;
+  }
+  s->rate = s->stiffest > 0 ? madg_min(rate, 2 * s->stiffest) : rate;
+  s->stiffest = madg_max(s->rate, 0.9 * s->stiffest);
+  if (++s->setbacks < SETBACKS_WITHOUT_GAP) {
     s->rung = s->top = 0;
-    s->left = (int)ceil(log(stiffness));
+    s->left = (int)ceil(log(length * rate));
   } else {
-    /* Power iteration underestimates the end of a dense spectrum. */
-    s->rate = 1.1 * madg_max(rate, s->rate);
+    s->rate = s->stiffest;
     s->setbacks = 0;
     level->leaf_step = length / 2;
     start_ladder(s, 3);
