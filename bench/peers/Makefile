@@ -15,5 +15,5 @@ $(OUT)/sundials: sundials.c vectors.h $(SHARED)
 	$(CC) $(PEER_FLAGS) -o $@ $< peer.c -lsundials_cvode -lsundials_arkode \
 		-lsundials_nvecserial -lm
 
-$(OUT)/flush_subnormals.mex: flush_subnormals.c subnormals.h
+$(OUT)/flush_subnormals.mex: flush_subnormals.cc subnormals.h
 	$(MKOCTFILE) --mex -o $@ $<
