@@ -8,7 +8,8 @@
 void madg_allow(const madg_stepper *st, const madg_group *group,
                 const madg_set *set, const double *values, double *allowed) {
   const madg_settings *settings = st->settings;
-  const double relative = settings->relative_tolerance;
+  const double relative =
+      madg_max(settings->relative_tolerance, MADG_FINEST_TOLERANCE);
   /* With fixed steps the same numbers only scale the iteration's changes. */
   const double scale = st->adaptive ? 1 : 1 / relative;
   double norm = 0;

@@ -115,6 +115,9 @@ static madg_status survey(madg_stepper *st, const madg_set *set, double t,
     rest->moving[i] = !(fabs(*madg_lanes(st, st->f, i)) * span <=
                         madg_max(share * fabs(st->u[i]),
                                  1e-20 * settings->absolute_tolerance[i]));
+    /* If f reads t, only a component at zero is known to stay. */
+    rest->moving[i] |= !st->system->autonomous &&
+                       fabs(st->u[i]) > 1e-10 * settings->absolute_tolerance[i];
     rest->rate[i] = (float)response(st, i);
     rest->cap[i] = INFINITY;
     if (suspect(st, i, span))
@@ -158,8 +161,8 @@ void madg_rest_cap_growth(madg_stepper *st, const madg_set *set, double least) {
 
 static bool may_rest(const madg_stepper *st) {
   const madg_system *system = st->system;
-  return system->autonomous && system->reads && system->partial &&
-         st->uniform && st->n >= FEWEST_COMPONENTS &&
+  return (system->autonomous || system->homogeneous) && system->reads &&
+         system->partial && st->uniform && st->n >= FEWEST_COMPONENTS &&
          !(st->settings->threshold > 0);
 }
 

@@ -98,9 +98,8 @@ static void set_targets(madg_stepper *st) {
     st->round_off = 1e-10;
     return;
   }
-  st->relative =
-      settings->tolerances ? 16 * DBL_EPSILON : settings->relative_tolerance;
-  st->relative = fmax(st->relative, 4 * DBL_EPSILON);
+  st->relative = fmax(settings->tolerances ? 0 : settings->relative_tolerance,
+                      MADG_FINEST_TOLERANCE);
   /* Nodal values are far more accurate than the tolerance, so what iteration
      leaves is most of the global error. */
   const double share =

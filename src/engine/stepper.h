@@ -12,6 +12,11 @@
 #include "lanes.h"
 #include "solve.h"
 
+#include <float.h>
+
+/* Below this relative error the estimates are round-off themselves. */
+#define MADG_FINEST_TOLERANCE (16 * DBL_EPSILON)
+
 /* Components together with their selection in the system. */
 typedef struct {
   int *rows;

@@ -82,6 +82,7 @@ struct madg_system {
   bool native;       /* evaluation does not enter the interpreter */
   bool partial;      /* a few rows cost less than all of them */
   bool autonomous;   /* known not to read t */
+  bool homogeneous;  /* a row is zero at all times while its inputs are */
   bool linear;       /* df/dy is known to be constant */
   double row_cost;   /* rough nanoseconds for one row at one point */
   double point_cost; /* and for each point, however few the rows */
