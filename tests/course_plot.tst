@@ -71,6 +71,12 @@
 %! assert (get (h, "type"), "image");
 %! assert (max (get (h, "cdata")(:)), n, 0.01 * n);
 
+## Of a slab with 1024 elements in a row, only a readable part is shown.
+%!test
+%! drawn (madg_solve (@(t, y) -y, [0, 1], [1; 1], madg_set ("FixedStep", [1; 2^-10])),
+%!        "slabs");
+%! assert (diff (xlim ()) * 1024, 100, 10);
+
 ## Times that crowd at the start get a logarithmic axis.
 %!test
 %! p = madg_problem ("rober");

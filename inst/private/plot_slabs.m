@@ -45,7 +45,8 @@ function points = segments (x0, x1, y0, y1)
 
 endfunction
 
-## Whole slabs from the middle one of those that have individual steps.
+## Whole slabs from the middle one of those that have individual steps, or the
+## start of it if it is crowded.
 function interval = readable_interval (elements, most_blocks = 100)
 
   first = find (elements.depth == 0);
@@ -57,7 +58,11 @@ function interval = readable_interval (elements, most_blocks = 100)
   from = candidates(ceil (end / 2));
   to = max (from, lookup (last, first(from) + most_blocks));
   from = min (from, lookup (first, last(to) - most_blocks) + 1);
-  interval = sort ([elements.t0(first(from)), elements.t1(first(to))]);
+  finish = elements.t1(first(to));
+  if (last(to) - first(from) > 2 * most_blocks)
+    finish = elements.t0(first(from) + most_blocks);
+  endif
+  interval = sort ([elements.t0(first(from)), finish]);
   ## A margin keeps the outer walls off the frame.
   whole = sort ([elements.t0(1), elements.t1(end)]);
   interval = min (max (interval + [-0.03, 0.03] * diff (interval), whole(1)),
