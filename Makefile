@@ -47,7 +47,8 @@ bench: build
 # leaks are not reported. MADG_FUZZ multiplies the number of random cases.
 fuzz:
 	@tools/need-packages build
-	@$(SUBMAKE) -C src $(SANITIZE) OCTFILE=../build/sanitized/__madg__.oct
+	@$(SUBMAKE) -C src $(SANITIZE) EXTRA_CXXFLAGS=-O0 \
+		OCTFILE=../build/sanitized/__madg__.oct
 	@MADG_FUZZ=$${MADG_FUZZ:-20} ASAN_OPTIONS=detect_leaks=0 \
 		MADG_PRELOAD="$$(gcc -print-file-name=libasan.so) \
 		$$(gcc -print-file-name=libstdc++.so)" \

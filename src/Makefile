@@ -4,8 +4,10 @@ MKOCTFILE ?= mkoctfile
 OBJDIR ?= ../build/objects
 OCTFILE ?= __madg__.oct
 EXTRA_FLAGS ?=
+EXTRA_CXXFLAGS ?=
 
 include flags.mk
+ALL_CXXFLAGS := $(MADG_CXXFLAGS) $(EXTRA_FLAGS) $(EXTRA_CXXFLAGS)
 
 C_SOURCES := $(wildcard engine/*.c linear/*.c tape/*.c dual/*.c)
 CXX_SOURCES := $(wildcard octave/*.cc octave/*/*.cc)
@@ -33,11 +35,10 @@ PRECOMPILED := $(OBJDIR)/octave_headers.h
 $(PRECOMPILED).gch: flags.mk
 	@mkdir -p $(@D)
 	printf '#include <octave/%s.h>\n' oct interpreter parse >$(PRECOMPILED)
-	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -x c++-header $(PRECOMPILED) -o $@
+	$(MADG_CXX) $(ALL_CXXFLAGS) -x c++-header $(PRECOMPILED) -o $@
 
 $(OBJDIR)/%.cc.o: %.cc $(PRECOMPILED).gch
 	@mkdir -p $(@D)
-	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) -include $(PRECOMPILED) \
-		-MMD -MP -c $< -o $@
+	$(MADG_CXX) $(ALL_CXXFLAGS) -include $(PRECOMPILED) -MMD -MP -c $< -o $@
 
 -include $(OBJECTS:.o=.d)
