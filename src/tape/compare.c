@@ -1,6 +1,6 @@
 /* The check of a tape against the real f. Most rows agree to the last bits.
    The others are judged by a running bound on the rounding error, which is
-   large where terms cancel or where a switch is about to flip. */
+   large where terms cancel. */
 #include "tape.h"
 
 #include <float.h>
@@ -12,7 +12,8 @@ static const double rounding = 16 * DBL_EPSILON;
 static bool within(double tape, double real, double bound) {
   if (!isfinite(tape) || !isfinite(real))
     return !isfinite(tape) && !isfinite(real);
-  return fabs(tape - real) <= bound + 1e-12 * fabs(real) + DBL_MIN;
+  return fabs(tape - real) <=
+         (isfinite(bound) ? bound : 0) + 1e-12 * fabs(real) + DBL_MIN;
 }
 
 static double error_of(const double *errors, madg_term term) {
@@ -34,13 +35,18 @@ static double sum_error(const madg_graph *graph, const madg_node *node,
 static double node_error(madg_graph *graph, int k, const double *errors) {
   const madg_node *node = &graph->nodes[k];
   const double value = graph->values[k];
-  const double own = node->traits & MADG_VARIES ? rounding * fabs(value) : 0;
+  const double own = rounding * fabs(value);
+  if (!(node->traits & MADG_VARIES))
+    return madg_op_is_step((madg_op)node->op) || node->op == MADG_OP_HOLD ? 0
+                                                                          : own;
   if (node->op == MADG_OP_INPUT)
     return own;
   if (node->op == MADG_OP_SUM)
     return sum_error(graph, node, errors);
   const double a = madg_value(graph, node->a);
   const double b = madg_value(graph, node->b);
+  if (node->op == MADG_OP_WHEN || node->op == MADG_OP_UNLESS)
+    return madg_apply((madg_op)node->op, a, error_of(errors, node->b), NULL);
   double worst = 0; /* fmax passes over the corners that give NaN */
   for (int corner = 0; corner < 4; corner++) {
     const double moved = madg_apply(
@@ -72,18 +78,6 @@ static madg_status bound_errors(const madg_program *program, double t,
   return fits ? MADG_OK : MADG_NO_MEMORY;
 }
 
-/* Whether rounding could have sent the real f down another branch. */
-static madg_status guard_in_doubt(madg_tape_switches *switches, double t,
-                                  const double *y, bool *doubt) {
-  *doubt = false;
-  if (switches->guard_count == 0 || switches->count == 0)
-    return MADG_OK;
-  MADG_TRY(bound_errors(&switches->program, t, y, switches->outputs));
-  for (int g = 0; g < switches->guard_count; g++)
-    *doubt |= switches->outputs[2 * switches->count + g] >= 0.5;
-  return MADG_OK;
-}
-
 static int first_difference(const madg_tape *tape, const double *values,
                             const double *f, const double *bounds) {
   for (int i = 0; i < tape->program.n; i++)
@@ -102,13 +96,7 @@ static madg_status look_closer(madg_tape *tape, double t, const double *y,
   if (status == MADG_OK)
     *row = first_difference(tape, values, f, bounds);
   madg_release(memory, bounds);
-  if (status != MADG_OK || *row < 0)
-    return status;
-  bool doubt;
-  MADG_TRY(guard_in_doubt(&tape->switches, t, y, &doubt));
-  if (doubt)
-    *row = -1;
-  return MADG_OK;
+  return status;
 }
 
 madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,

@@ -50,8 +50,8 @@ void madg_graph_free(madg_graph *graph) {
   *graph = (madg_graph){.memory = memory, .too_large = true};
 }
 
-static madg_term append(madg_graph *graph, madg_op op, madg_term a, madg_term b,
-                        int traits) {
+static inline madg_term append(madg_graph *graph, madg_op op, madg_term a,
+                               madg_term b, int traits) {
   if (graph->node_count == graph->node_room &&
       !reserve_nodes(graph, (ptrdiff_t)graph->node_count + 1))
     return NAN;
@@ -173,6 +173,60 @@ madg_term madg_binary(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
   return simplified(graph, op, a, b);
 }
 
+/* Whether it is plain which operand of the node came from x and which from y.
+ */
+static bool made_from(const madg_node *node, madg_term x, madg_term y) {
+  const madg_term operands[2] = {node->a, node->b};
+  for (int k = 0; k < 2; k++)
+    if (madg_is_node(operands[k]) &&
+        (madg_bits(operands[k]) == madg_bits(x)) ==
+            (madg_bits(operands[k]) == madg_bits(y)))
+      return false;
+  return true;
+}
+
+/* Whether a term is the same number as the model, or a node of the same kind.
+ */
+static bool resembles(const madg_graph *graph, madg_term term,
+                      madg_term model) {
+  if (!madg_is_node(model) || !madg_is_node(term))
+    return madg_bits(term) == madg_bits(model);
+  return madg_traits(graph, term) == madg_traits(graph, model);
+}
+
+/* Where one pair of operands gave one new node, the pairs like it give copies
+   of that node, with no simplifying and no search for an equal one. */
+void madg_binary_many(madg_graph *graph, madg_op op, ptrdiff_t count,
+                      const madg_term *a, ptrdiff_t a_step, const madg_term *b,
+                      ptrdiff_t b_step, madg_term *result) {
+  for (ptrdiff_t k = 0; k < count;) {
+    const int first = graph->node_count;
+    const madg_term x = a[k * a_step];
+    const madg_term y = b[k * b_step];
+    result[k] = madg_binary(graph, op, x, y);
+    if (madg_bits(result[k++]) != madg_bits(madg_term_of(first)) ||
+        graph->node_count != first + 1 ||
+        !made_from(&graph->nodes[first], x, y))
+      continue;
+    madg_node node = graph->nodes[first];
+    const bool a_from_x = madg_is_node(x) && madg_bits(node.a) == madg_bits(x);
+    const bool b_from_x = madg_is_node(x) && madg_bits(node.b) == madg_bits(x);
+    int next = first + 1;
+    for (; k < count && next < graph->node_room &&
+           resembles(graph, a[k * a_step], x) &&
+           resembles(graph, b[k * b_step], y);
+         k++) {
+      if (madg_is_node(node.a))
+        node.a = a_from_x ? a[k * a_step] : b[k * b_step];
+      if (madg_is_node(node.b))
+        node.b = b_from_x ? a[k * a_step] : b[k * b_step];
+      graph->nodes[next] = node;
+      result[k] = madg_term_of(next++);
+    }
+    graph->node_count = next;
+  }
+}
+
 static bool reserve_summands(madg_graph *graph, ptrdiff_t more) {
   const ptrdiff_t count = graph->summand_count + more;
   if (count > MADG_MAX_SUMMANDS)
@@ -214,31 +268,28 @@ static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
 
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
                    const madg_term *terms) {
-  double constant = 0;
-  ptrdiff_t nodes = 0;
-  ptrdiff_t inputs = 0;
-  double time_weight = 0;
-  const int n = graph->n;
-  for (ptrdiff_t k = 0; k < count; k++)
-    if (!madg_is_node(terms[k])) {
-      constant += weights[k] * terms[k];
-    } else if (weights[k] != 0) {
-      nodes++;
-      inputs += madg_node_of(terms[k]) < n;
-      time_weight += madg_node_of(terms[k]) == n ? weights[k] : 0;
-    }
-  if (!reserve_summands(graph, nodes))
+  if (!reserve_summands(graph, count))
     return NAN;
-  if (nodes <= MADG_SHORT_SUM || inputs == nodes)
-    return madg_add(graph, constant,
-                    sum_of_nodes(graph, count, weights, terms, 0, INT32_MAX));
-
-  /* A long sum reads from one array: either y or computed values. */
-  madg_term sum = sum_of_nodes(graph, count, weights, terms, 0, n);
-  sum = madg_add(graph, sum,
+  const int n = graph->n;
+  double constant = 0;
+  double time_weight = 0;
+  for (ptrdiff_t k = 0; k < count; k++)
+    if (!madg_is_node(terms[k]))
+      constant += weights[k] == 0 ? 0 : weights[k] * terms[k];
+    else if (madg_node_of(terms[k]) == n)
+      time_weight += weights[k];
+  madg_term sum;
+  if (count <= MADG_SHORT_SUM) {
+    sum = sum_of_nodes(graph, count, weights, terms, 0, INT32_MAX);
+  } else {
+    /* A long sum reads from one array: either y or computed values. */
+    sum = sum_of_nodes(graph, count, weights, terms, 0, n);
+    sum =
+        madg_add(graph, sum,
                  sum_of_nodes(graph, count, weights, terms, n + 1, INT32_MAX));
-  sum = madg_add(graph, sum, madg_mul(graph, time_weight, madg_term_of(n)));
-  return madg_add(graph, constant, sum);
+    sum = madg_add(graph, sum, madg_mul(graph, time_weight, madg_term_of(n)));
+  }
+  return constant == 0 ? sum : madg_add(graph, constant, sum);
 }
 
 double madg_add_table(madg_graph *graph, ptrdiff_t count,

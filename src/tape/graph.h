@@ -151,6 +151,11 @@ static inline madg_term madg_div(madg_graph *g, madg_term a, madg_term b) {
   return madg_binary(g, MADG_OP_DIVIDE, a, b);
 }
 
+/* result[k] = op (a[k * a_step], b[k * b_step]), faster than one by one. */
+void madg_binary_many(madg_graph *graph, madg_op op, ptrdiff_t count,
+                      const madg_term *a, ptrdiff_t a_step, const madg_term *b,
+                      ptrdiff_t b_step, madg_term *result);
+
 /* The sum of weights[k] terms[k], where the weights are numbers. */
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
                    const madg_term *terms);

@@ -95,13 +95,33 @@ static bool looks_too_large(reader *r) {
   return (total - longest) / SAMPLES * count > (double)entry_limit(r->program);
 }
 
+/* Whether output i reads what the one before it does, moved on by one. */
+static bool is_shifted(const madg_program *program, int i) {
+  const madg_place task = program->output_places[i];
+  const madg_run *run = &program->runs[task.run];
+  const madg_shape *shape = &program->shapes[run->shape];
+  const int *strides = program->slots + run->slots + shape->slot_count;
+  if (task.position == 0 || strides[MADG_RESULT_SLOT] != 1)
+    return false;
+  for (int s = MADG_FIXED_SLOTS; s < shape->slot_count; s++)
+    if (shape->origins[s] != MADG_FROM_TIME &&
+        (shape->origins[s] != MADG_FROM_STATE || strides[s] != 1))
+      return false;
+  return true;
+}
+
 static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
   const madg_program *program = r->program;
   const ptrdiff_t limit = entry_limit(program);
   ptrdiff_t room = 0;
   for (int i = 0; i < program->output_count; i++) {
-    search(r, i);
-    sort_found(r);
+    if (is_shifted(program, i)) {
+      for (int k = 0; k < r->found_count; k++)
+        r->found[k]++;
+    } else {
+      search(r, i);
+      sort_found(r);
+    }
     start[i + 1] = start[i] + r->found_count;
     if (start[i + 1] > limit || r->visits > 4 * limit)
       return false;

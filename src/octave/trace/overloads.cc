@@ -81,6 +81,13 @@ octave_value_list Call::original(const octave_value_list &others) const {
   return octave::feval(function.function_value(), others, nargout);
 }
 
+octave_value_list Call::on_plain_values() const {
+  octave_value_list values = args;
+  for (int k = 0; k < count(); k++)
+    values(k) = plain(args(k));
+  return original(values);
+}
+
 void install_tracing() {
   if (Traced::static_type_id() < 0) {
     Traced::register_type(the_interpreter().get_type_info());

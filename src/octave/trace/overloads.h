@@ -28,6 +28,9 @@ struct Call {
 
   // Octave's own function of this name, on any arguments.
   octave_value_list original(const octave_value_list &others) const;
+
+  // The same on these arguments, which must be piecewise constant.
+  octave_value_list on_plain_values() const;
 };
 
 struct Overload {

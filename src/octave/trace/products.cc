@@ -3,6 +3,8 @@
 
 #include "traced.h"
 
+#include <algorithm>
+
 namespace madg {
 namespace {
 
@@ -32,6 +34,26 @@ octave_value sparse_times_full(const Sparse &rows, const Tensor &right) {
   return result.value();
 }
 
+// The commonest case, in which a row's weights are already side by side.
+octave_value constants_times_column(const SparseMatrix &rows,
+                                    const Tensor &right) {
+  check_size(static_cast<double>(rows.nnz()));
+  Tensor result(dim_vector(rows.columns(), 1));
+  madg_term *sums = result.real_parts_to_set();
+  const madg_term *column = right.real_parts();
+  const Index *start = rows.cidx();
+  const Index *index = rows.ridx();
+  std::vector<madg_term> terms(static_cast<std::size_t>(rows.rows()));
+  for (Index i = 0, count = rows.columns(); i < count; i++) {
+    madg_term *next = terms.data();
+    for (Index e = start[i]; e < start[i + 1]; e++)
+      *next++ = column[index[e]];
+    sums[i] = madg_sum(graph(), start[i + 1] - start[i], rows.data() + start[i],
+                       terms.data());
+  }
+  return result.value();
+}
+
 octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   double entries = 0;
   for (Index k = 0; k < rows.numel(); k++)
@@ -39,11 +61,19 @@ octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   check_size(entries);
   Tensor result(dim_vector(rows.columns(), right.columns()));
   Accumulator sum;
+  const Index count = rows.rows();
+  const madg_term *weights = rows.real_parts();
+  const bool weighted =
+      rows.is_real() && right.is_real() &&
+      std::none_of(weights, weights + rows.numel(), madg_is_node);
   for (Index j = 0; j < right.columns(); j++)
     for (Index i = 0; i < rows.columns(); i++) {
-      for (Index k = 0, count = rows.rows(); k < count; k++)
+      for (Index k = 0; k < count && !weighted; k++)
         sum.add(rows(i * count + k), right(j * count + k));
-      result.set(i, j, sum.take());
+      result.set(i, j,
+                 weighted ? madg_sum(graph(), count, weights + i * count,
+                                     right.real_parts() + j * count)
+                          : sum.take());
       check_progress();
     }
   return result.value();
@@ -166,9 +196,8 @@ std::vector<Number> transform(const std::vector<Number> &x, double sign) {
   return y;
 }
 
-template <int sign> octave_value_list fourier(const Call &call) {
-  call.expect(1, 1);
-  const Tensor x(call.args(0));
+// Along the first dimension that is not 1.
+octave_value transform_columns(const Tensor &x, int sign) {
   const Index n = x.dims()(x.dims().first_non_singleton());
   Tensor y(x.dims());
   for (Index first = 0; first < x.numel(); first += n) {
@@ -180,6 +209,19 @@ template <int sign> octave_value_list fourier(const Call &call) {
       y.set(at++, sign > 0 ? z / static_cast<double>(n) : z);
   }
   return y.value();
+}
+
+template <int sign> octave_value_list fourier(const Call &call) {
+  call.expect(1, 1);
+  return transform_columns(Tensor(call.args(0)), sign);
+}
+
+template <int sign> octave_value_list planar_fourier(const Call &call) {
+  call.expect(1, 1);
+  const octave_value once = transform_columns(Tensor(call.args(0)), sign);
+  if (once.dims().isvector())
+    return once;
+  return transposed(transform_columns(Tensor(transposed(once)), sign));
 }
 
 } // namespace
@@ -194,8 +236,10 @@ octave_value matrix_product(const octave_value &a, const octave_value &b) {
     if (terms.iscomplex())
       return sparse_times_full(terms.sparse_complex_matrix_value().transpose(),
                                Tensor(b));
-    return sparse_times_full(terms.sparse_matrix_value().transpose(),
-                             Tensor(b));
+    const SparseMatrix rows = terms.sparse_matrix_value().transpose();
+    if (!is_traced(a) && b.isreal() && b.columns() == 1)
+      return constants_times_column(rows, Tensor(b));
+    return sparse_times_full(rows, Tensor(b));
   }
   if (has_sparse_storage(b))
     return transposed(matrix_product(transposed(b), transposed(a)));
@@ -203,8 +247,14 @@ octave_value matrix_product(const octave_value &a, const octave_value &b) {
 }
 
 Overloads product_overloads() {
-  return {{"kron", kron},     {"conv2", convolve},  {"convn", convolve},
-          {"filter", filter}, {"fft", fourier<-1>}, {"ifft", fourier<1>}};
+  return {{"kron", kron},
+          {"conv2", convolve},
+          {"convn", convolve},
+          {"filter", filter},
+          {"fft", fourier<-1>},
+          {"ifft", fourier<1>},
+          {"fft2", planar_fourier<-1>},
+          {"ifft2", planar_fourier<1>}};
 }
 
 } // namespace madg

@@ -120,8 +120,7 @@ template <Reducer reducer, bool logical = false>
 octave_value_list reduce(const Call &call) {
   call.expect(1, 2);
   if (call.args(0).isempty())
-    return call.original(
-        ovl(plain(call.args(0))).append(call.args.slice(1, call.count() - 1)));
+    return call.on_plain_values();
   return reduced(call.args(0), dimension(call, 1), reducer).value(logical);
 }
 
@@ -130,6 +129,9 @@ Number zero_unless(Number condition, Number z) {
 }
 
 octave_value_list sum(const Call &call) {
+  // The options that name a class or a precision change nothing for doubles.
+  if (call.args(call.count() - 1).is_string() && !call.args(0).islogical())
+    return sum({call.name, call.args.slice(0, call.count() - 1), call.nargout});
   const Masked part = masked(call.args(0));
   if (call.count() == 1 && part.mask.is_defined()) {
     const dim_vector column(part.whole.numel(), 1);
@@ -181,7 +183,7 @@ octave_value_list extreme(const Call &call) {
   if (call.count() == 2)
     return map_elements(call.args(0), call.args(1), function);
   if (call.args(0).isempty())
-    return call.original(ovl(plain(call.args(0))));
+    return call.on_plain_values();
   const int dim = dimension(call, 2);
   octave_value_list results(
       reduced(call.args(0), dim, folded<function>).value());

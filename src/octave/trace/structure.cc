@@ -65,10 +65,7 @@ octave_value_list create(const Call &call) {
 
 // Functions that would inspect the storage instead of asking for numbers.
 octave_value_list on_plain_values(const Call &call) {
-  octave_value_list args = call.args;
-  for (int k = 0; k < call.count(); k++)
-    args(k) = plain(args(k));
-  return call.original(args);
+  return call.on_plain_values();
 }
 
 octave_value_list is_equal(const Call &call) {
@@ -181,6 +178,8 @@ Overloads structure_overloads() {
           {"vertcat", move<0, every>},
           {"cat", move<1, every>},
           {"blkdiag", move<0, every>},
+          {"toeplitz", move<0, 1>},
+          {"hankel", move<0, 1>},
           {"repmat", move<0, 0>},
           {"repelem", move<0, 0>},
           {"tril", move<0, 0>},

@@ -5,6 +5,7 @@
 #include "traced.h"
 
 #include <octave/oct-map.h>
+#include <octave/parse.h>
 
 #include <algorithm>
 #include <cmath>
@@ -186,14 +187,50 @@ struct Interpolation {
   double outside = std::numeric_limits<double>::quiet_NaN();
 };
 
-// At fixed points, most methods are a matrix that multiplies the values.
+octave_value interpolate_table(const Call &call, const Interpolation &in) {
+  // The piecewise polynomial of "next" is closed on the wrong side.
+  const bool mirrored = in.method == "next";
+  const bool steps = mirrored || in.method == "previous";
+  NDArray x = in.x.array_value();
+  const bool descending = x(0) > x(x.numel() - 1);
+  if (descending && steps)
+    refuse_function();
+  octave_value v =
+      in.v.dims().isvector() ? in.v.reshape(dim_vector(in.length, 1)) : in.v;
+  if (mirrored || descending) {
+    std::reverse(x.fortran_vec(), x.fortran_vec() + x.numel());
+    v = octave::feval("flipud", v, 1)(0);
+  }
+  x = mirrored ? -x : x;
+  const Pieces pieces(
+      call.original(ovl(x, v, mirrored ? "previous" : in.method, "pp"))(0),
+      !steps && in.method != "nearest");
+  const auto ends = std::minmax_element(x.data(), x.data() + x.numel());
+  return tabulate(Tensor(in.at), pieces.outputs(),
+                  [&](Number at, Index output) {
+                    at = mirrored ? negative(at) : at;
+                    const Number value = pieces(at.re, output);
+                    if (in.extrapolates)
+                      return value;
+                    return choose(both(less_equal(*ends.first, at),
+                                       less_equal(at, *ends.second)),
+                                  value, in.outside);
+                  });
+}
+
+// All methods but one are a matrix of weights that multiplies the values.
 octave_value interpolate_values(const Call &call, const Interpolation &in) {
-  if (is_traced(in.at) || is_traced(in.x) || in.method == "pchip" ||
-      in.method == "cubic" || in.length > 2000)
-    return call.original(call.args)(0);
-  const octave_value points = in.at.reshape(dim_vector(in.at.numel(), 1));
+  if (in.method == "pchip" || in.method == "cubic" ||
+      in.length > (is_traced(in.at) ? 300 : 2000))
+    refuse_function();
   const auto with = [&](const Matrix &values, double outside) {
-    return call.original(ovl(in.x, values, points, in.method,
+    Interpolation other = in;
+    other.v = values;
+    other.at = in.at.reshape(dim_vector(in.at.numel(), 1));
+    other.outside = outside;
+    if (is_traced(in.at))
+      return interpolate_table(call, other);
+    return call.original(ovl(in.x, values, other.at, in.method,
                              in.extrapolates ? octave_value("extrap")
                                              : octave_value(outside)))(0);
   };
@@ -208,25 +245,10 @@ octave_value interpolate_values(const Call &call, const Interpolation &in) {
 
 octave_value_list interpolate(const Call &call) {
   const Interpolation in(call);
-  if (is_traced(in.v) || is_traced(in.x))
-    return interpolate_values(call, in);
-  // The piecewise polynomial of "next" is closed on the wrong side.
-  const bool mirrored = in.method == "next";
-  const NDArray x = mirrored ? -in.x.array_value() : in.x.array_value();
-  const std::string method = mirrored ? "previous" : in.method;
-  const Pieces pieces(call.original(ovl(x, in.v, method, "pp"))(0),
-                      method != "nearest" && method != "previous");
-  const auto ends = std::minmax_element(x.data(), x.data() + x.numel());
-  return tabulate(Tensor(in.at), pieces.outputs(),
-                  [&](Number at, Index output) {
-                    at = mirrored ? negative(at) : at;
-                    const Number value = pieces(at.re, output);
-                    if (in.extrapolates)
-                      return value;
-                    return choose(both(less_equal(*ends.first, at),
-                                       less_equal(at, *ends.second)),
-                                  value, in.outside);
-                  });
+  if (in.length < 2)
+    refuse_function();
+  return is_traced(in.v) ? interpolate_values(call, in)
+                         : interpolate_table(call, in);
 }
 
 octave_value_list lookup(const Call &call) {
@@ -238,7 +260,7 @@ octave_value_list lookup(const Call &call) {
   const double *end = first + table.numel();
   if (options.find_first_not_of("lr") != std::string::npos ||
       table.numel() < 2 || !std::is_sorted(first, end))
-    refuse_function();
+    return call.on_plain_values();
   const int left = options.find('l') != std::string::npos;
   const int right = options.find('r') != std::string::npos;
   const double offset = store({first + left, end - right});

@@ -18,6 +18,19 @@ octave_value value_of(Number z, bool logical) {
               logical);
 }
 
+// The one operation that a function is for real operands, or else INPUT.
+madg_op real_operation(Binary function) {
+  static const std::pair<Binary, madg_op> operations[] = {
+      {operator+, MADG_OP_ADD},
+      {operator-, MADG_OP_SUBTRACT},
+      {operator*, MADG_OP_MULTIPLY},
+      {operator/, MADG_OP_DIVIDE}};
+  for (const auto &[candidate, op] : operations)
+    if (candidate == function)
+      return op;
+  return MADG_OP_INPUT;
+}
+
 octave_value map_arrays(const octave_value &a, const octave_value &b,
                         Binary function, bool logical) {
   Tensor left(a);
@@ -31,8 +44,19 @@ octave_value map_arrays(const octave_value &a, const octave_value &b,
   if (right_step)
     right = broadcast(right, dims);
   Tensor result(dims);
-  for (Index k = 0, count = result.numel(); k < count; k++)
-    result.set(k, function(left(k * left_step), right(k * right_step)));
+  const madg_op op =
+      function == power && right.numel() == 1 && !madg_is_node(right(0).re)
+          ? MADG_OP_POWER
+          : real_operation(function);
+  // Short arrays go one by one, which finds what has been computed before.
+  if (op != MADG_OP_INPUT && left.is_real() && right.is_real() &&
+      result.numel() > 256)
+    madg_binary_many(graph(), op, result.numel(), left.real_parts(), left_step,
+                     right.real_parts(), right_step,
+                     result.real_parts_to_set());
+  else
+    for (Index k = 0, count = result.numel(); k < count; k++)
+      result.set(k, function(left(k * left_step), right(k * right_step)));
   return result.value(logical);
 }
 

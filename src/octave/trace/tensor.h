@@ -47,6 +47,16 @@ public:
     set(row + column * rows(), z);
   }
 
+  bool is_real() const {
+    return m_imaginary.isempty();
+  }
+  const madg_term *real_parts() const {
+    return m_real.data();
+  }
+  madg_term *real_parts_to_set() {
+    return m_real.fortran_vec();
+  }
+
   // A traced value, or a plain one if there are no nodes.
   octave_value value(bool logical = false) const;
 

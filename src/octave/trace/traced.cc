@@ -70,6 +70,13 @@ bool is_mask_for(const octave_value_list &index, const octave_value &terms) {
          index(0).numel() == terms.numel() && !terms.issparse();
 }
 
+// Versions of Octave differ in what a number does to a logical array.
+bool stays_logical() {
+  octave_value sample(boolMatrix(1, 2, false));
+  sample.assign(octave_value::op_asn_eq, "(", {ovl(1)}, 1.0);
+  return sample.islogical();
+}
+
 octave_value_list plain_index(octave_value_list index) {
   for (Index k = 0; k < index.length(); k++)
     if (is_traced(index.xelem(k)))
@@ -206,6 +213,8 @@ void Traced::assign(const octave_value_list &index,
                     const octave_value &source) {
   if (is_settled())
     enlist(Recording::active());
+  if (m_logical && !source.islogical() && !source.isnull() && stays_logical())
+    return assign(index, map_elements(source, truth, true));
   if (!is_mask_for(index, terms()) || !assign_where(index(0), source)) {
     octave_value from = source.isnull() ? source : terms_of(source);
     if (from.issparse() && !m_terms.issparse())
@@ -281,6 +290,14 @@ bool Traced::is_true() const {
   for (Index k = 0; k < conditions.numel(); k++)
     all.push_back(conditions(k));
   return !all.empty() && decide(all_of(all).re) != 0;
+}
+
+octave_value Traced::all(int dim) const {
+  return decided().all(dim);
+}
+
+octave_value Traced::any(int dim) const {
+  return decided().any(dim);
 }
 
 octave_value terms_of(const octave_value &value) {

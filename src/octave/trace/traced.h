@@ -106,6 +106,8 @@ public:
   octave_value diag(octave_idx_type m, octave_idx_type n) const override;
   octave_value map(unary_mapper_t mapper) const override;
   bool is_true() const override;
+  octave_value all(int dim) const override; // as switch statements call it
+  octave_value any(int dim) const override;
 
   // Whatever asks for numbers gets them only if they are piecewise constant.
   octave::idx_vector index_vector(bool require_integers) const override {
@@ -134,6 +136,9 @@ public:
   }
   boolNDArray bool_array_value(bool) const override {
     return decided().bool_array_value();
+  }
+  octave_value fast_elem_extract(octave_idx_type k) const override {
+    return with_terms(terms().fast_elem_extract(k));
   }
   octave_idx_type nnz() const override {
     return decided().nnz();

@@ -8,6 +8,7 @@
 #include <octave/parse.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <sstream>
 
@@ -136,13 +137,34 @@ private:
       f[i] = values(i).imag() == 0 ? values(i).real() : missing;
   }
 
-  bool agrees(madg_tape *tape, double t, const double *y, const double *f) {
+  int differing_row(madg_tape *tape, double t, const double *y,
+                    const double *f) {
     int row = -1;
     if (madg_tape_compare(tape, t, y, f, &row) != MADG_OK)
-      return fail_for_size();
-    return row < 0 || fail(at_time("f and its trace differ in component " +
-                                       std::to_string(row + 1),
-                                   t));
+      fail_for_size();
+    return row;
+  }
+
+  // Right at a switch, rounding may send f and its tape different ways.
+  bool agrees_nearby(madg_tape *tape, double t, const double *y, double shift) {
+    std::vector<double> state(y, y + m_n);
+    std::vector<double> f(state.size());
+    // Unequal shifts also part components that are equal.
+    for (std::size_t i = 0; i < state.size(); i++)
+      state[i] *= 1 + shift * (1 + std::sin(static_cast<double>(i)) / 2);
+    t *= 1 + shift;
+    return madg_tape_switches_admit(&tape->switches, t, state.data()) &&
+           call_f(t, state.data(), f.data()).empty() &&
+           differing_row(tape, t, state.data(), f.data()) < 0;
+  }
+
+  bool agrees(madg_tape *tape, double t, const double *y, const double *f) {
+    const int row = differing_row(tape, t, y, f);
+    if (row >= 0 && !agrees_nearby(tape, t, y, -1e-11) &&
+        !agrees_nearby(tape, t, y, 1e-11))
+      fail(at_time(
+          "f and its trace differ in component " + std::to_string(row + 1), t));
+    return m_failure.empty();
   }
 
   bool agrees_with_call(madg_tape *tape, double t, const double *y) {

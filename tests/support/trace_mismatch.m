@@ -1,0 +1,29 @@
+## How the tape of F differs from F at the times T and the columns of Y, or
+## from its central differences; empty if it does not.
+
+function problem = trace_mismatch (f, t, y)
+
+  r = __madg__ ("trace", f, t, y);
+  problem = r.note;
+  if (r.leaked != 0)
+    problem = "memory is not given back";
+  endif
+  for k = 1:numel (t) * isempty (problem)
+    g = @(y) full (double (f (t(k), y)(:)));
+    expected = g (y(:,k));
+    scale = 1 + norm (expected, Inf) + norm (r.J{k}, Inf);
+    if (! all (abs (r.f(:,k) - expected) <= 1e-12 * scale))
+      problem = sprintf ("values differ at point %d", k);
+    elseif (any (r.margins{k} < 0 | isnan (r.margins{k})))
+      problem = sprintf ("a margin is negative at point %d", k);
+    endif
+    ## A kink may lie between the samples, but not for two step lengths.
+    v = cos (k + 3 * (1:rows (y))');
+    slope = @(h) (g (y(:,k) + h * v) - g (y(:,k) - h * v)) / (2 * h);
+    agrees = @(h) abs (slope (h) - r.J{k} * v) <= 1e-5 * scale;
+    if (! all (agrees (1e-6)) && ! all (agrees (1e-6) | agrees (1e-8)))
+      problem = sprintf ("derivatives differ at point %d", k);
+    endif
+  endfor
+
+endfunction

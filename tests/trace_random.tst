@@ -1,0 +1,90 @@
+## Seeded random expressions give the same values on the tape as in Octave, and
+## the same derivatives as differences.  MADG_FUZZ multiplies their number.
+
+## An expression for a column of n entries.  Every form stays real and finite.
+%!function e = column (depth, n)
+%!  leaves = {"y", "y", "flipud (y)", "y([2:end, 1])", "(y + t)", "c", ...
+%!            "repmat (y(end), n, 1)", "(c .* y)", "[0; y(1:end-1)]"};
+%!  forms = {"(A + B)", "(A - B)", "(A .* B)", "(A ./ (2 + cos (B)))", ...
+%!    "(K * A)", "(D * A)", "(R * A + B)", "(A - R)", "(-A)", "(R * A - R * B)", ...
+%!    "sin (A)", "cos (A)", "tanh (A)", "atan (A)", "exp (sin (A))", ...
+%!    "log (1 + A .^ 2)", "sqrt (1 + A .^ 2)", "(2 + sin (A)) .^ cos (B)", ...
+%!    "sin (A) .^ 3", "hypot (A, R)", "atan2 (A, R)", "abs (A + R)", ...
+%!    "max (A, B + R)", "min (R, A)", "((A > R) .* B)", "sign (A - R)", ...
+%!    "mod (A + R, 1.37)", "floor (A + R)", "merge (A < R, B, t)", ...
+%!    "masked (A + R, B)", "branched (A, B, R)", "stepped (A, B)", ...
+%!    "(mean (A) * B)", "(A / sqrt (1 + sumsq (B)))", "(cumsum (A) / n)", ...
+%!    "(max (A + c) - B)", "diff ([R; A])", "(sin (A - B') * c / n)", ...
+%!    "real (exp (1i * A) .* (B + R * 1i))", "conv ([0; A; R], [1; R; 2], 'valid')", ...
+%!    "interp1 (-1:0.5:1, [1, 3, 0, 2, 1], sin (A + R))", "shared (A, B)", ...
+%!    "[(eye (2) + kron (sin (A(1:2)), cos (B(1:2)')) / 4) \\ c(1:2); A(3:end)]"};
+%!  if (depth == 0 || rand () < 0.1)
+%!    e = leaves{randi(numel (leaves))};
+%!    return;
+%!  endif
+%!  e = "";
+%!  for letter = forms{randi(numel (forms))}
+%!    if (any (letter == "AB"))
+%!      letter = ["(", column(depth - 1, n), ")"];
+%!    elseif (letter == "R")
+%!      letter = sprintf ("(%.6f)", 2 * rand () - 1);
+%!    endif
+%!    e = [e, letter];
+%!  endfor
+%!endfunction
+
+%!function a = masked (a, b)
+%!  m = a > 0;
+%!  a(m) = log (a(m)) .* b(m);
+%!endfunction
+
+%!function a = branched (a, b, threshold)
+%!  if (a(1) > threshold || all (b < threshold))
+%!    a = b;
+%!  endif
+%!endfunction
+
+%!function d = stepped (a, b)
+%!  d = a(1);
+%!  for k = 2:numel (a)
+%!    d(end+1,1) = a(k) * b(k-1) - d(k-1) / 2;
+%!  endfor
+%!endfunction
+
+%!function d = shared (a, b)
+%!  flux = a .* b;
+%!  d = flux - flux([end, 1:end-1]) + a;
+%!endfunction
+
+## Any rows, at any number of lanes, are those of the whole.
+%!function problem = part_mismatch (f, t, y)
+%!  chosen = union (find (rand (rows (y), 1) < rand ()), randi (rows (y)));
+%!  whole = __madg__ ("trace", f, t(1), y(:,1));
+%!  lanes = ones (1, randi (14));
+%!  part = __madg__ ("trace", f, t(lanes), y(:,lanes),
+%!                   struct ("frozen", true, "rows", chosen));
+%!  mask = sparse (chosen, chosen, 1, rows (y), rows (y));
+%!  problem = "";
+%!  if (! isequal (part.f, mask * whole.f(:,lanes))
+%!      || ! isequal (mask * whole.J{1}, part.J{:}))
+%!    problem = "some rows differ from all";
+%!  endif
+%!endfunction
+
+%!test
+%! factor = max (1, str2double (getenv ("MADG_FUZZ")));
+%! for seed = 1:150 * factor
+%!   rand ("state", seed);
+%!   n = [2, 3, 7, 13, 40, 90](randi (6));
+%!   [c, D] = deal (rand (n, 1), (rand (n) - 0.5) / sqrt (n));
+%!   K = sparse (D .* (rand (n) < 3 / n));
+%!   expression = column (randi (4), n);
+%!   g = str2func (["@(t, y, n, c, D, K) ", expression]);
+%!   f = @(t, y) g (t, y, n, c, D, K);
+%!   [t, y] = deal (rand (1, 3), 2 * rand (n, 3) - 1);
+%!   problem = trace_mismatch (f, t, y);
+%!   if (isempty (problem))
+%!     problem = part_mismatch (f, t, y);
+%!   endif
+%!   assert (isempty (problem), "seed %d, %s: %s", seed, expression, problem);
+%! endfor

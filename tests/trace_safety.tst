@@ -1,0 +1,185 @@
+## What a tape cannot repeat must be noticed, and must do no harm.
+
+%!function sol = solved (f, y0 = 1, T = 2)
+%!  sol = madg_solve (f, [0, T], y0, odeset ("RelTol", 1e-9, "AbsTol", 1e-11));
+%!endfunction
+
+%!function falls_back (f, cause, expected = exp (-2))
+%!  sol = solved (f);
+%!  assert (! sol.stats.traced);
+%!  assert (! isempty (strfind (sol.stats.note, cause)), sol.stats.note);
+%!  assert (sol.y(end), expected, 1e-6);
+%!endfunction
+
+%!function dy = swallows (t, y)
+%!  try
+%!    dy = -y + 0 * besselj (0, y);
+%!  catch
+%!    dy = -1;  # equal to the true value at the start
+%!  end_try_catch
+%!endfunction
+%!test falls_back (@swallows, "besselj");
+
+%!function dy = swallows_own (t, y)
+%!  try
+%!    dy = -y + 0 * double (int8 (y));
+%!  catch
+%!    dy = -1;
+%!  end_try_catch
+%!endfunction
+%!test falls_back (@swallows_own, "f ");
+
+%!test falls_back (@(t, y) -y + (rand () > 2), "random");
+%!test falls_back (@(t, y) -y + 0 * randi (3), "random");
+%!test falls_back (@(t, y) -y + 0 * time (), "clock");
+%!test falls_back (@(t, y) -y + 0 * double (single (1) * y), "single");
+%!test falls_back (@(t, y) -y + 0 * double (int32 (1) + t), "int32");
+%!test falls_back (@(t, y) -y + 0 * numel (0:t), "f ");
+%!test falls_back (@(t, y) -y + 0 * numel (sprintf ("%g", y)), "sprintf");
+%!test falls_back (@(t, y) -fzero (@(x) x - y, [-1, 2]), "fzero");
+%!test falls_back (@(t, y) -y + 0 * lsode (@(x, s) -x, y, [0, 1])(2), "lsode");
+
+%!function dy = prints (t, y)
+%!  if (t > 1)
+%!    printf ("x");
+%!  endif
+%!  dy = -y;
+%!endfunction
+%!function dy = echoes (t, y)
+%!  dy = -y
+%!endfunction
+%!assert (numel (evalc ("falls_back (@prints, 'prints')")) > 10)
+%!assert (numel (evalc ("falls_back (@echoes, 'prints')")) > 100)
+
+%!function dy = stores (t, y)
+%!  global STORED
+%!  STORED.last = y;
+%!  dy = -y;
+%!endfunction
+%!test
+%! global STORED
+%! falls_back (@stores, "f ");
+%! assert (typeinfo (STORED.last), "scalar");
+%! clear -global STORED
+
+%!function dy = remembers (t, y)
+%!  persistent last;
+%!  if (nargin == 0)
+%!    dy = last;
+%!  else
+%!    last = {y};
+%!    dy = -y;
+%!  endif
+%!endfunction
+%!test
+%! r = __madg__ ("trace", @remembers, 0, [3; 4]);
+%! assert (r.note, "f keeps t or y from one call to the next");
+%! left = remembers (){1};
+%! assert ({class(left), sum(left), left' * left, sqrt(left(2)), [left; 1]},
+%!         {"double", 7, 25, 2, [3; 4; 1]});
+%! left(3) = 5;
+%! assert (num2str (left'), "3  4  5");
+%! falls_back (@remembers, "f ");
+
+%!function dy = counts (t, y)
+%!  persistent calls = 0;
+%!  calls++;
+%!  dy = -y;
+%!endfunction
+%!test falls_back (@counts, "persistent variable calls");
+
+## The latch must be open again when the callbacks start.
+%!function dy = latches (t, y)
+%!  persistent late = false;
+%!  if (t > 1.999999)
+%!    late = true;
+%!  endif
+%!  dy = -y * (1 + 1e-3 * late * (t < 1));
+%!endfunction
+%!test falls_back (@latches, "persistent variable late");
+
+%!function dy = caches (t, y)
+%!  persistent rate;
+%!  global SAME
+%!  if (isempty (rate))
+%!    rate = 1;
+%!  endif
+%!  SAME = [1, 2];
+%!  dy = -rate * y;
+%!endfunction
+%!test
+%! assert (solved (@caches).stats.traced);
+%! clear -global SAME
+
+## Parameters that change between calls are seen.
+%!function dy = reads_global (t, y)
+%!  global RATE
+%!  dy = -RATE * y;
+%!endfunction
+%!test
+%! global RATE
+%! for RATE = [1, 2]
+%!   sol = solved (@reads_global);
+%!   assert ({sol.stats.traced, sol.y(end)}, {true, exp(-2 * RATE)}, 1e-8);
+%! endfor
+%! clear -global RATE
+
+## A tape that is right at the start only is found out.
+%!function v = calls_so_far ()
+%!  persistent calls = 0;
+%!  v = ++calls;
+%!endfunction
+%!test
+%! f = @(t, y) -y * (1 + (calls_so_far () > 2));
+%! assert (strncmp (solved (f).stats.note, "f and its trace differ", 22));
+
+## Errors of the user's own come through, and the tracer's leave no mark.
+%!function dy = fails_late (t, y)
+%!  if (t > 1)
+%!    error ("own:id", "too late");
+%!  endif
+%!  dy = -y;
+%!endfunction
+%!error id=own:id solved (@fails_late)
+%!test
+%! lasterr ("before");
+%! solved (@(t, y) -besselj (0, y));
+%! assert (lasterr (), "before");
+%! assert (isfinite (rand ()));
+
+## A user's function hides Octave's of the same name.
+%!test
+%! eval ("function r = sinc (x), r = x; endfunction");
+%! unwind_protect
+%!   sol = solved (@(t, y) -sinc (y));
+%!   assert ({sol.stats.traced, sol.y(end)}, {true, exp(-2)}, 1e-8);
+%! unwind_protect_cleanup
+%!   clear sinc;
+%! end_unwind_protect
+
+## Solves inside f, with constants and with its own arguments.
+%!test
+%! inner = @(a, y0) solved (@(s, x) -a * x, y0, 1).y(end);
+%! sol = solved (@(t, y) -y * inner (1, e));
+%! assert ({sol.stats.traced, sol.y(end)}, {true, exp(-2)}, 1e-7);
+%! falls_back (@(t, y) -inner (1, e * y), "f ");
+%! falls_back (@(t, y) -y + 0 * inner (y, 1), "f ");
+
+## Clearing functions, even from inside f, does not take the overloads away.
+%!test
+%! code = ["f = @(t, y) -sum (y); madg_solve (f, [0, 1], 1).x; clear all;", ...
+%!         "s = madg_solve (@(t, y) -max (sum (y), 0), [0, 1], 1);", ...
+%!         "printf ('traced %d', s.stats.traced)"];
+%! [status, output] = in_new_octave (code);
+%! assert ({status, output(1:8)}, {0, "traced 1"});
+
+## Sizes past the limits are refused, and huge patterns are not built.
+%!test
+%! r = __madg__ ("trace", @(t, y) y + 0 * numel (y * y'), 0, ones (8000, 1));
+%! assert ({r.note, r.leaked}, {"f is too large to trace", 0});
+%!test
+%! y = cos ((1:1e5)');
+%! r = __madg__ ("trace", @(t, y) sum (y) - y, 0, y);
+%! assert ({r.reads, r.J{1}}, {sparse(0, 0), []});
+%! assert (r.f, sum (y) - y, 1e-9);
+%! assert (r.peak < 2e7);
