@@ -9,7 +9,9 @@ static bool varies(const madg_graph *graph, madg_term a, madg_term b) {
 static madg_switch_kind kind_of(const madg_graph *graph, madg_term a,
                                 madg_term b, madg_switch_kind on_state) {
   const int traits = madg_traits(graph, a) | madg_traits(graph, b);
-  return traits & MADG_READS_STATE ? on_state : MADG_TIME_SWITCH;
+  if (traits & MADG_READS_STATE)
+ return on_state;
+ return on_state == MADG_STATE_KINK ? MADG_TIME_KINK : MADG_TIME_JUMP;
 }
 
 /* Whether a new kink in a and b would never be locked. */
@@ -44,6 +46,11 @@ static madg_term held_step(madg_graph *graph, madg_op op, madg_term a,
 
 madg_term madg_step(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
   return held_step(graph, op, a, b, MADG_STATE_JUMP);
+}
+
+void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count) {
+  int *seen = &graph->switches_seen[kind_of(graph, a, b, MADG_STATE_JUMP)];
+  *seen = *seen > count ? *seen - count : 0;
 }
 
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b) {

@@ -8,13 +8,16 @@
 /* Locating a switch costs a step of the whole system. Where f has more than
    this many of a kind, as upwinding has, they are left to error control. */
 static inline int madg_switch_limit(madg_switch_kind kind) {
-  return kind == MADG_TIME_SWITCH ? 10000 : 64;
+  return kind == MADG_TIME_JUMP ? 1000 : 64;
 }
 
 /* A piecewise constant op (a, b) at whose steps f may jump. */
 madg_term madg_step(madg_graph *graph, madg_op op, madg_term a, madg_term b);
 
-/* The same where f is known to be continuous. */
+/* Stop counting this many jumps like that in a and b, which f will not use. */
+void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count);
+
+/* The same as madg_step where f is known to be continuous. */
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b);
 
 /* Have the solver stop at the steps of op (a, b), which f does not use. */

@@ -40,14 +40,7 @@ MADG_INLINE madg_mask not_a_number(madg_vector x) {
 }
 
 MADG_INLINE madg_vector square_root(madg_vector x) {
-#if defined(__SSE2__)
-  typedef double pair __attribute__((vector_size(2 * sizeof(double))));
-  const pair low = __builtin_ia32_sqrtpd((pair){x[0], x[1]});
-  const pair high = __builtin_ia32_sqrtpd((pair){x[2], x[3]});
-  return (madg_vector){low[0], low[1], high[0], high[1]};
-#else
   return (madg_vector){sqrt(x[0]), sqrt(x[1]), sqrt(x[2]), sqrt(x[3])};
-#endif
 }
 
 MADG_INLINE madg_vector held_value(const double *held, double k,
@@ -55,24 +48,21 @@ MADG_INLINE madg_vector held_value(const double *held, double k,
   return held && !isnan(held[(int)k]) ? splat(held[(int)k]) : live;
 }
 
-static void apply_by_lanes(const madg_instruction *in, const madg_view *views,
-                           int rows, int lanes, const double *tables) {
-  const madg_view a = views[in->vector[0]];
-  const madg_view b = views[in->vector[in->vector_count - 1]];
-  const madg_view result = views[in->result];
+static void apply_by_lanes(madg_op op, int rows, int lanes, madg_view a,
+                           madg_view b, madg_view result,
+                           const double *tables) {
   for (int r = 0; r < rows; r++)
     for (int m = 0; m < lanes; m++)
-      result.at[r * result.stride + m] =
-          madg_apply((madg_op)in->op, a.at[r * a.stride + m],
-                     b.at[r * b.stride + m], tables);
+      result.at[r * result.stride + m] = madg_apply(
+          op, a.at[r * a.stride + m], b.at[r * b.stride + m], tables);
 }
 
-#define U (*vector_at(u, r, m))
-#define V (*vector_at(v, r, m))
-#define W (*vector_at(w, r, m))
-#define P (p[r * step])
-#define Q (q[r * step])
-#define R (third[r * step])
+#define U (*vector_at(x.u, r, m))
+#define V (*vector_at(x.v, r, m))
+#define W (*vector_at(x.w, r, m))
+#define P (x.p[r * x.step])
+#define Q (x.q[r * x.step])
+#define R (x.r[r * x.step])
 #define DO(action, formula)                                                    \
   case MADG_DO_##action:                                                       \
     for (ptrdiff_t r = 0; r < rows; r++) {                                     \
@@ -80,22 +70,21 @@ static void apply_by_lanes(const madg_instruction *in, const madg_view *views,
       const madg_vector low = (formula);                                       \
       if (lanes > MADG_LANES) {                                                \
         m = MADG_LANES;                                                        \
-        *vector_at(result, r, m) = (formula);                                  \
+        *vector_at(x.result, r, m) = (formula);                                \
       }                                                                        \
-      *vector_at(result, r, 0) = low;                                          \
+      *vector_at(x.result, r, 0) = low;                                        \
     }                                                                          \
     break
 
-MADG_INLINE void perform(const pass *on, const madg_instruction *in,
-                         const madg_view *views, const double *constants,
-                         ptrdiff_t step, int rows, int lanes) {
-  const madg_view result = views[in->result];
-  const madg_view u = views[in->vector[0]];
-  const madg_view v = views[in->vector[1]];
-  const madg_view w = views[in->vector[2]];
-  const double *p = constants + in->constant[0];
-  const double *q = constants + in->constant[1];
-  const double *third = constants + in->constant[2];
+/* Where an instruction finds its operands. The constants are step apart. */
+typedef struct {
+  madg_view result, u, v, w;
+  const double *p, *q, *r;
+  ptrdiff_t step;
+} operands;
+
+MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
+                         int rows, int lanes) {
   switch ((madg_action)in->action) {
     DO(FILL, splat(P));
     DO(COPY, U);
@@ -133,19 +122,18 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in,
     DO(LESS_EQUAL, masked(U <= V, splat(1)));
     DO(SQRT, square_root(U));
   case MADG_DO_ELEMENTARY:
-    madg_elementary((madg_op)in->op, rows, lanes, u, v, result);
+    madg_elementary((madg_op)in->op, rows, lanes, x.u, x.v, x.result);
     break;
   case MADG_DO_LANEWISE:
-    apply_by_lanes(in, views, rows, lanes, on->program->tables);
+    apply_by_lanes((madg_op)in->op, rows, lanes, x.u,
+                   in->vector_count > 1 ? x.v : x.u, x.result,
+                   on->program->tables);
     break;
   }
 }
 
 MADG_INLINE ptrdiff_t slot_of(chunk c, int row, int slot) {
-  const madg_batch *batch = c.batch;
-  const ptrdiff_t task = c.first + row;
-  return batch->strides ? batch->slots[slot] + task * batch->strides[slot]
-                        : batch->slots[task * batch->shape->slot_count + slot];
+  return madg_batch_slot(c.batch, c.first + row, slot);
 }
 
 /* A plain vector, which has stride 1, is spread over the lanes. */
@@ -252,36 +240,68 @@ MADG_INLINE void run_chunk(const pass *on, chunk c, int lanes) {
   const double *constants = c.batch->constants + c.first * step;
   const madg_instruction *end = shape->instructions + shape->instruction_count;
   for (const madg_instruction *in = shape->instructions; in < end; in++)
-    perform(on, in, views, constants, step, c.rows, lanes);
+    perform(on, in,
+            (operands){views[in->result], views[in->vector[0]],
+                       views[in->vector[1]], views[in->vector[2]],
+                       constants + in->constant[0], constants + in->constant[1],
+                       constants + in->constant[2], step},
+            c.rows, lanes);
   if (!direct)
     store_results(c, views[MADG_RESULT_SLOT], target, lanes);
 }
 
-MADG_INLINE void run_schedule(const pass *on, const madg_schedule *schedule,
-                              int lanes) {
-  for (int b = 0; b < schedule->batch_count; b++) {
-    const madg_batch *batch = &schedule->batches[b];
-    const int most = batch->shape->batch;
-    if (batch->count == 1) {
-      /* The same code without its loops, for small systems. */
-      run_chunk(on, (chunk){batch, 0, 1}, lanes);
-      continue;
-    }
-    for (int first = 0; first < batch->count; first += most) {
-      const int left = batch->count - first;
-      run_chunk(on, (chunk){batch, first, left < most ? left : most}, lanes);
-    }
+MADG_INLINE void run_batch(const pass *on, const madg_batch *batch, int lanes) {
+  const int most = batch->shape->batch;
+  for (int first = 0; first < batch->count; first += most) {
+    const int left = batch->count - first;
+    run_chunk(on, (chunk){batch, first, left < most ? left : most}, lanes);
   }
 }
 
-MADG_KERNEL static void run_narrow(const pass *on,
-                                   const madg_schedule *schedule) {
-  run_schedule(on, schedule, MADG_LANES);
+MADG_INLINE madg_view row_at(const pass *on, madg_address address) {
+  const madg_view array = on->arrays[address.origin];
+  return (madg_view){array.at + address.row * array.stride, 0};
 }
 
-MADG_KERNEL static void run_wide(const pass *on,
-                                 const madg_schedule *schedule) {
-  run_schedule(on, schedule, MADG_PASS_LANES);
+MADG_INLINE void run_statements(const pass *on, const madg_statement *s,
+                                const madg_statement *end, int lanes) {
+  for (; s < end; s++)
+    perform(on, s->instruction,
+            (operands){row_at(on, s->result), row_at(on, s->vector[0]),
+                       row_at(on, s->vector[1]), row_at(on, s->vector[2]),
+                       &s->constant[0], &s->constant[1], &s->constant[2], 0},
+            1, lanes);
+}
+
+MADG_KERNEL static void batch_kernel(const pass *on, const madg_batch *batch,
+                                     bool wide) {
+  if (wide)
+    run_batch(on, batch, MADG_PASS_LANES);
+  else
+    run_batch(on, batch, MADG_LANES);
+}
+
+MADG_KERNEL static void statement_kernel(const pass *on,
+                                         const madg_statement *first,
+                                         const madg_statement *end, bool wide) {
+  if (wide)
+    run_statements(on, first, end, MADG_PASS_LANES);
+  else
+    run_statements(on, first, end, MADG_LANES);
+}
+
+/* Statements read whole vectors, so plain vectors go by batches. */
+static void run_schedule(const pass *on, const madg_schedule *schedule,
+                         bool wide, bool plain) {
+  const madg_statement *next = schedule->statements;
+  const madg_batch *end = schedule->batches + schedule->batch_count;
+  for (const madg_batch *batch = schedule->batches; batch < end; batch++)
+    if (plain || !batch->statements_end) {
+      batch_kernel(on, batch, wide);
+    } else if (batch + 1 == end || !batch[1].statements_end) {
+      statement_kernel(on, next, batch->statements_end, wide);
+      next = batch->statements_end;
+    }
 }
 
 void madg_execute(const madg_program *program, const madg_schedule *schedule,
@@ -300,9 +320,8 @@ void madg_execute(const madg_program *program, const madg_schedule *schedule,
     on.arrays[MADG_FROM_SHARED] =
         (madg_view){program->shared, wide ? MADG_PASS_LANES : MADG_LANES};
     on.arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, width};
-    if (wide)
-      run_wide(&on, schedule);
-    else
-      run_narrow(&on, schedule);
+    on.arrays[MADG_FROM_LOCAL] =
+        (madg_view){program->registers, MADG_PASS_LANES};
+    run_schedule(&on, schedule, wide, width == 1);
   }
 }

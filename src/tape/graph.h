@@ -55,7 +55,8 @@ typedef struct {
 
 /* Switches are counted by kind, to bound the cost of locating them. */
 typedef enum {
-  MADG_TIME_SWITCH,
+  MADG_TIME_JUMP,
+  MADG_TIME_KINK,
   MADG_STATE_JUMP,
   MADG_STATE_KINK,
   MADG_SWITCH_KINDS

@@ -51,13 +51,22 @@ static void mark_uses(madg_graph *graph, const madg_term *rows) {
   spread(graph, USED | DECIDES);
 }
 
-static void list_switch(madg_tape_switches *s, madg_node *step, int hold,
-                        madg_term *operands) {
+/* A rounding that turns back is chattering, and gets 32 chances to stop. */
+enum { PATIENCE = 2048, TURNING_BACK = PATIENCE / 32 };
+
+static int patience_with(const madg_node *step, madg_switch_kind kind) {
+  const bool is_rounding = step->op >= MADG_OP_FLOOR && step->op <= MADG_OP_ROUND;
+  const bool is_slight =
+      kind == MADG_STATE_KINK || (kind == MADG_STATE_JUMP && is_rounding);
+  return is_slight && !(step->mark & DECIDES) ? PATIENCE : -1;
+}
+
+static void list_switch(madg_tape_switches *s, madg_node *step, int hold, int patience, madg_term *operands) {
   step->mark |= LISTED | MEASURED;
   s->traits |= step->traits;
   operands[2 * (ptrdiff_t)s->count] = step->a;
   operands[2 * (ptrdiff_t)s->count + 1] = step->b;
-  s->list[s->count++] = (madg_switch){(madg_op)step->op, hold, 0};
+  s->list[s->count++] = (madg_switch){(madg_op)step->op, hold, NAN, NAN, patience};
 }
 
 static bool needs_listing(const madg_graph *graph, const madg_node *node) {
@@ -67,16 +76,17 @@ static bool needs_listing(const madg_graph *graph, const madg_node *node) {
 static void list_switches(madg_graph *graph, madg_tape_switches *s,
                           madg_term *operands) {
   for (int h = 0; h < graph->hold_count; h++) {
-    madg_node *hold = &graph->nodes[graph->holds[h].node];
+    const madg_node *hold = &graph->nodes[graph->holds[h].node];
+ madg_node *step = &graph->nodes[madg_node_of(hold->a)];
     const madg_switch_kind kind = graph->holds[h].kind;
     s->held[h] = NAN;
     if (hold->mark & USED &&
         graph->switches_seen[kind] <= madg_switch_limit(kind))
-      list_switch(s, &graph->nodes[madg_node_of(hold->a)], h, operands);
+      list_switch(s, step, h, patience_with(step, kind), operands);
   }
   for (int k = graph->n + 1; k < graph->node_count; k++)
     if (needs_listing(graph, &graph->nodes[k]))
-      list_switch(s, &graph->nodes[k], -1, operands);
+      list_switch(s, &graph->nodes[k], -1, -1, operands);
   for (int g = 0; g < graph->guard_count; g++) {
     operands[2 * s->count + g] = madg_term_of(graph->guards[g].node);
     s->expected[g] = graph->guards[g].value;
@@ -155,12 +165,26 @@ bool madg_tape_switches_admit(madg_tape_switches *s, double t,
   return true;
 }
 
+static void note_change(madg_switch *changed, double value) {
+  const bool turns_back =
+      !madg_op_is_comparison(changed->op) && changed->op != MADG_OP_PIECE &&
+      value == changed->previous;
+  const int cost = turns_back ? TURNING_BACK : 1;
+  if (changed->patience > 0)
+    changed->patience = changed->patience > cost ? changed->patience - cost : 0;
+  changed->previous = changed->value;
+  changed->value = value;
+}
+
 void madg_tape_switches_lock(madg_tape_switches *s, double t, const double *y) {
   measure(s, t, y, NULL);
   for (int k = 0; k < s->count; k++) {
-    s->list[k].value = present_value(s, k);
-    if (s->list[k].hold >= 0)
-      s->held[s->list[k].hold] = s->list[k].value;
+    madg_switch *one = &s->list[k];
+    const double value = present_value(s, k);
+    if (!same(value, one->value))
+      note_change(one, value);
+    if (one->hold >= 0)
+      s->held[one->hold] = one->patience == 0 ? NAN : value;
   }
 }
 
@@ -200,9 +224,10 @@ void madg_tape_switches_margins(madg_tape_switches *s, double t,
   for (ptrdiff_t k = 0; k < s->count; k++) {
     double size = fabs(distance(&s->list[k], s->outputs[2 * k],
                                 s->outputs[2 * k + 1], s->program.tables));
-    if (!isfinite(size))
+    const bool given_up = s->list[k].patience == 0;
+    if (!isfinite(size) || given_up)
       size = 1;
-    margin[k] = same(present_value(s, k), s->list[k].value)
+    margin[k] = given_up || same(present_value(s, k), s->list[k].value)
                     ? size
                     : -fmax(size, DBL_MIN);
   }

@@ -210,8 +210,8 @@ static void describe(madg_tape_system *self) {
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;
   system->row_cost = tape->program.cost / system->n;
-  /* Starting a batch takes some 10 ns, which eight lanes share. */
-  system->point_cost = 2 + 1.2 * fmin(tape->program.shape_count, 100);
+  /* Each shape adds a few nanoseconds, which eight lanes share. */
+  system->point_cost = 2 + 0.5 * fmin(tape->program.shape_count, 100);
   system->switch_count = switches->count;
   system->switch_inputs = switches->inputs;
   system->switch_input_count = switches->input_count;

@@ -46,6 +46,7 @@ bool pivot(Tensor &a, Tensor &b, Index k) {
 // Make a upper triangular, do the same to b, and return the determinant.
 Number eliminate(Tensor &a, Tensor &b) {
   Number determinant = 1;
+  const int first_node = graph()->node_count;
   for (Index k = 0; k < a.rows(); k++) {
     if (pivot(a, b, k))
       determinant = negative(determinant);
@@ -60,6 +61,9 @@ Number eliminate(Tensor &a, Tensor &b) {
         b.set(i, j, b(i, j) - factor * b(k, j));
     }
     check_progress();
+    // About a full matrix of order 80.
+    if (graph()->node_count - first_node > 400000)
+      refuse("factorises a matrix so large that calling it is faster");
   }
   return determinant;
 }

@@ -146,7 +146,7 @@ octave_value insert(const octave_base_value &whole,
     result = octave_value(new Traced(terms_of(result), result.islogical()));
   // Nothing else refers to the result yet, so it can be changed in place.
   if (!source.isempty())
-    const_cast<Traced &>(traced(result)).assign(index, source);
+    const_cast<Traced &>(traced(result)).place(index, source);
   return result;
 }
 

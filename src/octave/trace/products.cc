@@ -54,6 +54,12 @@ octave_value constants_times_column(const SparseMatrix &rows,
   return result.value();
 }
 
+double share_of_nodes(const Tensor &array) {
+  const madg_term *first = array.real_parts();
+  const auto nodes = std::count_if(first, first + array.numel(), madg_is_node);
+  return static_cast<double>(nodes) / static_cast<double>(std::max<Index>(array.numel(), 1));
+}
+
 octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   double entries = 0;
   for (Index k = 0; k < rows.numel(); k++)
@@ -63,12 +69,15 @@ octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   Accumulator sum;
   const Index count = rows.rows();
   const madg_term *weights = rows.real_parts();
+  const double rows_share = share_of_nodes(rows);
   const bool weighted =
       rows.is_real() && right.is_real() &&
-      std::none_of(weights, weights + rows.numel(), madg_is_node);
-  for (Index j = 0; j < right.columns(); j++)
-    for (Index i = 0; i < rows.columns(); i++) {
-      for (Index k = 0; k < count && !weighted; k++)
+      rows_share == 0;
+  // Each product of two nodes is a node, where BLAS has one instruction.
+  if (rows_share * share_of_nodes(right) * static_cast<double>(rows.numel()) *
+          static_cast<double>(right.columns()) > 3e5 && rows.columns() > 8 && right.columns() > 8)
+    refuse("multiplies matrices of t or y so large that calling it is faster");
+  for (Index j = 0; j < right.columns(); j++) for (Index i = 0; i < rows.columns(); i++) { for (Index k = 0; k < count && !weighted; k++)
         sum.add(rows(i * count + k), right(j * count + k));
       result.set(i, j,
                  weighted ? madg_sum(graph(), count, weights + i * count,
@@ -198,6 +207,8 @@ std::vector<Number> transform(const std::vector<Number> &x, double sign) {
 
 // Along the first dimension that is not 1.
 octave_value transform_columns(const Tensor &x, int sign) {
+  if (x.numel() > 512)
+    refuse("takes Fourier transforms so long that calling it is faster");
   const Index n = x.dims()(x.dims().first_non_singleton());
   Tensor y(x.dims());
   for (Index first = 0; first < x.numel(); first += n) {

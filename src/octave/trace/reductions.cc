@@ -109,6 +109,7 @@ Number combined(const Line &line, bool all) {
                      : madg_binary(graph(), all ? MADG_OP_MAX : MADG_OP_MIN,
                                    extreme, gap);
   }
+  madg_forget_steps(graph(), extreme, 0, static_cast<int>(line.size()));
   return madg_step(graph(), op, extreme, 0);
 }
 

@@ -98,15 +98,21 @@ std::string SideEffects::Variable::description() const {
          std::string(" variable ") + name;
 }
 
+// Whether the frame belongs to this call of f, and so ends with it.
+bool SideEffects::is_inside(const octave::stack_frame &frame) const {
+  auto caller = the_interpreter().get_evaluator().get_current_stack_frame();
+  while (caller && caller.get() != m_base && caller.get() != &frame)
+    caller = caller->parent_link();
+  return caller.get() == &frame && &frame != m_base;
+}
+
 void SideEffects::watch(const octave::stack_frame &frame) {
-  const std::shared_ptr<octave::stack_frame> enclosing = frame.access_link();
-  if (enclosing && enclosing->is_user_fcn_frame() &&
-      std::find(m_frames.begin(), m_frames.end(), enclosing) ==
-          m_frames.end() &&
-      m_frames.empty()) {
-    m_frames.push_back(enclosing);
-    m_found = true;
-  }
+  for (auto outer = frame.access_link(); outer; outer = outer->access_link())
+    if (outer->is_user_fcn_frame() && !is_inside(*outer) &&
+        std::find(m_frames.begin(), m_frames.end(), outer) == m_frames.end()) {
+      m_frames.push_back(outer);
+      m_found = true;
+    }
   const octave::symbol_scope scope = frame.get_scope();
   if (std::find(m_scopes.begin(), m_scopes.end(), scope) != m_scopes.end())
     return;

@@ -40,6 +40,7 @@ private:
     std::string description() const;
   };
 
+  bool is_inside(const octave::stack_frame &frame) const;
   void watch(const octave::stack_frame &frame);
   std::vector<Variable> snapshot() const;
   static std::string undo(const std::vector<Variable> &before);

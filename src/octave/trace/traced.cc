@@ -209,12 +209,21 @@ bool Traced::assign_where(const octave_value &mask,
   return true;
 }
 
-void Traced::assign(const octave_value_list &index,
-                    const octave_value &source) {
+void Traced::assign(const octave_value_list &index, const octave_value &source) {
+  if (!Recording::active()) {
+    octave_value target = decided();
+    target.assign(octave_value::op_asn_eq, "(", {plain_index(index)}, plain(source));
+    replace(target);
+  } else if (m_logical && !source.islogical() && !source.isnull() && stays_logical()) {
+    place(index, map_elements(source, truth, true));
+  } else {
+    place(index, source);
+  }
+}
+
+void Traced::place(const octave_value_list &index, const octave_value &source) {
   if (is_settled())
     enlist(Recording::active());
-  if (m_logical && !source.islogical() && !source.isnull() && stays_logical())
-    return assign(index, map_elements(source, truth, true));
   if (!is_mask_for(index, terms()) || !assign_where(index(0), source)) {
     octave_value from = source.isnull() ? source : terms_of(source);
     if (from.issparse() && !m_terms.issparse())
@@ -225,6 +234,7 @@ void Traced::assign(const octave_value_list &index,
 }
 
 void Traced::replace(const octave_value &source) {
+ if (is_settled() && is_live(source)) enlist(Recording::active());
   m_terms = terms_of(source);
   m_mask = octave_value();
   m_logical = source.islogical();
