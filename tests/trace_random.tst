@@ -88,3 +88,15 @@
 %!   endif
 %!   assert (isempty (problem), "seed %d, %s: %s", seed, expression, problem);
 %! endfor
+
+## Rows of a long system, which is recorded in bulk and differentiated in blocks.
+%!test
+%! rand ("state", 0);
+%! n = 5000;
+%! K = sprand (n, n, 4 / n) + sparse (7, 1:n, 1 / n, n, n);
+%! c = round (2 * rand (n, 1));
+%! f = @(t, y) (K * tanh (y) + shared (y, [t; y(2:end)]) ./ (2 - y) + (y - y) ...
+%!              + c .* y .^ 2 - (1 - y) .* [y(1:99); 0; t * y(101:end)] + y .^ 3 / 4);
+%! [t, y] = deal (rand (1, 2), rand (n, 2));
+%! assert (trace_mismatch (f, t, y), "");
+%! assert (part_mismatch (f, t, y), "");

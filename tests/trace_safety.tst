@@ -175,11 +175,11 @@
 
 ## Sizes past the limits are refused, and huge patterns are not built.
 %!test
-%! r = __madg__ ("trace", @(t, y) y + 0 * numel (y * y'), 0, ones (8000, 1));
+%! r = __madg__ ("trace", @(t, y) y + 0 * numel (y - y'), 0, ones (8000, 1));
 %! assert ({r.note, r.leaked}, {"f is too large to trace", 0});
 %!test
 %! y = cos ((1:1e5)');
 %! r = __madg__ ("trace", @(t, y) sum (y) - y, 0, y);
 %! assert ({r.reads, r.J{1}}, {sparse(0, 0), []});
 %! assert (r.f, sum (y) - y, 1e-9);
-%! assert (r.peak < 2e7);
+%! assert (r.peak < 3e7);

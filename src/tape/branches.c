@@ -10,8 +10,8 @@ static madg_switch_kind kind_of(const madg_graph *graph, madg_term a,
                                 madg_term b, madg_switch_kind on_state) {
   const int traits = madg_traits(graph, a) | madg_traits(graph, b);
   if (traits & MADG_READS_STATE)
- return on_state;
- return on_state == MADG_STATE_KINK ? MADG_TIME_KINK : MADG_TIME_JUMP;
+    return on_state;
+  return on_state == MADG_STATE_KINK ? MADG_TIME_KINK : MADG_TIME_JUMP;
 }
 
 /* Whether a new kink in a and b would never be locked. */
@@ -41,6 +41,7 @@ static madg_term held_step(madg_graph *graph, madg_op op, madg_term a,
     return NAN;
   graph->holds[graph->hold_count++] = (madg_hold){madg_node_of(hold), kind};
   graph->nodes[node].mark = madg_node_of(hold);
+  graph->marked = true;
   return hold;
 }
 

@@ -3,6 +3,8 @@
    large where terms cancel. */
 #include "tape.h"
 
+#include "expand.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -59,12 +61,13 @@ static double node_error(madg_graph *graph, int k, const double *errors) {
 }
 
 /* Set bounds[i] for each output of the program. */
-static madg_status bound_errors(const madg_program *program, double t,
+static madg_status bound_errors(madg_program *program, double t,
                                 const double *y, double *bounds) {
   madg_graph graph;
   madg_graph_init(&graph, program->n, t, y, program->memory);
   double *errors = NULL;
-  if (madg_expand(program, &graph, bounds) == MADG_OK) {
+  if (madg_expand(program, 0, program->output_count, NULL, &graph, bounds) ==
+      MADG_OK) {
     madg_value(&graph, madg_term_of(graph.node_count - 1));
     errors = MADG_NEW(program->memory, double, graph.node_count);
   }

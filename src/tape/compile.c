@@ -51,8 +51,9 @@ static void claim_operands(madg_graph *graph, const madg_node *node) {
 static ptrdiff_t find_owners(compiler *c, const madg_term *outputs) {
   madg_graph *graph = c->graph;
   ptrdiff_t summands = 0;
-  for (int k = graph->n + 1; k < graph->node_count; k++)
+  for (int k = graph->n + 1; graph->marked && k < graph->node_count; k++)
     graph->nodes[k].mark = 0;
+  graph->marked = true;
   for (int i = 0; i < c->program->output_count; i++) {
     const int owner = graph->node_count + i;
     c->next[owner] = owner;
@@ -87,6 +88,10 @@ static inline int read_shared(compiler *c, int node) {
   return shared;
 }
 
+static inline int component(const madg_graph *graph, int input) {
+  return graph->components ? graph->components[input] : input;
+}
+
 static inline int node_operand(compiler *c, int node) {
   const int n = c->graph->n;
   if (node > n && c->graph->nodes[node].mark >= 0)
@@ -94,7 +99,7 @@ static inline int node_operand(compiler *c, int node) {
   int slot = c->next[node];
   if (slot >= c->slot_count || c->slot_nodes[slot] != node) {
     slot = new_slot(c,
-                    node < n    ? node
+                    node < n    ? component(c->graph, node)
                     : node == n ? 0
                                 : read_shared(c, node),
                     node);
@@ -134,7 +139,8 @@ static void write_long_sum(compiler *c, int first, int count) {
   const bool of_state = summands[0] < c->graph->n;
   int *copy = c->program->summands + c->summands_used;
   for (int k = 0; k < count; k++)
-    copy[k] = of_state ? summands[k] : read_shared(c, summands[k]);
+    copy[k] = of_state ? component(c->graph, summands[k])
+                       : read_shared(c, summands[k]);
   memcpy(c->program->weights + c->summands_used, c->graph->weights + first,
          (size_t)count * sizeof(double));
   const int start = new_slot(c, c->summands_used, -1);

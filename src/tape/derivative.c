@@ -7,6 +7,7 @@
 /* The mark of a node counts its users in the row that are yet to be passed. */
 typedef struct {
   madg_graph *graph;
+  const int *input_of;
   madg_term *adjoints; /* by node; zero between rows */
   madg_term *slopes;   /* in a, of the functions met so far; else zero */
   bool *gated;         /* the adjoint is zero where a branch is not taken */
@@ -234,16 +235,18 @@ static void differentiate_row(sweep *s, madg_term row, const int *columns,
   while (s->depth)
     pass_back(s, s->stack[--s->depth]);
   for (ptrdiff_t e = 0; e < count; e++) {
-    entries[e] = s->adjoints[columns[e]];
-    s->adjoints[columns[e]] = 0;
+    madg_term *adjoint = &s->adjoints[s->input_of[columns[e]]];
+    entries[e] = *adjoint;
+    *adjoint = 0;
   }
 }
 
-static void differentiate_rows(madg_graph *graph, const madg_term *rows,
-                               const madg_pattern *pattern,
-                               madg_term *entries) {
+void madg_differentiate(madg_graph *graph, const madg_term *rows,
+                        const madg_pattern *pattern, const int *input_of,
+                        madg_term *entries) {
   madg_memory *memory = graph->memory;
   sweep s = {.graph = graph,
+             .input_of = input_of,
              .adjoints = MADG_NEW(memory, madg_term, graph->node_count),
              .slopes = MADG_NEW(memory, madg_term, graph->node_count),
              .gated = MADG_NEW(memory, bool, graph->node_count),
@@ -251,33 +254,11 @@ static void differentiate_rows(madg_graph *graph, const madg_term *rows,
   for (int i = 0; i < pattern->n && madg_graph_fits(graph); i++) {
     const ptrdiff_t first = pattern->start[i];
     differentiate_row(&s, rows[i], pattern->column + first,
-                      pattern->start[i + 1] - first, entries + first);
+                      pattern->start[i + 1] - first,
+                      entries + (first - pattern->start[0]));
   }
   madg_release(memory, s.adjoints);
   madg_release(memory, s.slopes);
   madg_release(memory, s.gated);
   madg_release(memory, s.stack);
-}
-
-madg_status madg_differentiate(const madg_program *program,
-                               const madg_pattern *pattern,
-                               madg_program *jacobian) {
-  madg_memory *memory = program->memory;
-  const ptrdiff_t count = pattern->start[pattern->n];
-  if (count > 2 * (ptrdiff_t)MADG_MAX_NODES)
-    return MADG_RETRY;
-  madg_graph graph;
-  madg_graph_init(&graph, program->n, 0, NULL, memory);
-  madg_term *rows = MADG_NEW(memory, madg_term, pattern->n);
-  madg_term *entries = MADG_NEW(memory, madg_term, count);
-  madg_status status =
-      memory->exhausted ? MADG_NO_MEMORY : madg_expand(program, &graph, rows);
-  if (status == MADG_OK) {
-    differentiate_rows(&graph, rows, pattern, entries);
-    status = madg_compile(&graph, entries, (int)count, jacobian);
-  }
-  madg_release(memory, rows);
-  madg_release(memory, entries);
-  madg_graph_free(&graph);
-  return status == MADG_OK || memory->exhausted ? status : MADG_RETRY;
 }

@@ -1,15 +1,16 @@
-/* Exact Jacobians, by reverse differentiation of each row. */
+/* Exact derivatives, by reverse differentiation of each row. */
 #ifndef MADG_DERIVATIVE_H
 #define MADG_DERIVATIVE_H
 
-#include "program.h"
+#include "../engine/system.h"
+#include "graph.h"
 
-/* Compile a program whose outputs are the entries of d outputs / dy on the
-   pattern, which holds all that the outputs read. Where a derivative is
-   infinite at a single point, as that of a norm at zero, it is given as 0.
-   MADG_RETRY means that the result would pass the size limit of a graph. */
-madg_status madg_differentiate(const madg_program *program,
-                               const madg_pattern *pattern,
-                               madg_program *jacobian);
+/* Add to a new graph the derivatives of its rows, one entry for each in the
+   pattern, which holds all that the rows read. Column j is node input_of[j].
+   Where a derivative is infinite at a single point, as that of a norm at zero,
+   it is given as 0. */
+void madg_differentiate(madg_graph *graph, const madg_term *rows,
+                        const madg_pattern *pattern, const int *input_of,
+                        madg_term *entries);
 
 #endif

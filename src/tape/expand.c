@@ -1,36 +1,40 @@
-/* A graph is many times larger than its program, so it is not kept but made
-   again when derivatives or error bounds are wanted. */
-#include "program.h"
+#include "expand.h"
 
 typedef struct {
   const madg_program *program;
+  const int *input_of;
   madg_graph *graph;
   madg_term *shared, *locals, *summands;
+  const madg_batch *batch;
+  int task;
 } expansion;
 
-static madg_term term_at(const expansion *e, madg_origin origin, int index) {
-  return origin == MADG_FROM_SHARED
-             ? e->shared[index]
-             : madg_term_of(origin == MADG_FROM_TIME ? e->graph->n : index);
+static int slot(const expansion *e, int index) {
+  return (int)madg_batch_slot(e->batch, e->task, index);
 }
 
-static madg_term operand_term(const expansion *e, madg_place task,
-                              int operand) {
-  const madg_program *program = e->program;
+static madg_term term_at(const expansion *e, madg_origin origin, int index) {
+  if (origin == MADG_FROM_SHARED)
+    return e->shared[index];
+  if (origin == MADG_FROM_TIME)
+    return madg_term_of(e->graph->n);
+  return madg_term_of(e->input_of ? e->input_of[index] : index);
+}
+
+static madg_term operand_term(const expansion *e, int operand) {
   const madg_origin origin = madg_origin_of(operand);
   const int index = madg_index_of(operand);
   if (origin == MADG_FROM_LOCAL)
     return e->locals[index];
   if (origin == MADG_FROM_CONSTANT)
-    return program
-        ->constants[madg_slot(program, task, MADG_CONSTANT_SLOT) + index];
-  return term_at(e, origin, madg_slot(program, task, index));
+    return e->batch->constants[e->task * e->batch->constant_stride + index];
+  return term_at(e, origin, slot(e, index));
 }
 
-static madg_term expand_sum(expansion *e, madg_place task, madg_line line) {
+static madg_term expand_sum(expansion *e, madg_line line) {
   const madg_program *program = e->program;
-  const int first = madg_slot(program, task, madg_index_of(line.a));
-  const int count = madg_slot(program, task, madg_index_of(line.b));
+  const int first = slot(e, madg_index_of(line.a));
+  const int count = slot(e, madg_index_of(line.b));
   MADG_RESERVE(program->memory, madg_term, e->summands, count);
   if (!madg_graph_fits(e->graph))
     return 0;
@@ -40,22 +44,28 @@ static madg_term expand_sum(expansion *e, madg_place task, madg_line line) {
   return madg_sum(e->graph, count, program->weights + first, e->summands);
 }
 
-static madg_term expand_task(expansion *e, madg_place task) {
-  const madg_shape *shape =
-      &e->program->shapes[e->program->runs[task.run].shape];
-  for (int k = 0; k < shape->line_count; k++) {
-    const madg_line line = shape->lines[k];
-    const madg_op op = (madg_op)line.op;
-    if (op == MADG_OP_SUM) {
-      e->locals[k] = expand_sum(e, task, line);
-      continue;
-    }
-    const madg_term a = operand_term(e, task, line.a);
-    const madg_term b =
-        madg_op_is_unary(op) ? 0 : operand_term(e, task, line.b);
-    e->locals[k] = op == MADG_OP_COPY ? a : madg_binary(e->graph, op, a, b);
+static madg_term expand_line(expansion *e, madg_line line) {
+  const madg_op op = (madg_op)line.op;
+  if (op == MADG_OP_SUM)
+    return expand_sum(e, line);
+  const madg_term a = operand_term(e, line.a);
+  const madg_term b = madg_op_is_unary(op) ? 0 : operand_term(e, line.b);
+  return op == MADG_OP_COPY ? a : madg_binary(e->graph, op, a, b);
+}
+
+static void expand_batch(expansion *e, int first, madg_term *outputs) {
+  const madg_shape *shape = e->batch->shape;
+  MADG_RESERVE(e->program->memory, madg_term, e->locals, shape->line_count);
+  for (e->task = 0; e->task < e->batch->count && madg_graph_fits(e->graph);
+       e->task++) {
+    for (int k = 0; k < shape->line_count; k++)
+      e->locals[k] = expand_line(e, shape->lines[k]);
+    const madg_term result = e->locals[shape->line_count - 1];
+    if (shape->shared)
+      e->shared[slot(e, MADG_RESULT_SLOT)] = result;
+    else
+      outputs[slot(e, MADG_RESULT_SLOT) - first] = result;
   }
-  return e->locals[shape->line_count - 1];
 }
 
 /* Copy the tables, each to the offset that it had. */
@@ -66,25 +76,28 @@ static void copy_tables(const madg_program *program, madg_graph *graph) {
   }
 }
 
-madg_status madg_expand(const madg_program *program, madg_graph *graph,
+madg_status madg_expand(madg_program *program, int first, int count,
+                        const int *input_of, madg_graph *graph,
                         madg_term *outputs) {
   madg_memory *memory = program->memory;
-  int lines = 0;
-  for (int s = 0; s < program->shape_count; s++)
-    if (program->shapes[s].line_count > lines)
-      lines = program->shapes[s].line_count;
-  expansion e = {.program = program,
-                 .graph = graph,
-                 .shared = MADG_NEW(memory, madg_term, program->shared_count),
-                 .locals = MADG_NEW(memory, madg_term, lines)};
+  int *list = MADG_NEW(memory, int, count);
+  if (!list)
+    return MADG_NO_MEMORY;
+  for (int k = 0; k < count; k++)
+    list[k] = first + k;
+  madg_schedule schedule;
+  const madg_status status =
+      madg_schedule_build(program, list, count, &schedule);
+  madg_release(memory, list);
+  MADG_TRY(status);
+  /* The room for shared values is free between evaluations. */
+  expansion e = {program, input_of, graph, .shared = program->shared};
   copy_tables(program, graph);
-  if (madg_graph_fits(graph)) {
-    for (int s = 0; s < program->shared_count; s++)
-      e.shared[s] = expand_task(&e, program->shared_places[s]);
-    for (int i = 0; i < program->output_count; i++)
-      outputs[i] = expand_task(&e, program->output_places[i]);
+  for (int b = 0; b < schedule.batch_count; b++) {
+    e.batch = &schedule.batches[b];
+    expand_batch(&e, first, outputs);
   }
-  madg_release(memory, e.shared);
+  madg_schedule_free(&schedule, memory);
   madg_release(memory, e.locals);
   madg_release(memory, e.summands);
   return madg_graph_fits(graph) ? MADG_OK : MADG_NO_MEMORY;

@@ -11,13 +11,12 @@ bool madg_graph_fits(madg_graph *graph) {
 }
 
 static bool reserve_nodes(madg_graph *graph, ptrdiff_t count) {
-  if (count > graph->node_limit)
+  if (count > MADG_MAX_NODES)
     graph->too_large = true;
   if (graph->too_large)
     return false;
-  const ptrdiff_t wanted = count + count / 4 + 256;
-  const ptrdiff_t room =
-      wanted < graph->node_limit ? wanted : graph->node_limit;
+  const ptrdiff_t wanted = count + graph->node_count / 4 + 256;
+  const ptrdiff_t room = wanted < MADG_MAX_NODES ? wanted : MADG_MAX_NODES;
   MADG_RESERVE(graph->memory, madg_node, graph->nodes, room);
   if (!madg_graph_fits(graph))
     return false;
@@ -27,13 +26,20 @@ static bool reserve_nodes(madg_graph *graph, ptrdiff_t count) {
 
 void madg_graph_init(madg_graph *graph, int n, double t, const double *y,
                      madg_memory *memory) {
-  *graph = (madg_graph){
-      .memory = memory, .n = n, .node_limit = MADG_MAX_NODES, .t = t, .y = y};
-  if (!reserve_nodes(graph, (ptrdiff_t)n + 1))
+  *graph = (madg_graph){.memory = memory, .n = n, .t = t, .y = y};
+  /* Room that is reserved costs nothing until it is used, unlike room that is
+     cleared or moved. So start empty, then make room for a usual stencil. */
+  graph->nodes = MADG_NEW(memory, madg_node, 0);
+  const ptrdiff_t usual = 6 * (ptrdiff_t)n;
+  const bool is_plenty =
+      usual < MADG_MAX_NODES &&
+      (memory->limit == 0 ||
+       (size_t)usual * sizeof(madg_node) < memory->limit / 4);
+  if (!reserve_nodes(graph, 1 + (is_plenty ? usual : n)))
     return;
   for (int i = 0; i < n; i++)
-    graph->nodes[i].traits = MADG_READS_STATE | MADG_VARIES;
-  graph->nodes[n].traits = MADG_READS_TIME | MADG_VARIES;
+    graph->nodes[i] = (madg_node){.traits = MADG_READS_STATE | MADG_VARIES};
+  graph->nodes[n] = (madg_node){.traits = MADG_READS_TIME | MADG_VARIES};
   graph->node_count = n + 1;
 }
 
@@ -227,12 +233,12 @@ void madg_binary_many(madg_graph *graph, madg_op op, ptrdiff_t count,
   }
 }
 
-static bool reserve_summands(madg_graph *graph, ptrdiff_t more) {
+bool madg_reserve_summands(madg_graph *graph, ptrdiff_t more) {
   const ptrdiff_t count = graph->summand_count + more;
   if (count > MADG_MAX_SUMMANDS)
     graph->too_large = true;
   if (count > graph->summand_room && !graph->too_large) {
-    const ptrdiff_t room = count + count / 4;
+    const ptrdiff_t room = count + graph->summand_count / 4 + 64;
     MADG_RESERVE(graph->memory, int, graph->summands, room);
     MADG_RESERVE(graph->memory, double, graph->weights, room);
     if (madg_graph_fits(graph))
@@ -268,7 +274,7 @@ static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
 
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
                    const madg_term *terms) {
-  if (!reserve_summands(graph, count))
+  if (!madg_reserve_summands(graph, count))
     return NAN;
   const int n = graph->n;
   double constant = 0;

@@ -83,11 +83,14 @@ enum {
 typedef struct {
   madg_memory *memory;
   int n;
+  /* The component of y that each input is, if they are not simply all. */
+  const int *components;
   /* Set for good once a limit is passed; new terms are then NaN. */
   bool too_large;
 
   madg_node *nodes;
-  int node_count, node_room, node_limit;
+  int node_count, node_room;
+  bool marked;   /* some mark may not be 0 */
   int *summands; /* nodes */
   double *weights;
   int summand_count, summand_room;
@@ -156,6 +159,9 @@ static inline madg_term madg_div(madg_graph *g, madg_term a, madg_term b) {
 void madg_binary_many(madg_graph *graph, madg_op op, ptrdiff_t count,
                       const madg_term *a, ptrdiff_t a_step, const madg_term *b,
                       ptrdiff_t b_step, madg_term *result);
+
+/* Make room ahead for sums with this many terms in all. */
+bool madg_reserve_summands(madg_graph *graph, ptrdiff_t more);
 
 /* The sum of weights[k] terms[k], where the weights are numbers. */
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,

@@ -63,13 +63,13 @@ madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
                          madg_program *program);
 void madg_program_free(madg_program *program);
 
-/* The reverse: record the program in an empty graph, and set its outputs. */
-madg_status madg_expand(const madg_program *program, madg_graph *graph,
-                        madg_term *outputs);
+/* The components of y that each output reads. */
+typedef struct {
+  ptrdiff_t *start; /* NULL, as is column, if there are too many to hold */
+  int *column;
+  ptrdiff_t work; /* about the lines that the outputs depend on, added up */
+} madg_reads;
 
-/* The components of y that each output reads. *start and *column are NULL if
-   there are too many to hold. */
-madg_status madg_find_reads(const madg_program *program, ptrdiff_t **start,
-                            int **column);
+madg_status madg_find_reads(const madg_program *program, madg_reads *reads);
 
 #endif

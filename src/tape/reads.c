@@ -3,9 +3,8 @@
 
 #include <stdlib.h>
 
-/* The pattern may have this many entries, and the search may visit four times
-   as many tasks: the work of a dense matrix of order 5000, or of 64 entries in
-   each row. */
+/* The pattern may have this many entries: those of a dense matrix of order
+   5000, or 64 in each row. The search may visit 16 lines for each. */
 static ptrdiff_t entry_limit(const madg_program *program) {
   const ptrdiff_t banded = 64 * (ptrdiff_t)program->output_count;
   return banded > 25000000 ? banded : 25000000;
@@ -45,7 +44,7 @@ static void visit(reader *r, madg_place task) {
       note(r, shape->origins[s], index);
     }
   }
-  r->visits++;
+  r->visits += shape->line_count;
 }
 
 static void search(reader *r, int output) {
@@ -123,7 +122,7 @@ static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
       sort_found(r);
     }
     start[i + 1] = start[i] + r->found_count;
-    if (start[i + 1] > limit || r->visits > 4 * limit)
+    if (start[i + 1] > limit || r->visits > 16 * limit)
       return false;
     if (start[i + 1] >= room) {
       room = start[i + 1] + start[i + 1] / 4 + program->output_count;
@@ -137,14 +136,13 @@ static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
   return true;
 }
 
-madg_status madg_find_reads(const madg_program *program, ptrdiff_t **start,
-                            int **column) {
+madg_status madg_find_reads(const madg_program *program, madg_reads *reads) {
   madg_memory *memory = program->memory;
   const ptrdiff_t n = program->n;
   const ptrdiff_t shared = program->shared_count;
   int *scratch = MADG_NEW(memory, int, 2 * (n + shared));
-  *start = MADG_NEW(memory, ptrdiff_t, program->output_count + 1);
-  *column = NULL;
+  *reads = (madg_reads){
+      .start = MADG_NEW(memory, ptrdiff_t, program->output_count + 1)};
   bool built = false;
   if (!memory->exhausted) {
     reader r = {.program = program,
@@ -152,14 +150,15 @@ madg_status madg_find_reads(const madg_program *program, ptrdiff_t **start,
                 .found = scratch + n,
                 .seen_shared = scratch + 2 * n,
                 .pending = scratch + 2 * n + shared};
-    built = !looks_too_large(&r) && fill_pattern(&r, *start, column);
+    built =
+        !looks_too_large(&r) && fill_pattern(&r, reads->start, &reads->column);
+    reads->work = r.visits;
   }
   madg_release(memory, scratch);
   if (!built) {
-    madg_release(memory, *start);
-    madg_release(memory, *column);
-    *start = NULL;
-    *column = NULL;
+    madg_release(memory, reads->start);
+    madg_release(memory, reads->column);
+    *reads = (madg_reads){0};
   }
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }

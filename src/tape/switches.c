@@ -42,6 +42,7 @@ static void spread(madg_graph *graph, int marks) {
 static void mark_uses(madg_graph *graph, const madg_term *rows) {
   for (int k = 0; k < graph->node_count; k++)
     graph->nodes[k].mark = 0;
+  graph->marked = true;
   for (int i = 0; i < graph->n; i++)
     mark_term(graph, rows[i], USED);
   for (int g = 0; g < graph->guard_count; g++)
@@ -55,18 +56,21 @@ static void mark_uses(madg_graph *graph, const madg_term *rows) {
 enum { PATIENCE = 2048, TURNING_BACK = PATIENCE / 32 };
 
 static int patience_with(const madg_node *step, madg_switch_kind kind) {
-  const bool is_rounding = step->op >= MADG_OP_FLOOR && step->op <= MADG_OP_ROUND;
+  const bool is_rounding =
+      step->op >= MADG_OP_FLOOR && step->op <= MADG_OP_ROUND;
   const bool is_slight =
       kind == MADG_STATE_KINK || (kind == MADG_STATE_JUMP && is_rounding);
   return is_slight && !(step->mark & DECIDES) ? PATIENCE : -1;
 }
 
-static void list_switch(madg_tape_switches *s, madg_node *step, int hold, int patience, madg_term *operands) {
+static void list_switch(madg_tape_switches *s, madg_node *step, int hold,
+                        int patience, madg_term *operands) {
   step->mark |= LISTED | MEASURED;
   s->traits |= step->traits;
   operands[2 * (ptrdiff_t)s->count] = step->a;
   operands[2 * (ptrdiff_t)s->count + 1] = step->b;
-  s->list[s->count++] = (madg_switch){(madg_op)step->op, hold, NAN, NAN, patience};
+  s->list[s->count++] =
+      (madg_switch){(madg_op)step->op, hold, NAN, NAN, patience};
 }
 
 static bool needs_listing(const madg_graph *graph, const madg_node *node) {
@@ -77,7 +81,7 @@ static void list_switches(madg_graph *graph, madg_tape_switches *s,
                           madg_term *operands) {
   for (int h = 0; h < graph->hold_count; h++) {
     const madg_node *hold = &graph->nodes[graph->holds[h].node];
- madg_node *step = &graph->nodes[madg_node_of(hold->a)];
+    madg_node *step = &graph->nodes[madg_node_of(hold->a)];
     const madg_switch_kind kind = graph->holds[h].kind;
     s->held[h] = NAN;
     if (hold->mark & USED &&
@@ -166,9 +170,9 @@ bool madg_tape_switches_admit(madg_tape_switches *s, double t,
 }
 
 static void note_change(madg_switch *changed, double value) {
-  const bool turns_back =
-      !madg_op_is_comparison(changed->op) && changed->op != MADG_OP_PIECE &&
-      value == changed->previous;
+  const bool turns_back = !madg_op_is_comparison(changed->op) &&
+                          changed->op != MADG_OP_PIECE &&
+                          value == changed->previous;
   const int cost = turns_back ? TURNING_BACK : 1;
   if (changed->patience > 0)
     changed->patience = changed->patience > cost ? changed->patience - cost : 0;

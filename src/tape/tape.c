@@ -1,6 +1,9 @@
 #include "tape.h"
 
-#include "derivative.h"
+/* Differentiation makes a few nodes for each line that each row depends on. */
+static bool can_differentiate(const madg_reads *reads, int n) {
+  return reads->start && reads->work <= MADG_MAX_NODES / 4 + 400 * (ptrdiff_t)n;
+}
 
 static madg_status fill(madg_tape *tape, madg_graph *graph,
                         const madg_term *rows) {
@@ -12,11 +15,11 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
   madg_tape_switches_lock(&tape->switches, graph->t, graph->y);
   madg_graph_free(graph);
-  MADG_TRY(
-      madg_find_reads(&tape->program, &tape->read_start, &tape->read_column));
-  tape->reads = (madg_pattern){n, tape->read_start, tape->read_column};
-  if (!tape->read_start)
-    tape->jacobian_state = MADG_JACOBIAN_TOO_LARGE;
+  MADG_TRY(madg_find_reads(&tape->program, &tape->found));
+  tape->reads = (madg_pattern){n, tape->found.start, tape->found.column};
+  if (can_differentiate(&tape->found, n))
+    tape->jacobian =
+        (madg_jacobian){.function = &tape->program, .pattern = &tape->reads};
   return MADG_OK;
 }
 
@@ -40,26 +43,10 @@ void madg_tape_free(madg_tape *tape) {
   if (!tape)
     return;
   madg_memory *memory = tape->program.memory;
+  madg_jacobian_free(&tape->jacobian);
   madg_program_free(&tape->program);
-  madg_program_free(&tape->jacobian);
   madg_tape_switches_free(&tape->switches, memory);
-  madg_release(memory, tape->read_start);
-  madg_release(memory, tape->read_column);
+  madg_release(memory, tape->found.start);
+  madg_release(memory, tape->found.column);
   madg_release(memory, tape);
-}
-
-madg_status madg_tape_differentiate(madg_tape *tape) {
-  if (tape->jacobian_state != MADG_JACOBIAN_UNBUILT)
-    return MADG_OK;
-  const madg_status status =
-      madg_differentiate(&tape->program, &tape->reads, &tape->jacobian);
-  if (status == MADG_OK) {
-    tape->jacobian_state = MADG_JACOBIAN_BUILT;
-    return MADG_OK;
-  }
-  madg_program_free(&tape->jacobian);
-  if (status != MADG_RETRY)
-    return status;
-  tape->jacobian_state = MADG_JACOBIAN_TOO_LARGE;
-  return MADG_OK;
 }

@@ -2,13 +2,8 @@
 #ifndef MADG_TAPE_H
 #define MADG_TAPE_H
 
+#include "jacobian.h"
 #include "switches.h"
-
-typedef enum {
-  MADG_JACOBIAN_UNBUILT,
-  MADG_JACOBIAN_BUILT,
-  MADG_JACOBIAN_TOO_LARGE
-} madg_jacobian_state;
 
 typedef struct {
   madg_program program;
@@ -16,12 +11,9 @@ typedef struct {
   int traits; /* of all the rows together */
   int node_count;
 
-  ptrdiff_t *read_start; /* NULL if the pattern is too large */
-  int *read_column;
-  madg_pattern reads;
-
-  madg_jacobian_state jacobian_state;
-  madg_program jacobian; /* on reads */
+  madg_reads found;
+  madg_pattern reads;     /* with start NULL if it is too large */
+  madg_jacobian jacobian; /* with no pattern if it is too large */
 } madg_tape;
 
 /* Compile the graph, which is freed, for these n rows. The switches are locked
@@ -29,9 +21,6 @@ typedef struct {
 madg_status madg_tape_build(madg_graph *graph, const madg_term *rows,
                             madg_tape **tape);
 void madg_tape_free(madg_tape *tape);
-
-/* Leave jacobian_state at something other than unbuilt. */
-madg_status madg_tape_differentiate(madg_tape *tape);
 
 /* Set *row to a row in which the tape and f differ at (t, y) by more than
    rounding errors explain, or to -1. */

@@ -7,7 +7,7 @@
 typedef struct {
   madg_selection base;
   madg_schedule values;
-  madg_schedule entries; /* of the Jacobian, built on first use */
+  madg_jacobian_rows entries; /* of the Jacobian, built on first use */
 } tape_selection;
 
 static madg_tape_system *self_of(madg_system *system) {
@@ -20,7 +20,7 @@ static void release_rows(madg_system *system, madg_selection *selection) {
   if (!rows)
     return;
   madg_schedule_free(&rows->values, memory);
-  madg_schedule_free(&rows->entries, memory);
+  madg_jacobian_rows_free(&rows->entries, memory);
   madg_release(memory, rows);
 }
 
@@ -61,18 +61,24 @@ static bool all_finite(const madg_selection *rows, const madg_pattern *pattern,
   return zero[0] + zero[1] + zero[2] + zero[3] == 0;
 }
 
-/* Where a locked branch has left its domain, take the branch that holds. */
+/* Where a locked branch has left its domain, take the branch that holds. The
+   values are those of the Jacobian if there is a pattern. */
 static madg_status unlock_bad_values(madg_tape_system *self,
-                                     const madg_program *program,
-                                     const madg_schedule *schedule,
-                                     const madg_selection *rows,
+                                     const tape_selection *selection,
                                      const madg_pattern *pattern,
                                      const madg_points *at, double *values) {
+  const madg_tape *tape = self->tapes[0];
+  const madg_selection *rows = &selection->base;
   const ptrdiff_t width = at->width;
-  MADG_RESERVE(self->memory, double, self->spare, program->output_count *width);
+  const ptrdiff_t size = first_output(pattern, self->system.n) * width;
+  MADG_RESERVE(self->memory, double, self->spare, size);
   if (self->memory->exhausted)
     return MADG_NO_MEMORY;
-  madg_execute(program, schedule, at, NULL, self->spare);
+  if (pattern)
+    madg_jacobian_execute(&tape->jacobian, &selection->entries, at, NULL,
+                          self->spare);
+  else
+    madg_execute(&tape->program, &selection->values, at, NULL, self->spare);
   for (int k = 0; k < rows->count; k++) {
     const ptrdiff_t end = first_output(pattern, rows->rows[k] + 1);
     for (ptrdiff_t e = first_output(pattern, rows->rows[k]); e < end; e++)
@@ -136,16 +142,15 @@ static madg_status evaluate(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *f) {
   madg_tape_system *self = self_of(system);
   const madg_tape *tape = self->tapes[0];
-  const madg_schedule *schedule = &((tape_selection *)selection)->values;
-  madg_execute(&tape->program, schedule, at, tape->switches.held, f);
+  const tape_selection *rows = (tape_selection *)selection;
+  madg_execute(&tape->program, &rows->values, at, tape->switches.held, f);
   const bool may_know_more =
       tape->switches.guard_count > 0 || tape->traits & MADG_RESTRICTED;
   if ((!may_know_more && tape->switches.count == 0) ||
       all_finite(selection, NULL, at, f))
     return MADG_OK;
   if (tape->switches.count > 0)
-    MADG_TRY(unlock_bad_values(self, &tape->program, schedule, selection, NULL,
-                               at, f));
+    MADG_TRY(unlock_bad_values(self, rows, NULL, at, f));
   return may_know_more ? ask_original(self, selection, at, f) : MADG_OK;
 }
 
@@ -154,32 +159,8 @@ static madg_status jacobian_pattern(madg_system *system, double t,
                                     const madg_pattern **pattern) {
   (void)t;
   (void)y;
-  madg_tape *tape = self_of(system)->tapes[0];
-  MADG_TRY(madg_tape_differentiate(tape));
-  *pattern = tape->jacobian_state == MADG_JACOBIAN_BUILT ? &tape->reads : NULL;
+  *pattern = self_of(system)->tapes[0]->jacobian.pattern;
   return MADG_OK;
-}
-
-static madg_status schedule_entries(madg_tape *tape,
-                                    tape_selection *selection) {
-  const madg_selection *rows = &selection->base;
-  const ptrdiff_t *start = tape->reads.start;
-  if (rows->count == tape->reads.n)
-    return madg_schedule_build(&tape->jacobian, NULL, 0, &selection->entries);
-  ptrdiff_t count = 0;
-  for (int k = 0; k < rows->count; k++)
-    count += start[rows->rows[k] + 1] - start[rows->rows[k]];
-  int *entries = MADG_NEW(tape->program.memory, int, count);
-  if (!entries)
-    return MADG_NO_MEMORY;
-  int *next = entries;
-  for (int k = 0; k < rows->count; k++)
-    for (ptrdiff_t e = start[rows->rows[k]]; e < start[rows->rows[k] + 1]; e++)
-      *next++ = (int)e;
-  const madg_status status = madg_schedule_build(
-      &tape->jacobian, entries, (int)count, &selection->entries);
-  madg_release(tape->program.memory, entries);
-  return status;
 }
 
 static madg_status jacobian(madg_system *system, madg_selection *selection,
@@ -187,25 +168,23 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
   madg_tape_system *self = self_of(system);
   madg_tape *tape = self->tapes[0];
   tape_selection *rows = (tape_selection *)selection;
-  MADG_TRY(madg_tape_differentiate(tape));
-  if (tape->jacobian_state != MADG_JACOBIAN_BUILT)
+  if (!tape->jacobian.pattern)
     return MADG_BAD_INPUT;
-  if (!rows->entries.batches)
-    MADG_TRY(schedule_entries(tape, rows));
-  madg_execute(&tape->jacobian, &rows->entries, at, tape->switches.held,
-               values);
+  if (!rows->entries.ready)
+    MADG_TRY(madg_jacobian_select(&tape->jacobian, selection, &rows->entries));
+  madg_jacobian_execute(&tape->jacobian, &rows->entries, at,
+                        tape->switches.held, values);
   if (tape->switches.count == 0 ||
       all_finite(selection, &tape->reads, at, values))
     return MADG_OK;
-  return unlock_bad_values(self, &tape->jacobian, &rows->entries, selection,
-                           &tape->reads, at, values);
+  return unlock_bad_values(self, rows, &tape->reads, at, values);
 }
 
 static void describe(madg_tape_system *self) {
   const madg_tape *tape = self->tapes[0];
   const madg_tape_switches *switches = &tape->switches;
   madg_system *system = &self->system;
-  system->reads = tape->read_start ? &tape->reads : NULL;
+  system->reads = tape->reads.start ? &tape->reads : NULL;
   system->partial = system->reads != NULL;
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;

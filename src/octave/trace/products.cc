@@ -37,7 +37,8 @@ octave_value sparse_times_full(const Sparse &rows, const Tensor &right) {
 // The commonest case, in which a row's weights are already side by side.
 octave_value constants_times_column(const SparseMatrix &rows,
                                     const Tensor &right) {
-  check_size(static_cast<double>(rows.nnz()));
+  madg_reserve_summands(graph(), rows.nnz());
+  check_progress();
   Tensor result(dim_vector(rows.columns(), 1));
   madg_term *sums = result.real_parts_to_set();
   const madg_term *column = right.real_parts();
@@ -57,27 +58,31 @@ octave_value constants_times_column(const SparseMatrix &rows,
 double share_of_nodes(const Tensor &array) {
   const madg_term *first = array.real_parts();
   const auto nodes = std::count_if(first, first + array.numel(), madg_is_node);
-  return static_cast<double>(nodes) / static_cast<double>(std::max<Index>(array.numel(), 1));
+  return static_cast<double>(nodes) /
+         static_cast<double>(std::max<Index>(array.numel(), 1));
 }
 
 octave_value full_times_full(const Tensor &rows, const Tensor &right) {
-  double entries = 0;
+  Index entries = 0;
   for (Index k = 0; k < rows.numel(); k++)
     entries += rows(k).is_zero() ? 0 : 1;
-  check_size(entries);
+  madg_reserve_summands(graph(), entries);
+  check_progress();
   Tensor result(dim_vector(rows.columns(), right.columns()));
   Accumulator sum;
   const Index count = rows.rows();
   const madg_term *weights = rows.real_parts();
   const double rows_share = share_of_nodes(rows);
-  const bool weighted =
-      rows.is_real() && right.is_real() &&
-      rows_share == 0;
+  const bool weighted = rows.is_real() && right.is_real() && rows_share == 0;
   // Each product of two nodes is a node, where BLAS has one instruction.
   if (rows_share * share_of_nodes(right) * static_cast<double>(rows.numel()) *
-          static_cast<double>(right.columns()) > 3e5 && rows.columns() > 8 && right.columns() > 8)
+              static_cast<double>(right.columns()) >
+          3e5 &&
+      rows.columns() > 8 && right.columns() > 8)
     refuse("multiplies matrices of t or y so large that calling it is faster");
-  for (Index j = 0; j < right.columns(); j++) for (Index i = 0; i < rows.columns(); i++) { for (Index k = 0; k < count && !weighted; k++)
+  for (Index j = 0; j < right.columns(); j++)
+    for (Index i = 0; i < rows.columns(); i++) {
+      for (Index k = 0; k < count && !weighted; k++)
         sum.add(rows(i * count + k), right(j * count + k));
       result.set(i, j,
                  weighted ? madg_sum(graph(), count, weights + i * count,

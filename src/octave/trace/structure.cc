@@ -134,7 +134,7 @@ bool asks_type(const octave_value &function) {
 octave_value_list map_over(const octave_value &original, octave_value_list args,
                            int nargout) {
   if (!Recording::active())
- return octave::feval(original.function_value(), args, nargout);
+    return octave::feval(original.function_value(), args, nargout);
   if (args.length() == 3 && asks_type(args(0)) && args(1).iscell() &&
       holds_traced(args(1).cell_value())) {
     Cell samples = args(1).cell_value();

@@ -209,12 +209,15 @@ bool Traced::assign_where(const octave_value &mask,
   return true;
 }
 
-void Traced::assign(const octave_value_list &index, const octave_value &source) {
+void Traced::assign(const octave_value_list &index,
+                    const octave_value &source) {
   if (!Recording::active()) {
     octave_value target = decided();
-    target.assign(octave_value::op_asn_eq, "(", {plain_index(index)}, plain(source));
+    target.assign(octave_value::op_asn_eq, "(", {plain_index(index)},
+                  plain(source));
     replace(target);
-  } else if (m_logical && !source.islogical() && !source.isnull() && stays_logical()) {
+  } else if (m_logical && !source.islogical() && !source.isnull() &&
+             stays_logical()) {
     place(index, map_elements(source, truth, true));
   } else {
     place(index, source);
@@ -234,7 +237,8 @@ void Traced::place(const octave_value_list &index, const octave_value &source) {
 }
 
 void Traced::replace(const octave_value &source) {
- if (is_settled() && is_live(source)) enlist(Recording::active());
+  if (is_settled() && is_live(source))
+    enlist(Recording::active());
   m_terms = terms_of(source);
   m_mask = octave_value();
   m_logical = source.islogical();

@@ -95,7 +95,7 @@ public:
                         const octave_value &source) override;
   void assign(const octave_value_list &index, const octave_value &source);
   // The same, but a number always makes a logical array double.
- void place(const octave_value_list &index, const octave_value &source);
+  void place(const octave_value_list &index, const octave_value &source);
   void replace(const octave_value &source);
 
   octave_value reshape(const dim_vector &dims) const override;

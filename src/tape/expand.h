@@ -1,0 +1,15 @@
+/* A graph is many times larger than its program, so it is not kept but made
+   again when derivatives or error bounds are wanted. */
+#ifndef MADG_EXPAND_H
+#define MADG_EXPAND_H
+
+#include "schedule.h"
+
+/* Record count outputs of the program, from first onward, in an empty graph,
+   and set outputs[0] to outputs[count - 1]. Component j of y is node
+   input_of[j] of the graph, or node j if input_of is NULL. */
+madg_status madg_expand(madg_program *program, int first, int count,
+                        const int *input_of, madg_graph *graph,
+                        madg_term *outputs);
+
+#endif
