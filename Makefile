@@ -7,7 +7,7 @@
 # demo, check and bench first install the system packages that they lack.
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 OCTAVE ?= octave-cli
-OBJDIR ?= $(CURDIR)/build/objects
+VARIANT ?= objects
 export JOBS OCTAVE ONLY
 
 PACKAGE := madg-$(shell sed -n 's/^Version: //p' DESCRIPTION)
@@ -16,7 +16,7 @@ SHIPPED := DESCRIPTION INDEX COPYING NEWS README.md Makefile post_install.m \
 RUN := $(OCTAVE) --no-init-file --no-history --quiet
 WITH_MADG := $(RUN) --path "$(CURDIR)/inst" --path "$(CURDIR)/src"
 SUBMAKE := $(MAKE) --no-print-directory -s -j$(JOBS)
-SANITIZE := OBJDIR="$(CURDIR)/build/sanitized" EXTRA_FLAGS="-g1 -O1 \
+SANITIZE := VARIANT=sanitized EXTRA_FLAGS="-g1 -O1 \
 	-fsanitize=address,undefined -fno-sanitize-recover=all"
 
 .PHONY: build demo check check-sanitized bench fuzz dist install clean
@@ -32,7 +32,7 @@ demo: build
 check: build
 	@tools/need-packages check
 	@$(SUBMAKE) -C tests/c
-	@C_TESTS="$(OBJDIR)/tests" tests/run
+	@C_TESTS=build/$(VARIANT)/tests tests/run
 
 # The C tests alone, under ASan and UBSan.
 check-sanitized:

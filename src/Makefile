@@ -1,7 +1,9 @@
 # Links every source in these folders into one oct-file. `pkg install` runs
 # this with one job per core; the top Makefile sets the variables for checks.
 MKOCTFILE ?= mkoctfile
-OBJDIR ?= ../build/objects
+# Each set of flags needs a folder of its own.
+VARIANT ?= objects
+OBJDIR ?= ../build/$(VARIANT)
 OCTFILE ?= __madg__.oct
 EXTRA_FLAGS ?=
 EXTRA_CXXFLAGS ?=

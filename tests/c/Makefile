@@ -1,5 +1,6 @@
 # Builds each test_*.c, with the other sources here, against the numerics.
-OBJDIR ?= $(CURDIR)/../../build/objects
+VARIANT ?= objects
+OBJDIR := ../../build/$(VARIANT)
 EXTRA_FLAGS ?=
 
 include ../../src/flags.mk
@@ -12,7 +13,7 @@ LIBRARY := $(OBJDIR)/libmadg.a
 all: $(TESTS:%.c=$(OBJDIR)/tests/%)
 
 $(LIBRARY): always
-	$(MAKE) -C ../../src library OBJDIR="$(OBJDIR)"
+	$(MAKE) -C ../../src library
 
 $(OBJDIR)/tests/%: %.c $(SUPPORT) $(wildcard *.h) $(LIBRARY)
 	@mkdir -p $(@D)
