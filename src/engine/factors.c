@@ -144,6 +144,8 @@ static madg_status factor(madg_stepper *st, const madg_group *group,
   for (int s = 0; s < d->shift_count; s++) {
     st->statistics->factorisations++;
     st->work += madg_linear_cost_of(factors->linear).factor;
+    st->levels[group->depth]->factor_work +=
+        madg_linear_cost_of(factors->linear).factor;
     MADG_TRY(madg_linear_factor(
         factors->linear, s, diagonal ? matrix->diagonal : matrix->jacobian,
         matrix->mass, d->shifts[s].real / h, d->shifts[s].imaginary / h));

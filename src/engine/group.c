@@ -35,6 +35,13 @@ madg_status madg_group_furnish(madg_stepper *st, madg_group *group) {
   return st->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
+int madg_child_count(const madg_group *group) {
+  int count = 0;
+  for (const madg_group *child = group->children; child; child = child->next)
+    count++;
+  return count;
+}
+
 void madg_discard_children(madg_stepper *st, madg_group *group) {
   for (madg_group *child = group->children; child; child = child->next)
     madg_discard(st, child);

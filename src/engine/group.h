@@ -11,6 +11,8 @@ madg_group *madg_group_new(madg_stepper *st, const madg_region *region,
 /* Give a planned node its arrays. */
 madg_status madg_group_furnish(madg_stepper *st, madg_group *group);
 
+int madg_child_count(const madg_group *group);
+
 /* Let go of what a node, or only its descendants, hold outside the arena. */
 void madg_discard(madg_stepper *st, madg_group *group);
 void madg_discard_children(madg_stepper *st, madg_group *group);

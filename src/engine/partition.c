@@ -1,5 +1,6 @@
 #include "partition.h"
 
+#include "group.h"
 #include "margin.h"
 #include "rest.h"
 #include "split.h"
@@ -18,6 +19,7 @@ static const double split_overhead = 40;
    they have been seen. */
 static const double usual_own_cost = 1.5;
 static const double usual_fast_cost = 1.5;
+static const double quickest_fading = 0.02;
 
 /* The octaves by which a slow element is shorter than its component wants. Its
    error inside is read by the fast components, so unlike that of a leaf it does
@@ -340,6 +342,7 @@ madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end) {
   if (level->fast_cost == 0) {
     level->own_cost[0] = level->own_cost[1] = usual_own_cost;
     level->fast_cost = usual_fast_cost;
+    level->fading = quickest_fading;
   }
   return plan_adaptive(st, group, longest, t_end);
 }
@@ -355,16 +358,22 @@ void madg_partition_learn(madg_stepper *st, const madg_group *group,
   if (!group->split) {
     blend(&st->leaf_work, effort->own / (count + leaf_overhead),
           st->leaf_work > 0 ? 0.2 : 1);
-    /* Bad experience fades, so that splitting is tried again. */
-    blend(&level->own_cost[0], usual_own_cost, 0.02);
-    blend(&level->own_cost[1], usual_own_cost, 0.01);
-    blend(&level->fast_cost, usual_fast_cost, 0.02);
+    /* Bad experience fades, so that splitting is tried again, but more slowly
+     * each time that it does not pay. */
+    blend(&level->own_cost[0], usual_own_cost, level->fading);
+    blend(&level->own_cost[1], usual_own_cost, level->fading / 2);
+    blend(&level->fast_cost, usual_fast_cost, level->fading);
     level->margin.speed *= 0.98;
     return;
   }
   blend(&level->own_cost[madg_is_implicit(group->iteration)],
-        effort->own / (count + split_overhead) / st->leaf_work, 0.3);
+        (effort->own - 0.75 * effort->factoring) / (count + split_overhead) /
+            st->leaf_work,
+        0.3);
   blend(&level->fast_cost, effort->children / effort->first_sweep, 0.3);
+  const bool paid = effort->own + effort->children <
+                    0.7 * madg_child_count(group) * count * st->leaf_work;
+  level->fading = paid ? quickest_fading : level->fading / 2;
   const madg_margin *margin = &level->margin;
   const double taken = log2(madg_length(group));
   int j = margin->count - 1;

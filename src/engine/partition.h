@@ -12,6 +12,7 @@ madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end);
 /* The work of an accepted group, in rough nanoseconds. */
 typedef struct {
   double own;
+  double factoring;   /* a part of own, which later groups may not need */
   double children;    /* in all sweeps */
   double first_sweep; /* of the children */
 } madg_effort;

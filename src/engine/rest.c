@@ -1,5 +1,6 @@
 #include "rest.h"
 
+#include "group.h"
 #include "margin.h"
 #include "split.h"
 
@@ -254,11 +255,9 @@ madg_status madg_rest_learn(madg_stepper *st, const madg_group *slab,
                     j < 0 ? 0 : rest->margin.members[j].layer);
   /* A slab is held in memory, so it stops growing once the resting components
      are a small part of its work and its children are many. */
-  int children = 0;
-  for (const madg_group *child = slab->children; child; child = child->next)
-    children++;
-  const bool ample =
-      effort->children > 20 * resting_work * st->n && children >= 8;
+
+  const bool ample = effort->children > 20 * resting_work * st->n &&
+                     madg_child_count(slab) >= 8;
   rest->length = madg_max(ample ? length : 4 * length, rest->length / 2);
   rest->wait = 0;
   return MADG_OK;

@@ -148,7 +148,7 @@ static madg_status plan(madg_stepper *st, madg_group *group, double t_end) {
 madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
                          double t0, double t_end, madg_group **result) {
   const madg_arena_mark mark = st->arena.top;
-  const double work = st->work;
+  double work = st->work;
   madg_effort effort = {0};
   for (int failures = 0;; failures++) {
     st->arena.top = mark;
@@ -160,12 +160,14 @@ madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
       madg_discard(st, group);
       return status;
     }
+    const double factor_work = st->levels[depth]->factor_work;
     double worst = 0;
     group->caution = st->adaptive ? 0 : 1 - pow(0.1, failures);
     effort.first_sweep = 0;
     status = try_group(st, group, &effort, &worst);
     if (status == MADG_OK && worst <= 1) {
       effort.own = st->work - work - effort.children;
+      effort.factoring = st->levels[depth]->factor_work - factor_work;
       st->levels[depth]->ceiling =
           failures > 0 && !group->split ? 1.2 * madg_length(group) : INFINITY;
       status = conclude(st, group, &effort, worst);
@@ -176,6 +178,8 @@ madg_status madg_advance(madg_stepper *st, const madg_region *region, int depth,
     }
     if (group->split)
       madg_rewind_fast(st, group);
+    else if (effort.children == 0)
+      work = st->work; /* a split is not to blame for this */
     status = recover(st, group, status, worst, failures);
     madg_discard(st, group);
     MADG_TRY(status);

@@ -111,9 +111,11 @@ typedef struct {
   madg_split *split; /* the last one made here */
   madg_factors *factors;
   madg_strategy strategies[2]; /* for leaves, and for groups with children */
+  double factor_work;          /* so far */
   madg_margin margin;
   double own_cost[2]; /* of an explicit and an implicit slow element, in leaf
                          elements */
+  double fading;      /* the share of a bad experience that each leaf forgets */
   double fast_cost;   /* of all sweeps over the children, over the first */
   double leaf_step;   /* for the region whose serial is leaf_of; 0 if unknown */
   int64_t leaf_of;

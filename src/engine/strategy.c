@@ -49,7 +49,15 @@ static madg_status consider_newton(madg_stepper *st, const madg_group *group,
   const double step_work = explicit_work(st, group);
   strategy->regret =
       madg_max(strategy->regret + step_work * (1 - 1.5 / gain), 0);
-  const double saving = madg_max(strategy->regret, step_work * (gain / 2 - 1)) /
+  /* Once a few steps have agreed, a sixth of what is still to be saved counts.
+   */
+  const double steps_left =
+      isfinite(st->t_end) ? fabs(st->t_end - group->t0) / strategy->limit : 0;
+  const double prospect = strategy->regret > 3 * step_work
+                              ? step_work * (1 - 1.5 / gain) * steps_left / 6
+                              : 0;
+  const double saving = madg_max(madg_max(strategy->regret, prospect),
+                                 step_work * (gain / 2 - 1)) /
                         strategy->patience;
   /* Even asking for the price has one: the pattern must be found. */
   if (!(saving > step_work) || st->noisy)
