@@ -28,7 +28,7 @@
 ## @end table
 ##
 ## With none of them the goal is the norm of the error at the end, and
-## @code{psi} is the direction of that error.  @qcode{"RelTol"} sets the
+## @code{psi} is the direction of that error, so 1 or -1 for a scalar.  @qcode{"RelTol"} sets the
 ## accuracy of the dual, which with a goal follows that of the solve by default.
 ##
 ## @var{dual} is a solution struct, for @code{madg_eval}, @code{madg_plot} and

@@ -140,9 +140,9 @@ function state = compare (analysis, state)
 
 endfunction
 
-## An error of a fifth at right angles to the dual makes a gap of a fiftieth.
+## An error of a fifth at right angles to the dual makes a gap of this size.
 function yes = settled (state)
-  yes = (state.gap <= 0.02 * state.size + state.noise / 4
+  yes = (state.gap <= 0.025 * state.size + state.noise / 4
          | state.change <= 0.05 * state.size
          | state.size + state.gap <= 4 * state.noise);
 endfunction

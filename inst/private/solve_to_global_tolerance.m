@@ -203,10 +203,11 @@ function warn_unmet (problem, sol, tolerance)
                        "stability factor is %.1e, and F may add noise"],
                       sol.stats.passes, est.roundoff(g));
   endif
-  warning ("madg:global-tolerance",
-           "%s: \"GlobalTol\" = %g was not met: %s; the error reached is %s%.1e",
-           problem.caller, tolerance, reason,
-           merge (est.reliable, "below ", "unknown, but perhaps "),
-           merge (est.reliable, reached (est)(g), est.E(1,g)));
+  outcome = sprintf ("the error reached is below %.1e", reached (est)(g));
+  if (! est.reliable)
+    outcome = "the error reached is unknown, so no digit can be trusted";
+  endif
+  warning ("madg:global-tolerance", "%s: \"GlobalTol\" = %g was not met: %s; %s",
+           problem.caller, tolerance, reason, outcome);
 
 endfunction

@@ -291,7 +291,9 @@ static madg_status integrate(dual_system *self, double t, double end) {
   const madg_block *leaf = madg_leaf_at(&primal->path, t);
   madg_settings settings = {.relative_tolerance = sweep->problem->tolerance,
                             .absolute_tolerance = sweep->allowed,
-                            .family = family,
+                            /* The residual is far larger than the error that it leaves. */
+      .iteration_share = 1e-3,
+      .family = family,
                             .degree = degree,
                             .stepping =
                                 primal->settings->stepping == MADG_STEPS_SHARED
