@@ -76,12 +76,12 @@ function [dual, phi] = madg_dual (varargin)
   endif
   ## What madg_estimate needs to know of it.
   goal = struct ();
-  for name = {"Goal", "GoalIntegrand", "GoalTimes"}
-    if (isfield (problem.options, name{1}))
-      goal.(name{1}) = problem.options.(name{1});
-    endif
+  names = {"Goal", "GoalIntegrand", "GoalTimes"};
+  for name = names(isfield (problem.options, names))
+    goal.(name{1}) = problem.options.(name{1});
   endfor
-  dual.goal = __madg__ ("seal", goal);
+  ## A file cannot hold the analysis, and then gets the goal alone.
+  dual.origin = __madg__ ("seal", struct ("goal", goal, "analysis", {{analysis}}));
   dual.primal = struct ("y", sol.y(:,end), "sharper", sharper);
 
 endfunction

@@ -69,68 +69,95 @@
 
 function [est, y, estimate] = madg_estimate (varargin)
 
-  known = struct ();
-  if (any (nargin == [2, 3]) && is_dual (varargin{2}))
-    [problem, sol, known] = arguments_with_dual (varargin{:});
+  if (any (nargin == [2, 3]) && isfield (varargin{2}, "elements"))
+    [analysis, known] = arguments_with_dual (varargin{:});
   else
     [problem, sol] = analysis_arguments ("madg_estimate", varargin);
-  endif
-  analysis = open_analysis (problem, sol);
-  if (isfield (known, "dual"))
-    check_dual (analysis, known.dual);
+    analysis = open_analysis (problem, sol);
+    known = struct ();
   endif
 
-  options = problem.options;
-  t = sol.x;
-  if (nargout > 1 || numel (problem.tspan) > 2)
-    [t, y] = output_of (problem, sol);
+  problem = analysis.problem;
+  t = analysis.sol.x;
+  wants_output = nargout > 1;
+  if (wants_output || numel (problem.tspan) > 2)
+    [t, y] = output_of (problem, analysis.sol);
   endif
-  if (isfield (options, "ErrorBars") && strcmp (options.ErrorBars, "on"))
+  asked = isfield (problem.options, {"ErrorBars", "StabilityGrowth"});
+  if (asked(1) && strcmp (problem.options.ErrorBars, "on"))
     known.times = t(:)';
   endif
   est = estimate_error (analysis, known);
-  if (isfield (options, "StabilityGrowth")
-      && strcmp (options.StabilityGrowth, "on"))
+  if (asked(2) && strcmp (problem.options.StabilityGrowth, "on"))
     est.growth = stability_growth (analysis);
   endif
   if (! est.reliable)
     warning ("madg:unreliable-estimate", "madg_estimate: %s", est.message);
   endif
-  if (nargout > 1)
+  if (wants_output)
     estimate = est;
     est = t;
   endif
 
 endfunction
 
-function yes = is_dual (x)
-  yes = isscalar (x) && isfield (x, "elements");
-endfunction
+function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
 
-function [problem, sol, known] = arguments_with_dual (sol, dual, opts = [])
-
-  fields = {"ngoals", "multipliers", "data", "impulses", "goal", "primal"};
-  if (! (all (isfield (dual, fields))
-         && all (isfield (dual.primal, {"y", "sharper"}))))
+  origin = [];
+  fields = {"ngoals", "multipliers", "data", "impulses", "origin", "primal"};
+  if (isscalar (dual) && all (isfield (dual, fields))
+      && all (isfield (dual.primal, {"y", "sharper"})))
+    origin = __madg__ ("unseal", dual.origin);
+  endif
+  if (ischar (origin))
+    origin = struct ("goal", origin, "analysis", origin);  # from a MAT-file
+  elseif (! all (isfield (origin, {"goal", "analysis"})))
     error ("madg:invalid-dual", "madg_estimate: DUAL must come from madg_dual");
   endif
-  goal = __madg__ ("unseal", dual.goal);
+
+  known = struct ("dual", dual);
+  if (nargin < 3 && iscell (origin.analysis)
+      && is_same (sol, origin.analysis{1}.sol))
+    analysis = origin.analysis{1};
+    analysis.problem.caller = "madg_estimate";
+  else
+    analysis = analysis_for (sol, origin.goal, opts);
+    check_dual (analysis, dual);
+  endif
+  if (analysis.goal.is_norm)
+    known.sharper = dual.primal.sharper;
+    ## The dual of another solve points along the error of that one.
+    if (any (dual.primal.y != analysis.sol.y(:,end)))
+      known = struct ();
+    endif
+  endif
+
+endfunction
+
+function yes = is_same (sol, other)
+
+  try
+    yes = (all (sol.x == other.x) && all (sol.y(:) == other.y(:))
+           && all (sol.elements.values == other.elements.values));
+  catch
+    yes = false;
+  end_try_catch
+
+endfunction
+
+function analysis = analysis_for (sol, goal, opts)
+
   if (! isstruct (goal) || any (strcmp (struct2cell (goal), "not saved")))
     error ("madg:not-saved",
            ["madg_estimate: DUAL has lost its goal, which the file that it ", ...
             "came from could not hold; call madg_dual again"]);
   endif
   [problem, sol] = analysis_arguments ("madg_estimate", {sol, opts}, goal);
-  known = struct ("dual", dual);
   if (numfields (goal) == 0)
     problem.options = without (problem.options,
                                {"Goal", "GoalIntegrand", "GoalTimes"});
-    ## The dual of another solve points along the error of that one.
-    known.sharper = dual.primal.sharper;
-    if (! isequal (dual.primal.y, sol.y(:,end)))
-      known = struct ();
-    endif
   endif
+  analysis = open_analysis (problem, sol);
 
 endfunction
 
@@ -138,11 +165,11 @@ function check_dual (analysis, dual)
 
   goal = analysis.goal;
   shape = [analysis.size, goal.count, numel(goal.times)];
+  has_mass = isfield (analysis.problem.options, "Mass");
   if (! (size_equal (dual.data, dual.impulses)
          && all (size (dual.data, 1:3) == shape)
-         && dual.elements.n == analysis.n * goal.count
-         && isempty (dual.multipliers) != isfield (analysis.problem.options,
-                                                   "Mass")))
+         && rows (dual.primal.y) == rows (analysis.sol.y)
+         && isempty (dual.multipliers) != has_mass))
     error ("madg:invalid-dual",
            "madg_estimate: DUAL must have the components and the interval of SOL");
   endif

@@ -110,7 +110,7 @@
 %!   stats(N == [1000, 4000]) = madg_dual (sol).stats;
 %! endfor
 %! assert (stats(2).nelements < 4 * stats(1).nelements);
-%! assert (stats(2).efficiency > 2);
+%! assert (stats(2).nelements < 20 * 4000);
 
 ## With no goal, the data is the direction of the error.
 %!test

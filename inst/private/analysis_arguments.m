@@ -25,7 +25,10 @@ function [problem, sol, dual_tolerance] = analysis_arguments (caller, args,
     if (numel (args) == 2 && ! (isnumeric (args{2}) && isempty (args{2})))
       opts = __madg__ ("options", caller, args{2}, rows (sol.y));
     endif
-    options = merged_options (given.options, {opts, goal});
+    options = given.options;
+    if (numel (args) > 1)
+      options = merged_options (options, {opts, goal});
+    endif
     problem = check_problem (caller, given.f, sol.x([1, end]), sol.y(:,1),
                              [{options}, given.parameters(:)'],
                              sol.elements.complex);

@@ -28,12 +28,12 @@ function [est, weighed] = estimate_error (analysis, known)
   while (! (all (settled (state)) || state.sharper.last))
     state = sharpen (analysis, state);
   endwhile
-  linear = is_linear (analysis, state);
-  if (! linear && ! isempty (state.dual))
+  if (any (state.gap > 0.25 * state.size + 4 * state.noise)
+      && ! isempty (state.dual))
     state.tolerance = 1e-3 * state.dual.stats.tolerance;
     state = renew_dual (analysis, state);
-    linear = is_linear (analysis, state);
   endif
+  linear = is_linear (analysis, state);
 
   est = report (analysis, state);
   est.linear = linear;
@@ -191,9 +191,16 @@ function yes = is_confirmed (analysis, state)
          && ! is_visible (analysis, state));
 endfunction
 
+## Components that a goal does not feel may be as wrong as they like.
 function yes = is_visible (analysis, state)
-  errors = state.sharper.state_error(:);
-  yes = ! (norm (errors, Inf) <= 1e-2 * norm (analysis.sol.y(:), Inf));
+
+  largest = norm (analysis.sol.y(:), Inf);
+  yes = ! (norm (state.sharper.state_error(:), Inf) <= 1e-2 * largest);
+  if (yes && ! analysis.goal.is_norm && ! isempty (state.dual))
+    reach = largest * sum (max (abs (state.dual.data), [], 1), 3)';
+    yes = ! all (state.size + state.gap + state.noise <= 1e-3 * reach);
+  endif
+
 endfunction
 
 function message = doubt (state)

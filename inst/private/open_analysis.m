@@ -13,8 +13,12 @@ function analysis = open_analysis (problem, sol, by_parameter = false)
 
   goal = goal_of (problem, sol);
   n = numel (problem.y0);
-  [relative, absolute] = local_tolerances (problem);
+  [relative, absolute] = tolerances_of (problem);
   scale = absolute / relative;
+  drained = ! sol.y(:,2:end) & sol.y(:,1:end-1) > 0;
+  if (any (drained(:)))
+    problem = as_solved (problem, sol, drained, absolute);
+  endif
   if (isfield (sol.stats, "tolerance"))
     relative = min (relative, sol.stats.tolerance);
   endif
@@ -25,13 +29,28 @@ function analysis = open_analysis (problem, sol, by_parameter = false)
   endif
   if (by_parameter || ! isempty (goal.integrand))
     [system, scale] = extended (system, goal, scale, by_parameter);
-    system.options.AbsTol = scale * relative;
-    system.options.RelTol = relative;
   endif
+  system.options.RelTol = relative;
+  system.options.AbsTol = relative * scale;
   analysis = struct ("problem", problem, "sol", sol, "goal", goal, "n", n,
                      "size", numel (scale), "relative", relative,
                      "scale", scale, "table", [],
                      "handle", __madg__ ("open_analysis", system, sol));
+
+endfunction
+
+## Where a quantity under a root came to rest at zero, the solve has read values
+## just below zero as zero.
+function problem = as_solved (problem, sol, drained, absolute)
+
+  k = find (any (drained, 1), 1);
+  if (! problem.complex)
+    below = sol.y(:,k+1) - drained(:,k) .* absolute / 2;
+    again = outside_domain (problem, struct ("x", sol.x(k+1), "y", below));
+    if (isfield (again, "slack"))
+      problem = again;
+    endif
+  endif
 
 endfunction
 

@@ -18,6 +18,7 @@ function result = sharper_error (analysis, level, times = [])
   [relative, last] = sharper_tolerance (analysis.relative, level);
   table = analysis.table;
   if (! isempty (table))
+    table.exempt = [];
     table.factor = relative / analysis.relative;
     table.looseness = max (1, table.looseness * 0.1 ^ level / table.factor);
   endif

@@ -1,19 +1,18 @@
 ## The stability factor S (T) at end times T that grow to that of the solution:
 ## the integral of the norm of the dual's fundamental solution.  For a large
-## system, the duals of the goal stand in for all of them.
+## system a few duals stand in for all of them, which gives a lower bound.
 
 function growth = stability_growth (analysis)
 
-  end_times = 24;
-  largest_full = 32;
-
   sol = analysis.sol;
   n = analysis.n;
+  is_large = n > 32;
+  end_times = merge (is_large, 12, 24);
   ## Slabs crowd where the solution lives, on whatever scale of time that is.
   T = interp1 (sol.x, linspace (1, numel (sol.x), end_times + 1));
   T(end) = sol.x(end);
   data = eye (analysis.size, n);
-  if (n > largest_full)
+  if (is_large)
     data = goal_directions (analysis, T(2:end));
   endif
 
@@ -32,21 +31,26 @@ function growth = stability_growth (analysis)
 
 endfunction
 
-## Unit final data: the goal's, or those along the error at each time.
+## Orthonormal final data at each time: along the goals, or else along what
+## tends to grow most, which is the error and a shift in time, and along all
+## components alike.
 function data = goal_directions (analysis, times)
 
   if (analysis.goal.is_norm)
-    y = madg_eval (analysis.sol, times);
+    [y, slopes] = madg_eval (analysis.sol, times);
     if (analysis.problem.complex)
-      y = [real(y); imag(y)];
+      [y, slopes] = deal ([real(y); imag(y)], [real(slopes); imag(slopes)]);
     endif
-    data = permute (y - sharper_error (analysis, 1, times).exact, [1, 3, 2]);
-    data(! isfinite (data)) = 0;
-    data(:,:,! any (data, 1)) = 1;
+    errors = y - sharper_error (analysis, 1, times).exact;
+    errors(! isfinite (errors)) = 0;
+    data = permute (cat (3, ones (size (y)), slopes, errors), [1, 3, 2]);
   else
     data = sum (goal_data (analysis, []), 3);
+    data = data(:,1:min (end, rows (data)));
   endif
-  data ./= max (sqrt (sumsq (data, 1)), realmin);
+  for k = 1:size (data, 3)
+    [data(:,:,k), ~] = qr (data(:,:,k), 0);
+  endfor
 
 endfunction
 

@@ -1,8 +1,8 @@
 /* The direct route. The dual is linear, so a dG element of it is one linear
    system, whose factors serve all goals. Its steps are the primal's shortest
-   ones, divided where the dual has a faster life of its own. Only the state is
-   in the system: the dual of an integral is constant, and that of a parameter
-   is a quadrature. */
+   ones, divided where the dual has a faster life of its own and joined where it
+   is smooth. Only the state is in the system: the dual of an integral is
+   constant, and that of a parameter is a quadrature. */
 #include "sweep.h"
 
 #include "../engine/lanes.h"
@@ -243,7 +243,7 @@ static madg_status keep(element *e, double t0, double t1) {
   return MADG_OK;
 }
 
-/* Advance from t to end, inside one element of the primal, in equal steps of at
+/* Advance from t to end in equal steps of at
    most *wanted. */
 static madg_status cross_element(element *e, double t, double end,
                                  double *wanted) {
@@ -277,12 +277,26 @@ static madg_status cross_element(element *e, double t, double end,
   return MADG_OK;
 }
 
+/* The end of the next step from t: the start of an element of the primal. Up to
+   three are joined if that leaves the error far below the tolerance. */
+static double next_end(const madg_sweep *sweep, double t, double end,
+                       double wanted) {
+  const madg_path *path = &sweep->primal->path;
+  const int most = madg_may_join_steps(sweep) && isfinite(wanted) ? 3 : 1;
+  double next = t;
+  for (int joined = 0; joined < most && next != end; joined++) {
+    const double start = madg_leaf_at(path, next)->t0;
+    if (joined > 0 && fabs(t - start) > 0.6 * wanted)
+      break;
+    next = madg_precedes(path, start, end) ? end : start;
+  }
+  return next;
+}
+
 static madg_status cross_all(element *e, double t, double end) {
-  const madg_path *path = &e->sweep->primal->path;
   double wanted = INFINITY;
   while (t != end) {
-    const double start = madg_leaf_at(path, t)->t0;
-    const double next = madg_precedes(path, start, end) ? end : start;
+    const double next = next_end(e->sweep, t, end, wanted);
     MADG_TRY(cross_element(e, t, next, &wanted));
     t = next;
   }

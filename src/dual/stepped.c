@@ -1,6 +1,7 @@
 /* The route for large systems: the duals of all goals as one system for the
    engine, which gives them individual steps and sparse solvers. Its slabs end
-   where the primal's do. */
+   where the primal's do, since a kink of the dual inside an element would spoil
+   the orthogonality of the residual. */
 #include "sweep.h"
 
 #include "../engine/lanes.h"
@@ -235,8 +236,8 @@ static madg_status open_system(dual_system *self, double t) {
       .reads = &self->pattern,
       .native = primal->native && !primal->mass_varies,
       .partial = primal->partial || self->constant,
-      /* Quiet components may rest only if no change of A' can wake them. */
       .autonomous = self->constant,
+      .homogeneous = true,
       .linear = self->constant,
       .row_cost = 0.25 * (double)entries / primal->n +
                   (self->constant ? 0 : primal->row_cost / 2),
@@ -263,14 +264,26 @@ static madg_status poll(madg_observer *observer) {
   return madg_primal_poll(((dual_observer *)observer)->system->sweep->primal);
 }
 
-static madg_status set_stops(madg_settings *settings, const madg_path *path,
+/* A step of the dual, which has twice the stages, may cover several of the
+   primal's, the more the shorter a tight tolerance has made them. */
+static int slabs_per_step(const madg_sweep *sweep) {
+  const double tolerance = sweep->primal->settings->relative_tolerance;
+  if (!madg_may_join_steps(sweep) || sweep->primal->path.deepest > 0)
+    return 1;
+  return 1 + (tolerance <= 1e-4) + (tolerance <= 3e-6);
+}
+
+static madg_status set_stops(madg_settings *settings, const madg_sweep *sweep,
                              double t, double end, madg_memory *memory) {
+  const madg_path *path = &sweep->primal->path;
   const madg_siblings slabs = madg_children(path, MADG_ROOT);
   const ptrdiff_t last = madg_sibling_at(path, slabs, t);
-  settings->stop_count = last - madg_sibling_at(path, slabs, end);
+  const int stride = slabs_per_step(sweep);
+  settings->stop_count =
+      (last - madg_sibling_at(path, slabs, end) + stride - 1) / stride;
   double *stops = MADG_NEW(memory, double, settings->stop_count);
   for (ptrdiff_t k = 0; stops && k < settings->stop_count; k++)
-    stops[k] = madg_block_of(path, slabs.block[last - k])->t0;
+    stops[k] = madg_block_of(path, slabs.block[last - k * stride])->t0;
   settings->stops = stops;
   return stops ? MADG_OK : MADG_NO_MEMORY;
 }
@@ -289,20 +302,20 @@ static madg_status integrate(dual_system *self, double t, double end) {
     degree[k] = wanted < MADG_MAX_DEGREE ? wanted : MADG_MAX_DEGREE;
   }
   const madg_block *leaf = madg_leaf_at(&primal->path, t);
-  madg_settings settings = {.relative_tolerance = sweep->problem->tolerance,
-                            .absolute_tolerance = sweep->allowed,
-                            /* The residual is far larger than the error that it leaves. */
+  madg_settings settings = {
+      .relative_tolerance = sweep->problem->tolerance,
+      .absolute_tolerance = sweep->allowed,
+      /* The residual is far larger than the error that it leaves. */
       .iteration_share = 1e-3,
       .family = family,
-                            .degree = degree,
-                            .stepping =
-                                primal->settings->stepping == MADG_STEPS_SHARED
-                                    ? MADG_STEPS_SHARED
-                                    : MADG_STEPS_AUTO,
-                            .initial_step = fabs(leaf->t1 - leaf->t0),
-                            .max_step = fabs(primal->path.t1 - primal->path.t0),
-                            .sparse_lu = primal->settings->sparse_lu};
-  MADG_TRY(set_stops(&settings, &primal->path, t, end, self->memory));
+      .degree = degree,
+      .stepping = primal->settings->stepping == MADG_STEPS_SHARED
+                      ? MADG_STEPS_SHARED
+                      : MADG_STEPS_AUTO,
+      .initial_step = fabs(leaf->t1 - leaf->t0),
+      .max_step = fabs(primal->path.t1 - primal->path.t0),
+      .sparse_lu = primal->settings->sparse_lu};
+  MADG_TRY(set_stops(&settings, sweep, t, end, self->memory));
   madg_sweep_allow(sweep, t, sweep->phi);
   dual_observer observer = {{follow, poll}, self};
   madg_statistics work;

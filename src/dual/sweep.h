@@ -24,6 +24,12 @@ typedef struct {
   madg_dual_size *least; /* for each goal: a smaller dual is as good as zero */
 } madg_sweep;
 
+/* Whether the dual has enough stages beyond the primal's to be accurate on
+   several of its elements at once. */
+static inline bool madg_may_join_steps(const madg_sweep *sweep) {
+  return sweep->stages <= 4;
+}
+
 /* Set allowed for the step from t, where the dual is phi. */
 void madg_sweep_allow(madg_sweep *sweep, double t, const double *phi);
 

@@ -22,14 +22,18 @@ static ptrdiff_t stretch_at(const madg_tolerance_table *table, double t) {
 static void adjust(const madg_tolerances *base, double t0, double t1,
                    const int *rows, int count, double *allowed) {
   const madg_tolerance_table *table = (const madg_tolerance_table *)base;
+  const ptrdiff_t first = stretch_at(table, t0);
   const ptrdiff_t last = stretch_at(table, t1);
-  for (int j = 0; j < count && rows[j] < table->n; j++)
-    allowed[j] *= table->looseness;
-  for (ptrdiff_t k = stretch_at(table, t0); k <= last; k++) {
-    const double *own = table->allowed + k * table->n;
-    for (int j = 0; j < count && rows[j] < table->n; j++)
-      allowed[j] = madg_min(
-          madg_max(table->factor * own[rows[j]], 1e10 * DBL_MIN), allowed[j]);
+  for (int j = 0; j < count && rows[j] < table->n; j++) {
+    const double limit = table->looseness * allowed[j];
+    double least = DBL_MAX;
+    for (ptrdiff_t k = first; k <= last; k++) {
+      const ptrdiff_t at = k * table->n + rows[j];
+      least = madg_min(table->factor * table->allowed[at], least);
+      if (!table->exempt || !table->exempt[at])
+        least = madg_min(limit, least);
+    }
+    allowed[j] = madg_max(least, 1e10 * DBL_MIN);
   }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   ptrdiff_t stretches;
   const double *times;   /* in the order of integration */
   const double *allowed; /* [stretch][component] */
+  const bool *exempt;    /* from the limit below; like allowed, or NULL */
   double factor;         /* on all of allowed */
   double looseness;      /* on what the settings allow, which is the limit */
 } madg_tolerance_table;

@@ -170,12 +170,15 @@ ToleranceTable::ToleranceTable(const octave_value &table)
   const octave_scalar_map fields = table.scalar_map_value();
   m_times = fields.getfield("times").array_value();
   m_allowed = fields.getfield("allowed").array_value();
+  m_exempt = fields.getfield("exempt").bool_array_value();
   stretches = m_allowed.columns();
-  if (stretches < 1 || m_times.numel() != stretches + 1)
+  if (stretches < 1 || m_times.numel() != stretches + 1 ||
+      !(m_exempt.isempty() || m_exempt.numel() == m_allowed.numel()))
     error_with_id("madg:invalid-call", "__madg__: expected a table");
   n = static_cast<int>(m_allowed.rows());
   times = m_times.data();
   allowed = m_allowed.data();
+  exempt = m_exempt.isempty() ? nullptr : m_exempt.data();
   factor = fields.getfield("factor").double_value();
   looseness = fields.getfield("looseness").double_value();
   madg_tolerance_table_init(this);

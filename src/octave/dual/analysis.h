@@ -51,8 +51,8 @@ private:
   bool m_open = false;
 };
 
-// Goal-driven tolerances, from a struct with the fields times, allowed, factor
-// and looseness, or from [] for none.
+// Goal-driven tolerances, from a struct with the fields times, allowed, exempt,
+// factor and looseness, or from [] for none.
 class ToleranceTable : private madg_tolerance_table {
 public:
   explicit ToleranceTable(const octave_value &table);
@@ -63,6 +63,7 @@ public:
 
 private:
   NDArray m_times, m_allowed;
+  boolNDArray m_exempt;
 };
 
 } // namespace madg

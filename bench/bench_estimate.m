@@ -1,0 +1,171 @@
+## Error control: how sharp the estimate is, how GlobalTol lands, what both cost,
+## and what goal-driven steps save.
+
+function text = bench_estimate (setup)
+
+  problems = {{"oscillator", 100}, {"convergence", 10}, {"lorenz", 10}, ...
+              {"pleiades"}, {"solar"}, {"chain", 30}, {"wave", 200, 16}, ...
+              {"hires"}, {"rober"}, {"vdpol"}, {"chemakzo"}, {"medakzo"}, ...
+              {"heat"}, {"plate", 20}};
+  if (setup.quick)
+    problems = problems([1, 3, 8]);
+  endif
+  problems = cellfun (@(args) madg_problem (args{:}), problems,
+                      "UniformOutput", false);
+  front = front_case (setup, 1000);
+  problems{end+1} = setfield (front.problem, "yref", front.reference);
+
+  text = [sharpness(problems), "\n", global_tolerance(problems), "\n", ...
+          cost(problems), "\n", scaling(setup), "\n", goal_driven(setup)];
+
+endfunction
+
+function sol = solve_at (p, tolerance, varargin)
+  opts = madg_set (p.opts, "RelTol", tolerance,
+                   "AbsTol", tolerance * p.abstol_scale, varargin{:});
+  sol = madg_solve (p.f, p.tspan, p.y0, opts);
+endfunction
+
+function text = listed (format, values)
+  text = strjoin (arrayfun (@(x) sprintf (format, x), values(:)',
+                            "UniformOutput", false), ", ");
+endfunction
+
+function text = sharpness (problems)
+
+  table = {};
+  counted = zeros (0, 2);
+  for p = problems
+    p = p{1};
+    ## Medakzo's published reference has only ten digits.
+    tolerances = [1e-3, 1e-5, merge(strcmp (p.name, "medakzo"), 1e-6, 1e-8)];
+    runs = zeros (3);
+    for k = 1:3
+      sol = solve_at (p, tolerances(k));
+      est = madg_estimate (sol);
+      err = sol.y(:,end) - p.yref;
+      runs(k,:) = [norm(err), [norm(est.error - err), est.bound] / norm(err)];
+      if (norm (err) < 100 * est.roundoff)
+        runs(k,2:3) = NaN;
+      endif
+    endfor
+    counted = [counted; runs(! isnan (runs(:,2)),2:3)];
+    table(end+1,:) = {p.name, listed("%.0e", runs(:,1)), ...
+                      listed("%.2f", 100 * runs(:,2)), listed("%.1f", runs(:,3))};
+  endfor
+  header = {"problem", "true error", "estimate off by, %", "bound / error"};
+  text = ["## The error estimate\n\nThe norm of the error at the end, at the ", ...
+          "tolerances 1e-3, 1e-5 and 1e-8 (medakzo 1e-6).  A dash is an ", ...
+          "error within 100 times the round-off.\n\n", ...
+          markdown_table(header, strrep (table, "NaN", "-")), ...
+          sprintf(["\nIn %d runs the estimate is off by %.2f%% in the median ", ...
+                   "and %.1f%% at most.  The bound is %.2f to %.0f times the ", ...
+                   "error, and %.1f times in the median.\n"], rows (counted),
+                  100 * [median(counted(:,1)), max(counted(:,1))],
+                  min (counted(:,2)), max (counted(:,2)), median (counted(:,2)))];
+
+endfunction
+
+function text = global_tolerance (problems)
+
+  table = {};
+  all_runs = zeros (0, 2);
+  for p = problems
+    p = p{1};
+    runs = zeros (3, 2);
+    for k = 1:3
+      tolerance = 10 ^ (-2 - 2 * k);
+      sol = madg_solve (p.f, p.tspan, p.y0,
+                        madg_set (p.opts, "GlobalTol", tolerance));
+      runs(k,:) = [tolerance / norm(sol.y(:,end) - p.yref), sol.stats.passes];
+    endfor
+    all_runs = [all_runs; runs];
+    table(end+1,:) = {p.name, listed("%.3g", runs(:,1)), listed("%d", runs(:,2))};
+  endfor
+  text = ["## GlobalTol\n\nAt 1e-4, 1e-6 and 1e-8, with no other option.\n\n", ...
+          markdown_table({"problem", "GlobalTol / error", "passes"}, table), ...
+          sprintf(["\nThe error is at least %.1f times below the tolerance, ", ...
+                   "and %.0f times in the median.  The runs with 1 to 4 ", ...
+                   "passes number %s.\n"], min (all_runs(:,1)),
+                  median (all_runs(:,1)),
+                  listed ("%d", sum (all_runs(:,2) == 1:4)))];
+
+endfunction
+
+## The seconds of the solve, and those of the two calls and of the one over it.
+function [seconds, ratios, dual] = cost_of (p)
+  opts = madg_set (p.opts, "RelTol", 1e-6, "AbsTol", 1e-6 * p.abstol_scale);
+  [seconds, sol] = fastest_run (@() madg_solve (p.f, p.tspan, p.y0, opts));
+  dual = madg_dual (sol);
+  ratios = [fastest_run(@() madg_estimate (sol, madg_dual (sol))), ...
+            fastest_run(@() madg_estimate (sol))] / seconds;
+endfunction
+
+function text = cost (problems)
+
+  table = {};
+  ratios = zeros (0, 2);
+  for p = problems
+    [seconds, ratios(end+1,:), dual] = cost_of (p{1});
+    table(end+1,:) = {p{1}.name, dual.stats.route, time_text(seconds), ...
+                      sprintf("%.1f", ratios(end,1)), ...
+                      sprintf("%.1f", ratios(end,2))};
+  endfor
+  header = {"problem", "route", "solve", "dual, then estimate", "estimate alone"};
+  text = ["## The cost of the estimate\n\nTolerance 1e-6, in multiples of the ", ...
+          "solve.  The estimate alone includes its dual.\n\n", ...
+          markdown_table(header, table), ...
+          sprintf("\nThe medians are %.1f and %.1f.\n", median (ratios))];
+
+endfunction
+
+function text = scaling (setup)
+
+  table = {};
+  for n = 1000 * 2 .^ (0:merge (setup.quick, 1, 4))
+    [seconds, ratios, dual] = cost_of (madg_problem ("front", n));
+    table(end+1,:) = {sprintf("%d", n), time_text(seconds), ...
+                      time_text(seconds * ratios(1)), ...
+                      sprintf("%.1f MB", sizeof (dual) / 1e6)};
+  endfor
+  text = ["## The estimate on the front\n\nTolerance 1e-6.\n\n", ...
+          markdown_table({"nodes", "solve", "dual and estimate", ...
+                          "size of the dual"}, table)];
+
+endfunction
+
+## The loosest plain tolerance, in half decades, that reaches an error.
+function sol = plain_run (p, error_of, wanted)
+  for tolerance = 10 .^ (-3:-0.5:-13)
+    sol = solve_at (p, tolerance);
+    if (error_of (sol) <= wanted)
+      break;
+    endif
+  endfor
+endfunction
+
+function text = goal_driven (setup)
+
+  n = merge (setup.quick, 200, 1000);
+  p = madg_problem ("chain", n, "Moving", 1, "LightMass", 1, "T", 20);
+  exact = p.exact (p.tspan(end));
+  psi = double ((1:2*n)' == n / 2);
+  error_of = @(sol) abs (psi' * (sol.y(:,end) - exact));
+  table = {};
+  for tolerance = [1e-6, 1e-8, 1e-10]
+    driven = madg_solve (p.f, p.tspan, p.y0,
+                         madg_set ("GlobalTol", tolerance, "Goal", psi));
+    plain = plain_run (p, error_of, error_of (driven));
+    counts = [driven.stats.nelements, plain.stats.nelements];
+    table(end+1,:) = {sprintf("%g", tolerance), ...
+                      sprintf("%.1e", error_of (driven)), ...
+                      sprintf("%d", counts(1)), sprintf("%d", counts(2)), ...
+                      sprintf("%.1f", counts(2) / counts(1))};
+  endfor
+  text = [sprintf(["## Goal-driven steps\n\nThe position of the middle one of ", ...
+                   "%d moving masses.  RelTol is the loosest, in half decades, ", ...
+                   "that reaches the same error.\n\n"], n), ...
+          markdown_table({"GlobalTol", "error", "elements", "with RelTol", ...
+                          "gain"}, table)];
+
+endfunction
