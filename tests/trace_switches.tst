@@ -110,3 +110,19 @@
 %!   assert (sol.stats.traced, n == 10);
 %!   assert (sol.y(:,end), exp (y0), 1e-4);
 %! endfor
+
+## Switches that are noise, or too fine to matter, are given up.
+%!function dy = iterates (t, y)
+%!  x = y;
+%!  while (abs (x^3 - y) > 1e-12)
+%!    x -= (x^3 - y) / (3 * x^2);
+%!  endwhile
+%!  dy = x^3;
+%!endfunction
+%!test
+%! sol = solved (@iterates, 1, 2);
+%! assert (sol.y(end), 2 * e, 1e-7);
+%! assert (sol.stats.nsteps < 300);
+%!test
+%! sol = solved (@(t, y) -floor (1e9 * y) / 1e9, 1, 1, 1e-6);
+%! assert ({sol.x(end), sol.y(end)}, {1, 1 / e}, 1e-5);

@@ -60,62 +60,65 @@ static double node_error(madg_graph *graph, int k, const double *errors) {
   return own + worst;
 }
 
-/* Set bounds[i] for each output of the program. */
-static madg_status bound_errors(madg_program *program, double t,
-                                const double *y, double *bounds) {
-  madg_graph graph;
-  madg_graph_init(&graph, program->n, t, y, program->memory);
-  double *errors = NULL;
-  if (madg_expand(program, 0, program->output_count, NULL, &graph, bounds) ==
-      MADG_OK) {
-    madg_value(&graph, madg_term_of(graph.node_count - 1));
-    errors = MADG_NEW(program->memory, double, graph.node_count);
+/* The rows that differ in more than their last bits, and what they hold. */
+typedef struct {
+  const double *tape, *real;
+  int *rows;
+  int count;
+} suspects;
+
+static madg_status judge(madg_graph *graph, const madg_term *terms,
+                         const suspects *s, int *row) {
+  madg_value(graph, madg_term_of(graph->node_count - 1));
+  double *errors = MADG_NEW(graph->memory, double, graph->node_count);
+  const bool fits = madg_graph_fits(graph);
+  for (int k = 0; fits && k < graph->node_count; k++)
+    errors[k] = node_error(graph, k, errors);
+  for (int k = 0; fits && k < s->count && *row < 0; k++) {
+    const int i = s->rows[k];
+    if (!within(s->tape[i], s->real[i],
+                error_of(errors, terms[i - s->rows[0]])))
+      *row = i;
   }
-  const bool fits = madg_graph_fits(&graph) && errors;
-  for (int k = 0; fits && k < graph.node_count; k++)
-    errors[k] = node_error(&graph, k, errors);
-  for (int i = 0; fits && i < program->output_count; i++)
-    bounds[i] = error_of(errors, bounds[i]);
-  madg_release(program->memory, errors);
-  madg_graph_free(&graph);
+  madg_release(graph->memory, errors);
   return fits ? MADG_OK : MADG_NO_MEMORY;
 }
 
-static int first_difference(const madg_tape *tape, const double *values,
-                            const double *f, const double *bounds) {
-  for (int i = 0; i < tape->program.n; i++)
-    if (!within(values[i], f[i], bounds ? bounds[i] : 0))
-      return i;
-  return -1;
-}
-
-static madg_status look_closer(madg_tape *tape, double t, const double *y,
-                               const double *values, const double *f,
-                               int *row) {
-  madg_memory *memory = tape->program.memory;
-  double *bounds = MADG_NEW(memory, double, tape->program.n);
-  const madg_status status =
-      bounds ? bound_errors(&tape->program, t, y, bounds) : MADG_NO_MEMORY;
+static madg_status look_closer(madg_program *program, const madg_points *at,
+                               const suspects *s, int *row) {
+  madg_graph graph;
+  madg_graph_init(&graph, program->n, at->t[0], at->y, program->memory);
+  madg_term *terms = MADG_NEW(program->memory, madg_term, program->n);
+  madg_status status = MADG_NO_MEMORY;
+  if (madg_graph_fits(&graph))
+    status = madg_expand(program, s->rows, s->count, NULL, &graph, terms);
   if (status == MADG_OK)
-    *row = first_difference(tape, values, f, bounds);
-  madg_release(memory, bounds);
+    status = judge(&graph, terms, s, row);
+  madg_release(program->memory, terms);
+  madg_graph_free(&graph);
   return status;
 }
 
 madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,
                               const double *f, int *row) {
-  madg_memory *memory = tape->program.memory;
+  madg_program *program = &tape->program;
+  madg_memory *memory = program->memory;
+  const madg_points at = {1, 1, &t, y};
   madg_schedule all;
-  MADG_TRY(madg_schedule_build(&tape->program, NULL, 0, &all));
-  double *values = MADG_NEW(memory, double, tape->program.n);
+  *row = -1;
+  MADG_TRY(madg_schedule_build(program, NULL, 0, &all));
+  double *values = MADG_NEW(memory, double, program->n);
+  suspects s = {values, f, MADG_NEW(memory, int, program->n), 0};
   madg_status status = MADG_NO_MEMORY;
-  if (values) {
-    const madg_points at = {1, 1, &t, y};
-    madg_execute(&tape->program, &all, &at, NULL, values);
-    *row = first_difference(tape, values, f, NULL);
-    status = *row < 0 ? MADG_OK : look_closer(tape, t, y, values, f, row);
+  if (!memory->exhausted) {
+    madg_execute(program, &all, &at, NULL, values);
+    for (int i = 0; i < program->n; i++)
+      if (values[i] != f[i] && !within(values[i], f[i], 0))
+        s.rows[s.count++] = i;
+    status = s.count ? look_closer(program, &at, &s, row) : MADG_OK;
   }
   madg_release(memory, values);
+  madg_release(memory, s.rows);
   madg_schedule_free(&all, memory);
   return status;
 }

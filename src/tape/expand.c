@@ -76,26 +76,18 @@ static void copy_tables(const madg_program *program, madg_graph *graph) {
   }
 }
 
-madg_status madg_expand(madg_program *program, int first, int count,
+madg_status madg_expand(madg_program *program, const int *list, int count,
                         const int *input_of, madg_graph *graph,
                         madg_term *outputs) {
   madg_memory *memory = program->memory;
-  int *list = MADG_NEW(memory, int, count);
-  if (!list)
-    return MADG_NO_MEMORY;
-  for (int k = 0; k < count; k++)
-    list[k] = first + k;
   madg_schedule schedule;
-  const madg_status status =
-      madg_schedule_build(program, list, count, &schedule);
-  madg_release(memory, list);
-  MADG_TRY(status);
+  MADG_TRY(madg_schedule_build(program, list, count, &schedule));
   /* The room for shared values is free between evaluations. */
   expansion e = {program, input_of, graph, .shared = program->shared};
   copy_tables(program, graph);
   for (int b = 0; b < schedule.batch_count; b++) {
     e.batch = &schedule.batches[b];
-    expand_batch(&e, first, outputs);
+    expand_batch(&e, count ? list[0] : 0, outputs);
   }
   madg_schedule_free(&schedule, memory);
   madg_release(memory, e.locals);

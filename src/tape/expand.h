@@ -5,10 +5,10 @@
 
 #include "schedule.h"
 
-/* Record count outputs of the program, from first onward, in an empty graph,
-   and set outputs[0] to outputs[count - 1]. Component j of y is node
+/* Record the listed outputs of the program, which ascend, in an empty graph,
+   and set outputs[i - list[0]] for each output i. Component j of y is node
    input_of[j] of the graph, or node j if input_of is NULL. */
-madg_status madg_expand(madg_program *program, int first, int count,
+madg_status madg_expand(madg_program *program, const int *list, int count,
                         const int *input_of, madg_graph *graph,
                         madg_term *outputs);
 

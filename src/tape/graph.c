@@ -279,9 +279,12 @@ madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
   const int n = graph->n;
   double constant = 0;
   double time_weight = 0;
+  ptrdiff_t inputs = 0;
   for (ptrdiff_t k = 0; k < count; k++)
     if (!madg_is_node(terms[k]))
       constant += weights[k] == 0 ? 0 : weights[k] * terms[k];
+    else if (madg_node_of(terms[k]) < n)
+      inputs++;
     else if (madg_node_of(terms[k]) == n)
       time_weight += weights[k];
   madg_term sum;
@@ -289,10 +292,11 @@ madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
     sum = sum_of_nodes(graph, count, weights, terms, 0, INT32_MAX);
   } else {
     /* A long sum reads from one array: either y or computed values. */
-    sum = sum_of_nodes(graph, count, weights, terms, 0, n);
-    sum =
-        madg_add(graph, sum,
-                 sum_of_nodes(graph, count, weights, terms, n + 1, INT32_MAX));
+    sum = inputs ? sum_of_nodes(graph, count, weights, terms, 0, n) : 0;
+    if (inputs < count)
+      sum = madg_add(
+          graph, sum,
+          sum_of_nodes(graph, count, weights, terms, n + 1, INT32_MAX));
     sum = madg_add(graph, sum, madg_mul(graph, time_weight, madg_term_of(n)));
   }
   return constant == 0 ? sum : madg_add(graph, constant, sum);

@@ -39,8 +39,11 @@ static madg_status compile_block(madg_jacobian *jacobian, int block,
   madg_graph_init(&graph, inputs, 0, NULL, jacobian->function->memory);
   graph.components = components;
   madg_term *entries = terms + part->n;
-  madg_status status = madg_expand(jacobian->function, block * BLOCK_ROWS,
-                                   part->n, jacobian->input_of, &graph, terms);
+  int rows[BLOCK_ROWS];
+  for (int k = 0; k < part->n; k++)
+    rows[k] = block * BLOCK_ROWS + k;
+  madg_status status = madg_expand(jacobian->function, rows, part->n,
+                                   jacobian->input_of, &graph, terms);
   if (status == MADG_OK) {
     madg_differentiate(&graph, terms, part, jacobian->input_of, entries);
     status =

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* The pattern may have this many entries: those of a dense matrix of order
-   5000, or 64 in each row. The search may visit 16 lines for each. */
+   5000, or 64 in each row. The search may visit four lines for each. */
 static ptrdiff_t entry_limit(const madg_program *program) {
   const ptrdiff_t banded = 64 * (ptrdiff_t)program->output_count;
   return banded > 25000000 ? banded : 25000000;
@@ -122,7 +122,7 @@ static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
       sort_found(r);
     }
     start[i + 1] = start[i] + r->found_count;
-    if (start[i + 1] > limit || r->visits > 16 * limit)
+    if (start[i + 1] > limit || r->visits > 4 * limit)
       return false;
     if (start[i + 1] >= room) {
       room = start[i + 1] + start[i + 1] / 4 + program->output_count;

@@ -34,8 +34,10 @@ static inline bool add_task(scheduler *s, madg_place task) {
   madg_run *run = &s->program->runs[task.run];
   if (run->segment >= s->searched && run->segment < s->count) {
     segment *open = &s->segments[run->segment];
+    const int offset = task.position - open->first.position;
     if (open->first.run == task.run &&
-        open->first.position + open->count == task.position) {
+        (offset == -1 || offset == open->count)) {
+      open->first.position -= offset == -1;
       open->count++;
       return true;
     }

@@ -7,10 +7,11 @@
 
 /* The marks of the nodes. */
 enum {
-  USED = 1,    /* a row, a guard or a stop depends on it */
-  DECIDES = 2, /* a guard or a stop depends on it through steps alone */
-  LISTED = 4,  /* a step in the list of switches */
-  MEASURED = 8 /* a switch or a guard depends on it */
+  USED = 1,     /* a row depends on it */
+  TESTED = 2,   /* a guard or a stop depends on it */
+  DECIDES = 4,  /* and does so through steps alone */
+  LISTED = 8,   /* a step in the list of switches */
+  MEASURED = 16 /* a switch or a guard depends on it */
 };
 
 static void mark_term(madg_graph *graph, madg_term term, int marks) {
@@ -46,21 +47,27 @@ static void mark_uses(madg_graph *graph, const madg_term *rows) {
   for (int i = 0; i < graph->n; i++)
     mark_term(graph, rows[i], USED);
   for (int g = 0; g < graph->guard_count; g++)
-    graph->nodes[graph->guards[g].node].mark |= USED | DECIDES | MEASURED;
+    graph->nodes[graph->guards[g].node].mark |= TESTED | DECIDES | MEASURED;
   for (int s = 0; s < graph->stop_count; s++)
-    graph->nodes[graph->stops[s]].mark |= USED | DECIDES;
-  spread(graph, USED | DECIDES);
+    graph->nodes[graph->stops[s]].mark |= TESTED | DECIDES;
+  spread(graph, USED | TESTED | DECIDES);
 }
 
-/* A rounding that turns back is chattering, and gets 32 chances to stop. */
-enum { PATIENCE = 2048, TURNING_BACK = PATIENCE / 32 };
+static bool is_rounding(int op) {
+  return op >= MADG_OP_FLOOR && op <= MADG_OP_ROUND;
+}
 
-static int patience_with(const madg_node *step, madg_switch_kind kind) {
-  const bool is_rounding =
-      step->op >= MADG_OP_FLOOR && step->op <= MADG_OP_ROUND;
-  const bool is_slight =
-      kind == MADG_STATE_KINK || (kind == MADG_STATE_JUMP && is_rounding);
-  return is_slight && !(step->mark & DECIDES) ? PATIENCE : -1;
+/* A kink that no row has gets few changes, as in a test of convergence it is
+   only noise. Roundings may be too fine to follow; they are given up before
+   the engine would take them for chattering. */
+static int patience_with(const madg_node *step, madg_switch_kind kind,
+                         int hold_count) {
+  if (step->mark & DECIDES)
+    return -1;
+  if (kind == MADG_STATE_KINK)
+    return step->mark & USED ? 2000 : 6;
+  return kind == MADG_STATE_JUMP && is_rounding(step->op) ? 3 + 128 / hold_count
+                                                          : -1;
 }
 
 static void list_switch(madg_tape_switches *s, madg_node *step, int hold,
@@ -69,8 +76,7 @@ static void list_switch(madg_tape_switches *s, madg_node *step, int hold,
   s->traits |= step->traits;
   operands[2 * (ptrdiff_t)s->count] = step->a;
   operands[2 * (ptrdiff_t)s->count + 1] = step->b;
-  s->list[s->count++] =
-      (madg_switch){(madg_op)step->op, hold, NAN, NAN, patience};
+  s->list[s->count++] = (madg_switch){(madg_op)step->op, hold, NAN, patience};
 }
 
 static bool needs_listing(const madg_graph *graph, const madg_node *node) {
@@ -84,9 +90,10 @@ static void list_switches(madg_graph *graph, madg_tape_switches *s,
     madg_node *step = &graph->nodes[madg_node_of(hold->a)];
     const madg_switch_kind kind = graph->holds[h].kind;
     s->held[h] = NAN;
-    if (hold->mark & USED &&
+    if (hold->mark & (USED | TESTED) &&
         graph->switches_seen[kind] <= madg_switch_limit(kind))
-      list_switch(s, step, h, patience_with(step, kind), operands);
+      list_switch(s, step, h, patience_with(step, kind, graph->hold_count),
+                  operands);
   }
   for (int k = graph->n + 1; k < graph->node_count; k++)
     if (needs_listing(graph, &graph->nodes[k]))
@@ -169,24 +176,14 @@ bool madg_tape_switches_admit(madg_tape_switches *s, double t,
   return true;
 }
 
-static void note_change(madg_switch *changed, double value) {
-  const bool turns_back = !madg_op_is_comparison(changed->op) &&
-                          changed->op != MADG_OP_PIECE &&
-                          value == changed->previous;
-  const int cost = turns_back ? TURNING_BACK : 1;
-  if (changed->patience > 0)
-    changed->patience = changed->patience > cost ? changed->patience - cost : 0;
-  changed->previous = changed->value;
-  changed->value = value;
-}
-
 void madg_tape_switches_lock(madg_tape_switches *s, double t, const double *y) {
   measure(s, t, y, NULL);
   for (int k = 0; k < s->count; k++) {
     madg_switch *one = &s->list[k];
     const double value = present_value(s, k);
-    if (!same(value, one->value))
-      note_change(one, value);
+    if (!same(value, one->value) && one->patience > 0)
+      one->patience--;
+    one->value = value;
     if (one->hold >= 0)
       s->held[one->hold] = one->patience == 0 ? NAN : value;
   }

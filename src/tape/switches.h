@@ -6,9 +6,9 @@
 
 typedef struct {
   madg_op op;
-  int hold;        /* its entry in held, or -1 */
-  double value;    /* as locked */
-  double previous; /* before its last change */
+  int hold;     /* its entry in held, or -1 */
+  double value; /* as locked */
+
   /* A kink or a rounding in the state is given up to error control once it has
      changed too often: this counts down to 0. It is -1 for any other switch. */
   int patience;

@@ -188,9 +188,13 @@ static void describe(madg_tape_system *self) {
   system->partial = system->reads != NULL;
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;
-  system->row_cost = tape->program.cost / system->n;
+  /* What one row needs beyond its share is common to many of them. */
+  const double all = tape->program.cost;
+  const double one = 0.15 * (double)tape->found.work / system->n;
+  const double common = fmin(fmax(one - all / system->n, 0), 0.9 * all);
+  system->row_cost = (all - common) / system->n;
   /* Each shape adds a few nanoseconds, which eight lanes share. */
-  system->point_cost = 2 + 0.5 * fmin(tape->program.shape_count, 100);
+  system->point_cost = common + 2 + 0.5 * fmin(tape->program.shape_count, 100);
   system->switch_count = switches->count;
   system->switch_inputs = switches->inputs;
   system->switch_input_count = switches->input_count;

@@ -131,7 +131,9 @@ Number zero_unless(Number condition, Number z) {
 
 octave_value_list sum(const Call &call) {
   // The options that name a class or a precision change nothing for doubles.
-  if (call.args(call.count() - 1).is_string() && !call.args(0).islogical())
+  const octave_value &last = call.args(call.count() - 1);
+  const std::string option = last.is_string() ? last.string_value() : "";
+  if (option == "double" || (option == "native" && !call.args(0).islogical()))
     return sum({call.name, call.args.slice(0, call.count() - 1), call.nargout});
   const Masked part = masked(call.args(0));
   if (call.count() == 1 && part.mask.is_defined()) {
