@@ -183,3 +183,8 @@
 %! assert ({r.reads, r.J{1}}, {sparse(0, 0), []});
 %! assert (r.f, sum (y) - y, 1e-9);
 %! assert (r.peak < 3e7);
+
+## A root that is complex between the checks.
+%!test
+%! f = @(t, y) 1 - iscomplex (sqrt ((t - 0.6) * (t - 0.9)));
+%! falls_back (f, "real", 2.7);

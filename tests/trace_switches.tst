@@ -126,3 +126,18 @@
 %!test
 %! sol = solved (@(t, y) -floor (1e9 * y) / 1e9, 1, 1, 1e-6);
 %! assert ({sol.x(end), sol.y(end)}, {1, 1 / e}, 1e-5);
+
+## A mask that is written twice is still one mask, and a check of all components
+## is one switch.
+%!function dy = checked (t, y)
+%!  dy = zeros (size (y));
+%!  dy(y > 0.1 & y < 0.9) = y(y > 0.1 & y < 0.9) .^ 2;
+%!  dy(! (y > 0)) = -y(! (y > 0));
+%!  assert (! any (isnan (y)) && all (isfinite (dy)) && all (y > -2));
+%!endfunction
+%!test
+%! y = cos ((1:3000)' * (1:3));
+%! r = frozen (@checked, [0, 0, 0], y);
+%! assert (r.f, (y > 0.1 & y < 0.9) .* y .^ 2 - min (y, 0));
+%! assert (numel (r.margins{1}), 2);
+%! assert (all (r.least >= 0));

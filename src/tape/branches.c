@@ -1,5 +1,6 @@
 #include "branches.h"
 
+#include <float.h>
 #include <math.h>
 
 static bool varies(const madg_graph *graph, madg_term a, madg_term b) {
@@ -56,6 +57,13 @@ void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count) {
 
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
   return held_step(graph, op, a, b, MADG_STATE_KINK);
+}
+
+madg_term madg_count_exceeds(madg_graph *graph, madg_term count, double bound) {
+  const madg_term copy = madg_unary(graph, MADG_OP_COPY, count);
+  if (madg_is_node(copy))
+    graph->nodes[madg_node_of(copy)].traits |= MADG_VARIES;
+  return madg_binary(graph, MADG_OP_LESS, bound, copy);
 }
 
 void madg_stop_at(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
@@ -124,7 +132,16 @@ static madg_term reduced(madg_graph *graph, madg_op rounding, madg_term x,
                          madg_term period) {
   const madg_term count =
       madg_step(graph, rounding, madg_div(graph, x, period), 0);
-  return madg_sub(graph, x, madg_mul(graph, period, count));
+  const madg_term rest = madg_sub(graph, x, madg_mul(graph, period, count));
+  if (varies(graph, x, period))
+    return rest;
+  /* Octave gives zero within rounding of a multiple, where x may stay. */
+  const madg_term ratio = madg_div(graph, x, period);
+  const madg_term whole = madg_unary(graph, MADG_OP_ROUND, ratio);
+  const madg_term gap = madg_div(graph, madg_sub(graph, ratio, whole), whole);
+  const madg_term near =
+      madg_binary(graph, MADG_OP_LESS, madg_abs(graph, gap), DBL_EPSILON);
+  return madg_binary(graph, MADG_OP_UNLESS, near, rest);
 }
 
 madg_term madg_mod(madg_graph *graph, madg_term x, madg_term period) {

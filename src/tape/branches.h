@@ -20,6 +20,10 @@ void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count);
 /* The same as madg_step where f is known to be continuous. */
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b);
 
+/* Whether a count of conditions is above a bound, as one switch. The changes of
+   the conditions themselves are then not located. */
+madg_term madg_count_exceeds(madg_graph *graph, madg_term count, double bound);
+
 /* Have the solver stop at the steps of op (a, b), which f does not use. */
 void madg_stop_at(madg_graph *graph, madg_op op, madg_term a, madg_term b);
 

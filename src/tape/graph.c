@@ -358,3 +358,28 @@ double madg_value(madg_graph *graph, madg_term term) {
   }
   return graph->values[node];
 }
+
+static madg_term unheld(const madg_graph *graph, madg_term term) {
+  if (madg_is_node(term) && graph->nodes[madg_node_of(term)].op == MADG_OP_HOLD)
+    return graph->nodes[madg_node_of(term)].a;
+  return term;
+}
+
+static bool same_to_depth(const madg_graph *graph, madg_term a, madg_term b,
+                          int depth) {
+  a = unheld(graph, a);
+  b = unheld(graph, b);
+  if (madg_bits(a) == madg_bits(b))
+    return true;
+  if (depth == 0 || !madg_is_node(a) || !madg_is_node(b))
+    return false;
+  const madg_node *x = &graph->nodes[madg_node_of(a)];
+  const madg_node *y = &graph->nodes[madg_node_of(b)];
+  return x->op == y->op && x->op != MADG_OP_INPUT &&
+         same_to_depth(graph, x->a, y->a, depth - 1) &&
+         same_to_depth(graph, x->b, y->b, depth - 1);
+}
+
+bool madg_same_formula(const madg_graph *graph, madg_term a, madg_term b) {
+  return same_to_depth(graph, a, b, 8);
+}

@@ -174,6 +174,10 @@ double madg_add_table(madg_graph *graph, ptrdiff_t count,
 /* The value at the point of the trace. */
 double madg_value(madg_graph *graph, madg_term term);
 
+/* Whether two terms are seen to be the same formula, even if it was recorded
+   twice. */
+bool madg_same_formula(const madg_graph *graph, madg_term a, madg_term b);
+
 /* Note that an allocation may have failed; false if the graph is unusable. */
 bool madg_graph_fits(madg_graph *graph);
 

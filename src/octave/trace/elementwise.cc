@@ -30,8 +30,18 @@ Number real_part(Number z) {
   return z.re;
 }
 
+bool may_turn_complex(Number z) {
+  return z.is_real() && madg_traits(graph(), z.re) & MADG_RESTRICTED;
+}
+
+// Where Octave has a complex value the tape has NaN, which must be passed on.
 Number imaginary_part(Number z) {
-  return z.im;
+  return may_turn_complex(z) ? z - z : z.im;
+}
+
+// The solver accepts only finite values of t and y.
+bool is_input(Number z) {
+  return z.is_real() && madg_is_node(z.re) && madg_node_of(z.re) <= graph()->n;
 }
 
 Number phase(Number z) {
@@ -44,14 +54,16 @@ Number sign(Number z) {
 }
 
 Number is_nan(Number z) {
-  return untruth(equal(z, z));
+  return is_input(z) ? 0 : untruth(equal(z, z));
 }
 
 Number is_finite(Number z) {
-  return untruth(z - z);
+  return is_input(z) ? 1 : untruth(z - z);
 }
 
 Number is_infinite(Number z) {
+  if (is_input(z))
+    return 0;
   return either(equal(madg_unary(graph(), MADG_OP_ABS, z.re), infinity),
                 equal(madg_unary(graph(), MADG_OP_ABS, z.im), infinity));
 }
@@ -188,6 +200,20 @@ octave_value_list merge(const Call &call) {
   return result.value(call.args(1).islogical() && call.args(2).islogical());
 }
 
+// A root or logarithm is real only while it is not NaN, so that is a guard.
+template <bool real> octave_value_list ask_if_real(const Call &call) {
+  call.expect(1, 1);
+  if (call.args(0).iscomplex() || is_sparse(call.args(0)))
+    return octave_value(call.args(0).isreal() == real);
+  const Tensor values(call.args(0));
+  Accumulator doubtful;
+  for (Index k = 0; k < values.numel(); k++)
+    doubtful.add(may_turn_complex(values(k)) ? 1 : 0, values(k));
+  if (madg_decide(graph(), is_nan(doubtful.take()).re) != 0)
+    refuse("asks whether a value is real where it is not");
+  return octave_value(real);
+}
+
 octave_value_list other_class(const Call &call) {
   refuse("converts t or y to " + call.name);
 }
@@ -218,6 +244,8 @@ Overloads elementwise_overloads() {
           {"tand", of_one<tangent_of_degrees>},
           {"sinc", of_one<cardinal_sine>},
           {"nthroot", nth_root},
+          {"isreal", ask_if_real<true>},
+          {"iscomplex", ask_if_real<false>},
           {"merge", merge},
           {"ifelse", merge},
           {"single", other_class},

@@ -89,6 +89,18 @@ const madg_node *inequality(Number condition) {
                                                                     : nullptr;
 }
 
+Number counted(Line line, bool all) {
+  const bool on_state = std::any_of(line.begin(), line.end(), [](Number z) {
+    return madg_traits(graph(), z.re) & MADG_READS_STATE;
+  });
+  const auto length = static_cast<double>(line.size());
+  if (!on_state || length <= madg_switch_limit(MADG_STATE_JUMP))
+    return std::accumulate(line.begin(), line.end(), Number(all ? 1 : 0),
+                           all ? both : either);
+  std::transform(line.begin(), line.end(), line.begin(), truth);
+  return madg_count_exceeds(graph(), total(line).re, all ? length - 0.5 : 0.5);
+}
+
 // any (a < b) is min (a - b) < 0, which is one switch instead of many.
 Number combined(const Line &line, bool all) {
   const madg_node *first = inequality(line.front());
@@ -98,8 +110,7 @@ Number combined(const Line &line, bool all) {
         return inequality(condition) && inequality(condition)->op == first->op;
       });
   if (!alike)
-    return std::accumulate(line.begin(), line.end(), Number(all ? 1 : 0),
-                           all ? both : either);
+    return counted(line, all);
   const auto op = static_cast<madg_op>(first->op);
   madg_term extreme = 0;
   for (std::size_t k = 0; k < line.size(); k++) {

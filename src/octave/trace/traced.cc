@@ -61,7 +61,10 @@ bool same_terms(const octave_value &a, const octave_value &b) {
   const NDArray x = a.array_value();
   const NDArray y = b.array_value();
   return x.numel() == y.numel() &&
-         std::memcmp(x.data(), y.data(), x.byte_size()) == 0;
+         std::equal(x.data(), x.data() + x.numel(), y.data(),
+                    [](madg_term p, madg_term q) {
+                      return madg_same_formula(graph(), p, q);
+                    });
 }
 
 // The index, if it is one traced mask with an entry for each element.
