@@ -94,11 +94,17 @@ endfunction
 
 ## The seconds of the solve, and those of the two calls and of the one over it.
 function [seconds, ratios, dual] = cost_of (p)
+
   opts = madg_set (p.opts, "RelTol", 1e-6, "AbsTol", 1e-6 * p.abstol_scale);
-  [seconds, sol] = fastest_run (@() madg_solve (p.f, p.tspan, p.y0, opts));
+  solve = @() madg_solve (p.f, p.tspan, p.y0, opts);
+  sol = solve ();
   dual = madg_dual (sol);
-  ratios = [fastest_run(@() madg_estimate (sol, madg_dual (sol))), ...
-            fastest_run(@() madg_estimate (sol))] / seconds;
+  calls = {solve, @() madg_estimate(sol, madg_dual (sol)), @() madg_estimate(sol)};
+  ## Taking turns lets a busy machine slow all three alike.
+  times = min (cellfun (@fastest_run, repmat (calls, 3, 1)'), [], 2)';
+  seconds = times(1);
+  ratios = times(2:3) / seconds;
+
 endfunction
 
 function text = cost (problems)
@@ -146,26 +152,33 @@ endfunction
 
 function text = goal_driven (setup)
 
-  n = merge (setup.quick, 200, 1000);
-  p = madg_problem ("chain", n, "Moving", 1, "LightMass", 1, "T", 20);
-  exact = p.exact (p.tspan(end));
-  psi = double ((1:2*n)' == n / 2);
-  error_of = @(sol) abs (psi' * (sol.y(:,end) - exact));
+  n = merge (setup.quick, 50, 200);
+  w = linspace (1, 20, n)';
+  bank = struct ("name", "oscillators", "tspan", [0, 20], "opts", struct (),
+                 "f", @(t, y) [y(n+1:end); -w .^ 2 .* y(1:n)],
+                 "y0", [ones(n, 1); zeros(n, 1)], "abstol_scale", 1,
+                 "yref", [cos(20 * w); -w .* sin(20 * w)]);
+  chain = madg_problem ("chain", 2 * n, "Moving", 1, "T", 20);
+  plate = madg_problem ("plate", 30);
+  cases = {bank, n / 2; chain, n; plate, 100};
   table = {};
-  for tolerance = [1e-6, 1e-8, 1e-10]
+  for k = 1:rows (cases)
+    [p, i] = cases{k,:};
+    psi = (1:numel (p.y0))' == i;
+    error_of = @(sol) abs (sol.y(i,end) - p.yref(i));
     driven = madg_solve (p.f, p.tspan, p.y0,
-                         madg_set ("GlobalTol", tolerance, "Goal", psi));
+                         madg_set ("GlobalTol", 1e-9, "Goal", psi));
     plain = plain_run (p, error_of, error_of (driven));
     counts = [driven.stats.nelements, plain.stats.nelements];
-    table(end+1,:) = {sprintf("%g", tolerance), ...
-                      sprintf("%.1e", error_of (driven)), ...
+    table(end+1,:) = {sprintf("%s %d", p.name, numel (psi)), ...
+                      sprintf("%.0e", error_of (driven)), ...
                       sprintf("%d", counts(1)), sprintf("%d", counts(2)), ...
                       sprintf("%.1f", counts(2) / counts(1))};
   endfor
-  text = [sprintf(["## Goal-driven steps\n\nThe position of the middle one of ", ...
-                   "%d moving masses.  RelTol is the loosest, in half decades, ", ...
-                   "that reaches the same error.\n\n"], n), ...
-          markdown_table({"GlobalTol", "error", "elements", "with RelTol", ...
+  text = ["## Goal-driven steps\n\nThe goal is one component, at GlobalTol ", ...
+          "1e-9.  RelTol is the loosest, in half decades, that reaches the ", ...
+          "same error.\n\n", ...
+          markdown_table({"problem", "error", "elements", "with RelTol", ...
                           "gain"}, table)];
 
 endfunction

@@ -52,10 +52,6 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
                               problem.y0, true);
   endif
 
-  if (nargout < 2 && ! isfield (problem.options, "GoalIntegrand"))
-    value = point_value (problem, goal_of (problem, sol));
-    return;
-  endif
   value = goal_value (problem, sol);
   if (nargout < 2)
     return;
@@ -72,6 +68,9 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
   dy0 = start(1:numel (problem.y0),:);
   if (problem.complex)
     dy0 = complex (dy0(1:end/2,:), dy0(end/2+1:end,:));
+  endif
+  if (! sol.stats.traced && has_jump (sol))
+    check_by_differences (problem, sol, p, value, dp, dy0);
   endif
 
 endfunction
@@ -127,6 +126,43 @@ function value = goal_value (problem, sol)
                 analysis.relative * analysis.scale, [], false);
   value = (point_value (problem, analysis.goal)
            + analysis.goal.integrals' * z(analysis.n+1:end,1));
+
+endfunction
+
+## An untraced jump of f is passed in steps far shorter than the others.
+function yes = has_jump (sol)
+  steps = abs (diff (sol.x));
+  yes = any (steps(2:end-1) < 1e-2 * cummax (steps(1:end-2)));
+endfunction
+
+## The dual misses that such a jump moves, if it does.
+function check_by_differences (problem, sol, p, value, dp, dy0)
+
+  relative = tolerances_of (problem);
+  share = max (1e-3, sqrt (relative));
+  y0 = sol.y(:,1);
+  ## An irregular direction, since a symmetry of f could hide the jump.
+  push = share * [p(:); y0] .* cos (2 * (1:numel (p) + numel (y0))' .^ 2);
+  [by_p, by_y0] = deal (real (push(1:numel (p))), push(numel (p)+1:end));
+  given = problem.given;
+  given.options = without (given.options, {"OutputFcn", "Stats"});
+  change = 0;
+  for side = [-1, 1]
+    if (! isempty (p))
+      given.parameters{1} = p + side * reshape (by_p, size (p));
+    endif
+    change += side / 2 * madg_gradient (given.f, problem.tspan,
+                                        y0 + side * by_y0, given.options,
+                                        given.parameters{:});
+  endfor
+  terms = [reshape(dp, [], numel (value)) .* by_p(:); real(conj (dy0) .* by_y0)];
+  if (any (abs (change - sum (terms, 1)')
+           > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)))
+    warning ("madg:unreliable-gradient",
+             ["madg_gradient: the gradient disagrees with differences; F ", ...
+              "seems to jump, which the dual follows only if F is traced (%s)"],
+             sol.stats.note);
+  endif
 
 endfunction
 

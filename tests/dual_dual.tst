@@ -44,6 +44,22 @@
 %!   endfor
 %! endfor
 
+## A transient that is shorter than the resolution of time, in a large system
+%!test
+%! n = 30;
+%! f = @(t, y) [-1e-12 * y(1:n); 1e6 * (y(1:n) - y(n+1:end))];
+%! dual = madg_dual (f, [0, 1e12], ones (2 * n, 1),
+%!                   struct ("Goal", (1:2*n)' > n));
+%! assert (dual.y(:,1), exp (-1) * ((1:2*n)' <= n), 1e-4);
+
+## A kink of f inside an element, where df/dy jumps
+%!test
+%! for solver = solvers
+%!   dual = madg_dual (@(t, y) [1; abs(y(1))], [0, 1], [-0.3; 0],
+%!                     madg_set (tight, "Goal", [0; 1], "DualSolver", solver{1}));
+%!   assert (dual.y(:,1), [0.4; 1], 1e-6);
+%! endfor
+
 ## A dual that oscillates around a solution at rest
 %!test
 %! sol = madg_solve (@(t, y) [y(2); -400 * y(1)], [0, 10], [0; 0], tight);

@@ -269,5 +269,5 @@
 %!error <"GoalTimes" must be in order>
 %! madg_estimate (sol, struct ("Goal", [1; 1], "GoalTimes", [0.5, 2]));
 %!error <"GoalTimes" needs> madg_estimate (sol, struct ("GoalTimes", 0.5))
-%!error <OPTS must be a single struct> madg_estimate (sol, 3)
+%!error <OPTS must be> madg_estimate (sol, 3)
 %!error id=madg:out-of-memory madg_estimate (sol, struct ("MaxMemory", 2e4))

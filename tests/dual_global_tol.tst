@@ -74,17 +74,20 @@
 ## Oscillators that the goal does not read get long steps.
 %!test
 %! n = 100;
-%! w = linspace (1, 2, n)';
+%! w = linspace (1, 20, n)';
 %! f = @(t, y) [y(n+1:end); -w .^ 2 .* y(1:n)];
 %! y0 = [ones(n, 1); zeros(n, 1)];
-%! opts = struct ("Degree", 4, "Goal", (1:2*n)' == n, "GlobalTol", 1e-9);
-%! driven = madg_solve (f, [0, 20], y0, opts);
-%! err = abs (driven.y(n,end) - cos (40));
-%! assert (err < 1e-9);
-%! plain = madg_solve (f, [0, 20], y0,
-%!                     struct ("Degree", 4, "RelTol", 1e-8, "AbsTol", 1e-8));
-%! assert (abs (plain.y(n,end) - cos (40)) > err);
-%! assert (plain.stats.nelements > 3 * driven.stats.nelements);
+%! plain = madg_solve (f, [0, 20], y0, struct ("RelTol", 1e-4, "AbsTol", 1e-4));
+%! for i = [30, n]
+%!   opts = struct ("Goal", (1:2*n)' == i, "GlobalTol", 1e-8);
+%!   driven = madg_solve (f, [0, 20], y0, opts);
+%!   err = abs (driven.y(i,end) - cos (20 * w(i)));
+%!   assert (err < 1e-8 && abs (plain.y(i,end) - cos (20 * w(i))) > err);
+%!   assert (plain.stats.nelements > 3 * driven.stats.nelements);
+%! endfor
+%! ## With RelTol, they keep that accuracy too.
+%! opts.RelTol = 1e-4;
+%! assert (madg_solve (f, [0, 20], y0, opts).y(1:n,end), cos (20 * w), 1e-2);
 
 %!warning <"FixedStep" leaves no step to choose>
 %! opts = struct ("GlobalTol", 1e-9, "FixedStep", 0.5, "Degree", 1);

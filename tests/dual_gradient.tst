@@ -96,6 +96,17 @@
 %! exact = exp (5.5) / 4;  # y0^3 / p1^2 exp (4 + p2)
 %! assert ([value; dp; dy0], exact * [1; -1; 1; 3], -1e-6);
 
+## Untraced, a jump that moves is reported, and one at a fixed time is harmless.
+%!warning <F seems to jump>
+%! [~, dp] = madg_gradient (@(t, y, p) y * (1 + 2 * (y > p)), [0, 2], 1,
+%!                          struct ("Goal", 1, "Trace", "off"), 2);
+%!test
+%! lastwarn ("");
+%! [~, dp] = madg_gradient (@(t, y, p) p * (t > 0.7) * y, [0, 2], 1,
+%!                          struct ("Goal", 1, "Trace", "off"), 1);
+%! assert (dp, 1.3 * exp (1.3), -1e-5);
+%! assert (lastwarn (), "");
+
 ## A terminal event: the speed at which a ball reaches a floor, and the time
 %!test
 %! opts = struct ("Events", @(t, y, p) deal (y(1) - p(2), true, -1),

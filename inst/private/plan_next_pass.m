@@ -103,9 +103,14 @@ endfunction
 
 ## Without a dual to trust, all that is known is how much too large the error is.
 function plan = tighten_all (plan, reduction)
+
+  if (reduction == 0)
+    reduction = 1e-4;  # not even that
+  endif
   plan.relative = max (plan.relative * min (reduction, 1e-2), 4 * eps);
   plan.table = [];
   plan.may_neglect = plan.low_degree = false;
+
 endfunction
 
 ## How much an error in each component and slab matters.

@@ -11,7 +11,11 @@ function sol = solve_to_global_tolerance (problem)
   for pass = 1:most_passes
     [sol, plan] = solve_by_plan (problem, plan);
     sol.stats.passes = pass;
-    if (! isempty (sol.message))
+    if (! isempty (sol.message) && pass == 1 && plan.relative > min (tolerance))
+      ## A loose first pass may have strayed where the true solution never goes.
+      plan.relative = plan.loosest = max (min (tolerance), 1e-10);
+      continue;
+    elseif (! isempty (sol.message))
       return;
     endif
     [sol.estimate, weighed, analysis] = estimate (problem, sol, plan, tolerance);

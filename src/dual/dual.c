@@ -192,7 +192,7 @@ static madg_status multiply_by_mass(madg_sweep *sweep, double t,
 }
 
 static madg_status follow_route(madg_sweep *sweep, double t, double end) {
-  const madg_route asked = sweep->problem->route;
+  const madg_route asked = sweep->route;
   bool affordable = false;
   const madg_route direct = madg_direct_route(sweep, &affordable);
   sweep->result->route =
@@ -234,15 +234,20 @@ static madg_status sweep_stretch(madg_sweep *sweep, double t, double end,
                                  double *momentum, double *impulse) {
   madg_solution *solution = sweep->result->solution;
   const ptrdiff_t blocks = solution->block_count;
-  do {
-    madg_solution_truncate(solution, blocks);
+  for (;;) {
     madg_memory scratch = madg_primal_scratch(sweep->primal);
     const madg_status status =
         try_stretch(sweep, t, end, momentum, impulse, &scratch);
     madg_release_all(&scratch);
-    MADG_TRY(status);
-  } while (sweep->transpose.revision != sweep->primal->system->revision);
-  return MADG_OK;
+    /* Only the direct route steps over a transient too short for time to
+       resolve. */
+    if (status == MADG_STEP_UNDERFLOW && sweep->route == MADG_AUTO_ROUTE)
+      sweep->route = MADG_BANDED_ROUTE;
+    else if (status != MADG_OK ||
+             sweep->transpose.revision == sweep->primal->system->revision)
+      return status;
+    madg_solution_truncate(solution, blocks);
+  }
 }
 
 static void add_data(const madg_sweep *sweep, ptrdiff_t k, double *momentum) {
@@ -291,6 +296,7 @@ madg_status madg_dual_solve(madg_primal *primal,
                       .problem = problem,
                       .layout = layout,
                       .result = result,
+                      .route = problem->route,
                       .slots = slots,
                       .stages = madg_most_stages(primal->path.solution),
                       .phi = MADG_NEW(&scratch, double, slots),

@@ -17,6 +17,7 @@ typedef struct {
   const madg_layout *layout;
   madg_dual_result *result;
   madg_transpose transpose;
+  madg_route route; /* as asked */
   int slots;
   int stages;            /* the most that the primal has */
   double *phi;           /* at the time reached */
