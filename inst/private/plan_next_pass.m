@@ -37,7 +37,7 @@ function plan = plan_next_pass (plan, analysis, est, weighed, tolerance, pass)
     plan.level = min ([reduction * plan.level, 2 * level_for(levels, reduction), ...
                        min(aim) / iteration_share()]);
     plan.loosest *= reduction;
-    plan.may_neglect &= reduction > 0.01 && pass < 3;
+    plan.may_neglect &= pass < 3 && ! comes_from_neglect (est, plan.table);
   endif
 
   allowed = plan.level ./ weight;
@@ -78,6 +78,20 @@ function level = first_level (plan, est, aim, weight, sizes, local_error)
   allowed = plan.relative * max (weight .* sizes, [], 1);
   levels = max (levels / used, min (by_iteration, allowed));
   level = min (level, level_for (levels, min (reduction, 1)));
+  ## The components that will be neglected may have forced all that iteration.
+  if (plan.may_neglect && mean (is_negligible (weight)(:)) > 0.5)
+    level = min (level, 2 * min (aim) / iteration_share () / columns (weight));
+  endif
+
+endfunction
+
+function yes = comes_from_neglect (est, table)
+
+  yes = isempty (table.exempt);
+  if (! yes)
+    exempt = mean (table.exempt(1:rows (est.contribution),:), 2);
+    yes = any (exempt' * est.contribution > est.bound' / 2);
+  endif
 
 endfunction
 
