@@ -58,14 +58,17 @@ function [dual, phi] = madg_dual (varargin)
 
   [problem, sol, tolerance] = analysis_arguments ("madg_dual", varargin);
   analysis = open_analysis (problem, sol);
-  sharper = struct ("error", []);
+  err = [];
   if (analysis.goal.is_norm)
-    sharper = sharper_error (analysis, 1);
-  elseif (isempty (tolerance))
-    tolerance = analysis.relative;
+    err = __madg__ ("sharper_error", analysis, []);
+    data = __madg__ ("direction", err);
+  else
+    data = goal_data (analysis);
+    tolerance = [tolerance, analysis.relative](1);
   endif
-  dual = solve_dual (analysis, goal_data (analysis, sharper.error), tolerance);
-  if (isempty (dual))
+  [start, dual] = __madg__ ("solve_dual", analysis.handle, analysis.goal.times,
+                            data, tolerance);
+  if (isempty (start))
     error ("madg:dual-failed",
            "madg_dual: the dual problem overflows or cannot be solved");
   endif
@@ -82,7 +85,7 @@ function [dual, phi] = madg_dual (varargin)
   endfor
   ## A file cannot hold the analysis, and then gets the goal alone.
   dual.origin = __madg__ ("seal", struct ("goal", goal, "analysis", {{analysis}}));
-  dual.primal = struct ("y", sol.y(:,end), "sharper", sharper);
+  dual.primal = struct ("y", sol.y(:,end), "error", err);
 
 endfunction
 

@@ -75,6 +75,9 @@ function [est, y, estimate] = madg_estimate (varargin)
     [problem, sol] = analysis_arguments ("madg_estimate", varargin);
     analysis = open_analysis (problem, sol);
     known = struct ();
+    if (! analysis.goal.is_norm)
+      known.data = goal_data (analysis);
+    endif
   endif
 
   problem = analysis.problem;
@@ -84,10 +87,20 @@ function [est, y, estimate] = madg_estimate (varargin)
     [t, y] = output_of (problem, analysis.sol);
   endif
   asked = isfield (problem.options, {"ErrorBars", "StabilityGrowth"});
-  if (asked(1) && strcmp (problem.options.ErrorBars, "on"))
+  wants_bars = asked(1) && strcmp (problem.options.ErrorBars, "on");
+  if (wants_bars)
     known.times = t(:)';
   endif
-  est = estimate_error (analysis, known);
+  [est, details] = __madg__ ("estimate", analysis, known);
+  if (wants_bars)
+    exact = details.exact;
+    if (problem.complex)
+      exact = complex (exact(1:end/2,:), exact(end/2+1:end,:));
+    endif
+    est.t = known.times;
+    est.y = madg_eval (analysis.sol, t);
+    est.errors = est.y - exact;
+  endif
   if (asked(2) && strcmp (problem.options.StabilityGrowth, "on"))
     est.growth = stability_growth (analysis);
   endif
@@ -106,7 +119,7 @@ function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
   origin = [];
   fields = {"ngoals", "multipliers", "data", "impulses", "origin", "primal"};
   if (isscalar (dual) && all (isfield (dual, fields))
-      && all (isfield (dual.primal, {"y", "sharper"})))
+      && all (isfield (dual.primal, {"y", "error"})))
     origin = __madg__ ("unseal", dual.origin);
   endif
   if (ischar (origin))
@@ -122,12 +135,12 @@ function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
     analysis.problem.caller = "madg_estimate";
   else
     analysis = analysis_for (sol, origin.goal, opts);
-    check_dual (analysis, dual);
   endif
   if (analysis.goal.is_norm)
-    known.sharper = dual.primal.sharper;
-    ## The dual of another solve points along the error of that one.
-    if (any (dual.primal.y != analysis.sol.y(:,end)))
+    known.error = dual.primal.error;
+    if (numel (dual.primal.y) == rows (sol.y)
+        && any (dual.primal.y != sol.y(:,end)))
+      ## The dual of another solve points along the error of that one.
       known = struct ();
     endif
   endif
@@ -158,21 +171,6 @@ function analysis = analysis_for (sol, goal, opts)
                                {"Goal", "GoalIntegrand", "GoalTimes"});
   endif
   analysis = open_analysis (problem, sol);
-
-endfunction
-
-function check_dual (analysis, dual)
-
-  goal = analysis.goal;
-  shape = [analysis.size, goal.count, numel(goal.times)];
-  has_mass = isfield (analysis.problem.options, "Mass");
-  if (! (size_equal (dual.data, dual.impulses)
-         && all (size (dual.data, 1:3) == shape)
-         && rows (dual.primal.y) == rows (analysis.sol.y)
-         && isempty (dual.multipliers) != has_mass))
-    error ("madg:invalid-dual",
-           "madg_estimate: DUAL must have the components and the interval of SOL");
-  endif
 
 endfunction
 

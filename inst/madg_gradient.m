@@ -122,8 +122,7 @@ function value = goal_value (problem, sol)
     return;
   endif
   analysis = open_analysis (problem, sol);
-  z = __madg__ ("solve_sharper", analysis.handle, sol.x(end), analysis.relative,
-                analysis.relative * analysis.scale, [], false);
+  z = __madg__ ("solve_again", analysis.handle);
   value = (point_value (problem, analysis.goal)
            + analysis.goal.integrals' * z(analysis.n+1:end,1));
 
@@ -168,12 +167,12 @@ endfunction
 
 function start = dual_at_start (analysis)
 
-  data = goal_data (analysis, []);
+  data = goal_data (analysis);
   if (strcmp (analysis.sol.termination, "event"))
     data(:,:,end) += event_shift (analysis, data(:,:,end));
   endif
   start = __madg__ ("solve_dual", analysis.handle, analysis.goal.times, data,
-                    dual_tolerance (analysis.relative));
+                    analysis.relative);
   if (isempty (start))
     warning ("madg:dual-failed",
              "madg_gradient: the dual problem overflows or cannot be solved");

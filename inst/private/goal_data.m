@@ -1,20 +1,12 @@
 ## The data of the dual problem: the gradient of the real part of each goal, with
 ## a row for each component of the system, a column for each goal and a page for
-## each time.  If there is no goal, it is the direction of the error E.
+## each time.
 
-function data = goal_data (analysis, e)
+function data = goal_data (analysis)
 
   goal = analysis.goal;
   n = analysis.n;
   data = zeros (analysis.size, goal.count, numel (goal.times));
-  if (goal.is_norm)
-    if (! (any (e) && all (isfinite (e))))
-      e = ones (n, 1);
-    endif
-    data(:) = e / norm (e);
-    return;
-  endif
-
   integrals = n + (1:rows (goal.integrals));
   data(integrals,:,end) = real (goal.integrals);
   if (! isempty (goal.weights))

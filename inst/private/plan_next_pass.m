@@ -50,7 +50,7 @@ function plan = plan_next_pass (plan, analysis, est, weighed, tolerance, pass)
     allowed = min (allowed, 10 * max (sizes, [], 2));
     exempt = is_negligible (weight);
   endif
-  plan.table = struct ("times", analysis.sol.x, "allowed", allowed, "factor", 1,
+  plan.table = struct ("times", analysis.sol.x, "allowed", allowed,
                        "looseness", max (plan.loosest / plan.relative, 1),
                        "exempt", exempt);
   if (plan.relative == 4 * eps && any (est.roundoff > aim))

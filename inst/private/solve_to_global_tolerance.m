@@ -81,7 +81,10 @@ function [est, weighed, analysis] = estimate (problem, sol, plan, tolerance)
            problem.caller, count);
   endif
   known = struct ("importance", min (tolerance) ./ tolerance .* ones (count, 1));
-  [est, weighed] = estimate_error (analysis, known);
+  if (! analysis.goal.is_norm)
+    known.data = goal_data (analysis);
+  endif
+  [est, weighed] = __madg__ ("estimate", analysis, known);
 
 endfunction
 

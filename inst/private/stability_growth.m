@@ -18,9 +18,8 @@ function growth = stability_growth (analysis)
 
   S = zeros (size (T));
   for k = 2:numel (T)
-    [start, ~, dual] = __madg__ ("solve_dual", analysis.handle, T(k),
-                                 data(:,:,min (k - 1, end)),
-                                 dual_tolerance ([]));
+    [start, dual] = __madg__ ("solve_dual", analysis.handle, T(k),
+                              data(:,:,min (k - 1, end)), []);
     if (isempty (start))
       S(k:end) = Inf;
       break;
@@ -41,11 +40,11 @@ function data = goal_directions (analysis, times)
     if (analysis.problem.complex)
       [y, slopes] = deal ([real(y); imag(y)], [real(slopes); imag(slopes)]);
     endif
-    errors = y - sharper_error (analysis, 1, times).exact;
+    errors = y - __madg__ ("sharper_error", analysis, times);
     errors(! isfinite (errors)) = 0;
     data = permute (cat (3, ones (size (y)), slopes, errors), [1, 3, 2]);
   else
-    data = sum (goal_data (analysis, []), 3);
+    data = sum (goal_data (analysis), 3);
     data = data(:,1:min (end, rows (data)));
   endif
   for k = 1:size (data, 3)

@@ -3,6 +3,7 @@
 #include "../gateway.h"
 #include "../run.h"
 
+#include <algorithm>
 #include <climits>
 
 namespace madg {
@@ -179,9 +180,15 @@ ToleranceTable::ToleranceTable(const octave_value &table)
   times = m_times.data();
   allowed = m_allowed.data();
   exempt = m_exempt.isempty() ? nullptr : m_exempt.data();
-  factor = fields.getfield("factor").double_value();
+  factor = 1;
   looseness = fields.getfield("looseness").double_value();
   madg_tolerance_table_init(this);
+}
+
+void ToleranceTable::sharpen(double tighter, double limit) {
+  factor = tighter;
+  looseness = std::max(looseness * limit / tighter, 1.0);
+  exempt = nullptr;
 }
 
 } // namespace madg

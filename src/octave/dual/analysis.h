@@ -51,8 +51,8 @@ private:
   bool m_open = false;
 };
 
-// Goal-driven tolerances, from a struct with the fields times, allowed, exempt,
-// factor and looseness, or from [] for none.
+// Goal-driven tolerances, from a struct with the fields times, allowed, exempt
+// and looseness, or from [] for none.
 class ToleranceTable : private madg_tolerance_table {
 public:
   explicit ToleranceTable(const octave_value &table);
@@ -60,6 +60,10 @@ public:
   const madg_tolerances *get() const {
     return n > 0 ? &base : nullptr;
   }
+
+  // Make it fit a solve whose tolerances are tighter times the usual. Even the
+  // elements that matter least are then allowed only limit times as much.
+  void sharpen(double tighter, double limit);
 
 private:
   NDArray m_times, m_allowed;

@@ -1,12 +1,13 @@
-// The command that solves a dual problem.
+#include "dual.h"
+
 #include "../gateway.h"
 #include "../sealed.h"
 #include "../tally.h"
-#include "analysis.h"
 
-extern "C" {
-#include "../../dual/dual.h"
-}
+#include <octave/oct-norm.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace madg {
 namespace {
@@ -54,70 +55,96 @@ octave_scalar_map struct_of(const Analysis &analysis, madg_solution &dual) {
                     analysis.problem.t0(), ColumnVector(dual.n, 0));
 }
 
-// The dual as a sol. With a mass matrix it holds M' phi, which is how the goal
-// depends on the state, and phi itself is in the field multipliers.
-octave_scalar_map publish(Analysis &analysis, const madg_layout &layout,
-                          const madg_dual_result &result) {
-  Memory &memory = *static_cast<Memory *>(result.solution->memory);
-  madg_solution dual;
-  madg_solution_init(&dual, layout.n * layout.goals, &memory);
-  memory.require(madg_dual_reverse(result.solution, &dual),
-                 analysis.problem.caller);
-  octave_value multipliers = Matrix();
-  if (analysis.primal.system->mass_pattern) {
-    multipliers = struct_of(analysis, dual);
-    analysis.attempt(
-        [&] { return madg_dual_apply_mass(&analysis.primal, &layout, &dual); });
-  }
-  octave_scalar_map sol = struct_of(analysis, dual);
-  sol.assign("solver", "madg_dual");
-  sol.assign("stats", stats_of(analysis, dual, result));
-  sol.assign("ngoals", layout.goals);
-  sol.assign("multipliers", multipliers);
-  return sol;
-}
-
-// [start, impulses, dual] = (analysis, times, data, tolerance), where data has
-// a row for each component, a column for each goal and a page for each time.
-// If the dual cannot be solved, start is empty.
+// [start, dual] = (handle, times, data, tolerance), which are both empty if the
+// dual cannot be solved. The tolerance is [] for a dual that is only to weigh
+// residuals.
 octave_value_list solve_dual(octave::interpreter &,
                              const octave_value_list &args, int nargout) {
-  Analysis &analysis = Analysis::in(args(0));
-  const NDArray times = args(1).array_value();
-  const NDArray data = args(2).array_value();
-  const madg_dual_problem problem = {analysis.layout(data.columns()),
-                                     times.data(),
-                                     times.numel(),
-                                     data.data(),
-                                     args(3).double_value(),
-                                     route_asked(analysis.problem)};
-  const int slots = problem.layout.size * problem.layout.goals;
-  if (times.isempty() || data.numel() != slots * times.numel())
-    analysis.problem.fail("invalid-call", "the dual data were not checked");
-
-  Memory memory(analysis.problem.number("MaxMemory", 0));
-  madg_solution backward;
-  Matrix start(data.rows(), data.columns());
-  NDArray impulses(data.dims(), 0);
-  madg_dual_result result{};
-  const madg_status status = analysis.attempt([&] {
-    madg_solution_init(&backward, slots, &memory);
-    result = {&backward, start.fortran_vec(), impulses.fortran_vec(), {}, 0, 0,
-              0};
-    return madg_dual_solve(&analysis.primal, &problem, &result);
-  });
-  if (status != MADG_OK)
-    return ovl(Matrix(), Matrix(), Matrix());
-  if (nargout < 3 || backward.block_count == 0)
-    return ovl(start, impulses, Matrix());
-  return ovl(start, impulses, publish(analysis, problem.layout, result));
+  // A tighter one would meet round-off.
+  const double tolerance =
+      args(3).isempty() ? weighing_tolerance
+                        : std::clamp(args(3).double_value(), 1e-12, 1e-4);
+  Dual dual(Analysis::in(args(0)), args(1).array_value(), args(2).array_value(),
+            tolerance);
+  if (!dual.solved)
+    return ovl(Matrix(), Matrix());
+  return nargout > 1 ? ovl(dual.start, dual.sol()) : ovl(dual.start);
 }
 
 const Command commands[] = {
     {"solve_dual", solve_dual},
+    {"direction",
+     [](octave::interpreter &, const octave_value_list &args, int) {
+       return ovl(direction_of(args(0).matrix_value()));
+     }},
     {"seal", [](octave::interpreter &, const octave_value_list &args, int) {
        return ovl(seal(args(0)));
      }}};
 
 } // namespace
+
+NDArray direction_of(const Matrix &error) {
+  const double size = octave::xfrobnorm(error);
+  if (size > 0 && std::isfinite(size))
+    return error / size;
+  return Matrix(error.rows(), 1,
+                1 / std::sqrt(static_cast<double>(error.rows())));
+}
+
+Dual::Dual(Analysis &analysis, const NDArray &times, const NDArray &data,
+           double tolerance)
+    : start(data.rows(), data.columns()), impulses(data.dims(), 0),
+      m_analysis(analysis), m_memory(analysis.problem.number("MaxMemory", 0)),
+      m_data(data), m_tolerance(tolerance),
+      m_layout(analysis.layout(data.columns())), m_backward(), m_forward(),
+      m_result() {
+  const madg_dual_problem problem = {
+      m_layout,    times.data(), times.numel(),
+      data.data(), tolerance,    route_asked(analysis.problem)};
+  const int slots = m_layout.size * m_layout.goals;
+  if (times.isempty() || data.numel() != slots * times.numel())
+    analysis.problem.fail("invalid-dual",
+                          "DUAL must belong to the problem of SOL");
+  solved = MADG_OK == analysis.attempt([&] {
+    madg_solution_init(&m_backward, slots, &m_memory);
+    m_result = {};
+    m_result.solution = &m_backward;
+    m_result.start = start.fortran_vec();
+    m_result.impulses = impulses.fortran_vec();
+    return madg_dual_solve(&analysis.primal, &problem, &m_result);
+  });
+  solved &= m_backward.block_count > 0;
+}
+
+madg_solution &Dual::reversed() {
+  madg_solution_init(&m_forward, m_layout.n * m_layout.goals, &m_memory);
+  m_memory.require(madg_dual_reverse(&m_backward, &m_forward),
+                   m_analysis.problem.caller);
+  madg_release(&m_memory, m_backward.values);
+  return m_forward;
+}
+
+// With a mass matrix it holds M' phi, which is how the goal depends on the
+// state, and phi itself is in the field multipliers.
+octave_scalar_map Dual::sol() {
+  madg_solution &dual = reversed();
+  octave_value multipliers = Matrix();
+  if (m_analysis.primal.system->mass_pattern) {
+    multipliers = struct_of(m_analysis, dual);
+    m_analysis.attempt([&] {
+      return madg_dual_apply_mass(&m_analysis.primal, &m_layout, &dual);
+    });
+  }
+  octave_scalar_map sol = struct_of(m_analysis, dual);
+  octave_scalar_map stats = stats_of(m_analysis, dual, m_result);
+  stats.assign("tolerance", m_tolerance);
+  sol.assign("solver", "madg_dual");
+  sol.assign("stats", stats);
+  sol.assign("ngoals", m_layout.goals);
+  sol.assign("multipliers", multipliers);
+  sol.assign("data", m_data);
+  sol.assign("impulses", impulses);
+  return sol;
+}
+
 } // namespace madg
