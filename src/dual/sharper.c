@@ -143,11 +143,11 @@ static madg_status integrate_pieces(follower *self, integrator *rule) {
   madg_primal *primal = self->primal;
   const madg_path *path = &primal->path;
   ptrdiff_t k = self->end_count - 1;
-  for (double b = self->ends[k], a = b; b != path->t0; b = a) {
+  for (double b = self->ends[k]; b != path->t0;) {
     const ptrdiff_t branch = madg_branch_at(primal, b);
     while (k >= 0 && !madg_precedes(path, self->ends[k], b))
       k--;
-    a = madg_leaf_at(path, b)->t0;
+    double a = madg_leaf_at(path, b)->t0;
     if (k >= 0 && madg_precedes(path, a, self->ends[k]))
       a = self->ends[k];
     if (madg_precedes(path, a, primal->branches[branch].start))
@@ -155,6 +155,7 @@ static madg_status integrate_pieces(follower *self, integrator *rule) {
     MADG_TRY(madg_primal_poll(primal));
     MADG_TRY(madg_primal_lock(primal, branch));
     MADG_TRY(integrate_piece(self, rule, a, b));
+    b = a;
   }
   return MADG_OK;
 }
