@@ -3,6 +3,7 @@
 
 #include "traced.h"
 
+#include <octave/defun-int.h>
 #include <octave/interpreter.h>
 #include <octave/ov-builtin.h>
 #include <octave/parse.h>
@@ -90,6 +91,10 @@ octave_value_list Call::on_plain_values() const {
 
 void install_tracing() {
   if (Traced::static_type_id() < 0) {
+    // Octave keeps pointers to this code from here on, so it must stay loaded.
+    static const auto *const library =
+        new octave::dynamic_library(octave::get_current_shlib());
+    static_cast<void>(library);
     Traced::register_type(the_interpreter().get_type_info());
     install_operators();
     remember_mapping_functions();

@@ -3,13 +3,27 @@
 #include "overloads.h"
 #include "tensor.h"
 
+#include <octave/interpreter.h>
 #include <octave/ov-typeinfo.h>
 
 #include <algorithm>
 
 namespace madg {
 
-DEFINE_OV_TYPEID_FUNCTIONS_AND_DATA(Traced, "traced value", "madg_traced");
+namespace {
+
+// Types cannot be removed, so another copy of this oct-file in the same
+// session, as after an update, needs names of its own.
+std::string numbered(const std::string &name) {
+  const string_vector types =
+      the_interpreter().get_type_info().installed_type_names();
+  return name + std::to_string(types.numel());
+}
+
+} // namespace
+
+DEFINE_OV_TYPEID_FUNCTIONS_AND_DATA(Traced, numbered("traced value "),
+                                    numbered("madg_traced_"));
 
 namespace {
 
