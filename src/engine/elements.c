@@ -5,6 +5,33 @@
 #include <math.h>
 #include <string.h>
 
+typedef struct {
+  madg_job job;
+  const madg_loop *loop;
+  double size[MADG_PARTS];
+} shared_loop;
+
+static void run_part(madg_job *job, int part, int thread) {
+  (void)thread;
+  shared_loop *shared = (shared_loop *)job;
+  const int count = shared->loop->group->set->count;
+  shared->size[part] =
+      shared->loop->run(shared->loop, madg_part_start(count, part),
+                        madg_part_start(count, part + 1));
+}
+
+double madg_over_elements(const madg_loop *loop) {
+  const int count = loop->group->set->count;
+  if (!loop->st->team || count < MADG_TEAM_ROWS)
+    return loop->run(loop, 0, count);
+  shared_loop shared = {{run_part}, loop, {0}};
+  madg_team_run(loop->st->team, &shared.job);
+  double largest = 0;
+  for (int part = 0; part < MADG_PARTS; part++)
+    largest = isnan(largest) ? largest : madg_max(largest, shared.size[part]);
+  return largest;
+}
+
 void madg_allow(const madg_stepper *st, const madg_group *group,
                 const madg_set *set, const double *values, double *allowed) {
   const madg_settings *settings = st->settings;
@@ -183,8 +210,16 @@ madg_status madg_evaluate_nodes(madg_stepper *st, const madg_group *group) {
   return MADG_OK;
 }
 
-MADG_INLINE double relax(int stages, int width, madg_stepper *st,
-                         madg_group *group, double share) {
+typedef struct {
+  madg_loop loop;
+  double share;
+} relaxation;
+
+MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
+                         int end) {
+  const madg_stepper *st = r->loop.st;
+  const madg_group *group = r->loop.group;
+  const double share = r->share;
   const madg_scheme *scheme = group->scheme;
   const madg_set set = *group->set;
   const double h = group->t1 - group->t0;
@@ -194,7 +229,7 @@ MADG_INLINE double relax(int stages, int width, madg_stepper *st,
   const double *restrict allowed = group->allowed;
   const double *restrict rates = st->f;
   double *restrict values = st->y;
-  double *restrict z = group->increments;
+  double *restrict z = group->increments + (ptrdiff_t)first * width;
   /* Local copies, which the stores below cannot be thought to change. */
   madg_vector a[MADG_MAX_WIDTH + 1][MADG_MAX_WIDTH / MADG_LANES];
   for (int v = 0; v < width / MADG_LANES; v++) {
@@ -203,7 +238,7 @@ MADG_INLINE double relax(int stages, int width, madg_stepper *st,
       a[n + 1][v] = MADG_READ(scheme->a[n] + v * MADG_LANES) * h;
   }
   madg_change change = {{0}, {0}};
-  for (int j = 0; j < set.count; j++, z += width) {
+  for (int j = first; j < end; j++, z += width) {
     const ptrdiff_t at = (ptrdiff_t)set.rows[j] * width;
     for (int v = 0; v < width / MADG_LANES; v++) {
       madg_vector next = a[0][v] * start_rate[j];
@@ -220,10 +255,15 @@ MADG_INLINE double relax(int stages, int width, madg_stepper *st,
   return madg_change_size(&change);
 }
 
-MADG_KERNEL double madg_relax(madg_stepper *st, madg_group *group,
-                              double share) {
-  return MADG_SPECIALISE(relax, group->scheme->stages, st->width, st, group,
-                         share);
+MADG_KERNEL static double relax_range(const madg_loop *loop, int first,
+                                      int end) {
+  return MADG_SPECIALISE(relax, loop->group->scheme->stages, loop->st->width,
+                         (const relaxation *)loop, first, end);
+}
+
+double madg_relax(madg_stepper *st, madg_group *group, double share) {
+  const relaxation r = {{relax_range, st, group}, share};
+  return madg_over_elements(&r.loop);
 }
 
 MADG_INLINE void start_residuals(int stages, int width, madg_stepper *st,

@@ -41,6 +41,19 @@ MADG_INLINE double madg_change_size(const madg_change *change) {
   return largest + 0 * total;
 }
 
+/* A loop over the elements from first up to end, which returns the largest of
+   some size, or NaN. It starts a struct with whatever else it needs. */
+typedef struct madg_loop madg_loop;
+struct madg_loop {
+  double (*run)(const madg_loop *loop, int first, int end);
+  madg_stepper *st;
+  const madg_group *group;
+};
+
+/* Run a loop over all elements of its group, on several threads if they are
+ * many. */
+double madg_over_elements(const madg_loop *loop);
+
 /* The error allowed on element j, now that its end value is known. */
 static inline double madg_allowed(const madg_stepper *st,
                                   const madg_group *group, int j) {

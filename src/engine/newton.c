@@ -9,19 +9,29 @@
 #include <math.h>
 #include <string.h>
 
-/* Transform the residuals into factors->stages. With a mass matrix the rates
-   are residuals already, and per_step is 0. */
-MADG_INLINE double gather(int stages, int width, const madg_stepper *st,
-                          const madg_group *group, const madg_factors *factors,
-                          const double *start_rate, double per_step) {
+/* With a mass matrix the rates are residuals already, and per_step is 0. */
+typedef struct {
+  madg_loop loop;
+  const double *start_rate;
+  double per_step;
+} gathering;
+
+/* Transform the residuals into factors->stages, and return their size. */
+MADG_INLINE double gather(int stages, int width, const gathering *g, int first,
+                          int end) {
+  const madg_stepper *st = g->loop.st;
+  const madg_group *group = g->loop.group;
+  const madg_factors *factors = st->levels[group->depth]->factors;
+  const double *start_rate = g->start_rate;
+  const double per_step = g->per_step;
   const madg_decoupling *d = &factors->decoupling;
   const madg_set set = *group->set;
   const ptrdiff_t n = factors->matrix.pattern.n;
-  const double *restrict z = group->increments;
+  const double *restrict z = group->increments + (ptrdiff_t)first * width;
   double *restrict result = factors->stages;
   const double scale = madg_length(group) * group->scheme->radius;
   madg_vector largest = {0};
-  for (int j = 0; j < set.count; j++, z += width) {
+  for (int j = first; j < end; j++, z += width) {
     const double *restrict f = st->f + (ptrdiff_t)set.rows[j] * width;
     for (int v = 0; v < width; v += MADG_LANES) {
       madg_vector sum = MADG_READ(d->from_start + v) * start_rate[j];
@@ -41,9 +51,14 @@ MADG_INLINE double gather(int stages, int width, const madg_stepper *st,
                   madg_max(largest[2], largest[3]));
 }
 
-MADG_KERNEL static madg_status form_residuals(madg_stepper *st,
-                                              const madg_group *group,
-                                              madg_factors *factors) {
+MADG_KERNEL static double gather_range(const madg_loop *loop, int first,
+                                       int end) {
+  return MADG_SPECIALISE(gather, loop->group->scheme->stages, loop->st->width,
+                         (const gathering *)loop, first, end);
+}
+
+static madg_status form_residuals(madg_stepper *st, const madg_group *group,
+                                  madg_factors *factors) {
   const madg_scheme *scheme = group->scheme;
   const double *start_rate = group->start_rate;
   double per_step = 1 / (group->t1 - group->t0);
@@ -62,8 +77,8 @@ MADG_KERNEL static madg_status form_residuals(madg_stepper *st,
     memset(factors->stages, 0,
            (size_t)factors->matrix.pattern.n * (size_t)st->width *
                sizeof(double));
-  factors->residual = MADG_SPECIALISE(gather, scheme->stages, st->width, st,
-                                      group, factors, start_rate, per_step);
+  const gathering g = {{gather_range, st, group}, start_rate, per_step};
+  factors->residual = madg_over_elements(&g.loop);
   return MADG_OK;
 }
 
@@ -99,15 +114,18 @@ static madg_status substitute(madg_stepper *st, madg_factors *factors) {
   return MADG_OK;
 }
 
-MADG_INLINE double scatter(int stages, int width, madg_stepper *st,
-                           madg_group *group, const madg_factors *factors) {
+MADG_INLINE double scatter(int stages, int width, const madg_loop *loop,
+                           int first, int end) {
+  const madg_stepper *st = loop->st;
+  const madg_group *group = loop->group;
+  const madg_factors *factors = st->levels[group->depth]->factors;
   const madg_decoupling *d = &factors->decoupling;
   const madg_set set = *group->set;
   const ptrdiff_t n = factors->matrix.pattern.n;
   const double relative = st->relative;
-  double *z = group->increments;
+  double *z = group->increments + (ptrdiff_t)first * width;
   madg_change change = {{0}, {0}};
-  for (int j = 0; j < set.count; j++, z += width) {
+  for (int j = first; j < end; j++, z += width) {
     const double *w = factors->stages + factors->places[j];
     for (int v = 0; v < width; v += MADG_LANES) {
       madg_vector delta = {0};
@@ -121,6 +139,12 @@ MADG_INLINE double scatter(int stages, int width, madg_stepper *st,
     }
   }
   return madg_change_size(&change);
+}
+
+MADG_KERNEL static double scatter_range(const madg_loop *loop, int first,
+                                        int end) {
+  return MADG_SPECIALISE(scatter, loop->group->scheme->stages, loop->st->width,
+                         loop, first, end);
 }
 
 /* Apply the correction, also to the stand-ins of the fast components. */
@@ -141,7 +165,7 @@ MADG_KERNEL static double correct(madg_stepper *st, madg_group *group,
             MADG_READ(factors->decoupling.to_increments[m] + v) *
             w[(ptrdiff_t)m * all->count];
   }
-  return MADG_SPECIALISE(scatter, stages, st->width, st, group, factors);
+  return madg_over_elements(&(madg_loop){scatter_range, st, group});
 }
 
 static madg_status step(madg_stepper *st, madg_group *group,

@@ -22,11 +22,12 @@ bool madg_method_exists(madg_method method) {
    is also right at a node. */
 static void lagrange(const madg_scheme *scheme, double tau, double first,
                      double first_slope, double *value, double *slope) {
+  const int stages = scheme->stages;
   double left[MADG_MAX_WIDTH];
   double left_slope[MADG_MAX_WIDTH];
   double product = first;
   double product_slope = first_slope;
-  for (int m = 0; m < scheme->stages; m++) {
+  for (int m = 0; m < stages; m++) {
     const double gap = tau - scheme->node[m];
     left[m] = product;
     left_slope[m] = product_slope;
@@ -35,7 +36,7 @@ static void lagrange(const madg_scheme *scheme, double tau, double first,
   }
   product = 1;
   product_slope = 0;
-  for (int m = scheme->stages - 1; m >= 0; m--) {
+  for (int m = stages - 1; m >= 0; m--) {
     const double gap = tau - scheme->node[m];
     const double scale = scheme->barycentric[m];
     value[m] = gap == 0 && first == tau ? 1 : scale * left[m] * product;

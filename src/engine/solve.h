@@ -56,6 +56,7 @@ typedef struct {
 
   madg_iteration iteration;
   const madg_sparse_lu *sparse_lu;
+  int threads; /* one by default */
 } madg_settings;
 
 typedef struct {

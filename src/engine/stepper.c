@@ -188,6 +188,8 @@ madg_status madg_stepper_open(madg_stepper *st, double t, double t_end,
   st->whole.set.rows = MADG_NEW(memory, int, n);
   st->statistics->steps = MADG_NEW(memory, int64_t, n);
   madg_level_at(st, 0);
+  if (n >= MADG_TEAM_ROWS && st->system->native)
+    st->team = st->system->team = madg_team_create(settings->threads, memory);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   memcpy(st->u, y, (size_t)n * sizeof *y);
@@ -221,6 +223,8 @@ void madg_stepper_close(madg_stepper *st) {
   for (size_t b = 0; b < sizeof blocks / sizeof *blocks; b++)
     madg_release(memory, blocks[b]);
   madg_arena_release(&st->arena);
+  madg_team_destroy(st->team, memory);
+  st->system->team = NULL;
 }
 
 double madg_evaluation_work(const madg_stepper *st, int rows, int points) {

@@ -11,6 +11,7 @@
 #include "arena.h"
 #include "lanes.h"
 #include "solve.h"
+#include "team.h"
 
 #include <float.h>
 
@@ -152,6 +153,7 @@ typedef struct {
   madg_memory *memory;
   madg_schemes *schemes;
   madg_arena arena;
+  madg_team *team; /* or NULL */
 
   int n, width;
   double direction, t_end, span, max_step;

@@ -87,6 +87,9 @@ struct madg_system {
   double row_cost;   /* rough nanoseconds for one row at one point */
   double point_cost; /* and for each point, however few the rows */
 
+  /* Lent during a solve, to share the work on many rows; see team.h. */
+  struct madg_team *team;
+
   const madg_pattern *mass_pattern; /* NULL when M is the identity */
   bool mass_varies;
 
