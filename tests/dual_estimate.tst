@@ -152,6 +152,12 @@
 %!                   struct ("NonNegative", 1));
 %! check_estimate (madg_estimate (sol), sol.y(:,end) - [0; 1 - log(2)]);
 
+## A tank that runs dry, where the root in f has no slope
+%!test
+%! sol = madg_solve (@(t, y) [-sqrt(y(1)); y(1) - y(2)], [0, 3], [1; 0]);
+%! check_estimate (madg_estimate (sol),
+%!                 sol.y(:,end) - [0; (exp (2) - 5) / 2 * exp(-3)]);
+
 ## A jump that is not traced hides from the dual, but not from the estimate.
 %!test
 %! sol = madg_solve (@overflow, [0, 2], 1, struct ("Trace", "off"));
@@ -199,6 +205,8 @@
 %! opts = struct ("StabilityGrowth", "on");
 %! growth = madg_estimate (@(t, y) [y(2); -y(1)], [0, 20], [0; 1], opts).growth;
 %! assert (growth.S, growth.T, 1e-3);
+%! growth = madg_estimate (@(t, y) 1i * y, [0, -20], 1, opts).growth;
+%! assert (growth.S, -growth.T, 1e-3);
 %! growth = madg_estimate (@(t, y) -y, [0, 3], (1:40)', opts).growth;
 %! assert (growth.S, 1 - exp (-growth.T), 1e-3);
 %! opts.RelTol = opts.AbsTol = 1e-13;

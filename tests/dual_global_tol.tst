@@ -65,6 +65,19 @@
 %!   assert (lastwarn (), "");
 %! endfor
 
+## Solutions far below AbsTol
+%!test
+%! lastwarn ("");
+%! sol = madg_solve (@(t, y) -y, [0, 40], 1, struct ("GlobalTol", 1e-22));
+%! assert (sol.y(end), exp (-40), 1e-22);
+%! sol = madg_solve (@(t, y) [y(2); -y(1)], [0, 100], [0; 1e-9],
+%!                   struct ("GlobalTol", 1e-16));
+%! assert (sol.y(:,end), 1e-9 * [sin(100); cos(100)], 1e-16);
+%! sol = madg_solve (@(t, y) y * (1 - y), [0, 45], 1e-20,
+%!                   struct ("GlobalTol", 1e-6));
+%! assert (sol.y(end), 1 / (1 + 1e20 * exp (-45)), 1e-6);
+%! assert (lastwarn (), "");
+
 ## A later estimate knows how sharp the solution is.
 %!test
 %! sol = madg_solve (@(t, y) [y(2); -y(1)], [0, 50], [0; 1],

@@ -28,7 +28,7 @@ function plan = plan_next_pass (plan, analysis, est, weighed, tolerance, pass)
     plan.level = first_level (plan, est, aim, weight, sizes,
                               weighed.local_error);
     plan = choose_degree (plan, analysis.sol,
-                          plan.level / max ((weight .* sizes)(:)));
+                          plan.level / max ((weight .* y)(:)));
   else
     ## The error may come from steps that were short of the level anyway, or
     ## from where the weights are too low to matter.
@@ -41,7 +41,7 @@ function plan = plan_next_pass (plan, analysis, est, weighed, tolerance, pass)
   endif
 
   allowed = plan.level ./ weight;
-  plan.relative = max (min ([allowed(:) ./ sizes(:); plan.loosest]), 4 * eps);
+  plan.relative = max (min ([allowed(:) ./ y(:); plan.loosest]), 4 * eps);
   plan.low_degree &= plan.relative > 1e-12;
   plan.weight = weight;
   exempt = [];
@@ -142,7 +142,9 @@ function weight = weights_of (analysis, weighed, plan)
   endif
   if (analysis.goal.is_norm)
     ## The dual knows of the present error only, and the next may lie elsewhere.
-    weight = max (weight, 1);
+    ## So any error is taken to last, or to decay as the solution does.
+    norms = sqrt (sumsq (analysis.sol.y, 1));
+    weight = max (weight, min (1, norms(end) ./ norms(2:end)));
   else
     data = max (abs (weighed.data(1:analysis.n,:,:)), [], 2);
     slabs = lookup (x, analysis.goal.times, "lr");

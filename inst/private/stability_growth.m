@@ -68,6 +68,9 @@ function S = integral_of_norm (dual)
   for first = 1:batch:numel (t)
     k = first:min (first + batch - 1, numel (t));
     phi = reshape (madg_eval (dual, t(k)), [], dual.ngoals, numel (k));
+    if (elements.complex)
+      phi = [real(phi); imag(phi)];
+    endif
     S += weights(k)(:)' * cellfun (@norm, num2cell (phi, [1, 2]))(:);
   endfor
 

@@ -22,7 +22,7 @@ typedef struct {
   double *matrix;
   madg_lapack_int *pivots;
   double *unknowns;   /* [goal][component of the state][stage] */
-  double *increments; /* [slot][stage] */
+  double *increments; /* [slot][lane] */
   int *slots;
 } element;
 
@@ -78,7 +78,7 @@ static madg_status open_element(element *e, madg_sweep *sweep,
   if (order * leading > INT32_MAX)
     return MADG_NO_MEMORY;
   const ptrdiff_t lanes = pattern->start[pattern->n] * madg_width_for(stages);
-  const ptrdiff_t values = (ptrdiff_t)sweep->slots * stages;
+  const ptrdiff_t values = (ptrdiff_t)sweep->slots * madg_width_for(stages);
   *e = (element){.sweep = sweep,
                  .scheme = madg_scheme_get(&solution->schemes,
                                            (madg_method){MADG_DG, stages - 1},
@@ -144,18 +144,50 @@ static void assemble(element *e, double h) {
 
 /* Set rate to -h A' phi in row i at the nodes, with phi held at its start value
    or, if moving, with the increments of the state. */
-static void rate_of(const element *e, double h, int goal, int i, bool moving,
-                    double *rate) {
+MADG_INLINE void rate_of(const element *e, double h, int goal, int i,
+                         bool moving, double *rate) {
   const madg_sweep *sweep = e->sweep;
   const madg_pattern *pattern = &sweep->transpose.pattern;
-  memset(rate, 0, (size_t)e->stages * sizeof *rate);
-  for (ptrdiff_t k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
-    const ptrdiff_t slot = madg_slot(sweep->layout, goal, pattern->column[k]);
-    const double *z = e->increments + slot * e->stages;
-    const bool moves = moving && pattern->column[k] < sweep->layout->n;
-    for (int m = 0; m < e->stages; m++)
-      rate[m] -= h * e->jacobian[k * e->width + m] *
-                 (sweep->phi[slot] + (moves ? z[m] : 0));
+  for (int v = 0; v < e->width; v += MADG_LANES) {
+    madg_vector sum = {0};
+    for (ptrdiff_t k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
+      const ptrdiff_t slot = madg_slot(sweep->layout, goal, pattern->column[k]);
+      madg_vector phi = MADG_SPREAD(sweep->phi[slot]);
+      if (moving && pattern->column[k] < sweep->layout->n)
+        phi += MADG_READ(e->increments + slot * e->width + v);
+      sum += MADG_READ(e->jacobian + k * e->width + v) * phi;
+    }
+    MADG_WRITE(rate + v) = -h * sum;
+  }
+}
+
+MADG_KERNEL static void set_right_sides(element *e, double h) {
+  const madg_layout *layout = e->sweep->layout;
+  double *side = e->unknowns;
+  for (int g = 0; g < layout->goals; g++) {
+    for (int i = 0; i < layout->n; i++) {
+      double rate[MADG_MAX_WIDTH];
+      rate_of(e, h, g, i, false, rate);
+      for (int m = 0; m < e->stages; m++)
+        *side++ = rate[m];
+    }
+  }
+}
+
+/* The components past the state, once its increments are known. */
+MADG_KERNEL static void integrate_rest(element *e, double h, int goal) {
+  const madg_layout *layout = e->sweep->layout;
+  for (int i = layout->n; i < layout->size; i++) {
+    double *z =
+        e->increments + (ptrdiff_t)e->width * madg_slot(layout, goal, i);
+    double rate[MADG_MAX_WIDTH];
+    rate_of(e, h, goal, i, true, rate);
+    for (int v = 0; v < e->width; v += MADG_LANES) {
+      madg_vector sum = {0};
+      for (int c = 0; c < e->stages; c++)
+        sum += MADG_READ(e->scheme->a[c] + v) * rate[c];
+      MADG_WRITE(z + v) = sum;
+    }
   }
 }
 
@@ -181,27 +213,16 @@ static bool factor_and_solve(element *e) {
 
 static bool find_increments(element *e, double h) {
   const madg_layout *layout = e->sweep->layout;
-  const ptrdiff_t s = e->stages;
   assemble(e, h);
-  for (int g = 0; g < layout->goals; g++)
-    for (int i = 0; i < layout->n; i++)
-      rate_of(e, h, g, i, false, e->unknowns + s * (g * layout->n + i));
+  set_right_sides(e, h);
   if (!factor_and_solve(e))
     return false;
+  const double *found = e->unknowns;
   for (int g = 0; g < layout->goals; g++) {
-    for (int i = 0; i < layout->size; i++) {
-      double *z = e->increments + s * madg_slot(layout, g, i);
-      if (i < layout->n) {
-        memcpy(z, e->unknowns + s * (g * layout->n + i), (size_t)s * sizeof *z);
-        continue;
-      }
-      double rate[MADG_MAX_WIDTH];
-      rate_of(e, h, g, i, true, rate);
-      memset(z, 0, (size_t)s * sizeof *z);
-      for (int c = 0; c < s; c++)
-        for (int m = 0; m < s; m++)
-          z[m] += e->scheme->a[c][m] * rate[c];
-    }
+    for (int i = 0; i < layout->n; i++, found += e->stages)
+      memcpy(e->increments + (ptrdiff_t)e->width * madg_slot(layout, g, i),
+             found, (size_t)e->stages * sizeof *found);
+    integrate_rest(e, h, g);
   }
   return true;
 }
@@ -213,7 +234,7 @@ static double worst_error(const element *e) {
   const int s = e->stages;
   double worst = 0;
   for (ptrdiff_t k = 0; k < sweep->slots; k++) {
-    const double *z = e->increments + k * s;
+    const double *z = e->increments + k * e->width;
     double last = 0;
     for (int m = 0; m < s; m++)
       last += e->scheme->legendre_slope[m][s - 1] * z[m];
@@ -237,7 +258,8 @@ static madg_status keep(element *e, double t0, double t1) {
                                 &values));
   for (ptrdiff_t k = 0; k < sweep->slots; k++, values += s + 1) {
     values[0] = sweep->phi[k];
-    memcpy(values + 1, e->increments + k * s, (size_t)s * sizeof *values);
+    memcpy(values + 1, e->increments + k * e->width,
+           (size_t)s * sizeof *values);
     sweep->phi[k] += values[s];
   }
   return MADG_OK;
