@@ -366,14 +366,14 @@ endfunction
 %!                   "Stiffness", 1000, "Damping", 0.2, "BreakLength", 0.065,
 %!                   "Radius", [0.02 * ones(21, 1); 0.1], "Gravity", [0, -9.81],
 %!                   "ContactStiffness", 1e4);
-%! [t, y] = madg_solve (p.f, linspace (0, 0.6, 6), p.y0, p.opts);
+%! [t, y] = madg_solve (p.f, 0:0.1:0.5, p.y0, p.opts);
 %! for k = 1:6
 %!   subplot (2, 3, k);
 %!   x = p.positions (y(k,:));
 %!   whole = find (p.intact (y(k,:)))' + [0; 1];
 %!   plot (x(:,1)(whole), x(:,2)(whole), "b.-",
 %!         x(22,1) + 0.1 * cos (0:0.1:6.3), x(22,2) + 0.1 * sin (0:0.1:6.3), "r");
-%!   axis ([-0.1, 1.1, -1, 0.5], "equal");
+%!   axis ([-0.1, 1.1, -1, 0.5], "equal", "nolabel");
 %!   title (sprintf ("t = %.2f", t(k)));
 %! endfor
 
