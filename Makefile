@@ -44,12 +44,13 @@ bench: build
 	@$(WITH_MADG) bench/run_benchmarks.m
 
 # Octave is not built with ASan, so the runtime is preloaded, and Octave's own
-# leaks are not reported. MADG_FUZZ multiplies the number of random cases.
+# leaks are not reported. Its stacks defeat the store of allocation contexts.
+# MADG_FUZZ multiplies the number of random cases.
 fuzz:
 	@tools/need-packages build
 	@$(SUBMAKE) -C src $(SANITIZE) EXTRA_CXXFLAGS=-O0 \
 		OCTFILE=../build/sanitized/__madg__.oct
-	@MADG_FUZZ=$${MADG_FUZZ:-20} ASAN_OPTIONS=detect_leaks=0 \
+	@MADG_FUZZ=$${MADG_FUZZ:-20} ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 \
 		MADG_PRELOAD="$$(gcc -print-file-name=libasan.so) \
 		$$(gcc -print-file-name=libstdc++.so)" \
 		MADG_PATH="$(CURDIR)/inst:$(CURDIR)/build/sanitized" \
