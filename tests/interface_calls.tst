@@ -200,6 +200,15 @@
 %!   close all;
 %! end_unwind_protect
 
+## Threads change no bit.
+%!test
+%! rate = linspace (1, 3, 20000)';
+%! solve = @(count) madg_solve (@(t, y) -rate .* y .^ 2, [0, 1], 1 + 0 * rate,
+%!                              madg_set ("Threads", count)).y;
+%! y = solve (1);
+%! assert (y(:,end), 1 ./ (1 + rate), 1e-3);
+%! assert (isequal (solve (2), solve (3), solve (1e6), y));
+
 ## Statistics
 %!test
 %! said = evalc ("sol = madg_solve (swing, [0, 3], [0, 1], odeset ('Stats', 'on'));");

@@ -81,6 +81,7 @@ const Option table[] = {
   {"Refine", Kind::count, "", "output times per step [as the plot needs]"},
   {"Stats", Kind::word, "off on", "print a summary"},
   {"Progress", Kind::word, "auto on off", "progress line on long runs"},
+  {"Threads", Kind::count, "", "for large traced systems [one per core]"},
   {"MaxMemory", Kind::positive, "", "cap in bytes [3/4 of the machine's]"},
   {"AverageWindow", Kind::finite, "", "averaging time of madg_reduce"},
   {"BDF", Kind::anything, "", "not used"},

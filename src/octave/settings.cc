@@ -1,5 +1,7 @@
 #include "settings.h"
 
+#include <octave/parse.h>
+
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
@@ -27,6 +29,13 @@ void check_resolution(const Problem &problem, const char *option, double step) {
                      "\" must be longer than the resolution of TSPAN");
 }
 
+int threads_for(const Problem &problem) {
+  // Small systems never use threads, and need not pay for asking Octave.
+  if (problem.has("Threads") || problem.n < 1000)
+    return static_cast<int>(problem.number("Threads", 1));
+  return octave::feval("nproc", ovl("overridable"), 1)(0).int_value();
+}
+
 } // namespace
 
 const char *const iteration_names[MADG_ITERATION_COUNT] = {
@@ -52,6 +61,7 @@ Settings::Settings(Host &host, const Problem &problem)
   for (int k = 0; k < MADG_ITERATION_COUNT; k++)
     if (problem.is("Iteration", iteration_names[k]))
       iteration = static_cast<madg_iteration>(k);
+  threads = threads_for(problem);
   set_methods(problem);
   set_steps(problem);
 }
