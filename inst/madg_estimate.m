@@ -181,13 +181,13 @@ function [t, y] = output_of (problem, sol)
 endfunction
 
 %!demo
-%! ## The default tolerances give two digits of an orbit, and the estimate knows.
+%! ## The default tolerances give one digit of ten orbits, and the estimate knows.
 %! kepler = @(t, y) [y(3:4); -y(1:2) / norm(y(1:2))^3];
 %! opts = madg_set ("ErrorBars", "on");
 %! [t, y, est] = madg_estimate (kepler, [0, 20*pi], [0.4; 0; 0; 2], opts);
 %! printf ("estimated error %.3g, true error %.3g, bound %.3g\n",
 %!         norm (est.error), norm (y(end,:) - y(1,:)), est.bound);
-%! semilogy (t(2:end), vecnorm (est.errors(:,2:end)));
+%! semilogy (t(t > 0.1), vecnorm (est.errors(:,t > 0.1)));
 %! xlabel ("t");
 %! ylabel ("estimated error");
 
