@@ -363,18 +363,22 @@ static bool write_tasks(compiler *c, const madg_term *outputs) {
 }
 
 static void allocate_workspace(madg_program *program) {
-  ptrdiff_t vectors = 0;
   ptrdiff_t rows = 0;
   for (int s = 0; s < program->shape_count; s++) {
     madg_shape *shape = &program->shapes[s];
     if (shape->batch > program->output_count + program->shared_count)
       shape->batch = program->output_count + program->shared_count;
     const ptrdiff_t count = shape->slot_count + shape->register_count;
-    vectors = count > vectors ? count : vectors;
+
     rows = count * shape->batch > rows ? count * shape->batch : rows;
   }
   madg_memory *memory = program->memory;
-  program->views = MADG_NEW(memory, madg_view, vectors);
+  /* A very long formula would multiply the room for no gain. */
+  const bool shares = program->output_count >= MADG_TEAM_TASKS && rows <= 4096;
+  program->threads = shares ? MADG_MOST_THREADS : 1;
+  program->thread_rows = rows;
+  rows *= program->threads;
+  program->views = MADG_NEW(memory, madg_view, rows);
   program->needed = MADG_NEW(memory, bool, program->shared_count);
   program->storage = MADG_NEW(
       memory, double, (rows + program->shared_count + 1) * MADG_PASS_LANES);

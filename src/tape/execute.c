@@ -10,10 +10,11 @@
 typedef struct {
   const madg_program *program;
   const double *held;
+  madg_team *team;
   madg_view arrays[MADG_TO_OUTPUT + 1]; /* by origin */
 } pass;
 
-/* Some tasks of a batch, few enough for the registers. */
+/* Consecutive tasks of a batch. */
 typedef struct {
   const madg_batch *batch;
   int first, rows;
@@ -221,11 +222,12 @@ MADG_INLINE void store_results(chunk c, madg_view results, madg_view array,
   }
 }
 
-MADG_INLINE void run_chunk(const pass *on, chunk c, int lanes) {
+MADG_INLINE void run_chunk(const pass *on, chunk c, int thread, int lanes) {
+  const ptrdiff_t own = thread * on->program->thread_rows;
   const madg_shape *shape = c.batch->shape;
-  madg_view *views = on->program->views;
+  madg_view *views = on->program->views + own;
   const madg_view target = on->arrays[shape->origins[MADG_RESULT_SLOT]];
-  madg_view spare = {on->program->registers, lanes};
+  madg_view spare = {on->program->registers + own * MADG_PASS_LANES, lanes};
   const ptrdiff_t size = (ptrdiff_t)c.rows * lanes;
   const bool direct = in_place(c, target);
   views[MADG_RESULT_SLOT] =
@@ -250,11 +252,13 @@ MADG_INLINE void run_chunk(const pass *on, chunk c, int lanes) {
     store_results(c, views[MADG_RESULT_SLOT], target, lanes);
 }
 
-MADG_INLINE void run_batch(const pass *on, const madg_batch *batch, int lanes) {
-  const int most = batch->shape->batch;
-  for (int first = 0; first < batch->count; first += most) {
-    const int left = batch->count - first;
-    run_chunk(on, (chunk){batch, first, left < most ? left : most}, lanes);
+MADG_INLINE void run_tasks(const pass *on, chunk all, int thread, int lanes) {
+  const int most = all.batch->shape->batch;
+  for (int done = 0; done < all.rows; done += most) {
+    const int left = all.rows - done;
+    run_chunk(on,
+              (chunk){all.batch, all.first + done, left < most ? left : most},
+              thread, lanes);
   }
 }
 
@@ -273,12 +277,36 @@ MADG_INLINE void run_statements(const pass *on, const madg_statement *s,
             1, lanes);
 }
 
-MADG_KERNEL static void batch_kernel(const pass *on, const madg_batch *batch,
+MADG_KERNEL static void batch_kernel(const pass *on, chunk all, int thread,
                                      bool wide) {
   if (wide)
-    run_batch(on, batch, MADG_PASS_LANES);
+    run_tasks(on, all, thread, MADG_PASS_LANES);
   else
-    run_batch(on, batch, MADG_LANES);
+    run_tasks(on, all, thread, MADG_LANES);
+}
+
+typedef struct {
+  madg_job job;
+  const pass *on;
+  const madg_batch *batch;
+  bool wide;
+} batch_job;
+
+static void run_part(madg_job *job, int part, int thread) {
+  const batch_job *self = (batch_job *)job;
+  const int first = madg_part_start(self->batch->count, part);
+  const int end = madg_part_start(self->batch->count, part + 1);
+  batch_kernel(self->on, (chunk){self->batch, first, end - first}, thread,
+               self->wide);
+}
+
+static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
+  if (on->team && batch->count >= MADG_TEAM_TASKS) {
+    batch_job job = {{run_part}, on, batch, wide};
+    madg_team_run(on->team, &job.job);
+  } else {
+    batch_kernel(on, (chunk){batch, 0, batch->count}, 0, wide);
+  }
 }
 
 MADG_KERNEL static void statement_kernel(const pass *on,
@@ -297,20 +325,23 @@ static void run_schedule(const pass *on, const madg_schedule *schedule,
   const madg_batch *end = schedule->batches + schedule->batch_count;
   for (const madg_batch *batch = schedule->batches; batch < end; batch++)
     if (plain || !batch->statements_end) {
-      batch_kernel(on, batch, wide);
+      run_batch(on, batch, wide);
     } else if (batch + 1 == end || !batch[1].statements_end) {
       statement_kernel(on, next, batch->statements_end, wide);
       next = batch->statements_end;
     }
 }
 
-void madg_execute(const madg_program *program, const madg_schedule *schedule,
-                  const madg_points *at, const double *held, double *outputs) {
+void madg_execute_in_team(const madg_program *program,
+                          const madg_schedule *schedule, const madg_points *at,
+                          const double *held, madg_team *team,
+                          double *outputs) {
   const int width = at->width;
   double times[MADG_LANES] = {at->t[0], at->t[0], at->t[0], at->t[0]};
   pass on;
   on.program = program;
   on.held = held;
+  on.team = program->threads > 1 ? team : NULL;
   for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
     const bool wide = at->count - lane > MADG_LANES;
     /* Only the result slot is ever written through a view. */
@@ -324,4 +355,9 @@ void madg_execute(const madg_program *program, const madg_schedule *schedule,
         (madg_view){program->registers, MADG_PASS_LANES};
     run_schedule(&on, schedule, wide, width == 1);
   }
+}
+
+void madg_execute(const madg_program *program, const madg_schedule *schedule,
+                  const madg_points *at, const double *held, double *outputs) {
+  madg_execute_in_team(program, schedule, at, held, NULL, outputs);
 }

@@ -6,12 +6,16 @@
 #define MADG_PROGRAM_H
 
 #include "../engine/system.h"
+#include "../engine/team.h"
 #include "elementary.h"
 #include "graph.h"
 #include "shape.h"
 
 /* The most lanes evaluated together; wider points are taken in turns. */
 enum { MADG_PASS_LANES = 8 };
+
+/* The fewest tasks of one shape that threads share. */
+enum { MADG_TEAM_TASKS = MADG_TEAM_ROWS / 2 };
 
 typedef struct {
   int shape;
@@ -46,6 +50,9 @@ typedef struct {
   /* Room to work in. */
   double *storage, *shared, *registers;
   madg_view *views;
+  /* So many rows of registers, and views, for each of so many threads. */
+  ptrdiff_t thread_rows;
+  int threads;
   bool *needed; /* by shared value; all false between calls */
 } madg_program;
 

@@ -143,7 +143,8 @@ static madg_status evaluate(madg_system *system, madg_selection *selection,
   madg_tape_system *self = self_of(system);
   const madg_tape *tape = self->tapes[0];
   const tape_selection *rows = (tape_selection *)selection;
-  madg_execute(&tape->program, &rows->values, at, tape->switches.held, f);
+  madg_execute_in_team(&tape->program, &rows->values, at, tape->switches.held,
+                       system->team, f);
   const bool may_know_more =
       tape->switches.guard_count > 0 || tape->traits & MADG_RESTRICTED;
   if ((!may_know_more && tape->switches.count == 0) ||

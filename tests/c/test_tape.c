@@ -58,6 +58,35 @@ static void check_selection_is_local(void) {
   madg_release_all(&memory);
 }
 
+static void check_threads_agree(void) {
+  enum { N = 40000, WIDTH = 8, SIZE = N * WIDTH };
+  madg_memory memory = {0};
+  double *y = MADG_NEW(&memory, double, 3 * SIZE);
+  madg_term *rows = MADG_NEW(&memory, madg_term, N);
+  for (int k = 0; k < SIZE; k++)
+    y[k] = sin(k);
+  madg_graph graph;
+  madg_graph_init(&graph, N, 0, y, &memory);
+  record_fluxes(&graph, rows);
+  madg_tape *tape = NULL;
+  madg_schedule all;
+  madg_team *team = madg_team_create(3, &memory);
+  if (madg_tape_build(&graph, rows, &tape) == MADG_OK &&
+      madg_schedule_build(&tape->program, NULL, 0, &all) == MADG_OK) {
+    const madg_points at = {WIDTH, WIDTH, y, y};
+    madg_execute_in_team(&tape->program, &all, &at, NULL, team, y + 2 * SIZE);
+    madg_execute(&tape->program, &all, &at, NULL, y + SIZE);
+    int different = 0;
+    for (int k = 0; k < SIZE; k++)
+      different += y[SIZE + k] != y[2 * SIZE + k];
+    expect(tape->program.threads > 1 && different == 0,
+           "threads change no bit");
+  }
+  expect(!memory.exhausted, "the tape for threads is built");
+  madg_team_destroy(team, &memory);
+  madg_release_all(&memory);
+}
+
 enum { INPUTS = 24, POOL = 160 };
 
 static madg_term random_term(madg_graph *g, uint64_t *state,
@@ -154,6 +183,7 @@ static madg_status check_random_graph(uint64_t state, madg_memory *memory) {
 
 int main(void) {
   check_selection_is_local();
+  check_threads_agree();
   int refused = 0;
   for (uint64_t seed = 1; seed <= 3000; seed++) {
     /* Every other graph has a cap, which most of them pass at some stage. */
