@@ -100,9 +100,9 @@
 %!   opts = madg_set ("RelTol", 1e-6, "Trace", trace{1});
 %!   [t, y] = madg_solve (f, [0, 6], [1, 4, 3], opts);
 %!   assert (isreal (y) && t(end) == 6);
-%!   assert (y, [max([1, 2] - t / 2, 0) .^ 2, 3 - t], 1e-4);
+%!   assert (y, [max([1, 2] - t / 2, 0) .^ 2, 3 - t], 1e-5);
 %!   sol = madg_extend (madg_solve (f, [0, 3], [1, 4, 3], opts), 6);
-%!   assert (sol.y(:,end), [0; 0; -3], 1e-4);
+%!   assert (sol.y(:,end), [0; 0; -3], 1e-5);
 %!   assert (sol.stats.nsteps < 500);
 %! endfor
 

@@ -11,9 +11,9 @@ function setup = bench_setup ()
   setup.quick = ! isempty (getenv ("QUICK"));
   [~] = mkdir (setup.folder);
 
-  make = @(target) system (sprintf ("make -s -C '%s' OUT='%s' %s 2>&1",
-                                    fullfile (bench, "peers"), setup.folder,
-                                    target), true);
+  ## A relative name, because make cannot take a space in one.
+  make = @(target) system (sprintf ("make -s -C '%s' OUT=../../build/bench %s 2>&1",
+                                    fullfile (bench, "peers"), target), true);
   [status, output] = make ("required");
   if (status != 0)
     error ("madg:bench", "bench_setup: the peers did not build:\n%s", output);

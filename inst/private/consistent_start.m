@@ -40,8 +40,9 @@ function [W, V] = null_spaces (M, caller)
   used_rows = any (M, 2);
   used_columns = any (M, 1);
   identity = speye (n);
-  if (nnz (used_rows) == nnz (used_columns)
-      && is_regular (M(used_rows, used_columns)))
+  if (nnz (M) == nnz (diag (M))
+      || (nnz (used_rows) == nnz (used_columns)
+          && is_regular (M(used_rows, used_columns))))
     W = identity(:, ! used_rows);
     V = identity(:, ! used_columns);
   elseif (n <= largest_dense)
@@ -62,9 +63,7 @@ endfunction
 function regular = is_regular (A)
 
   regular = all (any (A, 1)) && all (any (A, 2));
-  if (isempty (A))
-    regular = true;
-  elseif (regular)
+  if (regular && ! isscalar (A))
     A = diag (1 ./ full (max (abs (A), [], 2))) * A;
     A = A * diag (1 ./ full (max (abs (A), [], 1)));
     [~, U, ~, ~] = lu (A);

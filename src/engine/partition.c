@@ -300,8 +300,10 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
   if (allowed < length && split &&
       !st->levels[group->depth]->strategies[1].implicit) {
     allowed = best_length(st, group, allowed, &split);
-    if (!split)
+    if (!split) {
       MADG_TRY(madg_strategy_limit(st, group, false, &allowed));
+      MADG_TRY(madg_strategy_forgo(st, group, length, allowed));
+    }
   }
   length = madg_min(allowed, longest);
   set_end(st, group, length, t_end);

@@ -43,16 +43,19 @@ static madg_status implicit_work(madg_stepper *st, const madg_group *group,
   return MADG_OK;
 }
 
-/* Fixed-point iteration holds the step gain times below what is wanted. */
+/* Without Newton's method a step is taken that is shorter than the one wanted.
+ */
 static madg_status consider_newton(madg_stepper *st, const madg_group *group,
-                                   madg_strategy *strategy, double gain) {
+                                   madg_strategy *strategy, double wanted,
+                                   double taken) {
+  const double gain = wanted / taken;
   const double step_work = explicit_work(st, group);
   strategy->regret =
       madg_max(strategy->regret + step_work * (1 - 1.5 / gain), 0);
   /* Once a few steps have agreed, a sixth of what is still to be saved counts.
    */
   const double steps_left =
-      isfinite(st->t_end) ? fabs(st->t_end - group->t0) / strategy->limit : 0;
+      isfinite(st->t_end) ? fabs(st->t_end - group->t0) / taken : 0;
   const double prospect = strategy->regret > 3 * step_work
                               ? step_work * (1 - 1.5 / gain) * steps_left / 6
                               : 0;
@@ -80,11 +83,20 @@ madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
                                 bool split, double *length) {
   madg_strategy *strategy = &st->levels[group->depth]->strategies[split];
   if (automatic(st) && !strategy->implicit && *length > strategy->limit)
-    MADG_TRY(consider_newton(st, group, strategy, *length / strategy->limit));
+    MADG_TRY(consider_newton(st, group, strategy, *length, strategy->limit));
   *length = iteration_of(st, strategy) == MADG_NEWTON
                 ? madg_factors_favoured_step(st, group, split, *length)
                 : madg_min(*length, strategy->limit);
   return MADG_OK;
+}
+
+madg_status madg_strategy_forgo(madg_stepper *st, const madg_group *group,
+                                double wanted, double taken) {
+  return automatic(st)
+             ? consider_newton(st, group,
+                               &st->levels[group->depth]->strategies[1], wanted,
+                               taken)
+             : MADG_OK;
 }
 
 /* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that
@@ -159,8 +171,8 @@ madg_status madg_iterate(madg_stepper *st, madg_group *group) {
   if (!st->adaptive)
     MADG_TRY(madg_strategy_strengthen(st, group));
   else if (madg_length(group) > strategy->limit)
-    MADG_TRY(consider_newton(st, group, strategy,
-                             madg_length(group) / strategy->limit));
+    MADG_TRY(consider_newton(st, group, strategy, madg_length(group),
+                             strategy->limit));
   if (!strategy->implicit)
     return MADG_RETRY;
   MADG_TRY(madg_strategy_choose(st, group));

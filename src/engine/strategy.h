@@ -9,6 +9,10 @@
 madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
                                 bool split, double *length);
 
+/* Note that a leaf is taken because the limit on a split left it no gain. */
+madg_status madg_strategy_forgo(madg_stepper *st, const madg_group *group,
+                                double wanted, double taken);
+
 /* Set the iteration and the scheme of a planned group. */
 madg_status madg_strategy_choose(madg_stepper *st, madg_group *group);
 
