@@ -15,6 +15,7 @@ SHIPPED := DESCRIPTION INDEX COPYING NEWS README.md Makefile post_install.m \
 	bench demos doc inst src tests tools
 RUN := $(OCTAVE) --no-init-file --no-history --quiet
 WITH_MADG := $(RUN) --path "$(CURDIR)/inst" --path "$(CURDIR)/src"
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 SUBMAKE := $(MAKE) --no-print-directory -s -j$(JOBS)
 SANITIZE := VARIANT=sanitized EXTRA_FLAGS="-g1 -O1 \
 	-fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -41,7 +42,7 @@ check-sanitized:
 
 bench: build
 	@tools/need-packages bench
-	@$(WITH_MADG) bench/run_benchmarks.m
+	@$(ONE_THREAD) $(WITH_MADG) bench/run_benchmarks.m
 
 # Octave is not built with ASan, so the runtime is preloaded, and Octave's own
 # leaks are not reported. Its stacks defeat the store of allocation contexts.
