@@ -4,7 +4,7 @@
 #ifndef MADG_TRANSPOSE_H
 #define MADG_TRANSPOSE_H
 
-#include "../engine/differences.h"
+#include "../linear/differences.h"
 #include "primal.h"
 
 /* Some rows of A', and the rows of f that they need. */

@@ -305,8 +305,12 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
       MADG_TRY(madg_strategy_forgo(st, group, length, allowed));
     }
   }
-  length = madg_min(allowed, longest);
-  set_end(st, group, length, t_end);
+  /* A split may stretch to fit its parent, since that only makes more components fast. */
+  if (split && group->depth > 0 && st->levels[group->depth]->strategies[1].implicit && !(st->settings->threshold > 0)) {
+    const double left = fabs(t_end - group->t0);
+    allowed = madg_max(allowed, left / madg_max(floor(left / allowed + 0.3), 1));
+  }
+length = madg_min(allowed, longest); set_end(st, group, length, t_end);
   if (!split && st->uniform)
     return MADG_OK;
   const madg_status status =

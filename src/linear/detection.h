@@ -2,7 +2,7 @@
 #ifndef MADG_DETECTION_H
 #define MADG_DETECTION_H
 
-#include "../engine/differences.h"
+#include "differences.h"
 
 /* A point with its values, a step for each component, and room for a trial. */
 typedef struct {

@@ -6,7 +6,7 @@
 #include "row_matrix.h"
 
 extern "C" {
-#include "../engine/differences.h"
+#include "../linear/differences.h"
 }
 
 #include <deque>

@@ -1,7 +1,7 @@
 /* Detected patterns and differences against Jacobians in closed form. */
 #include "linear_cases.h"
 
-#include "../../src/engine/differences.h"
+#include "../../src/linear/differences.h"
 
 #include <math.h>
 #include <string.h>

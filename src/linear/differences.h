@@ -3,8 +3,8 @@
 #ifndef MADG_DIFFERENCES_H
 #define MADG_DIFFERENCES_H
 
-#include "memory.h"
-#include "system.h"
+#include "../engine/memory.h"
+#include "../engine/system.h"
 
 /* Sets all of f for the plain vector y; a value that is not real is NaN. The
    caller puts this at the start of its own struct. */

@@ -1,8 +1,8 @@
 #include "differences.h"
 
-#include "../linear/colouring.h"
-#include "../linear/detection.h"
-#include "../linear/graph.h"
+#include "colouring.h"
+#include "detection.h"
+#include "graph.h"
 
 #include <float.h>
 #include <math.h>
