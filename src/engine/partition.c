@@ -1,41 +1,12 @@
 #include "partition.h"
 
-#include "group.h"
+#include "forecast.h"
 #include "margin.h"
 #include "rest.h"
 #include "split.h"
 #include "strategy.h"
 
 #include <math.h>
-
-/* Steps are counted in bins half an octave wide, from the shortest up. */
-enum { BINS = 32, BINS_PER_OCTAVE = 2 };
-
-/* The fixed cost of a leaf, and of a node with children, in elements. */
-static const double leaf_overhead = 10;
-static const double split_overhead = 40;
-
-/* What a slow element and the sweeps over the children are taken to cost, until
-   they have been seen. */
-static const double usual_own_cost = 1.5;
-static const double usual_fast_cost = 1.5;
-static const double quickest_fading = 0.02;
-
-/* The octaves by which a slow element is shorter than its component wants. Its
-   error inside is read by the fast components, so unlike that of a leaf it does
-   not cancel: it is kept 4 times below the tolerance behind a margin, and 100
-   times where the coupling is too dense for one. */
-static double reserve(const madg_stepper *st, int row) {
-  const int degree = madg_method_of(st, row).degree;
-  return (st->dense ? 6.6 : 2) /
-         (1 + (degree < 1 ? st->default_stages : degree));
-}
-
-typedef struct {
-  int count;
-  double members[BINS]; /* in this bin and those below */
-  double step[BINS];    /* the shortest wanted in this bin, or its lower edge */
-} histogram;
 
 static double shortest_wanted(const madg_stepper *st, const madg_set *all) {
   double least = INFINITY;
@@ -56,92 +27,6 @@ static void share_labels(madg_stepper *st, const madg_set *all,
         madg_min(wanted[all->rows[j]], least[label[all->rows[j]]]);
   for (int j = 0; j < all->count; j++)
     wanted[all->rows[j]] = least[label[all->rows[j]]];
-}
-
-static void count_steps(const madg_stepper *st, const madg_set *all,
-                        double least, double most, histogram *h) {
-  int members[BINS] = {0};
-  double lowest[BINS];
-  const double held = reserve(st, all->rows[0]);
-  most = madg_min(most + held, least + (BINS - 0.5) / BINS_PER_OCTAVE);
-  h->count = 1 + (int)((most - least) * BINS_PER_OCTAVE);
-  for (int b = 0; b < h->count; b++)
-    lowest[b] = most;
-  for (int j = 0; j < all->count; j++) {
-    const double wanted = madg_min(st->wanted[all->rows[j]], most);
-    const int b = (int)((wanted - least) * BINS_PER_OCTAVE);
-    members[b]++;
-    lowest[b] = madg_min(wanted, lowest[b]);
-  }
-  for (int b = 0; b < h->count; b++) {
-    h->members[b] = members[b] + (b ? h->members[b - 1] : 0);
-    h->step[b] =
-        exp2((members[b] ? lowest[b] : least + (double)b / BINS_PER_OCTAVE) -
-             (b ? held : 0));
-    if (members[b] > 0 && h->members[b] == all->count)
-      h->count = b + 1;
-  }
-}
-
-/* The length, up to longest, that makes the cheapest slab, by dynamic
-   programming over the sets of the shortest steps; 0 for one step for all.
-   Costs are elements per unit of time. When individual steps are asked for, any
-   saving in elements will do. */
-static double cheapest_length(const madg_stepper *st, const madg_level *level,
-                              const histogram *h, double own_cost,
-                              double longest) {
-  /* Below this ratio of steps the coupling costs more than is saved. */
-  const double least_ratio = 2;
-  const bool asked = st->settings->stepping == MADG_STEPS_INDIVIDUAL;
-  const double overhead =
-      asked && h->members[h->count - 1] < 4 * split_overhead ? 0 : 1;
-  /* One step for all gives most components more accuracy than they asked for,
-     so at equal error a slab must save half the work to be worth having. */
-  const double worth = asked ? 0.95 : level == st->levels[0] ? 0.5 : 0.7;
-  double cost[BINS];
-  double best = 0;
-  for (int b = 0; b < h->count; b++) {
-    const bool top = b + 1 == h->count;
-    const double own = asked ? 1 : top ? own_cost : usual_own_cost;
-    const double fast = asked ? 1 : top ? level->fast_cost : usual_fast_cost;
-    cost[b] = (h->members[b] + overhead * leaf_overhead) / h->step[0];
-    for (int j = 1; j <= b && h->step[j - 1] < longest; j++) {
-      const double length = madg_min(h->step[j], longest);
-      if (length < least_ratio * h->step[0])
-        continue;
-      const double split =
-          own * (h->members[b] + overhead * split_overhead) / length +
-          fast * (cost[j - 1] + overhead *
-                                    madg_margin_size(&level->margin, length) /
-                                    h->step[0]);
-      /* A longer slab is riskier, so it has to gain something. */
-      if (split < (top && best == 0 ? worth : 0.95) * cost[b]) {
-        cost[b] = split;
-        best = top ? length : best;
-      }
-    }
-  }
-  return best;
-}
-
-/* A slab that does not pay with Newton's method may do so without, at the
-   length that fixed-point iteration can take. */
-static double by_cost(const madg_stepper *st, madg_level *level,
-                      const madg_set *all, double least, double most) {
-  madg_strategy *strategy = &level->strategies[1];
-  histogram h;
-  count_steps(st, all, least, most, &h);
-  const double length = cheapest_length(
-      st, level, &h, level->own_cost[strategy->implicit], INFINITY);
-  if (length > 0 || !strategy->implicit)
-    return length;
-  const double shorter =
-      cheapest_length(st, level, &h, level->own_cost[0], strategy->limit);
-  if (shorter > 0) {
-    strategy->implicit = false;
-    strategy->patience *= 3;
-  }
-  return shorter;
 }
 
 /* The papers' rule: the shortest of the steps within a factor theta of the
@@ -181,7 +66,7 @@ static double best_length(madg_stepper *st, const madg_group *group,
           by_threshold(all, st->wanted, most, log2(st->settings->threshold));
       length = chosen > least ? exp2(chosen) : 0;
     } else if (most > least + 1) {
-      length = by_cost(st, level, all, least, most);
+      length = madg_forecast_length(st, level, all, least, most);
     }
     *split = length > 0;
     if (*split)
@@ -298,19 +183,24 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
   if (st->individual || group->depth == 0)
     MADG_TRY(madg_strategy_limit(st, group, split, &allowed));
   if (allowed < length && split &&
-      !st->levels[group->depth]->strategies[1].implicit) {
+      !st->levels[group->depth]->strategies[MADG_PARENT].implicit) {
     allowed = best_length(st, group, allowed, &split);
     if (!split) {
       MADG_TRY(madg_strategy_limit(st, group, false, &allowed));
       MADG_TRY(madg_strategy_forgo(st, group, length, allowed));
     }
   }
-  /* A split may stretch to fit its parent, since that only makes more components fast. */
-  if (split && group->depth > 0 && st->levels[group->depth]->strategies[1].implicit && !(st->settings->threshold > 0)) {
+  /* A split may stretch to fit its parent, since that only makes more
+   * components fast. */
+  if (split && group->depth > 0 &&
+      st->levels[group->depth]->strategies[MADG_PARENT].implicit &&
+      !(st->settings->threshold > 0)) {
     const double left = fabs(t_end - group->t0);
-    allowed = madg_max(allowed, left / madg_max(floor(left / allowed + 0.3), 1));
+    allowed =
+        madg_max(allowed, left / madg_max(floor(left / allowed + 0.3), 1));
   }
-length = madg_min(allowed, longest); set_end(st, group, length, t_end);
+  length = madg_min(allowed, longest);
+  set_end(st, group, length, t_end);
   if (!split && st->uniform)
     return MADG_OK;
   const madg_status status =
@@ -318,7 +208,7 @@ length = madg_min(allowed, longest); set_end(st, group, length, t_end);
              split ? log2(madg_length(group)) +
                          (st->settings->threshold > 0
                               ? 0
-                              : reserve(st, group->set->rows[0]))
+                              : madg_reserve_octaves(st, group->set->rows[0]))
                    : -INFINITY);
   return status == MADG_RETRY
              ? plan_adaptive(st, group, madg_length(group) / 2, t_end)
@@ -345,46 +235,5 @@ madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end) {
   }
   if (st->individual && st->settings->step_group)
     share_labels(st, group->set, st->wanted);
-  if (level->fast_cost == 0) {
-    level->own_cost[0] = level->own_cost[1] = usual_own_cost;
-    level->fast_cost = usual_fast_cost;
-    level->fading = quickest_fading;
-  }
   return plan_adaptive(st, group, longest, t_end);
-}
-
-static void blend(double *average, double value, double weight) {
-  *average += weight * (value - *average);
-}
-
-void madg_partition_learn(madg_stepper *st, const madg_group *group,
-                          const madg_effort *effort) {
-  madg_level *level = st->levels[group->depth];
-  const double count = group->region->set.count;
-  if (!group->split) {
-    blend(&st->leaf_work, effort->own / (count + leaf_overhead),
-          st->leaf_work > 0 ? 0.2 : 1);
-    /* Bad experience fades, so that splitting is tried again, but more slowly
-     * each time that it does not pay. */
-    blend(&level->own_cost[0], usual_own_cost, level->fading);
-    blend(&level->own_cost[1], usual_own_cost, level->fading / 2);
-    blend(&level->fast_cost, usual_fast_cost, level->fading);
-    level->margin.speed *= 0.98;
-    return;
-  }
-  blend(&level->own_cost[madg_is_implicit(group->iteration)],
-        (effort->own - 0.75 * effort->factoring) / (count + split_overhead) /
-            st->leaf_work,
-        0.3);
-  blend(&level->fast_cost, effort->children / effort->first_sweep, 0.3);
-  const bool paid = effort->own + effort->children <
-                    0.7 * madg_child_count(group) * count * st->leaf_work;
-  level->fading = paid ? quickest_fading : level->fading / 2;
-  const madg_margin *margin = &level->margin;
-  const double taken = log2(madg_length(group));
-  int j = margin->count - 1;
-  while (j >= 0 && st->wanted[margin->members[j].row] >= taken)
-    j--;
-  madg_margin_learn(&level->margin, madg_length(group),
-                    j < 0 ? 0 : margin->members[j].layer);
 }

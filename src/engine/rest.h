@@ -8,7 +8,7 @@
 #ifndef MADG_REST_H
 #define MADG_REST_H
 
-#include "partition.h"
+#include "forecast.h"
 
 /* Look at every component at t, for a slab of about this length. */
 madg_status madg_rest_survey(madg_stepper *st, double t, double length);

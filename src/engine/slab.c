@@ -6,6 +6,7 @@
 #include "elements.h"
 #include "group.h"
 #include "margin.h"
+#include "partition.h"
 #include "rest.h"
 #include "strategy.h"
 #include "sweeps.h"
@@ -35,7 +36,7 @@ static madg_status conclude(madg_stepper *st, const madg_group *group,
   MADG_TRY(madg_strategy_review(st, group, effort->own));
   madg_accept(st, group, worst);
   if (st->individual && st->adaptive)
-    madg_partition_learn(st, group, effort);
+    madg_forecast_learn(st, group, effort);
   return MADG_OK;
 }
 

@@ -2,6 +2,7 @@
 #include "stepper.h"
 
 #include "factors.h"
+#include "forecast.h"
 #include "margin.h"
 #include "rest.h"
 #include "split.h"
@@ -11,8 +12,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Whole vectors of stages. The bounds are where the next size became faster on
-   the problems of the benchmark. */
+/* Whole vectors of stages. The bound is about where eight become faster than
+ * four on the problems of the benchmark. */
 static int stages_for_tolerance(const madg_stepper *st) {
   const double tolerance = st->settings->relative_tolerance;
   switch (st->settings->iteration) {
@@ -81,7 +82,13 @@ static bool steps_may_differ(const madg_stepper *st) {
       settings->norm_control || settings->iteration == MADG_STABILIZED ||
       st->n == 1)
     return false;
-  if (settings->stepping == MADG_STEPS_INDIVIDUAL || !st->adaptive)
+  if (!st->adaptive) {
+    int i = 1;
+    while (i < st->n && settings->fixed_step[i] == settings->fixed_step[0])
+      i++;
+    return i < st->n;
+  }
+  if (settings->stepping == MADG_STEPS_INDIVIDUAL)
     return true;
   /* With dense coupling every slow row is integrated over the fast steps, and
    * nothing is saved. */
@@ -117,8 +124,9 @@ madg_level *madg_level_at(madg_stepper *st, int depth) {
     return st->levels[depth];
   madg_level *level = MADG_NEW(st->memory, madg_level, 1);
   if (level) {
+    madg_forecast_start(level);
     level->ceiling = INFINITY;
-    level->strategies[0] = level->strategies[1] =
+    level->strategies[MADG_LEAF] = level->strategies[MADG_PARENT] =
         (madg_strategy){.limit = INFINITY, .wall = INFINITY, .patience = 1};
   }
   return st->levels[depth] = level;

@@ -95,6 +95,8 @@ typedef struct {
   double patience;
 } madg_strategy;
 
+enum { MADG_LEAF = 0, MADG_PARENT = 1 };
+
 typedef struct {
   int row, layer;
 } madg_margin_member;
@@ -111,19 +113,19 @@ typedef struct {
   madg_group *group; /* the node at this depth on the current path */
   madg_split *split; /* the last one made here */
   madg_factors *factors;
-  madg_strategy strategies[2]; /* for leaves, and for groups with children */
-  double factor_work;          /* so far */
+  madg_strategy strategies[2]; /* for MADG_LEAF and MADG_PARENT */
+  double factor_work;          /* spent on factorisations so far */
   madg_margin margin;
   double own_cost[2]; /* of an explicit and an implicit slow element, in leaf
                          elements */
-  double fading;      /* the share of a bad experience that each leaf forgets */
   double fast_cost;   /* of all sweeps over the children, over the first */
+  double fading;      /* the share of a bad experience that each leaf forgets */
   double leaf_step;   /* for the region whose serial is leaf_of; 0 if unknown */
   int64_t leaf_of;
   double ceiling;    /* on the next step, after a failure */
   double last_ideal; /* the step that the last leaf could have taken */
-  double wariness;   /* octaves held back, as leaves have been failing */
   double last_trend; /* and its ratio to the one before */
+  double wariness;   /* octaves held back, as leaves have been failing */
   /* The basis of group at the times in hand, valid for one value of stamp. */
   int64_t stamp;
   madg_table basis;
@@ -177,7 +179,7 @@ typedef struct {
   /* The base 2 logarithm of the step that each component wants, or NULL when
      all are in one group. */
   double *wanted;
-  double last_slab;    /* its length */
+  double last_slab;    /* the length of the last slab */
   double shared_until; /* a time before which no region is split */
   double leaf_work;    /* for one element of a leaf */
 

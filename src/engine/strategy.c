@@ -92,11 +92,11 @@ madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
 
 madg_status madg_strategy_forgo(madg_stepper *st, const madg_group *group,
                                 double wanted, double taken) {
-  return automatic(st)
-             ? consider_newton(st, group,
-                               &st->levels[group->depth]->strategies[1], wanted,
-                               taken)
-             : MADG_OK;
+  return automatic(st) ? consider_newton(
+                             st, group,
+                             &st->levels[group->depth]->strategies[MADG_PARENT],
+                             wanted, taken)
+                       : MADG_OK;
 }
 
 /* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that

@@ -6,7 +6,7 @@
 #ifndef MADG_SWEEPS_H
 #define MADG_SWEEPS_H
 
-#include "partition.h"
+#include "forecast.h"
 
 /* Advance the fast region over the node, in steps of its own choice. */
 madg_status madg_build_children(madg_stepper *st, madg_group *group);
