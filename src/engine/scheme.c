@@ -36,7 +36,7 @@ static void lagrange(const madg_scheme *scheme, double tau, double first,
   }
   product = 1;
   product_slope = 0;
-  for (int m = stages - 1; m >= 0; m--) {
+  for (int m = stages; m-- > 0;) {
     const double gap = tau - scheme->node[m];
     const double scale = scheme->barycentric[m];
     value[m] = gap == 0 && first == tau ? 1 : scale * left[m] * product;
