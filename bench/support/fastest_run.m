@@ -1,10 +1,10 @@
 ## The seconds of the fastest of some calls of ACTION, and its result.  Calls
-## go on for 30 ms, and there are three unless they take 0.2 s.
+## go on for 0.15 s, and there are three unless they take 1 s.
 
 function [seconds, result] = fastest_run (action)
 
   times = [];
-  while (sum (times) < 0.03 || (numel (times) < 3 && sum (times) < 0.2))
+  while (sum (times) < 0.15 || (numel (times) < 3 && sum (times) < 1))
     start = tic ();
     result = action ();
     times(end+1) = toc (start);

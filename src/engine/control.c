@@ -160,7 +160,8 @@ void madg_control_update(madg_stepper *st, const madg_group *group,
                          double worst) {
   madg_level *level = st->levels[group->depth];
   const double length = madg_length(group);
-  if (st->wanted)
+  level->unsplit = group->split ? 0 : level->unsplit + (worst <= 1);
+  if (st->wanted && !madg_wishes_skipped(st, group->depth))
     update_each(st, group, worst <= 1);
   if (group->split) {
     level->leaf_step = level->last_ideal = 0;

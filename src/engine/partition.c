@@ -51,7 +51,7 @@ static double best_length(madg_stepper *st, const madg_group *group,
   madg_level *level = st->levels[group->depth];
   const madg_set *all = &group->region->set;
   *split = false;
-  if (!st->wanted)
+  if (!st->wanted || madg_wishes_skipped(st, group->depth))
     return madg_min(level->leaf_step, longest);
   if (!st->individual && group->depth > 0)
     return longest;
@@ -188,6 +188,7 @@ static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
     if (!split) {
       MADG_TRY(madg_strategy_limit(st, group, false, &allowed));
       MADG_TRY(madg_strategy_forgo(st, group, length, allowed));
+      st->levels[group->depth]->unsplit = 0;
     }
   }
   /* A split may stretch to fit its parent, since that only makes more

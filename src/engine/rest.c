@@ -211,6 +211,11 @@ madg_status madg_rest_divide(madg_stepper *st, madg_group *slab) {
   for (int j = 0; j < fast->count; j++)
     if (!moving[fast->rows[j]])
       st->wanted[fast->rows[j]] = ample;
+  /* The wishes of the others may be a few slabs old. */
+  for (int j = 0; madg_wishes_skipped(st, 0) && j < fast->count; j++)
+    if (moving[fast->rows[j]])
+      st->wanted[fast->rows[j]] = log2(st->levels[0]->leaf_step);
+  st->levels[0]->unsplit = 0;
   slab->set = &slab->split->slow;
   slab->scheme =
       madg_scheme_get(st->schemes, (madg_method){MADG_CONSTANT, 0}, st->memory);

@@ -122,6 +122,7 @@ typedef struct {
   double fading;      /* the share of a bad experience that each leaf forgets */
   double leaf_step;   /* for the region whose serial is leaf_of; 0 if unknown */
   int64_t leaf_of;
+  int64_t unsplit;   /* leaves taken since a split last looked worthwhile */
   double ceiling;    /* on the next step, after a failure */
   double last_ideal; /* the step that the last leaf could have taken */
   double last_trend; /* and its ratio to the one before */
@@ -220,6 +221,15 @@ static inline double madg_length(const madg_group *group) {
 static inline madg_strategy *madg_strategy_of(const madg_stepper *st,
                                               const madg_group *group) {
   return &st->levels[group->depth]->strategies[group->split != NULL];
+}
+
+/* Where no split has paid for a while, each component's wish is followed at
+ * every fourth slab only. */
+static inline bool madg_wishes_skipped(const madg_stepper *st, int depth) {
+  const madg_level *level = st->levels[depth];
+  return depth == 0 && st->uniform &&
+         st->settings->stepping == MADG_STEPS_AUTO && level->unsplit > 8 &&
+         level->unsplit % 4 != 0;
 }
 
 static inline bool madg_is_implicit(madg_iteration iteration) {
