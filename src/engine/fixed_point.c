@@ -21,8 +21,12 @@ madg_status madg_fixed_point(madg_stepper *st, madg_group *group,
   const int stages = group->scheme->stages;
   const bool last_resort =
       !st->adaptive && st->settings->iteration != MADG_AUTO_ITERATION;
-  const int most = last_resort ? 5000 : st->adaptive ? 20 + 2 * stages : 200;
-  const double slowest = last_resort ? 0.99 : 0.75;
+  const int most = last_resort                        ? 5000
+                   : st->adaptive && !group->replayed ? 20 + 2 * stages
+                                                      : 200;
+  const double slowest = last_resort                       ? 0.99
+                         : st->adaptive && group->replayed ? 0.95
+                                                           : 0.75;
   /* Sweep n of Picard's iteration scales the change by about h L / n, so the
      first few may grow before they shrink. */
   const int grace = st->adaptive ? 3 + stages / 2 : 6 + 2 * stages;

@@ -74,22 +74,26 @@ static double cheapest_length(const madg_stepper *st, const madg_level *level,
   /* One step for all gives most components more accuracy than they asked for,
      so at equal error a slab must save half the work to be worth having. */
   const double worth = asked ? 0.95 : level == st->levels[0] ? 0.5 : 0.7;
+  /* Fixed-point iteration may hold the leaves below their wish. */
+  const madg_strategy *leaves = &level->strategies[MADG_LEAF];
+  const double shortest =
+      leaves->implicit ? h->step[0] : madg_min(h->step[0], leaves->limit);
   double cost[BINS];
   double best = 0;
   for (int b = 0; b < h->count; b++) {
     const bool top = b + 1 == h->count;
     const double own = asked ? 1 : top ? own_cost : usual_own_cost;
     const double fast = asked ? 1 : top ? level->fast_cost : usual_fast_cost;
-    cost[b] = (h->members[b] + overhead * leaf_overhead) / h->step[0];
+    cost[b] = (h->members[b] + overhead * leaf_overhead) / shortest;
     for (int j = 1; j <= b && h->step[j - 1] < longest; j++) {
       const double length = madg_min(h->step[j], longest);
       if (length < least_ratio * h->step[0])
         continue;
       const double split =
           own * (h->members[b] + overhead * split_overhead) / length +
-          fast * (cost[j - 1] + overhead *
-                                    madg_margin_size(&level->margin, length) /
-                                    h->step[0]);
+          fast *
+              (cost[j - 1] +
+               overhead * madg_margin_size(&level->margin, length) / shortest);
       /* A longer slab is riskier, so it has to gain something. */
       if (split < (top && best == 0 ? worth : 0.95) * cost[b]) {
         cost[b] = split;
@@ -142,8 +146,9 @@ void madg_forecast_learn(madg_stepper *st, const madg_group *group,
   blend(&level->own_cost[madg_is_implicit(group->iteration)],
         (effort->own - 0.75 * effort->factoring) / (count + split_overhead) /
             st->leaf_work,
+        level->splits++ == 0 ? 0.1 : 0.3); /* the first pays for setting up */
+  blend(&level->fast_cost, madg_min(effort->children / effort->first_sweep, 6),
         0.3);
-  blend(&level->fast_cost, effort->children / effort->first_sweep, 0.3);
   const bool paid = effort->own + effort->children <
                     0.7 * madg_child_count(group) * count * st->leaf_work;
   level->fading = paid ? quickest_fading : level->fading / 2;

@@ -73,6 +73,7 @@ struct madg_group {
      and the largest error that it saw inside the element, over that allowed. */
   double *correction, *border_error;
   int pieces;
+  bool replayed;      /* its failure now would cost all its siblings */
   double caution;     /* the share of a sweep's change that is held back */
   bool border_damped; /* border_error allows for stiffness */
   double *watched;    /* the increments that the children last read */
@@ -122,6 +123,7 @@ typedef struct {
   double fading;      /* the share of a bad experience that each leaf forgets */
   double leaf_step;   /* for the region whose serial is leaf_of; 0 if unknown */
   int64_t leaf_of;
+  int64_t splits;    /* accepted so far */
   int64_t unsplit;   /* leaves taken since a split last looked worthwhile */
   double ceiling;    /* on the next step, after a failure */
   double last_ideal; /* the step that the last leaf could have taken */

@@ -129,7 +129,9 @@ static void learn_limit(madg_strategy *strategy, double length, double rate,
   else
     strategy->limit = madg_max(strategy->limit, (rate > 0 ? 3 : 1.5) * length);
   /* The rate looks good for as long as the stiffest modes are absent. */
-  strategy->wall = converged ? 1.04 * strategy->wall : 0.6 * length;
+  strategy->wall = converged
+                       ? (rate < best_rate / 4 ? 1.06 : 1.008) * strategy->wall
+                       : 0.55 * length;
   strategy->limit = madg_min(strategy->limit, strategy->wall);
 }
 

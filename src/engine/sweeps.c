@@ -119,7 +119,7 @@ static madg_status settle(madg_stepper *st, madg_group *group,
     bool rebuilt = false;
     MADG_TRY(
         sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
-    if (rebuilt && ++builds > 3)
+    if (rebuilt && ++builds > 5)
       return MADG_RETRY;
     if (rebuilt)
       mixing = (madg_mixing){0};
@@ -197,6 +197,7 @@ static madg_status replay(madg_stepper *st, madg_group *group,
    */
   const double slack = 2;
   st->levels[group->depth]->group = group;
+  group->replayed = true;
   if (group->split)
     madg_save_fast(st, group);
   double worst = 0;
