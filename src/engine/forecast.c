@@ -109,7 +109,7 @@ static double cheapest_length(const madg_stepper *st, const madg_level *level,
 double madg_forecast_length(const madg_stepper *st, madg_level *level,
                             const madg_set *all, double least, double most) {
   madg_strategy *strategy = &level->strategies[MADG_PARENT];
-  histogram h;
+  histogram h = {0};
   count_steps(st, all, least, most, &h);
   const double length = cheapest_length(
       st, level, &h, level->own_cost[strategy->implicit], INFINITY);

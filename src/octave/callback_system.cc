@@ -94,7 +94,7 @@ CallbackSystem::CallbackSystem(Host &host, const Problem &problem,
   methods = &table;
   n = problem.n;
   point_cost = 15000; // one interpreted call of a short function
-  row_cost = 30; // a sparse product and a few vectorised operations
+  row_cost = 30;      // a sparse product and a few vectorised operations
   call = [](madg_function *function, double t, const double *y, double *f) {
     auto &system = *static_cast<CallbackSystem *>(function);
     return system.m_host.guard([&] {
