@@ -102,3 +102,9 @@
 %! sol = madg_solve (@(t, y) [-sqrt(abs(y(1:2))) .* sign(y(1:2)); -1], [0, 4.2], [1, 4, 3],
 %!                   madg_set ("RelTol", 1e-6, "Trace", "off"));
 %! assert (sol.y(1:2,:), max ([1; 2] - sol.x / 2, 0) .^ 2, 1e-5);
+
+%!test  # also when fixed-point iteration holds one step for all below its wish
+%! p = madg_problem ("plate", 100, "Diffusivity", 0.09, "T", 0.5);
+%! sol = solve (p, 1e-3);
+%! assert (sol.y(:,end), p.exact (0.5), 1e-3);
+%! assert (sol.stats.nsteps < 100);
