@@ -1,14 +1,13 @@
 #include "factors.h"
 
+#include "../linear/graph.h"
 #include "rows.h"
 
 #include <math.h>
 
 static void drop_linear(madg_stepper *st, madg_factors *factors) {
   madg_linear_destroy(factors->linear);
-  madg_release(st->memory, (ptrdiff_t *)factors->diagonal_pattern.start);
-  madg_release(st->memory, (int *)factors->diagonal_pattern.column);
-  factors->diagonal_pattern = (madg_pattern){0};
+  madg_pattern_release(&factors->diagonal_pattern, st->memory);
   factors->linear = NULL;
   factors->step = 0;
 }

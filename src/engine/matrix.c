@@ -1,5 +1,6 @@
 #include "matrix.h"
 
+#include "../linear/graph.h"
 #include "subnormals.h"
 
 #include <limits.h>
@@ -94,8 +95,7 @@ madg_status madg_matrix_shape(madg_stepper *st, const madg_region *region,
 }
 
 void madg_matrix_release(madg_stepper *st, madg_matrix *matrix) {
-  madg_release(st->memory, (ptrdiff_t *)matrix->pattern.start);
-  madg_release(st->memory, (int *)matrix->pattern.column);
+  madg_pattern_release(&matrix->pattern, st->memory);
   madg_release(st->memory, matrix->jacobian);
   madg_release(st->memory, matrix->mass);
   madg_release(st->memory, matrix->diagonal);

@@ -1,5 +1,6 @@
 #include "split.h"
 
+#include "../linear/graph.h"
 #include "rows.h"
 
 #include <stdlib.h>
@@ -22,26 +23,11 @@ madg_status madg_readers_find(madg_stepper *st) {
   const madg_pattern *reads = st->system->reads;
   if (!reads || st->readers.start)
     return MADG_OK;
-  const int n = st->n;
-  ptrdiff_t *start = MADG_NEW(st->memory, ptrdiff_t, n + 2);
-  int *column = MADG_NEW(st->memory, int, reads->start[n]);
-  if (st->memory->exhausted)
-    return MADG_NO_MEMORY;
-  for (ptrdiff_t e = 0; e < reads->start[n]; e++)
-    start[reads->column[e] + 2]++;
-  for (int i = 0; i < n; i++)
-    start[i + 2] += start[i + 1];
-  for (int i = 0; i < n; i++)
-    for (ptrdiff_t e = reads->start[i]; e < reads->start[i + 1]; e++)
-      column[start[reads->column[e] + 1]++] = i;
-  st->readers = (madg_pattern){n, start, column};
-  return MADG_OK;
+  return madg_pattern_transpose(reads, st->memory, &st->readers);
 }
 
 void madg_readers_forget(madg_stepper *st) {
-  madg_release(st->memory, (ptrdiff_t *)st->readers.start);
-  madg_release(st->memory, (int *)st->readers.column);
-  st->readers = (madg_pattern){0};
+  madg_pattern_release(&st->readers, st->memory);
 }
 
 void madg_clear_marks(madg_stepper *st, const madg_region *region) {
