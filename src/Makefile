@@ -11,8 +11,8 @@ EXTRA_CXXFLAGS ?=
 include flags.mk
 ALL_CXXFLAGS := $(MADG_CXXFLAGS) $(EXTRA_FLAGS) $(EXTRA_CXXFLAGS)
 
-C_SOURCES := $(wildcard engine/*.c linear/*.c tape/*.c dual/*.c)
-CXX_SOURCES := $(wildcard octave/*.cc octave/*/*.cc)
+C_SOURCES := $(wildcard */*.c)
+CXX_SOURCES := $(wildcard octave/*/*.cc)
 C_OBJECTS := $(C_SOURCES:%=$(OBJDIR)/%.o)
 OBJECTS := $(CXX_SOURCES:%=$(OBJDIR)/%.o) $(C_OBJECTS)
 

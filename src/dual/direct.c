@@ -5,7 +5,7 @@
    constant, and that of a parameter is a quadrature. */
 #include "sweep.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 #include "../linear/lapack.h"
 
 #include <float.h>

@@ -1,6 +1,6 @@
 #include "sweep.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "element_integrals.h"
 
-#include "../engine/lanes.h"
-#include "../engine/quadrature.h"
+#include "../base/lanes.h"
+#include "../method/quadrature.h"
 
 #include <math.h>
 #include <string.h>

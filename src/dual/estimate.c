@@ -1,7 +1,7 @@
 #include "estimate.h"
 
-#include "../engine/lanes.h"
-#include "../engine/subnormals.h"
+#include "../base/lanes.h"
+#include "../base/subnormals.h"
 #include "pieces.h"
 
 #include <float.h>

@@ -3,7 +3,7 @@
 #ifndef MADG_PATH_H
 #define MADG_PATH_H
 
-#include "../engine/solution.h"
+#include "../solution/solution.h"
 
 /* The parent of the slabs. */
 enum { MADG_ROOT = -1 };

@@ -1,7 +1,7 @@
 #include "primal.h"
 
-#include "../engine/lanes.h"
-#include "../engine/roots.h"
+#include "../base/lanes.h"
+#include "../solution/roots.h"
 
 #include <math.h>
 

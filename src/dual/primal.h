@@ -3,7 +3,7 @@
 #ifndef MADG_PRIMAL_H
 #define MADG_PRIMAL_H
 
-#include "../engine/solve.h"
+#include "../driver/solve.h"
 #include "layout.h"
 #include "stencil.h"
 

@@ -1,7 +1,7 @@
 /* Turns the dual as it was integrated into the one that is handed out. */
 #include "dual.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <string.h>
 

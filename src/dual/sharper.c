@@ -1,8 +1,8 @@
 #include "sharper.h"
 
-#include "../engine/lanes.h"
-#include "../engine/output.h"
-#include "../engine/quadrature.h"
+#include "../base/lanes.h"
+#include "../solution/output.h"
+#include "../method/quadrature.h"
 
 #include <math.h>
 

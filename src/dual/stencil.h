@@ -2,7 +2,7 @@
 #ifndef MADG_STENCIL_H
 #define MADG_STENCIL_H
 
-#include "../engine/system.h"
+#include "../base/system.h"
 #include "path.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
    the orthogonality of the residual. */
 #include "sweep.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <math.h>
 #include <string.h>

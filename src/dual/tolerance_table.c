@@ -1,6 +1,6 @@
 #include "tolerance_table.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <float.h>
 

@@ -3,7 +3,7 @@
 #ifndef MADG_TOLERANCE_TABLE_H
 #define MADG_TOLERANCE_TABLE_H
 
-#include "../engine/solve.h"
+#include "../driver/solve.h"
 
 /* The error allowed in each of n components, in each stretch between times.
    Further components keep what the settings allow. */

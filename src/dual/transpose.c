@@ -1,7 +1,7 @@
 #include "transpose.h"
 
-#include "../engine/lanes.h"
-#include "../engine/rows.h"
+#include "../base/lanes.h"
+#include "../base/rows.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 #ifndef MADG_COLOURING_H
 #define MADG_COLOURING_H
 
-#include "../engine/memory.h"
-#include "../engine/system.h"
+#include "../base/memory.h"
+#include "../base/system.h"
 
 typedef struct {
   int count;

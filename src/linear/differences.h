@@ -3,8 +3,8 @@
 #ifndef MADG_DIFFERENCES_H
 #define MADG_DIFFERENCES_H
 
-#include "../engine/memory.h"
-#include "../engine/system.h"
+#include "../base/memory.h"
+#include "../base/system.h"
 
 /* Sets all of f for the plain vector y; a value that is not real is NaN. The
    caller puts this at the start of its own struct. */

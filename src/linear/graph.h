@@ -2,8 +2,8 @@
 #ifndef MADG_GRAPH_H
 #define MADG_GRAPH_H
 
-#include "../engine/memory.h"
-#include "../engine/system.h"
+#include "../base/memory.h"
+#include "../base/system.h"
 
 /* The results of these two are released with madg_pattern_release. */
 madg_status madg_pattern_transpose(const madg_pattern *pattern,

@@ -3,8 +3,8 @@
 #ifndef MADG_LINEAR_H
 #define MADG_LINEAR_H
 
-#include "../engine/memory.h"
-#include "../engine/system.h"
+#include "../base/memory.h"
+#include "../base/system.h"
 
 typedef enum {
   MADG_LINEAR_DIAGONAL = 0,

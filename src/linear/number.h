@@ -4,7 +4,7 @@
 #ifndef MADG_NUMBER_H
 #define MADG_NUMBER_H
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -2,7 +2,7 @@
 #ifndef MADG_DERIVATIVE_H
 #define MADG_DERIVATIVE_H
 
-#include "../engine/system.h"
+#include "../base/system.h"
 #include "graph.h"
 
 /* Add to a new graph the derivatives of its rows, one entry for each in the

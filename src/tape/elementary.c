@@ -1,6 +1,6 @@
 #include "elementary.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The evaluator: each instruction runs over a batch of tasks and all lanes. */
 #include "unfused.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 #include "schedule.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #ifndef MADG_GRAPH_H
 #define MADG_GRAPH_H
 
-#include "../engine/memory.h"
+#include "../base/memory.h"
 #include "operations.h"
 
 #include <stdint.h>

@@ -5,8 +5,8 @@
 #ifndef MADG_PROGRAM_H
 #define MADG_PROGRAM_H
 
-#include "../engine/system.h"
-#include "../engine/team.h"
+#include "../base/system.h"
+#include "../base/team.h"
 #include "elementary.h"
 #include "graph.h"
 #include "shape.h"

@@ -3,7 +3,7 @@
 #ifndef MADG_SHAPE_H
 #define MADG_SHAPE_H
 
-#include "../engine/memory.h"
+#include "../base/memory.h"
 #include "operations.h"
 
 #include <stdint.h>

@@ -1,6 +1,6 @@
 #include "tape_system.h"
 
-#include "../engine/lanes.h"
+#include "../base/lanes.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #ifndef MADG_TEST_LINEAR_CASES_H
 #define MADG_TEST_LINEAR_CASES_H
 
-#include "../../src/engine/memory.h"
-#include "../../src/engine/system.h"
+#include "../../src/base/memory.h"
+#include "../../src/base/system.h"
 
 #include <stdint.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "analysis.h"
 
-#include "../gateway.h"
-#include "../run.h"
+#include "../host/gateway.h"
+#include "../solve/run.h"
 
 #include <algorithm>
 #include <climits>

@@ -3,9 +3,9 @@
 #ifndef MADG_ANALYSIS_H
 #define MADG_ANALYSIS_H
 
-#include "../settings.h"
-#include "../sol.h"
-#include "../system.h"
+#include "../problem/settings.h"
+#include "../solve/sol.h"
+#include "../problem/system.h"
 
 extern "C" {
 #include "../../dual/primal.h"

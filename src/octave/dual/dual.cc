@@ -1,8 +1,8 @@
 #include "dual.h"
 
-#include "../gateway.h"
-#include "../sealed.h"
-#include "../tally.h"
+#include "../host/gateway.h"
+#include "../problem/sealed.h"
+#include "../solve/tally.h"
 
 #include <octave/oct-norm.h>
 

@@ -4,7 +4,7 @@
 // by the dual. If the two agree, each confirms the other. If not, still sharper
 // solves settle the error, and a sharper dual shows whether the dual or the
 // linearisation is at fault.
-#include "../gateway.h"
+#include "../host/gateway.h"
 #include "dual.h"
 #include "weighing.h"
 

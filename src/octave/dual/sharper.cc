@@ -1,6 +1,6 @@
 #include "sharper.h"
 
-#include "../gateway.h"
+#include "../host/gateway.h"
 
 extern "C" {
 #include "../../dual/sharper.h"

@@ -5,7 +5,7 @@
 // margins at each point. The branches are locked at each point in turn, or at
 // the first only if options.frozen is true. options.rows selects rows, and
 // options.jacobian = false leaves out J.
-#include "../gateway.h"
+#include "../host/gateway.h"
 #include "traced_system.h"
 
 #include <octave/Cell.h>
@@ -16,7 +16,7 @@
 #include <vector>
 
 extern "C" {
-#include "../../engine/lanes.h"
+#include "../../base/lanes.h"
 }
 
 namespace madg {

@@ -2,7 +2,7 @@
 #ifndef MADG_OCTAVE_TAPE_H
 #define MADG_OCTAVE_TAPE_H
 
-#include "../engine.h"
+#include "../host/engine.h"
 
 #include <cstring>
 

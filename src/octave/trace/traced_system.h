@@ -2,7 +2,7 @@
 #ifndef MADG_TRACED_SYSTEM_H
 #define MADG_TRACED_SYSTEM_H
 
-#include "../host.h"
+#include "../host/host.h"
 
 #include <octave/oct.h>
 

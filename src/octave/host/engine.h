@@ -1,0 +1,14 @@
+// The C engine, as C++ sees it.
+#ifndef MADG_OCTAVE_ENGINE_H
+#define MADG_OCTAVE_ENGINE_H
+
+#include <cstddef>
+#include <cstdint>
+
+extern "C" {
+#include "../../driver/events.h"
+#include "../../solution/output.h"
+#include "../../driver/solve.h"
+}
+
+#endif
