@@ -45,21 +45,21 @@
 function [A, nodes] = madg_assemble (varargin)
 
   caller = "madg_assemble";
-  [mesh, args] = simplex_mesh (caller, varargin);
+  [mesh, args] = fem_mesh (caller, varargin);
   if (isempty (args))
-    invalid_call (caller, "a mesh and FORM");
+    args_invalid_call (caller, "a mesh and FORM");
   endif
-  options = named_values (caller, struct ("Boundary", false, "Lumped", false),
-                          args(2:end));
+  options = args_named_values (caller, struct ("Boundary", false, "Lumped", false),
+                               args(2:end));
 
   if (isequal (options.Boundary, false))
     facets = mesh.boundary;
-    A = assemble_form (caller, mesh, args{1});
+    A = fem_assemble_form (caller, mesh, args{1});
   else
-    facets = boundary_part (caller, "BOUNDARY", mesh, options.Boundary);
-    A = assemble_form (caller, mesh, args{1}, facets);
+    facets = fem_boundary_part (caller, "BOUNDARY", mesh, options.Boundary);
+    A = fem_assemble_form (caller, mesh, args{1}, facets);
   endif
-  if (real_array (caller, "LUMPED", options.Lumped, [1, 1]) && issquare (A))
+  if (args_real_array (caller, "LUMPED", options.Lumped, [1, 1]) && issquare (A))
     A = diag (sum (A, 2));
   endif
   nodes = unique (facets(:,1:end-1))(:);

@@ -42,7 +42,7 @@ function out = madg_demo (name, action, folder = pwd ())
   else
     lesson = pick_lesson (lessons, name);
     if (nargin == 1)
-      result = run_script (fileread (lesson.file), struct ());
+      result = demo_run_script (fileread (lesson.file), struct ());
     elseif (nargin == 2 && ischar (action) && strcmpi (action, "answers"))
       result = run_answers (lesson);
     elseif (ischar (action) && strcmpi (action, "copy"))
@@ -98,7 +98,7 @@ function lesson = pick_lesson (lessons, name)
     name = find (strcmpi (short, {lessons.name})
                  | str2double (short) == 1:numel (lessons));
   endif
-  if (! (isscalar (name) && is_index (name, numel (lessons))))
+  if (! (isscalar (name) && args_is_index (name, numel (lessons))))
     error ("madg:unknown-lesson",
            "madg_demo: NAME must be a number from 1 to %d, or one of %s",
            numel (lessons), strjoin ({lessons.name}, ", "));
@@ -111,10 +111,10 @@ endfunction
 function variables = run_answers (lesson)
 
   script = fileread (lesson.file);
-  evalc ("variables = run_script (script, struct ());");
-  run_script (regexp (script, '^## Exercises.*', "match", "once", "lineanchors"),
-              struct ());
-  variables = run_script (fileread (lesson.answers), variables);
+  evalc ("variables = demo_run_script (script, struct ());");
+  demo_run_script (regexp (script, '^## Exercises.*', "match", "once", "lineanchors"),
+                   struct ());
+  variables = demo_run_script (fileread (lesson.answers), variables);
 
 endfunction
 

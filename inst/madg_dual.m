@@ -57,13 +57,13 @@
 function [dual, phi] = madg_dual (varargin)
 
   [problem, sol, tolerance] = analysis_arguments ("madg_dual", varargin);
-  analysis = open_analysis (problem, sol);
+  analysis = analysis_open (problem, sol);
   err = [];
   if (analysis.goal.is_norm)
     err = __madg__ ("sharper_error", analysis, []);
     data = __madg__ ("direction", err);
   else
-    data = goal_data (analysis);
+    data = analysis_goal_data (analysis);
     tolerance = [tolerance, analysis.relative](1);
   endif
   [start, dual] = __madg__ ("solve_dual", analysis.handle, analysis.goal.times,

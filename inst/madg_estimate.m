@@ -73,10 +73,10 @@ function [est, y, estimate] = madg_estimate (varargin)
     [analysis, known] = arguments_with_dual (varargin{:});
   else
     [problem, sol] = analysis_arguments ("madg_estimate", varargin);
-    analysis = open_analysis (problem, sol);
+    analysis = analysis_open (problem, sol);
     known = struct ();
     if (! analysis.goal.is_norm)
-      known.data = goal_data (analysis);
+      known.data = analysis_goal_data (analysis);
     endif
   endif
 
@@ -102,7 +102,7 @@ function [est, y, estimate] = madg_estimate (varargin)
     est.errors = est.y - exact;
   endif
   if (asked(2) && strcmp (problem.options.StabilityGrowth, "on"))
-    est.growth = stability_growth (analysis);
+    est.growth = analysis_stability_growth (analysis);
   endif
   if (! est.reliable)
     warning ("madg:unreliable-estimate", "madg_estimate: %s", est.message);
@@ -167,16 +167,16 @@ function analysis = analysis_for (sol, goal, opts)
   endif
   [problem, sol] = analysis_arguments ("madg_estimate", {sol, opts}, goal);
   if (numfields (goal) == 0)
-    problem.options = without (problem.options,
-                               {"Goal", "GoalIntegrand", "GoalTimes"});
+    problem.options = args_without (problem.options,
+                                    {"Goal", "GoalIntegrand", "GoalTimes"});
   endif
-  analysis = open_analysis (problem, sol);
+  analysis = analysis_open (problem, sol);
 
 endfunction
 
 ## OutputFcn has seen the solution already.
 function [t, y] = output_of (problem, sol)
-  problem.options = without (problem.options, {"OutputFcn"});
+  problem.options = args_without (problem.options, {"OutputFcn"});
   [t, y] = __madg__ ("output", problem, sol);
 endfunction
 

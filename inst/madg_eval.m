@@ -26,7 +26,7 @@
 function [y, yp] = madg_eval (sol, t, idx)
 
   if (nargin < 2)
-    invalid_call ("madg_eval", "SOL and T");
+    args_invalid_call ("madg_eval", "SOL and T");
   elseif (isstruct (t) && isnumeric (sol))
     [sol, t] = deal (t, sol);
   endif

@@ -33,7 +33,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
                             varargin)
 
   if (nargin < 1)
-    invalid_call ("madg_extend", "SOL");
+    args_invalid_call ("madg_extend", "SOL");
   endif
   instead = struct ();
   if (! isempty (f))
@@ -42,7 +42,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   if (! isempty (varargin))
     instead.parameters = varargin;
   endif
-  given = stored_arguments ("madg_extend", sol, instead);
+  given = problem_stored_in ("madg_extend", sol, instead);
   given.options = merged_options (given.options, opts, rows (sol.y));
 
   t0 = sol.x(end);
@@ -64,8 +64,8 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
            rows (sol.y));
   endif
 
-  problem = engine_problem ("madg_extend", given, [t0, double(tfinal)], y0,
-                            sol.elements.complex);
+  problem = problem_from_given ("madg_extend", given, [t0, double(tfinal)], y0,
+                                sol.elements.complex);
   jumps = any (y0(:) != sol.y(:,end));
   restarts = (jumps || numfields (instead) > 0
               || (isstruct (opts) && changes_equation (opts)));
@@ -78,7 +78,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
                                    abs (t0 - sol.x(end-1)));
   endif
   piece = solve_problem (problem, merge (one_slab, "slab", "sol"));
-  sol = join_sols (sol, piece, jumps, restarts);
+  sol = solve_join (sol, piece, jumps, restarts);
 
 endfunction
 

@@ -40,7 +40,7 @@
 function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
 
   if (nargin < 4)
-    invalid_call ("madg_gradient", "F, TSPAN, Y0 and OPTS");
+    args_invalid_call ("madg_gradient", "F, TSPAN, Y0 and OPTS");
   endif
   [problem, p] = checked_arguments (f, tspan, y0, opts, varargin);
   sol = solve_problem (problem, "sol");
@@ -48,8 +48,8 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
     [value, dp, dy0] = deal (NaN, NaN (size (p)), NaN (numel (y0), 1));
     return;
   elseif (sol.elements.complex != problem.complex)
-    problem = engine_problem (problem.caller, problem.given, problem.tspan,
-                              problem.y0, true);
+    problem = problem_from_given (problem.caller, problem.given, problem.tspan,
+                                  problem.y0, true);
   endif
 
   value = goal_value (problem, sol);
@@ -60,7 +60,7 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
            "madg_gradient: the goal must be real to have a gradient");
   endif
 
-  start = dual_at_start (open_analysis (problem, sol, ! isempty (p)));
+  start = dual_at_start (analysis_open (problem, sol, ! isempty (p)));
   dp = start(end-numel (p)+1:end,:);
   if (isscalar (value))
     dp = reshape (dp, size (p));
@@ -97,7 +97,7 @@ function [problem, p] = checked_arguments (f, tspan, y0, opts, parameters)
   if (! isfield (opts, "AbsTol"))
     opts.AbsTol = opts.RelTol / 100;
   endif
-  problem = check_problem ("madg_gradient", f, tspan, y0, [{opts}, parameters]);
+  problem = problem_check ("madg_gradient", f, tspan, y0, [{opts}, parameters]);
 
 endfunction
 
@@ -118,10 +118,10 @@ endfunction
 function value = goal_value (problem, sol)
 
   if (! isfield (problem.options, "GoalIntegrand"))
-    value = point_value (problem, goal_of (problem, sol));
+    value = point_value (problem, analysis_goal (problem, sol));
     return;
   endif
-  analysis = open_analysis (problem, sol);
+  analysis = analysis_open (problem, sol);
   z = __madg__ ("solve_again", analysis.handle);
   value = (point_value (problem, analysis.goal)
            + analysis.goal.integrals' * z(analysis.n+1:end,1));
@@ -137,14 +137,14 @@ endfunction
 ## The dual misses that such a jump moves, if it does.
 function check_by_differences (problem, sol, p, value, dp, dy0)
 
-  relative = tolerances_of (problem);
+  relative = problem_tolerances (problem);
   share = max (1e-3, sqrt (relative));
   y0 = sol.y(:,1);
   ## An irregular direction, since a symmetry of f could hide the jump.
   push = share * [p(:); y0] .* cos (2 * (1:numel (p) + numel (y0))' .^ 2);
   [by_p, by_y0] = deal (real (push(1:numel (p))), push(numel (p)+1:end));
   given = problem.given;
-  given.options = without (given.options, {"OutputFcn", "Stats"});
+  given.options = args_without (given.options, {"OutputFcn", "Stats"});
   change = 0;
   for side = [-1, 1]
     if (! isempty (p))
@@ -167,7 +167,7 @@ endfunction
 
 function start = dual_at_start (analysis)
 
-  data = goal_data (analysis);
+  data = analysis_goal_data (analysis);
   if (strcmp (analysis.sol.termination, "event"))
     data(:,:,end) += event_shift (analysis, data(:,:,end));
   endif
@@ -205,8 +205,8 @@ function shift = event_shift (analysis, data)
   which = last(find (terminal(min (last, end)), 1));
   first = n + numel (integrals) + 1;
   event = @(x) event_value (problem, x(1), x(2:end), first)(which);
-  gradient = gradients_of (event, [t; z],
-                           [abs(t - sol.x(end-1)); analysis.scale], false);
+  gradient = analysis_gradients (event, [t; z],
+                                 [abs(t - sol.x(end-1)); analysis.scale], false);
   pace = gradient' * [1; rates];
   shift = -gradient(2:end) * (rates' * data) / pace;
 

@@ -63,14 +63,14 @@
 function p = madg_lines (varargin)
 
   caller = "madg_lines";
-  [mesh, args] = simplex_mesh (caller, varargin);
+  [mesh, args] = fem_mesh (caller, varargin);
   if (numel (args) < 2)
-    invalid_call (caller, "a mesh, FORM and U0");
+    args_invalid_call (caller, "a mesh, FORM and U0");
   endif
-  options = named_values (caller,
-                          struct ("Source", [], "Dirichlet", false,
-                                  "BoundaryValue", 0, "Neumann", [], "Flux", [],
-                                  "Lumped", true), args(3:end));
+  options = args_named_values (caller,
+                               struct ("Source", [], "Dirichlet", false,
+                                       "BoundaryValue", 0, "Neumann", [], "Flux", [],
+                                       "Lumped", true), args(3:end));
   x = mesh.points(1:mesh.nodes,:);
   stiffness = stiffness_matrices (mesh, args{1});
   species = numel (stiffness);
@@ -78,7 +78,7 @@ function p = madg_lines (varargin)
   if (is_function_handle (u0))
     u0 = u0 (x);
   endif
-  u0 = real_array (caller, "U0", u0, [mesh.nodes, species]);
+  u0 = args_real_array (caller, "U0", u0, [mesh.nodes, species]);
 
   [held, open] = boundary_parts (mesh, options);
   fixed = unique (held(:,1:end-1))(:);
@@ -86,7 +86,7 @@ function p = madg_lines (varargin)
   if (isempty (free))
     error ("madg:invalid-input", "madg_lines: DIRICHLET leaves no node free");
   endif
-  lumped = real_array (caller, "LUMPED", options.Lumped, [1, 1]);
+  lumped = args_real_array (caller, "LUMPED", options.Lumped, [1, 1]);
   M = mass_matrix (mesh, lumped);
   if (any (diag (M) == 0))
     error ("madg:invalid-input", "madg_lines: row %d of POINTS is in no cell",
@@ -133,7 +133,7 @@ function matrices = stiffness_matrices (mesh, forms)
   matrices = forms;
   for k = 1:numel (forms)
     if (is_function_handle (forms{k}))
-      matrices{k} = assemble_form ("madg_lines", mesh, forms{k});
+      matrices{k} = fem_assemble_form ("madg_lines", mesh, forms{k});
     endif
     if (! (isnumeric (matrices{k})
            && isequal (size (matrices{k}), [mesh.nodes, mesh.nodes])))
@@ -151,14 +151,14 @@ function [held, open] = boundary_parts (mesh, options)
 
   held = mesh.boundary([],:);
   if (! isequal (options.Dirichlet, false))
-    held = boundary_part ("madg_lines", "DIRICHLET", mesh, options.Dirichlet);
+    held = fem_boundary_part ("madg_lines", "DIRICHLET", mesh, options.Dirichlet);
   elseif (! isequal (options.BoundaryValue, 0))
     error ("madg:invalid-input",
            "madg_lines: BOUNDARYVALUE needs DIRICHLET to say where it holds");
   endif
   open = mesh.boundary;
   if (! isempty (options.Neumann))
-    open = boundary_part ("madg_lines", "NEUMANN", mesh, options.Neumann);
+    open = fem_boundary_part ("madg_lines", "NEUMANN", mesh, options.Neumann);
   endif
   open = setdiff (open, held, "rows");
   if (isempty (open) && ! isempty (options.Flux))
@@ -171,11 +171,11 @@ endfunction
 function M = mass_matrix (mesh, lumped, varargin)
 
   if (lumped)
-    M = diag (sparse (assemble_form ("madg_lines", mesh, @(v, dv, x) v,
-                                     varargin{:})));
+    M = diag (sparse (fem_assemble_form ("madg_lines", mesh, @(v, dv, x) v,
+                                         varargin{:})));
   else
-    M = assemble_form ("madg_lines", mesh, @(u, v, du, dv, x) u .* v,
-                       varargin{:});
+    M = fem_assemble_form ("madg_lines", mesh, @(u, v, du, dv, x) u .* v,
+                           varargin{:});
   endif
 
 endfunction
@@ -185,7 +185,7 @@ function data = nodal_data (name, data, args, species)
 
   dims = [rows(args{1}), species];
   if (! is_function_handle (data))
-    constant = real_array ("madg_lines", name, data, dims);
+    constant = args_real_array ("madg_lines", name, data, dims);
     data = @(varargin) constant;
   elseif (nargin (data) >= 0 && nargin (data) != numel (args) + 1)
     error ("madg:invalid-input", "madg_lines: %s must be a handle @(%s)", name,
@@ -203,7 +203,7 @@ function system = with_load (system, name, data, weights, x, u0)
   endif
   nodes = find (any (weights, 1));
   if (! is_function_handle (data))
-    data = real_array ("madg_lines", name, data, size (u0))(nodes,:);
+    data = args_real_array ("madg_lines", name, data, size (u0))(nodes,:);
   endif
   data = nodal_data (name, data, {x(nodes,:), u0(nodes,:)}, system.species);
   system.loads{end+1} = struct ("name", name, "data", data, "nodes", nodes,

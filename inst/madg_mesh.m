@@ -22,7 +22,7 @@ function [points, cells] = madg_mesh (varargin)
 
   d = nargin;
   if (d < 1 || d > 3)
-    invalid_call ("madg_mesh", "one to three of X, Y and Z");
+    args_invalid_call ("madg_mesh", "one to three of X, Y and Z");
   endif
   for k = 1:d
     x = varargin{k};

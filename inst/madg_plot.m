@@ -71,7 +71,7 @@
 function h = madg_plot (result, varargin)
 
   if (nargin < 1)
-    invalid_call ("madg_plot", "a RESULT to draw");
+    args_invalid_call ("madg_plot", "a RESULT to draw");
   endif
   given = type_of (result);
   kind = default_kind (result, given);
@@ -80,8 +80,8 @@ function h = madg_plot (result, varargin)
     varargin(1) = [];
   endif
   [draw, needs, option] = look_up (kind);
-  options = named_values ("madg_plot", struct ("Components", [], "Interval", []),
-                          varargin);
+  options = args_named_values ("madg_plot", struct ("Components", [], "Interval", []),
+                               varargin);
 
   if (strcmp (needs, "estimate"))
     est = estimate_of (result, given, kind, option);
@@ -215,7 +215,7 @@ function shown = part_shown (options, n, t)
   shown.names = @(components) ostrsplit (sprintf ("y_{%d} ", components), " ",
                                          true);
   if (shown.chosen)
-    if (! is_index (options.Components, n))
+    if (! args_is_index (options.Components, n))
       error ("madg:invalid-input",
              "madg_plot: COMPONENTS must hold indices from 1 to %d", n);
     endif

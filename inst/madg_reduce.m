@@ -58,14 +58,14 @@
 function [t, y, model] = madg_reduce (f, tspan, y0, opts = [], varargin)
 
   if (nargin < 3)
-    invalid_call ("madg_reduce", "F, TSPAN and Y0");
+    args_invalid_call ("madg_reduce", "F, TSPAN and Y0");
   endif
   task = checked_task (f, tspan, y0, opts, varargin);
   model = struct ("reduced", false, "window", [], "fast", [], "frozen", [],
                   "control", [], "subgrid", [], "rebuilt", [], "error", [],
                   "stability", []);
 
-  [first, obstacle] = first_average (task);
+  [first, obstacle] = reduce_first_average (task);
   if (! isempty (obstacle))
     warning ("madg:no-separation",
              "madg_reduce: no separation of scales (%s); solving the full system",
@@ -74,7 +74,7 @@ function [t, y, model] = madg_reduce (f, tspan, y0, opts = [], varargin)
     return;
   endif
 
-  stages = reduced_stages (task, first);
+  stages = reduce_stages (task, first);
   [t, y] = averages (task, stages);
   if (nargout > 2)
     model = describe (model, first, stages);
@@ -89,12 +89,12 @@ function task = checked_task (f, tspan, y0, opts, parameters)
   elseif (! is_function_handle (f))
     error ("madg:invalid-input", "madg_reduce: F must be a handle or a name");
   endif
-  tspan = real_array ("madg_reduce", "TSPAN", tspan(:), [numel(tspan), 1]);
+  tspan = args_real_array ("madg_reduce", "TSPAN", tspan(:), [numel(tspan), 1]);
   if (numel (tspan) < 2 || any (diff (tspan) <= 0))
     error ("madg:invalid-input",
            "madg_reduce: TSPAN must hold two or more increasing times");
   endif
-  y0 = real_array ("madg_reduce", "Y0", y0(:), [numel(y0), 1]);
+  y0 = args_real_array ("madg_reduce", "Y0", y0(:), [numel(y0), 1]);
   ## Each control point takes the eigenvectors of a dense Jacobian.
   if (isempty (y0) || numel (y0) > 2000)
     error ("madg:invalid-input", "madg_reduce: Y0 must have 1 to 2000 entries");
@@ -129,7 +129,7 @@ function task = settings (opts, n)
   endfor
   task.window = used.AverageWindow;
   task.opts = rmfield (used, "AverageWindow");
-  task.opts.AbsTol = real_array ("madg_reduce", "ABSTOL", used.AbsTol, [n, 1]);
+  task.opts.AbsTol = args_real_array ("madg_reduce", "ABSTOL", used.AbsTol, [n, 1]);
 
 endfunction
 
@@ -164,7 +164,7 @@ function model = describe (model, first, stages)
   model.subgrid(first.scales.slow,:) = [stages(1).subgrid(:,1), ...
                                         [stages.subgrid](:,2:2:end)];
   model.rebuilt = [false, stages.rebuilt];
-  [model.error, model.stability] = modelling_error (stages);
+  [model.error, model.stability] = reduce_modelling_error (stages);
 
 endfunction
 

@@ -53,9 +53,9 @@
 function [t, y, te, ye, ie] = madg_solve (f, tspan, y0, varargin)
 
   if (nargin < 3)
-    invalid_call ("madg_solve", "F, TSPAN and Y0");
+    args_invalid_call ("madg_solve", "F, TSPAN and Y0");
   endif
-  problem = check_problem ("madg_solve", f, tspan, y0, varargin);
+  problem = problem_check ("madg_solve", f, tspan, y0, varargin);
 
   switch (nargout)
     case 0

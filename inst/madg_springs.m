@@ -63,21 +63,21 @@
 function p = madg_springs (x, m, springs, varargin)
 
   if (nargin < 3)
-    invalid_call ("madg_springs", "X, M and SPRINGS");
+    args_invalid_call ("madg_springs", "X, M and SPRINGS");
   endif
   if (! (ismatrix (x) && rows (x) > 0 && any (columns (x) == 1:3)))
     error ("madg:invalid-input",
            "madg_springs: X must have one row per mass and 1, 2 or 3 columns");
   endif
-  options = named_values ("madg_springs",
-                          struct ("Stiffness", 1, "Damping", 0, "RestLength", [],
-                                  "Velocity", 0, "Gravity", [], "Force", [],
-                                  "Fixed", [], "Radius", 0,
-                                  "ContactStiffness", [], "ContactDamping", 0,
-                                  "Contacts", "all", "BreakLength", Inf),
-                          varargin);
-  x = real_array ("madg_springs", "X", x, size (x));
-  v = real_array ("madg_springs", "VELOCITY", options.Velocity, size (x));
+  options = args_named_values ("madg_springs",
+                               struct ("Stiffness", 1, "Damping", 0, "RestLength", [],
+                                       "Velocity", 0, "Gravity", [], "Force", [],
+                                       "Fixed", [], "Radius", 0,
+                                       "ContactStiffness", [], "ContactDamping", 0,
+                                       "Contacts", "all", "BreakLength", Inf),
+                               varargin);
+  x = args_real_array ("madg_springs", "X", x, size (x));
+  v = args_real_array ("madg_springs", "VELOCITY", options.Velocity, size (x));
 
   body = masses (size (x), m, options);
   body.springs = spring_links (x, body, springs, options);
@@ -99,7 +99,7 @@ endfunction
 
 function value = amount (name, value, count)
 
-  value = real_array ("madg_springs", name, value, [count, 1]);
+  value = args_real_array ("madg_springs", name, value, [count, 1]);
   if (any (value < 0))
     error ("madg:invalid-input", "madg_springs: %s must not be negative", name);
   endif
@@ -111,7 +111,7 @@ function body = masses (dims, m, options)
   n = dims(1);
   m = amount ("M", m, n);
   fixed = options.Fixed;
-  if (! ((islogical (fixed) && numel (fixed) == n) || is_index (fixed, n)))
+  if (! ((islogical (fixed) && numel (fixed) == n) || args_is_index (fixed, n)))
     error ("madg:invalid-input",
            "madg_springs: FIXED must be numbers from 1 to %d, or %d logicals", n, n);
   endif
@@ -134,7 +134,7 @@ function body = masses (dims, m, options)
 
   body = struct ("dims", dims, "m", m, "mobility", merge (free, 1 ./ m, 0),
                  "force", options.Force);
-  body.gravity = free .* real_array ("madg_springs", "GRAVITY", gravity(:)', dims);
+  body.gravity = free .* args_real_array ("madg_springs", "GRAVITY", gravity(:)', dims);
 
 endfunction
 
@@ -146,7 +146,7 @@ function [links, lengths] = make_links (name, x, body, pairs)
   if (isempty (pairs))
     pairs = zeros (0, 2);
   endif
-  if (! (ismatrix (pairs) && columns (pairs) == 2 && is_index (pairs, n)
+  if (! (ismatrix (pairs) && columns (pairs) == 2 && args_is_index (pairs, n)
          && all (pairs(:,1) != pairs(:,2))))
     error ("madg:invalid-input",
            "madg_springs: each row of %s must be two different numbers from 1 to %d",

@@ -7,16 +7,16 @@ function [problem, sol, dual_tolerance] = analysis_arguments (caller, args,
 
   opts = struct ();
   if (numel (args) >= 3 && ! isstruct (args{1}))
-    problem = check_problem (caller, args{1:3}, args(4:end));
+    problem = problem_check (caller, args{1:3}, args(4:end));
     sol = solve_problem (problem, "sol");
     if (sol.elements.complex != problem.complex)
-      problem = engine_problem (caller, problem.given, problem.tspan,
-                                problem.y0, true);
+      problem = problem_from_given (caller, problem.given, problem.tspan,
+                                    problem.y0, true);
     endif
     __madg__ ("check_sol", caller, sol);
   elseif (any (numel (args) == [1, 2]))
     sol = args{1};
-    given = stored_arguments (caller, sol);
+    given = problem_stored_in (caller, sol);
     if (! isempty (sol.restarts))
       error ("madg:restarted",
              ["%s: SOL was restarted at t = %.10g with another F or state, ", ...
@@ -29,11 +29,11 @@ function [problem, sol, dual_tolerance] = analysis_arguments (caller, args,
     if (numel (args) > 1)
       options = merged_options (options, {opts, goal});
     endif
-    problem = check_problem (caller, given.f, sol.x([1, end]), sol.y(:,1),
+    problem = problem_check (caller, given.f, sol.x([1, end]), sol.y(:,1),
                              [{options}, given.parameters(:)'],
                              sol.elements.complex);
   else
-    invalid_call (caller, "SOL, or F, TSPAN and Y0");
+    args_invalid_call (caller, "SOL, or F, TSPAN and Y0");
   endif
 
   dual_tolerance = [];
@@ -51,7 +51,7 @@ function options = merged_options (options, changes)
                  "Jacobian", "JPattern", "RowFcn", "MaxMemory"}];
   for change = changes
     if (any (isfield (change{1}, goal)))
-      options = without (options, goal);
+      options = args_without (options, goal);
     endif
     for name = free(isfield (change{1}, free))
       options.(name{1}) = change{1}.(name{1});

@@ -56,7 +56,7 @@ function p = chain (p, values)
 
   p.f = @(t, y) [y(n+1:end); A * y(1:n)];
   p.y0 = y0 = [x; zeros(n, 1)];
-  p.exact = @(t) linear_vibration (A, y0, t);
+  p.exact = @(t) gallery_vibration (A, y0, t);
   p.energy = @(y) (m' * y(n+1:end,:).^2 + dot (y(1:n,:), K * y(1:n,:))) / 2;
   p.steps = 0.1 * sqrt ([m; m]);
   p.source = "After Logg, thesis (2004), Paper II, section 5.1";
@@ -122,7 +122,7 @@ endfunction
 
 function p = solar (p, ~)
 
-  [m, x, v, yref] = solar_data ();
+  [m, x, v, yref] = gallery_solar_data ();
   p = gravitation (p, m, x, v);
   p.reference = [1, yref'];
   p.source = [p.source, "; reference computed, not published: Taylor ", ...
@@ -132,7 +132,7 @@ endfunction
 
 function p = moon (p, ~)
 
-  [m, x, v] = solar_data ();
+  [m, x, v] = gallery_solar_data ();
   bodies = [1, 4, 5];
   p = gravitation (p, m(bodies), x(bodies,:), v(bodies,:));
 

@@ -245,7 +245,7 @@ function p = wave_equation (p, width, direction)
   p.steps = repmat (0.1 * sqrt (-2 * d ./ full (diag (A))), 2, 1);
   p.f = @(t, y) [y(n+1:end); A * y(1:n)];
   p.y0 = y0;
-  p.exact = @(t) linear_vibration (A, y0, t);
+  p.exact = @(t) gallery_vibration (A, y0, t);
   p.energy = @(y) (m' * y(n+1:end,:).^2 + dot (y(1:n,:), K * y(1:n,:))) / 2;
 
 endfunction

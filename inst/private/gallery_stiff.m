@@ -212,7 +212,7 @@ function p = medakzo (p, ~)
 
   p.f = @medakzo_rhs;
   p.y0 = repmat ([0; 1], 200, 1);
-  p.reference = [20, medakzo_reference()'];
+  p.reference = [20, gallery_medakzo_reference()'];
   p.stiff = true;
   p.source = test_set ("PSIDE, tolerance 1e-10");
 

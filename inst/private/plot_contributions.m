@@ -13,7 +13,7 @@ function h = plot_contributions (est, shown, most_bars = 40)
   xlim ([components(1) - 0.6, components(end) + 0.6]);
   ylim ([0, 1.05 * max([share(:); eps])]);
   xlabel ("component");
-  whole_ticks ("x");
+  plot_whole_ticks ("x");
   ylabel ("% of the error bound");
   plot_goal_legend (h);
 

@@ -21,7 +21,7 @@ function h = plot_error_bars (est, shown)
 
   ## An estimate alone knows the solution only at its own times.
   if (isfield (shown, "sol"))
-    curves = solution_curves (shown.sol, shown);
+    curves = plot_curves (shown.sol, shown);
   else
     curves = [repmat({t}, 1, rows (y)); num2cell(y, 2)'];
   endif

@@ -22,7 +22,7 @@ function h = plot_field (interval, components, values, label)
   set (gca (), "ydir", "normal", "ylim", span);
   plot_time_axis (interval);
   ylabel (name);
-  whole_ticks ("y");
+  plot_whole_ticks ("y");
   ylabel (colorbar (), label);
 
 endfunction

@@ -8,7 +8,7 @@ function h = plot_growth (est, shown)
   ## A linear scale tells linear growth from quadratic, but hides exponential.
   if (max (S) > 100 * median (S))
     set (gca (), "yscale", "log");
-    decade_ticks ("y");
+    plot_decade_ticks ("y");
   endif
   xlabel ("end time T");
   ylabel ("stability factor S(T)");

@@ -15,7 +15,7 @@ function h = plot_slabs (sol, shown)
     components = around_fastest (elements, inside, rows (sol.y));
   endif
 
-  [block, j] = find (block_members (elements, components)(inside,:));
+  [block, j] = find (plot_block_members (elements, components)(inside,:));
   t = elements.t1(inside)(block)(:)';
   row = components(j)(:)';
   span = [min(components) - 0.5, max(components) + 0.5];
@@ -33,7 +33,7 @@ function h = plot_slabs (sol, shown)
   plot_time_axis (interval, meetings);
   ylim (span);
   ylabel ("component");
-  whole_ticks ("y");
+  plot_whole_ticks ("y");
 
 endfunction
 

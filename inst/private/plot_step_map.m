@@ -9,15 +9,15 @@ function h = plot_step_map (sol, shown, pixels = 400)
   endif
   count = numel (shown.components);
   bands = min (count, pixels);
-  members = block_members (elements, shown.components,
-                           ceil ((1:count) * bands / count));
+  members = plot_block_members (elements, shown.components,
+                                ceil ((1:count) * bands / count));
 
   span = ((sort ([elements.t0, elements.t1], 2) - shown.interval(1))
           / diff (shown.interval) * pixels);
   first = max (floor (span(:,1)) + 1, 1);
   last = min (max (ceil (span(:,2)), floor (span(:,1)) + 1), pixels);
   blocks = find (first <= last);
-  [k, pixel] = expand_ranges (first(blocks), last(blocks) - first(blocks) + 1);
+  [k, pixel] = plot_expand_ranges (first(blocks), last(blocks) - first(blocks) + 1);
   block = blocks(k);
   step = log10 (abs (elements.t1 - elements.t0))(block);
 

@@ -8,12 +8,12 @@ function h = plot_steps (sol, shown)
   endif
 
   ## Equal staircases would hide each other, so they share a curve.
-  members = block_members (sol.elements, components);
+  members = plot_block_members (sol.elements, components);
   common = full (double (members)' * members);
   [~, twin] = max (common == diag (common) & common == diag (common)');
   curves = names = {};
   for j = unique (twin)
-    t = step_ends (sol.elements, find (members(:,j)));
+    t = plot_step_ends (sol.elements, find (members(:,j)));
     inside = find (t(2:end) > shown.interval(1) & t(1:end-1) < shown.interval(2));
     t = t([inside; inside(end) + 1]);
     curves(:,end+1) = {repelem(t, 2)(2:end-1); repelem(diff (t), 2)(:)};
@@ -29,7 +29,7 @@ function h = plot_steps (sol, shown)
     ylabel ("step k");
     plot_legend (h, names);
   endif
-  decade_ticks ("y");
+  plot_decade_ticks ("y");
 
 endfunction
 

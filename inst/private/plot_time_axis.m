@@ -6,7 +6,7 @@ function plot_time_axis (interval, t = [])
   t = t(t > interval(1) & t <= interval(2));
   if (interval(1) >= 0 && numel (t) > 10 && median (t) < 1e-3 * interval(2))
     set (gca (), "xlim", [min(t), interval(2)], "xscale", "log");
-    decade_ticks ("x");
+    plot_decade_ticks ("x");
   else
     xlim (interval);
   endif

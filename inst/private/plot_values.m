@@ -13,7 +13,7 @@ function h = plot_values (sol, shown)
     return;
   endif
 
-  curves = solution_curves (sol, shown);
+  curves = plot_curves (sol, shown);
   h = plot (curves{:});
   plot_time_axis (shown.interval, sol.x);
   if (rows (sol.y) > 1)

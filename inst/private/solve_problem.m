@@ -24,7 +24,7 @@ function [sol, t, y] = solve_problem (problem, form)
   endif
   warn_of_failure (sol);
   if (isfield (problem.options, "Stats") && strcmp (problem.options.Stats, "on"))
-    print_stats (sol);
+    solve_print_stats (sol);
   endif
 
 endfunction
@@ -50,7 +50,7 @@ endfunction
 
 function [sol, t, y] = retry (problem, form, sol, t, y)
 
-  again = outside_domain (problem, sol);
+  again = solve_outside_domain (problem, sol);
   if (isempty (again))
     return;
   endif
@@ -68,7 +68,7 @@ endfunction
 function [sol, t, y] = integrate_to_global_tolerance (problem, form)
 
   unwatched = problem;
-  unwatched.options = without (problem.options, {"OutputFcn"});
+  unwatched.options = args_without (problem.options, {"OutputFcn"});
   sol = solve_to_global_tolerance (unwatched);
   t = sol.x(1);
   y = sol.y(:,1).';

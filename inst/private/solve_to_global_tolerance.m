@@ -42,7 +42,7 @@ endfunction
 ## See plan_next_pass for the fields.
 function plan = first_plan (problem)
 
-  [relative, absolute] = tolerances_of (problem);
+  [relative, absolute] = problem_tolerances (problem);
   has = isfield (problem.options, {"Goal", "GoalIntegrand", "RelTol", "AbsTol"});
   plan = struct ("relative", relative, "loosest", relative,
                  "scale", absolute / relative, "table", [], "low_degree", false,
@@ -72,7 +72,7 @@ endfunction
 
 function [est, weighed, analysis] = estimate (problem, sol, plan, tolerance)
 
-  analysis = open_analysis (problem, sol);
+  analysis = analysis_open (problem, sol);
   analysis.table = plan.table;
   count = analysis.goal.count;
   if (! any (numel (tolerance) == [1, count]))
@@ -82,7 +82,7 @@ function [est, weighed, analysis] = estimate (problem, sol, plan, tolerance)
   endif
   known = struct ("importance", min (tolerance) ./ tolerance .* ones (count, 1));
   if (! analysis.goal.is_norm)
-    known.data = goal_data (analysis);
+    known.data = analysis_goal_data (analysis);
   endif
   [est, weighed] = __madg__ ("estimate", analysis, known);
 

@@ -103,7 +103,7 @@ octave_value first_slope(const octave_scalar_map &problem) {
 }
 
 // [problem, ready, count] = (caller, f, tspan, y0, rest), as in
-// check_problem.m. ready tells that nothing has to be folded into f, and count
+// problem_check.m. ready tells that nothing has to be folded into f, and count
 // is the number of parameters.
 octave_value_list check_arguments(octave::interpreter &,
                                   const octave_value_list &args, int) {

@@ -1,8 +1,0 @@
-## True if every entry of VALUE is an integer from 1 to N.
-
-function tf = is_index (value, n)
-
-  tf = (isnumeric (value) && isreal (value)
-        && all (value(:) == fix (value(:)) & value(:) >= 1 & value(:) <= n));
-
-endfunction

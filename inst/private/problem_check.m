@@ -1,0 +1,48 @@
+## Check the arguments of a call like ode45's, where REST is the cell of all
+## that follows Y0, and return the problem that the gateway solves.
+##
+## Its field "given" has the user's f, options and parameters.  The problem has
+## the same three fields for a real system, in which a mass matrix that is cheap
+## to invert, NonNegative and complex numbers have become part of f.  Its other
+## fields are caller, tspan, y0, f0 = f (t0, y0), rhs (f with the parameters
+## bound) and complex (y0 is the real parts, then the imaginary ones).
+## AS_COMPLEX asks for that form even if the problem starts out real.
+
+function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
+
+  if (! is_function_handle (f))
+    f = function_named (caller, f);
+  endif
+  [problem, ready, count] = __madg__ ("arguments", caller, f, tspan, y0, rest);
+  if (as_complex || ! ready)
+    problem.complex |= as_complex;
+    problem = problem_fold_into_f (problem);
+  endif
+  if (count > 0)
+    f = problem.f;
+    parameters = problem.parameters;
+    problem.rhs = @(t, y) f (t, y, parameters{:});
+  endif
+
+endfunction
+
+function f = function_named (caller, name)
+
+  if (isa (name, "inline"))
+    f = @(varargin) feval (name, varargin{:});
+  elseif (! (ischar (name) && isrow (name)))
+    error ("madg:invalid-input",
+           "%s: F must be a function handle or the name of a function", caller);
+  elseif (strncmp (name, "@", 1) || is_function (name))
+    f = str2func (name);
+  else
+    error ("madg:invalid-input", "%s: F names the unknown function \"%s\"",
+           caller, name);
+  endif
+
+endfunction
+
+## A scope of its own, since exist also finds variables.
+function found = is_function (varargin)
+  found = any (exist (varargin{1}) == [2, 3, 5, 103]);
+endfunction

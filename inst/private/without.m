@@ -1,5 +1,0 @@
-## The struct S without those of the fields NAMES that it has.
-
-function s = without (s, names)
-  s = rmfield (s, names(isfield (s, names)));
-endfunction
