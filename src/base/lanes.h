@@ -5,6 +5,8 @@
 #ifndef MADG_LANES_H
 #define MADG_LANES_H
 
+#include "kernel.h"
+
 #include <stdint.h>
 
 enum { MADG_LANES = 4 };
@@ -41,18 +43,5 @@ static inline double madg_max(double a, double b) {
 static inline double madg_min(double a, double b) {
   return a < b ? a : b;
 }
-
-/* Marks a hot loop to be compiled for AVX-512, AVX2 and the baseline, of which
-   the loader picks one. It needs GCC 12's level names and glibc's ifunc. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&        \
-    __GNUC__ >= 12 && !defined(__SANITIZE_ADDRESS__)
-#define MADG_KERNEL                                                            \
-  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
-#define MADG_KERNEL
-#endif
-
-/* Marks a helper of a kernel, which must be compiled with its caller. */
-#define MADG_INLINE static inline __attribute__((always_inline))
 
 #endif

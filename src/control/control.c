@@ -2,9 +2,9 @@
    is of order s + 1. The values at its ends are more accurate still. */
 #include "control.h"
 
+#include "../iteration/newton.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
-#include "../iteration/newton.h"
 #include "rough.h"
 
 #include <float.h>

@@ -1,10 +1,10 @@
 #include "partition.h"
 
+#include "../iteration/strategy.h"
+#include "../slab/split.h"
 #include "forecast.h"
 #include "margin.h"
 #include "rest.h"
-#include "../slab/split.h"
-#include "../iteration/strategy.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 #include "rest.h"
 
 #include "../slab/group.h"
-#include "margin.h"
 #include "../slab/split.h"
+#include "margin.h"
 
 #include <math.h>
 
@@ -65,8 +65,10 @@ static void put(madg_stepper *st, int i, double time) {
 }
 
 /* Evaluate rows at st->u in lane 0, and pushed from there in lane 1. */
-MADG_KERNEL static madg_status probe(madg_stepper *st, const madg_set *set,
-                                     double t, double time) {
+static MADG_KERNEL(madg_status, probe,
+                   (madg_stepper * st, const madg_set *set, double t,
+                    double time),
+                   (st, set, t, time)) {
   const madg_pattern *reads = st->system->reads;
   if (set->count == st->n) {
     for (int i = 0; i < st->n; i++)

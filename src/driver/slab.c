@@ -2,13 +2,13 @@
 #include "slab.h"
 
 #include "../control/control.h"
-#include "../slab/coupling.h"
-#include "../slab/elements.h"
-#include "../slab/group.h"
 #include "../control/margin.h"
 #include "../control/partition.h"
 #include "../control/rest.h"
 #include "../iteration/strategy.h"
+#include "../slab/coupling.h"
+#include "../slab/elements.h"
+#include "../slab/group.h"
 #include "sweeps.h"
 
 #include <float.h>

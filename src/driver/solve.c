@@ -1,12 +1,12 @@
 /* The loop over slabs. */
 #include "solve.h"
 
+#include "../base/subnormals.h"
 #include "../control/control.h"
-#include "../slab/group.h"
 #include "../control/rough.h"
+#include "../slab/group.h"
 #include "slab.h"
 #include "stabilized.h"
-#include "../base/subnormals.h"
 #include "switches.h"
 
 #include <math.h>

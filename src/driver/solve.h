@@ -2,9 +2,9 @@
 #ifndef MADG_SOLVE_H
 #define MADG_SOLVE_H
 
+#include "../base/system.h"
 #include "../linear/linear.h"
 #include "../solution/solution.h"
-#include "../base/system.h"
 
 #include <stdint.h>
 

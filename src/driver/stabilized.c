@@ -1,10 +1,10 @@
 #include "stabilized.h"
 
 #include "../control/control.h"
+#include "../iteration/strategy.h"
 #include "../slab/elements.h"
 #include "../slab/group.h"
 #include "slab.h"
-#include "../iteration/strategy.h"
 
 #include <math.h>
 #include <string.h>

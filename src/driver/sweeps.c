@@ -1,12 +1,12 @@
 #include "sweeps.h"
 
 #include "../control/control.h"
+#include "../iteration/mixing.h"
+#include "../iteration/strategy.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
 #include "../slab/group.h"
-#include "../iteration/mixing.h"
 #include "slab.h"
-#include "../iteration/strategy.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "switches.h"
 
-#include "../iteration/factors.h"
-#include "../control/rest.h"
 #include "../base/subnormals.h"
+#include "../control/rest.h"
+#include "../iteration/factors.h"
 
 #include <math.h>
 #include <string.h>

@@ -5,8 +5,8 @@
 #ifndef MADG_SWITCHES_H
 #define MADG_SWITCHES_H
 
-#include "../solution/roots.h"
 #include "../slab/stepper.h"
+#include "../solution/roots.h"
 
 typedef struct {
   madg_root_functions functions;

@@ -161,7 +161,7 @@ MADG_INLINE void rate_of(const element *e, double h, int goal, int i,
   }
 }
 
-MADG_KERNEL static void set_right_sides(element *e, double h) {
+static MADG_KERNEL(void, set_right_sides, (element * e, double h), (e, h)) {
   const madg_layout *layout = e->sweep->layout;
   double *side = e->unknowns;
   for (int g = 0; g < layout->goals; g++) {
@@ -175,7 +175,8 @@ MADG_KERNEL static void set_right_sides(element *e, double h) {
 }
 
 /* The components past the state, once its increments are known. */
-MADG_KERNEL static void integrate_rest(element *e, double h, int goal) {
+static MADG_KERNEL(void, integrate_rest, (element * e, double h, int goal),
+                   (e, h, goal)) {
   const madg_layout *layout = e->sweep->layout;
   for (int i = layout->n; i < layout->size; i++) {
     double *z =

@@ -83,9 +83,10 @@ static const double *element_of(const madg_integrator *self,
 }
 
 /* Set the lanes of slope to U', by row of the stencil. */
-MADG_KERNEL static void find_slopes(const madg_integrator *self,
-                                    const madg_elements *elements,
-                                    const madg_rule *rule, double *slope) {
+static MADG_KERNEL(void, find_slopes,
+                   (const madg_integrator *self, const madg_elements *elements,
+                    const madg_rule *rule, double *slope),
+                   (self, elements, rule, slope)) {
   const madg_block *block = elements->block;
   const int stages = madg_stages(block->method);
   const double h = block->t1 - block->t0;
@@ -156,8 +157,10 @@ static const double *dual_lanes(const madg_integrator *self, int goal,
          (ptrdiff_t)madg_slot(self->layout, goal, row) * self->gauss.width;
 }
 
-MADG_KERNEL static void add_moments(madg_integrator *self,
-                                    const madg_stencil *stencil, int top) {
+static MADG_KERNEL(void, add_moments,
+                   (madg_integrator * self, const madg_stencil *stencil,
+                    int top),
+                   (self, stencil, top)) {
   const madg_rule *rule = &self->gauss;
   double *moment = self->moments;
   for (int j = 0; j < stencil->count; j++) {
@@ -182,8 +185,10 @@ MADG_INLINE void project(const madg_rule *rule, int v, const double *moment,
 }
 
 /* Integrals are in lengths of the element until they are finished. */
-MADG_KERNEL static void add_piece(madg_integrator *self,
-                                  const madg_stencil *stencil, int top) {
+static MADG_KERNEL(void, add_piece,
+                   (madg_integrator * self, const madg_stencil *stencil,
+                    int top),
+                   (self, stencil, top)) {
   const madg_rule *rule = &self->gauss;
   const ptrdiff_t width = rule->width;
   const double *moment = self->moments;
@@ -222,8 +227,10 @@ MADG_KERNEL static void add_piece(madg_integrator *self,
   }
 }
 
-MADG_KERNEL static void add_discrete(madg_integrator *self,
-                                     const madg_stencil *stencil, int top) {
+static MADG_KERNEL(void, add_discrete,
+                   (madg_integrator * self, const madg_stencil *stencil,
+                    int top),
+                   (self, stencil, top)) {
   const madg_rule *rule = &self->own;
   const ptrdiff_t width = rule->width;
   const double *moment = self->moments;

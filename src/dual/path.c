@@ -126,8 +126,10 @@ MADG_INLINE void evaluate_element(const double *element, int stages,
 }
 
 /* Fill lanes first to end - 1 of the wanted rows that the block holds. */
-MADG_KERNEL static void sample_block(const request *r, const madg_block *block,
-                                     int first, int end) {
+static MADG_KERNEL(void, sample_block,
+                   (const request *r, const madg_block *block, int first,
+                    int end),
+                   (r, block, first, end)) {
   const madg_solution *solution = r->path->solution;
   const madg_scheme *scheme = madg_scheme_of(r->path, block);
   const int stages = scheme->stages;

@@ -24,8 +24,10 @@ static void set_mirror(reversal *r, const madg_scheme *scheme) {
   }
 }
 
-MADG_KERNEL static void mirror_elements(const reversal *r, int count,
-                                        const double *from, double *to) {
+static MADG_KERNEL(void, mirror_elements,
+                   (const reversal *r, int count, const double *from,
+                    double *to),
+                   (r, count, from, to)) {
   const int s = r->scheme->stages;
   for (int j = 0; j < count; j++, from += s + 1, to += s + 1) {
     to[0] = from[0] + (s > 0 ? from[s] : 0);

@@ -1,8 +1,8 @@
 #include "sharper.h"
 
 #include "../base/lanes.h"
-#include "../solution/output.h"
 #include "../method/quadrature.h"
+#include "../solution/output.h"
 
 #include <math.h>
 

@@ -119,10 +119,10 @@ static const double *row_of(const dual_system *self, matrix_view view,
   return view.first + pattern->start[self->component[slot]] * view.width;
 }
 
-MADG_KERNEL static void multiply(const dual_system *self,
-                                 const madg_selection *selection,
-                                 matrix_view view, const madg_points *at,
-                                 double *f) {
+static MADG_KERNEL(void, multiply,
+                   (const dual_system *self, const madg_selection *selection,
+                    matrix_view view, const madg_points *at, double *f),
+                   (self, selection, view, at, f)) {
   const ptrdiff_t width = at->width;
   const int lanes = madg_width_for(at->count);
   for (int j = 0; j < selection->count; j++) {

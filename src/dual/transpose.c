@@ -210,9 +210,10 @@ static madg_status subtract_inertia(madg_transpose *self, double t,
 
 /* An entry that is not finite, as the slope of a square root at 0 is not,
    becomes 0. If that matters, the check of the estimate shows it. */
-MADG_KERNEL static void gather(const madg_transpose *self,
-                               const madg_columns *columns, ptrdiff_t width,
-                               double *entries) {
+static MADG_KERNEL(void, gather,
+                   (const madg_transpose *self, const madg_columns *columns,
+                    ptrdiff_t width, double *entries),
+                   (self, columns, width, entries)) {
   const ptrdiff_t *start = self->pattern.start;
   for (int j = 0; j < columns->count; j++) {
     const int i = columns->rows[j];

@@ -7,8 +7,8 @@
 #ifndef MADG_DECOUPLING_H
 #define MADG_DECOUPLING_H
 
-#include "../method/scheme.h"
 #include "../base/status.h"
+#include "../method/scheme.h"
 
 /* Transformed stages first and first + 1 are the real and imaginary parts of
    the solution for one shift; a real shift has the first only. */

@@ -1,7 +1,7 @@
 #include "factors.h"
 
-#include "../linear/graph.h"
 #include "../base/rows.h"
+#include "../linear/graph.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "matrix.h"
 
-#include "../linear/graph.h"
 #include "../base/subnormals.h"
+#include "../linear/graph.h"
 
 #include <limits.h>
 #include <math.h>

@@ -1,10 +1,10 @@
 #include "newton.h"
 
+#include "../base/rows.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
 #include "factors.h"
 #include "mixing.h"
-#include "../base/rows.h"
 
 #include <math.h>
 #include <string.h>
@@ -51,8 +51,9 @@ MADG_INLINE double gather(int stages, int width, const gathering *g, int first,
                   madg_max(largest[2], largest[3]));
 }
 
-MADG_KERNEL static double gather_range(const madg_loop *loop, int first,
-                                       int end) {
+static MADG_KERNEL(double, gather_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
   return MADG_SPECIALISE(gather, loop->group->scheme->stages, loop->st->width,
                          (const gathering *)loop, first, end);
 }
@@ -82,8 +83,9 @@ static madg_status form_residuals(madg_stepper *st, const madg_group *group,
   return MADG_OK;
 }
 
-MADG_KERNEL static void subtract_multiple(ptrdiff_t n, double factor,
-                                          const double *x, double *y) {
+static MADG_KERNEL(void, subtract_multiple,
+                   (ptrdiff_t n, double factor, const double *x, double *y),
+                   (n, factor, x, y)) {
   ptrdiff_t i = 0;
   for (; i + MADG_LANES <= n; i += MADG_LANES)
     MADG_WRITE(y + i) -= factor * MADG_READ(x + i);
@@ -141,15 +143,18 @@ MADG_INLINE double scatter(int stages, int width, const madg_loop *loop,
   return madg_change_size(&change);
 }
 
-MADG_KERNEL static double scatter_range(const madg_loop *loop, int first,
-                                        int end) {
+static MADG_KERNEL(double, scatter_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
   return MADG_SPECIALISE(scatter, loop->group->scheme->stages, loop->st->width,
                          loop, first, end);
 }
 
 /* Apply the correction, also to the stand-ins of the fast components. */
-MADG_KERNEL static double correct(madg_stepper *st, madg_group *group,
-                                  const madg_factors *factors) {
+static MADG_KERNEL(double, correct,
+                   (madg_stepper * st, madg_group *group,
+                    const madg_factors *factors),
+                   (st, group, factors)) {
   const madg_split *split = group->split;
   const madg_set *all = &group->region->set;
   const int stages = group->scheme->stages;

@@ -4,12 +4,12 @@
    timed, so results repeat exactly. */
 #include "strategy.h"
 
+#include "../control/rough.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
 #include "factors.h"
 #include "fixed_point.h"
 #include "newton.h"
-#include "../control/rough.h"
 
 #include <math.h>
 

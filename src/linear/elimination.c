@@ -101,11 +101,13 @@ MADG_INLINE void substitute(const madg_elimination *lu, madg_split b,
   }
 }
 
-MADG_KERNEL bool madg_eliminate(madg_elimination *lu, bool paired) {
+MADG_KERNEL(bool, madg_eliminate, (madg_elimination * lu, bool paired),
+            (lu, paired)) {
   return paired ? eliminate(lu, true) : eliminate(lu, false);
 }
 
-MADG_KERNEL void madg_substitute(const madg_elimination *lu, madg_split b) {
+MADG_KERNEL(void, madg_substitute, (const madg_elimination *lu, madg_split b),
+            (lu, b)) {
   if (b.im)
     substitute(lu, b, true);
   else

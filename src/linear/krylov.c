@@ -269,8 +269,9 @@ MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
   return true;
 }
 
-MADG_KERNEL static bool try_solve(krylov *self, int slot, madg_split b,
-                                  int limit) {
+static MADG_KERNEL(bool, try_solve,
+                   (krylov * self, int slot, madg_split b, int limit),
+                   (self, slot, b, limit)) {
   return b.im ? solve_within(self, slot, b, limit, true)
               : solve_within(self, slot, b, limit, false);
 }

@@ -215,8 +215,9 @@ MADG_INLINE void substitute(const multifrontal *self, madg_split panels,
     put(b, i, get(x, fronts->position[i], paired), paired);
 }
 
-MADG_KERNEL static madg_status solve(madg_linear *linear, int slot,
-                                     madg_split b) {
+static MADG_KERNEL(madg_status, solve,
+                   (madg_linear * linear, int slot, madg_split b),
+                   (linear, slot, b)) {
   const multifrontal *self = (multifrontal *)linear;
   if (b.im)
     substitute(self, panels_in(self, slot), b, true);
@@ -225,8 +226,9 @@ MADG_KERNEL static madg_status solve(madg_linear *linear, int slot,
   return MADG_OK;
 }
 
-MADG_KERNEL static bool eliminate_slot(const multifrontal *self, int slot,
-                                       bool paired) {
+static MADG_KERNEL(bool, eliminate_slot,
+                   (const multifrontal *self, int slot, bool paired),
+                   (self, slot, paired)) {
   return paired ? eliminate(self, panels_in(self, slot), true)
                 : eliminate(self, panels_in(self, slot), false);
 }

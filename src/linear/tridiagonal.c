@@ -122,8 +122,9 @@ MADG_INLINE void substitute(int n, const double *rows, madg_split b,
   }
 }
 
-MADG_KERNEL static madg_status factor(madg_linear *linear, int slot,
-                                      const madg_shifted *a) {
+static MADG_KERNEL(madg_status, factor,
+                   (madg_linear * linear, int slot, const madg_shifted *a),
+                   (linear, slot, a)) {
   const madg_pattern *pattern = &linear->task.pattern;
   double *rows = rows_in(linear, slot);
   const bool stable = a->shift.im != 0 ? eliminate(pattern, *a, rows, true)
@@ -131,8 +132,9 @@ MADG_KERNEL static madg_status factor(madg_linear *linear, int slot,
   return stable ? MADG_OK : MADG_RETRY;
 }
 
-MADG_KERNEL static madg_status solve(madg_linear *linear, int slot,
-                                     madg_split b) {
+static MADG_KERNEL(madg_status, solve,
+                   (madg_linear * linear, int slot, madg_split b),
+                   (linear, slot, b)) {
   if (b.im)
     substitute(linear->task.pattern.n, rows_in(linear, slot), b, true);
   else

@@ -1,15 +1,17 @@
 #include "coupling.h"
 
-#include "elements.h"
+#include "../base/rows.h"
 #include "../iteration/factors.h"
 #include "../method/quadrature.h"
-#include "../base/rows.h"
+#include "elements.h"
 
 #include <math.h>
 #include <string.h>
 
-MADG_KERNEL void madg_basis_lanes(const madg_scheme *scheme, const double *tau,
-                                  int width, bool trial, madg_table basis) {
+MADG_KERNEL(void, madg_basis_lanes,
+            (const madg_scheme *scheme, const double *tau, int width,
+             bool trial, madg_table basis),
+            (scheme, tau, width, trial, basis)) {
   const bool jumps = trial && scheme->method.family == MADG_DG;
   for (int v = 0; v < width; v += MADG_LANES) {
     const madg_vector at = MADG_READ(tau + v);
@@ -54,9 +56,10 @@ MADG_INLINE void place_source(madg_stepper *st, const madg_source *source,
   }
 }
 
-MADG_KERNEL static void place_sources(madg_stepper *st,
-                                      const madg_source *sources, int count,
-                                      const double *t) {
+static MADG_KERNEL(void, place_sources,
+                   (madg_stepper * st, const madg_source *sources, int count,
+                    const double *t),
+                   (st, sources, count, t)) {
   const int64_t stamp = ++st->serial;
   for (int j = 0; j < count; j++)
     place_source(st, &sources[j], t, stamp);
@@ -112,8 +115,10 @@ MADG_INLINE void piece_tables(const madg_stepper *st, const madg_group *group,
   }
 }
 
-MADG_KERNEL static madg_status
-integrate_piece(madg_stepper *st, const integration *in, double t0, double t1) {
+static MADG_KERNEL(madg_status, integrate_piece,
+                   (madg_stepper * st, const integration *in, double t0,
+                    double t1),
+                   (st, in, t0, t1)) {
   madg_group *group = in->group;
   const madg_split *split = group->split;
   const int width = st->width;

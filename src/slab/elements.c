@@ -86,8 +86,9 @@ MADG_INLINE void spread(int stages, int width, madg_stepper *st,
   }
 }
 
-MADG_KERNEL madg_status madg_evaluate_at(madg_stepper *st,
-                                         const madg_group *group, double tau) {
+MADG_KERNEL(madg_status, madg_evaluate_at,
+            (madg_stepper * st, const madg_group *group, double tau),
+            (st, group, tau)) {
   double t[MADG_MAX_WIDTH];
   double basis[MADG_MAX_WIDTH];
   for (int m = 0; m < st->width; m++)
@@ -159,7 +160,9 @@ MADG_INLINE void apply(int stages, int width, madg_table map,
     MADG_WRITE(to + v * MADG_LANES) = sum[v];
 }
 
-MADG_KERNEL void madg_predict(madg_stepper *st, madg_group *group, bool stiff) {
+MADG_KERNEL(void, madg_predict,
+            (madg_stepper * st, madg_group *group, bool stiff),
+            (st, group, stiff)) {
   const madg_set set = *group->set;
   const int width = st->width;
   const double h = stiff ? 0 : group->t1 - group->t0;
@@ -184,7 +187,8 @@ MADG_KERNEL void madg_predict(madg_stepper *st, madg_group *group, bool stiff) {
   }
 }
 
-MADG_KERNEL void madg_place(madg_stepper *st, const madg_group *group) {
+MADG_KERNEL(void, madg_place, (madg_stepper * st, const madg_group *group),
+            (st, group)) {
   const madg_set set = *group->set;
   const int width = st->width;
   for (int j = 0; j < set.count; j++)
@@ -255,8 +259,9 @@ MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
   return madg_change_size(&change);
 }
 
-MADG_KERNEL static double relax_range(const madg_loop *loop, int first,
-                                      int end) {
+static MADG_KERNEL(double, relax_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
   return MADG_SPECIALISE(relax, loop->group->scheme->stages, loop->st->width,
                          (const relaxation *)loop, first, end);
 }
@@ -280,13 +285,15 @@ MADG_INLINE void start_residuals(int stages, int width, madg_stepper *st,
   }
 }
 
-MADG_KERNEL void madg_start_residuals(madg_stepper *st, const madg_group *group,
-                                      double factor) {
+MADG_KERNEL(void, madg_start_residuals,
+            (madg_stepper * st, const madg_group *group, double factor),
+            (st, group, factor)) {
   MADG_SPECIALISE(start_residuals, group->scheme->stages, st->width, st, group,
                   factor);
 }
 
-MADG_KERNEL void madg_remember(madg_stepper *st, const madg_group *group) {
+MADG_KERNEL(void, madg_remember, (madg_stepper * st, const madg_group *group),
+            (st, group)) {
   const madg_set set = *group->set;
   const int width = st->width;
   const madg_past past = {group->scheme, group->t0, group->t1};

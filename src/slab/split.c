@@ -1,7 +1,7 @@
 #include "split.h"
 
-#include "../linear/graph.h"
 #include "../base/rows.h"
+#include "../linear/graph.h"
 
 #include <stdlib.h>
 

@@ -1,12 +1,12 @@
 /* Turns the settings into the state of a solve, and gives that state back. */
 #include "stepper.h"
 
-#include "../iteration/factors.h"
+#include "../base/subnormals.h"
 #include "../control/forecast.h"
 #include "../control/margin.h"
 #include "../control/rest.h"
+#include "../iteration/factors.h"
 #include "split.h"
-#include "../base/subnormals.h"
 
 #include <float.h>
 #include <math.h>

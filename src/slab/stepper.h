@@ -10,8 +10,8 @@
 
 #include "../base/arena.h"
 #include "../base/lanes.h"
-#include "../driver/solve.h"
 #include "../base/team.h"
+#include "../driver/solve.h"
 
 #include <float.h>
 

@@ -175,9 +175,10 @@ static ptrdiff_t times_up_to(const double *t, ptrdiff_t count, double time,
 }
 
 /* basis[m][k] is the weight of increment m at time k. */
-MADG_KERNEL static void combine(const madg_solution *solution,
-                                const madg_block *block, const double *basis,
-                                int count, madg_samples samples) {
+static MADG_KERNEL(void, combine,
+                   (const madg_solution *solution, const madg_block *block,
+                    const double *basis, int count, madg_samples samples),
+                   (solution, block, basis, count, samples)) {
   const int stages = madg_stages(block->method);
   const double *v = solution->values + block->first_value;
   for (int j = 0; j < block->count; j++, v += stages + 1) {

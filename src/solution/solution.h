@@ -8,8 +8,8 @@
 #define MADG_SOLUTION_H
 
 #include "../base/memory.h"
-#include "../method/scheme.h"
 #include "../base/status.h"
+#include "../method/scheme.h"
 
 enum { MADG_MAX_DEPTH = 128 };
 

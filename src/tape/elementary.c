@@ -203,8 +203,10 @@ MADG_INLINE void map(madg_op op, int rows, int lanes, madg_view a, madg_view b,
     }
 }
 
-MADG_KERNEL static void map_any(madg_op op, int rows, int lanes, madg_view a,
-                                madg_view b, madg_view result) {
+static MADG_KERNEL(void, map_any,
+                   (madg_op op, int rows, int lanes, madg_view a, madg_view b,
+                    madg_view result),
+                   (op, rows, lanes, a, b, result)) {
   switch (op) {
   case MADG_OP_EXP:
     map(MADG_OP_EXP, rows, lanes, a, b, result);

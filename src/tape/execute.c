@@ -277,8 +277,9 @@ MADG_INLINE void run_statements(const pass *on, const madg_statement *s,
             1, lanes);
 }
 
-MADG_KERNEL static void batch_kernel(const pass *on, chunk all, int thread,
-                                     bool wide) {
+static MADG_KERNEL(void, batch_kernel,
+                   (const pass *on, chunk all, int thread, bool wide),
+                   (on, all, thread, wide)) {
   if (wide)
     run_tasks(on, all, thread, MADG_PASS_LANES);
   else
@@ -309,9 +310,10 @@ static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
   }
 }
 
-MADG_KERNEL static void statement_kernel(const pass *on,
-                                         const madg_statement *first,
-                                         const madg_statement *end, bool wide) {
+static MADG_KERNEL(void, statement_kernel,
+                   (const pass *on, const madg_statement *first,
+                    const madg_statement *end, bool wide),
+                   (on, first, end, wide)) {
   if (wide)
     run_statements(on, first, end, MADG_PASS_LANES);
   else

@@ -4,8 +4,8 @@
 #define MADG_ANALYSIS_H
 
 #include "../problem/settings.h"
-#include "../solve/sol.h"
 #include "../problem/system.h"
+#include "../solve/sol.h"
 
 extern "C" {
 #include "../../dual/primal.h"

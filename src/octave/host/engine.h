@@ -7,8 +7,8 @@
 
 extern "C" {
 #include "../../driver/events.h"
-#include "../../solution/output.h"
 #include "../../driver/solve.h"
+#include "../../solution/output.h"
 }
 
 #endif

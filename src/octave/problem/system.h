@@ -3,9 +3,9 @@
 #ifndef MADG_OCTAVE_SYSTEM_H
 #define MADG_OCTAVE_SYSTEM_H
 
+#include "../trace/traced_system.h"
 #include "callback_system.h"
 #include "mass.h"
-#include "../trace/traced_system.h"
 
 namespace madg {
 

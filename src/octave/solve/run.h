@@ -2,11 +2,11 @@
 #ifndef MADG_RUN_H
 #define MADG_RUN_H
 
+#include "../problem/settings.h"
+#include "../problem/system.h"
 #include "event_log.h"
 #include "output.h"
 #include "progress.h"
-#include "../problem/settings.h"
-#include "../problem/system.h"
 #include "tally.h"
 
 namespace madg {
