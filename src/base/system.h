@@ -4,18 +4,10 @@
 #ifndef MADG_SYSTEM_H
 #define MADG_SYSTEM_H
 
-#include "status.h"
+#include "pattern.h"
 
 #include <stdbool.h>
 #include <stddef.h>
-
-/* Compressed rows: row i holds column[start[i]] up to column[start[i + 1] - 1],
-   ascending. Values, where there are any, are an array in the same order. */
-typedef struct {
-  int n;
-  const ptrdiff_t *start;
-  const int *column;
-} madg_pattern;
 
 /* A set of rows made ready for evaluation. A system that prepares more than
    the list puts this at the start of its own struct. */

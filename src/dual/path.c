@@ -1,6 +1,6 @@
 #include "path.h"
 
-#include "../slab/coupling.h"
+#include "../base/lanes.h"
 
 static madg_status link_blocks(madg_path *path, madg_memory *memory) {
   const madg_solution *solution = path->solution;

@@ -1,7 +1,6 @@
 #include "factors.h"
 
 #include "../base/rows.h"
-#include "../linear/graph.h"
 
 #include <math.h>
 

@@ -1,7 +1,6 @@
 #include "matrix.h"
 
 #include "../base/subnormals.h"
-#include "../linear/graph.h"
 
 #include <limits.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Chooses the method from the structure, trying the cheapest analysis first. */
-#include "graph.h"
 #include "method.h"
+#include "ordering.h"
 
 /* Up to this order no ordering repays its cost. */
 enum { SMALL_ORDER = 16 };

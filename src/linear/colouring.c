@@ -1,7 +1,5 @@
 #include "colouring.h"
 
-#include "graph.h"
-
 /* Columns further apart than any row reaches can share a colour. Return the
    period, or 0 if it is over twice the longest row, which bounds the best. */
 static int short_period(const madg_pattern *pattern) {

@@ -5,7 +5,6 @@
 #include "detection.h"
 
 #include "colouring.h"
-#include "graph.h"
 
 /* Four parts take as many calls as two would, in half the levels. */
 enum { PART_BITS = 2, PARTS = 1 << PART_BITS };

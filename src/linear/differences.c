@@ -2,7 +2,6 @@
 
 #include "colouring.h"
 #include "detection.h"
-#include "graph.h"
 
 #include <float.h>
 #include <math.h>

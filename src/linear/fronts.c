@@ -1,6 +1,5 @@
 #include "fronts.h"
 
-#include "graph.h"
 #include "sparse_lu.h"
 
 #include <string.h>

@@ -1,5 +1,6 @@
 #include "scheme.h"
 
+#include "../base/lanes.h"
 #include "quadrature.h"
 
 #include <math.h>
@@ -61,6 +62,27 @@ void madg_scheme_trial_basis(const madg_scheme *scheme, double tau,
   lagrange(scheme, tau, 1, 0, value, NULL);
   for (int m = 0; m < scheme->stages; m++)
     value[m] *= scheme->node[m];
+}
+
+MADG_KERNEL(void, madg_basis_lanes,
+            (const madg_scheme *scheme, const double *tau, int width,
+             bool trial, madg_table basis),
+            (scheme, tau, width, trial, basis)) {
+  const bool jumps = trial && scheme->method.family == MADG_DG;
+  for (int v = 0; v < width; v += MADG_LANES) {
+    const madg_vector at = MADG_READ(tau + v);
+    madg_vector product = jumps ? MADG_SPREAD(1.0) : at;
+    for (int n = 0; n < scheme->stages; n++) {
+      MADG_WRITE(basis[n] + v) =
+          product * (scheme->barycentric[n] * (jumps ? scheme->node[n] : 1));
+      product *= at - scheme->node[n];
+    }
+    product = MADG_SPREAD(1.0);
+    for (int n = scheme->stages - 1; n >= 0; n--) {
+      MADG_WRITE(basis[n] + v) *= product;
+      product *= at - scheme->node[n];
+    }
+  }
 }
 
 /* integral[j] is 2j + 1 times the integral of P_j from 0 to tau. */

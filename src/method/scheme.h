@@ -82,6 +82,11 @@ void madg_scheme_basis(const madg_scheme *scheme, double tau, double *value,
 void madg_scheme_trial_basis(const madg_scheme *scheme, double tau,
                              double *value);
 
+/* basis[n][m] is basis function n at tau[m], of the Galerkin solution itself
+   if trial is true and otherwise of the stored polynomial. */
+void madg_basis_lanes(const madg_scheme *scheme, const double *tau, int width,
+                      bool trial, madg_table basis);
+
 /* The weight functions: z[m] = h times the integral of weight[m](tau) f. */
 void madg_scheme_weights(const madg_scheme *scheme, double tau, double *weight);
 

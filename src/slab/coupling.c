@@ -8,27 +8,6 @@
 #include <math.h>
 #include <string.h>
 
-MADG_KERNEL(void, madg_basis_lanes,
-            (const madg_scheme *scheme, const double *tau, int width,
-             bool trial, madg_table basis),
-            (scheme, tau, width, trial, basis)) {
-  const bool jumps = trial && scheme->method.family == MADG_DG;
-  for (int v = 0; v < width; v += MADG_LANES) {
-    const madg_vector at = MADG_READ(tau + v);
-    madg_vector product = jumps ? MADG_SPREAD(1.0) : at;
-    for (int n = 0; n < scheme->stages; n++) {
-      MADG_WRITE(basis[n] + v) =
-          product * (scheme->barycentric[n] * (jumps ? scheme->node[n] : 1));
-      product *= at - scheme->node[n];
-    }
-    product = MADG_SPREAD(1.0);
-    for (int n = scheme->stages - 1; n >= 0; n--) {
-      MADG_WRITE(basis[n] + v) *= product;
-      product *= at - scheme->node[n];
-    }
-  }
-}
-
 /* With fixed steps a dG element is read with its jump, which is the method that
    is B-stable. Under step control the reconstruction is read, since that is
    what the control keeps accurate. */

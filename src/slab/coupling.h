@@ -7,11 +7,6 @@
 
 #include "stepper.h"
 
-/* basis[n][m] is basis function n at tau[m], of the Galerkin solution itself
-   if trial is true and otherwise of the stored polynomial. */
-void madg_basis_lanes(const madg_scheme *scheme, const double *tau, int width,
-                      bool trial, madg_table basis);
-
 /* Put what the group's rows read from other groups into st->y, at the times t.
    Fast components are stood in for by the chord from their start to st->u. */
 void madg_place_inputs(madg_stepper *st, const madg_group *group,

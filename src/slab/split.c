@@ -1,7 +1,6 @@
 #include "split.h"
 
 #include "../base/rows.h"
-#include "../linear/graph.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,17 @@
-/* Patterns seen as graphs: transposes, symmetric closure and a narrow order. */
-#ifndef MADG_GRAPH_H
-#define MADG_GRAPH_H
+/* The places of the entries of a sparse matrix. */
+#ifndef MADG_PATTERN_H
+#define MADG_PATTERN_H
 
-#include "../base/memory.h"
-#include "../base/system.h"
+#include "memory.h"
+#include "status.h"
+
+/* Compressed rows: row i holds column[start[i]] up to column[start[i + 1] - 1],
+   ascending. Values, where there are any, are an array in the same order. */
+typedef struct {
+  int n;
+  const ptrdiff_t *start;
+  const int *column;
+} madg_pattern;
 
 /* The results of these two are released with madg_pattern_release. */
 madg_status madg_pattern_transpose(const madg_pattern *pattern,
@@ -18,10 +26,5 @@ madg_status madg_pattern_symmetric(const madg_pattern *pattern,
 
 /* Leaves an empty pattern, which may be released again. */
 void madg_pattern_release(madg_pattern *pattern, madg_memory *memory);
-
-/* Set the position of each row in the reverse Cuthill-McKee order, and the
-   number of vertices in the widest level of its search. */
-madg_status madg_cuthill_mckee(const madg_pattern *pattern, madg_memory *memory,
-                               int *position, int *widest_level);
 
 #endif
