@@ -35,7 +35,7 @@ function analysis = analysis_open (problem, sol, by_parameter = false)
   analysis = struct ("problem", problem, "sol", sol, "goal", goal, "n", n,
                      "size", numel (scale), "relative", relative,
                      "scale", scale, "table", [], "error_of", [],
-                     "handle", __madg__ ("analysis_open", system, sol));
+                     "handle", __madg__ ("open_analysis", system, sol));
   if (! goal.is_norm)
     p = problem.parameters;
     analysis.error_of = @(varargin) goal_error (goal, p, varargin{:});
