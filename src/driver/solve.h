@@ -8,6 +8,14 @@
 
 #include <stdint.h>
 
+/* From this relative tolerance down, elements have eight stages and not four:
+   about where that becomes faster on the problems of the benchmark. */
+#define MADG_HIGH_DEGREE_TOLERANCE 3e-8
+
+/* The default iteration_share. Nodal values are far more accurate than the
+   tolerance, so what iteration leaves is most of the global error. */
+#define MADG_ITERATION_SHARE 0.005
+
 typedef enum {
   MADG_STEPS_AUTO = 0, /* individual where they pay */
   MADG_STEPS_INDIVIDUAL,

@@ -24,7 +24,7 @@ static int stages_for_tolerance(const madg_stepper *st) {
        degrees of the real axis, with room for those of df/dy. */
     return tolerance >= 1e-4 ? 2 : 3;
   default:
-    return tolerance > 3e-8 ? 4 : 8;
+    return tolerance > MADG_HIGH_DEGREE_TOLERANCE ? 4 : 8;
   }
 }
 
@@ -109,8 +109,8 @@ static void set_targets(madg_stepper *st) {
                       MADG_FINEST_TOLERANCE);
   /* Nodal values are far more accurate than the tolerance, so what iteration
      leaves is most of the global error. */
-  const double share =
-      settings->iteration_share > 0 ? settings->iteration_share : 0.005;
+  const double share = settings->iteration_share > 0 ? settings->iteration_share
+                                                     : MADG_ITERATION_SHARE;
   const double noise =
       DBL_EPSILON / fmax(settings->relative_tolerance, st->relative);
   st->converged = fmax(share, fmin(0.25 * noise, 0.05));
