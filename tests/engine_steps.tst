@@ -8,18 +8,6 @@
 %!  stats = sol.stats;
 %!endfunction
 
-%!function y = by_lsode (p, absolute)
-%!  old = {lsode_options("relative tolerance"), lsode_options("absolute tolerance"), ...
-%!         lsode_options("integration method")};
-%!  lsode_options ("relative tolerance", 5e-15);
-%!  lsode_options ("absolute tolerance", absolute);
-%!  lsode_options ("integration method", "non-stiff");
-%!  y = lsode (@(y, t) p.f (t, y), p.y0, linspace (p.tspan(1), p.tspan(2), 9))(end,:)';
-%!  lsode_options ("relative tolerance", old{1});
-%!  lsode_options ("absolute tolerance", old{2});
-%!  lsode_options ("integration method", old{3});
-%!endfunction
-
 %!function A = diffusion (n)
 %!  A = spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n);
 %!  A([1, end]) = -1;
@@ -35,7 +23,7 @@
 
 %!test  # and on the front
 %! p = madg_problem ("front");
-%! reference = by_lsode (p, 1e-16);
+%! reference = by_lsode (p, 5e-15, 1e-16);
 %! assert (sum (reference), 642.6083593903, 1e-9);
 %! for tol = 10 .^ (-3:-2:-11)
 %!   assert (miss (p, reference, tol, "MultiAdaptive", "off") < 10 * tol);
@@ -52,7 +40,7 @@
 %! p = madg_problem ("front", 4000);
 %! f = p.f;
 %! p.f = @(t, u) f (t, u) + 1e-3 * sin (3 * t) * u .* (1 - u);
-%! [e, stats] = miss (p, by_lsode (p, 1e-12), 1e-6);
+%! [e, stats] = miss (p, by_lsode (p, 5e-15, 1e-12), 1e-6);
 %! assert (e < 1e-5 && stats.efficiency > 15);
 
 %!test  # the work on a light mass does not grow with the chain, nor spread to it
@@ -65,20 +53,21 @@
 %! endfor
 %! assert (work, work([1, 1, 1]), -0.1);
 %! p = madg_problem ("chain", 100, true, "T", 4);
-%! assert (miss (p, p.exact (4), 1e-6) < 5e-5);
+%! assert (miss (p, p.exact (4), 1e-6) < 1e-5);
 
 %!test  # a front that its tail pulls is not slowed by long steps in that tail
 %! A = 400 * diffusion (600);
 %! p = struct ("f", @(t, u) A*u + 100 * u .* (1 - u), "tspan", [0, 1],
 %!             "y0", double ((1:600)' < 50));
-%! assert (miss (p, by_lsode (p, 1e-40), 1e-6) < 1e-3);
+%! assert (miss (p, by_lsode (p, 5e-15, 1e-40), 1e-6) < 2e-5);
 
 %!test  # a solution that is far below AbsTol is still followed
 %! A = 400 * diffusion (1000);
 %! y0 = 1e-12 * ((1:1000)' == 500);
 %! y = madg_solve (@(t, u) A*u, [0, 1], y0).y(:,end);
 %! assert (sum (y), 1e-12, -1e-3);
-%! assert (madg_solve (@(t, y) y, [0, 12], 1e-14).y(end), 1e-14 * exp (12), -0.02);
+%! y = madg_solve (@(t, y) y, [0, 12], 1e-14).y(end);
+%! assert (y, 1e-14 * exp (12), -3e-3);
 
 %!test  # the steps do not depend on the unit of time, or on the number of copies
 %! f = @(t, y) [y(end/2+1:end); -sin(y(1:end/2))];
@@ -137,4 +126,4 @@
 %! p = madg_problem ("solar");
 %! labels = repmat (repelem (1:11, 3), 1, 2);
 %! [e, stats] = miss (p, p.yref, 1e-7, "MultiAdaptive", "on", "StepGroups", labels);
-%! assert (e < 2e-5 && stats.steps(end) < stats.steps(13) / 4);
+%! assert (e < 2e-6 && stats.steps(end) < stats.steps(13) / 4);
