@@ -49,7 +49,8 @@ function [A, nodes] = madg_assemble (varargin)
   if (isempty (args))
     args_invalid_call (caller, "a mesh and FORM");
   endif
-  options = args_named_values (caller, struct ("Boundary", false, "Lumped", false),
+  options = args_named_values (caller,
+                               struct ("Boundary", false, "Lumped", false),
                                args(2:end));
 
   if (isequal (options.Boundary, false))
@@ -59,7 +60,8 @@ function [A, nodes] = madg_assemble (varargin)
     facets = fem_boundary_part (caller, "BOUNDARY", mesh, options.Boundary);
     A = fem_assemble_form (caller, mesh, args{1}, facets);
   endif
-  if (args_real_array (caller, "LUMPED", options.Lumped, [1, 1]) && issquare (A))
+  if (args_real_array (caller, "LUMPED", options.Lumped, [1, 1])
+      && issquare (A))
     A = diag (sum (A, 2));
   endif
   nodes = unique (facets(:,1:end-1))(:);

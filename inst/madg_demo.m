@@ -112,7 +112,8 @@ function variables = run_answers (lesson)
 
   script = fileread (lesson.file);
   evalc ("variables = demo_run_script (script, struct ());");
-  demo_run_script (regexp (script, '^## Exercises.*', "match", "once", "lineanchors"),
+  demo_run_script (regexp (script, '^## Exercises.*', "match", "once",
+                           "lineanchors"),
                    struct ());
   variables = demo_run_script (fileread (lesson.answers), variables);
 

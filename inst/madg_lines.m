@@ -69,8 +69,9 @@ function p = madg_lines (varargin)
   endif
   options = args_named_values (caller,
                                struct ("Source", [], "Dirichlet", false,
-                                       "BoundaryValue", 0, "Neumann", [], "Flux", [],
-                                       "Lumped", true), args(3:end));
+                                       "BoundaryValue", 0, "Neumann", [],
+                                       "Flux", [], "Lumped", true),
+                               args(3:end));
   x = mesh.points(1:mesh.nodes,:);
   stiffness = stiffness_matrices (mesh, args{1});
   species = numel (stiffness);
@@ -151,7 +152,8 @@ function [held, open] = boundary_parts (mesh, options)
 
   held = mesh.boundary([],:);
   if (! isequal (options.Dirichlet, false))
-    held = fem_boundary_part ("madg_lines", "DIRICHLET", mesh, options.Dirichlet);
+    held = fem_boundary_part ("madg_lines", "DIRICHLET", mesh,
+                              options.Dirichlet);
   elseif (! isequal (options.BoundaryValue, 0))
     error ("madg:invalid-input",
            "madg_lines: BOUNDARYVALUE needs DIRICHLET to say where it holds");

@@ -80,7 +80,8 @@ function h = madg_plot (result, varargin)
     varargin(1) = [];
   endif
   [draw, needs, option] = look_up (kind);
-  options = args_named_values ("madg_plot", struct ("Components", [], "Interval", []),
+  options = args_named_values ("madg_plot",
+                               struct ("Components", [], "Interval", []),
                                varargin);
 
   if (strcmp (needs, "estimate"))

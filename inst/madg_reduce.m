@@ -129,7 +129,8 @@ function task = settings (opts, n)
   endfor
   task.window = used.AverageWindow;
   task.opts = rmfield (used, "AverageWindow");
-  task.opts.AbsTol = args_real_array ("madg_reduce", "ABSTOL", used.AbsTol, [n, 1]);
+  task.opts.AbsTol = args_real_array ("madg_reduce", "ABSTOL", used.AbsTol,
+                                      [n, 1]);
 
 endfunction
 

@@ -69,13 +69,11 @@ function p = madg_springs (x, m, springs, varargin)
     error ("madg:invalid-input",
            "madg_springs: X must have one row per mass and 1, 2 or 3 columns");
   endif
-  options = args_named_values ("madg_springs",
-                               struct ("Stiffness", 1, "Damping", 0, "RestLength", [],
-                                       "Velocity", 0, "Gravity", [], "Force", [],
-                                       "Fixed", [], "Radius", 0,
-                                       "ContactStiffness", [], "ContactDamping", 0,
-                                       "Contacts", "all", "BreakLength", Inf),
-                               varargin);
+  defaults = struct ("Stiffness", 1, "Damping", 0, "RestLength", [],
+                     "Velocity", 0, "Gravity", [], "Force", [], "Fixed", [],
+                     "Radius", 0, "ContactStiffness", [], "ContactDamping", 0,
+                     "Contacts", "all", "BreakLength", Inf);
+  options = args_named_values ("madg_springs", defaults, varargin);
   x = args_real_array ("madg_springs", "X", x, size (x));
   v = args_real_array ("madg_springs", "VELOCITY", options.Velocity, size (x));
 
@@ -134,7 +132,8 @@ function body = masses (dims, m, options)
 
   body = struct ("dims", dims, "m", m, "mobility", merge (free, 1 ./ m, 0),
                  "force", options.Force);
-  body.gravity = free .* args_real_array ("madg_springs", "GRAVITY", gravity(:)', dims);
+  body.gravity = free .* args_real_array ("madg_springs", "GRAVITY",
+                                          gravity(:)', dims);
 
 endfunction
 

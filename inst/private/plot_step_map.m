@@ -17,7 +17,8 @@ function h = plot_step_map (sol, shown, pixels = 400)
   first = max (floor (span(:,1)) + 1, 1);
   last = min (max (ceil (span(:,2)), floor (span(:,1)) + 1), pixels);
   blocks = find (first <= last);
-  [k, pixel] = plot_expand_ranges (first(blocks), last(blocks) - first(blocks) + 1);
+  [k, pixel] = plot_expand_ranges (first(blocks),
+                                   last(blocks) - first(blocks) + 1);
   block = blocks(k);
   step = log10 (abs (elements.t1 - elements.t0))(block);
 

@@ -19,7 +19,8 @@ function problem = problem_fold_mass (problem)
       problem.f = @(t, y, varargin) M (t, y, varargin{:}) ...
                                     \ f (t, y, varargin{:})(:);
       problem.options = args_without (problem.options,
-                                      {"Mass", "Jacobian", "JPattern", "RowFcn"});
+                                      {"Mass", "Jacobian", "JPattern", ...
+                                       "RowFcn"});
     endif
   else
     problem.complex |= iscomplex (M);

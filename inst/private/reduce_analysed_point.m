@@ -3,8 +3,8 @@
 
 function [point, obstacle] = reduce_analysed_point (task, point, previous = [])
 
-  [scales, obstacle] = reduce_fast_scales (task, point.t, point.mean, point.amplitude,
-                                           previous);
+  [scales, obstacle] = reduce_fast_scales (task, point.t, point.mean,
+                                           point.amplitude, previous);
   if (! isempty (obstacle))
     return;
   endif

@@ -10,7 +10,8 @@
 ##   lift           the change in y along the slow modes, per change in
 ##                  [y(slow); t]
 
-function [scales, obstacle] = reduce_fast_scales (task, t, y, amplitude, previous = [])
+function [scales, obstacle] = reduce_fast_scales (task, t, y, amplitude,
+                                                  previous = [])
 
   scales = [];
   n = numel (y);

@@ -15,7 +15,8 @@ function [point, obstacle] = reduce_first_average (task)
   for pass = 1:2
     from = point;
     [from.state, from.mean] = deal (y0);
-    [point, obstacle] = reduce_analysed_point (task, reduce_vibration (task, from));
+    [point, obstacle] = reduce_analysed_point (task,
+                                               reduce_vibration (task, from));
     if (! isfield (point, "scales"))
       return;
     endif
