@@ -66,6 +66,8 @@ typedef struct {
 
 struct madg_system {
   const madg_system_methods *methods;
+  /* NULL unless the system can look between the nodes; see hazards.h. */
+  const struct madg_hazard_methods *hazards;
   int n;
 
   /* Every component that each row can read, or NULL if it may read any. */

@@ -66,22 +66,69 @@ static inline madg_term append(madg_graph *graph, madg_op op, madg_term a,
   return madg_term_of(graph->node_count++);
 }
 
-static bool is_restricted(madg_op op) {
-  return op == MADG_OP_POWER || op == MADG_OP_SQRT || op == MADG_OP_ASIN ||
-         op == MADG_OP_ACOS || op == MADG_OP_ACOSH || op == MADG_OP_ATANH ||
-         (op >= MADG_OP_LOG && op <= MADG_OP_LOG10);
+madg_interval madg_domain(madg_op op, madg_term b) {
+  switch (op) {
+  case MADG_OP_POWER:
+    return (madg_interval){b == floor(b) ? -INFINITY : 0, INFINITY};
+  case MADG_OP_SQRT:
+  case MADG_OP_LOG:
+  case MADG_OP_LOG2:
+  case MADG_OP_LOG10:
+  case MADG_OP_LOG_GAMMA:
+    return (madg_interval){0, INFINITY};
+  case MADG_OP_LOG1P:
+    return (madg_interval){-1, INFINITY};
+  case MADG_OP_ACOSH:
+    return (madg_interval){1, INFINITY};
+  case MADG_OP_ASIN:
+  case MADG_OP_ACOS:
+  case MADG_OP_ATANH:
+    return (madg_interval){-1, 1};
+  default:
+    return (madg_interval){-INFINITY, INFINITY};
+  }
+}
+
+static bool may_leave_domain(madg_op op, int of_a, madg_term b) {
+  const madg_interval domain = madg_domain(op, b);
+  return domain.low > (of_a & MADG_NEVER_NEGATIVE ? 0 : -INFINITY) ||
+         domain.high < INFINITY;
+}
+
+static bool is_never_negative(madg_op op, int of_a, int of_b, bool same) {
+  switch (op) {
+  case MADG_OP_MULTIPLY:
+    return same || of_a & of_b & MADG_NEVER_NEGATIVE;
+  case MADG_OP_ADD:
+  case MADG_OP_DIVIDE:
+  case MADG_OP_MIN:
+  case MADG_OP_MAX:
+    return of_a & of_b & MADG_NEVER_NEGATIVE;
+  case MADG_OP_WHEN:
+  case MADG_OP_UNLESS:
+    return of_b & MADG_NEVER_NEGATIVE;
+  case MADG_OP_COPY:
+  case MADG_OP_HOLD:
+  case MADG_OP_POWER:
+    return of_a & MADG_NEVER_NEGATIVE;
+  default:
+    return op == MADG_OP_ABS || op == MADG_OP_HYPOT || op == MADG_OP_SQRT ||
+           op == MADG_OP_EXP || op == MADG_OP_COSH || madg_op_is_comparison(op);
+  }
 }
 
 static int traits_of(const madg_graph *graph, madg_op op, madg_term a,
                      madg_term b) {
   const int of_a = madg_traits(graph, a);
   const int of_b = madg_traits(graph, b);
-  int traits = (of_a | of_b) & ~MADG_BOOLEAN;
+  int traits = (of_a | of_b) & ~(MADG_BOOLEAN | MADG_NEVER_NEGATIVE);
+  if (is_never_negative(op, of_a, of_b, madg_bits(a) == madg_bits(b)))
+    traits |= MADG_NEVER_NEGATIVE;
   if (madg_is_linear(op, a, b))
     return traits;
   if (traits & MADG_READS_STATE)
     traits |= MADG_NONLINEAR;
-  if (is_restricted(op))
+  if (may_leave_domain(op, of_a, b))
     traits |= MADG_RESTRICTED;
   if (madg_op_is_step(op))
     traits &= ~MADG_VARIES;
@@ -254,6 +301,7 @@ static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
   const int first = graph->summand_count;
   int end = first;
   int traits = 0;
+  int sign = MADG_NEVER_NEGATIVE;
   for (ptrdiff_t k = 0; k < count; k++) {
     const int node = madg_node_of(terms[k]);
     if (weights[k] == 0 || !madg_is_node(terms[k]) || node < low ||
@@ -262,6 +310,7 @@ static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
     graph->summands[end] = node;
     graph->weights[end++] = weights[k];
     traits |= graph->nodes[node].traits;
+    sign &= weights[k] > 0 ? graph->nodes[node].traits : 0;
   }
   if (end == first)
     return 0;
@@ -269,7 +318,8 @@ static madg_term sum_of_nodes(madg_graph *graph, ptrdiff_t count,
     return madg_mul(graph, graph->weights[first],
                     madg_term_of(graph->summands[first]));
   graph->summand_count = end;
-  return append(graph, MADG_OP_SUM, first, end - first, traits & ~MADG_BOOLEAN);
+  return append(graph, MADG_OP_SUM, first, end - first,
+                (traits & ~(MADG_BOOLEAN | MADG_NEVER_NEGATIVE)) | sign);
 }
 
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,

@@ -43,7 +43,8 @@ enum {
   MADG_VARIES = 4,      /* not piecewise constant */
   MADG_NONLINEAR = 8,   /* its gradient in y is not constant */
   MADG_RESTRICTED = 16, /* may be NaN where Octave has a complex value */
-  MADG_BOOLEAN = 32     /* 0 or 1 */
+  MADG_BOOLEAN = 32,    /* 0 or 1 */
+  MADG_NEVER_NEGATIVE = 64
 };
 
 typedef struct {
@@ -122,7 +123,8 @@ void madg_graph_free(madg_graph *graph);
 static inline int madg_traits(const madg_graph *graph, madg_term term) {
   if (madg_is_node(term))
     return graph->nodes[madg_node_of(term)].traits;
-  return term == 0 || term == 1 ? MADG_BOOLEAN : 0;
+  return (term == 0 || term == 1 ? MADG_BOOLEAN : 0) |
+         (term >= 0 ? MADG_NEVER_NEGATIVE : 0);
 }
 
 static inline bool madg_is_linear(madg_op op, madg_term a, madg_term b) {
@@ -130,6 +132,12 @@ static inline bool madg_is_linear(madg_op op, madg_term a, madg_term b) {
          (op == MADG_OP_MULTIPLY && !madg_is_node(a)) ||
          (op == MADG_OP_DIVIDE && !madg_is_node(b));
 }
+
+/* The values of a for which op (a, b) is real. */
+typedef struct {
+  double low, high;
+} madg_interval;
+madg_interval madg_domain(madg_op op, madg_term b);
 
 /* op (a, b), simplified where that is exact. A factor that is the number zero
    gives zero, so that zeros in a matrix are no dependencies. */

@@ -14,10 +14,13 @@ typedef struct {
   madg_reads found;
   madg_pattern reads;     /* with start NULL if it is too large */
   madg_jacobian jacobian; /* with no pattern if it is too large */
+
+  struct madg_tape_hazards *hazards; /* see hazards.h */
 } madg_tape;
 
 /* Compile the graph, which is freed, for these n rows. The switches are locked
-   at the point of the trace. */
+   at the point of the trace. MADG_NOT_FINITE if a branch was chosen there by a
+   value that is complex. */
 madg_status madg_tape_build(madg_graph *graph, const madg_term *rows,
                             madg_tape **tape);
 void madg_tape_free(madg_tape *tape);

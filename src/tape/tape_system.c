@@ -4,18 +4,12 @@
 
 #include <math.h>
 
-typedef struct {
-  madg_selection base;
-  madg_schedule values;
-  madg_jacobian_rows entries; /* of the Jacobian, built on first use */
-} tape_selection;
-
 static madg_tape_system *self_of(madg_system *system) {
   return (madg_tape_system *)system;
 }
 
 static void release_rows(madg_system *system, madg_selection *selection) {
-  tape_selection *rows = (tape_selection *)selection;
+  madg_tape_selection *rows = (madg_tape_selection *)selection;
   madg_memory *memory = self_of(system)->memory;
   if (!rows)
     return;
@@ -27,7 +21,7 @@ static void release_rows(madg_system *system, madg_selection *selection) {
 static madg_status select_rows(madg_system *system, const int *rows, int count,
                                madg_selection **selection) {
   madg_tape_system *self = self_of(system);
-  tape_selection *made = MADG_NEW(self->memory, tape_selection, 1);
+  madg_tape_selection *made = MADG_NEW(self->memory, madg_tape_selection, 1);
   if (!made)
     return MADG_NO_MEMORY;
   made->base = (madg_selection){rows, count};
@@ -64,7 +58,7 @@ static bool all_finite(const madg_selection *rows, const madg_pattern *pattern,
 /* Where a locked branch has left its domain, take the branch that holds. The
    values are those of the Jacobian if there is a pattern. */
 static madg_status unlock_bad_values(madg_tape_system *self,
-                                     const tape_selection *selection,
+                                     const madg_tape_selection *selection,
                                      const madg_pattern *pattern,
                                      const madg_points *at, double *values) {
   const madg_tape *tape = self->tapes[0];
@@ -142,7 +136,7 @@ static madg_status evaluate(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *f) {
   madg_tape_system *self = self_of(system);
   const madg_tape *tape = self->tapes[0];
-  const tape_selection *rows = (tape_selection *)selection;
+  const madg_tape_selection *rows = (madg_tape_selection *)selection;
   madg_execute_in_team(&tape->program, &rows->values, at, tape->switches.held,
                        system->team, f);
   const bool may_know_more =
@@ -168,7 +162,7 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *values) {
   madg_tape_system *self = self_of(system);
   madg_tape *tape = self->tapes[0];
-  tape_selection *rows = (tape_selection *)selection;
+  madg_tape_selection *rows = (madg_tape_selection *)selection;
   if (!tape->jacobian.pattern)
     return MADG_BAD_INPUT;
   if (!rows->entries.ready)

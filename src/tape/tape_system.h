@@ -15,6 +15,13 @@ struct madg_original {
                       double *f);
 };
 
+typedef struct {
+  madg_selection base;
+  madg_schedule values;
+  madg_jacobian_rows entries; /* of the Jacobian, built on first use */
+  struct madg_watch *watch;   /* for hazards.h, built on first use */
+} madg_tape_selection;
+
 enum { MADG_KEPT_TAPES = 64 };
 
 typedef struct {
@@ -23,7 +30,8 @@ typedef struct {
   madg_memory *memory;
   madg_tape *tapes[MADG_KEPT_TAPES]; /* the locked one, then by last use */
   int tape_count;
-  double *spare; /* for values that are computed again */
+  double *spare;                /* for values that are computed again */
+  struct madg_lookout *lookout; /* for hazards.h, once a solve has begun */
 } madg_tape_system;
 
 /* The system owns its first tape from here on. */
