@@ -3,27 +3,47 @@
 #ifndef MADG_FORECAST_H
 #define MADG_FORECAST_H
 
-#include "../slab/stepper.h"
+#include "../slab/setup.h"
+#include "buffer.h"
 
-void madg_forecast_start(madg_level *level);
+/* What splits at one depth have cost. */
+typedef struct {
+  double own_cost[2]; /* of an explicit and an implicit slow element, in leaf
+                         elements */
+  double fast_cost;   /* of all sweeps over the children, over the first */
+  double fading;      /* the share of a bad experience that each leaf forgets */
+  bool tried;
+  madg_buffer buffer;
+} madg_experience;
 
-/* The best length for a split of components that want steps from 2^least up,
-   no longer than 2^most; 0 if one step for all is better. */
-double madg_forecast_length(const madg_stepper *st, madg_level *level,
-                            const madg_set *all, double least, double most);
+void madg_experience_start(madg_experience *experience);
 
-/* How far below its wish the slow element of a component is kept. */
-double madg_reserve_octaves(const madg_stepper *st, int row);
+/* A region whose proposed steps are to be divided. Steps are base 2 logarithms.
+ */
+typedef struct {
+  const madg_region *region;
+  const double *proposed; /* by component */
+  double least, most;     /* the shortest proposed, and the longest allowed */
+  double reserve;    /* how far below its proposal a slow element is kept */
+  bool asked;        /* any saving in elements will do */
+  double leaf_limit; /* the length to which iteration holds the leaves */
+} madg_prospect;
 
-/* The work of an accepted group, in rough nanoseconds. */
+/* The best length for a split that is implicit or not, up to longest; 0 if one
+   step for all is better. */
+double madg_forecast_length(const madg_experience *experience,
+                            const madg_prospect *prospect, bool implicit,
+                            double longest);
+
+/* The work of an accepted group. */
 typedef struct {
   double own;
-  double factoring;   /* a part of own, which later groups may not need */
   double children;    /* in all sweeps */
   double first_sweep; /* of the children */
 } madg_effort;
 
-void madg_forecast_learn(madg_stepper *st, const madg_group *group,
-                         const madg_effort *effort);
+/* *leaf_work is the average for one element of a leaf, or at first 0. */
+void madg_forecast_learn(madg_experience *experience, double *leaf_work,
+                         const madg_group *group, const madg_effort *effort);
 
 #endif

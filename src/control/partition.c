@@ -1,72 +1,150 @@
 #include "partition.h"
 
-#include "../iteration/strategy.h"
-#include "../slab/split.h"
-#include "forecast.h"
-#include "margin.h"
-#include "rest.h"
+#include "tuning.h"
 
 #include <math.h>
 
-static double shortest_wanted(const madg_stepper *st, const madg_set *all) {
-  double least = INFINITY;
-  for (int j = 0; j < all->count; j++)
-    least = madg_min(st->wanted[all->rows[j]], least);
-  return least;
+void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
+                         madg_controller *controller, madg_iterator *iterator,
+                         double t) {
+  madg_slab *slab = controller->slab;
+  partition->setup = &slab->setup;
+  partition->splitter = splitter;
+  partition->controller = controller;
+  partition->iterator = iterator;
+  partition->shared_until = t;
+  partition->last_slab = partition->leaf_work = 0;
+  partition->rest = (madg_rest){.slab = slab, .splitter = splitter};
+  madg_labels_open(&partition->labels, &slab->setup, slab->memory);
+  for (int depth = 0; depth < MADG_MAX_DEPTH; depth++)
+    madg_experience_start(&partition->levels[depth]);
 }
 
-/* Components with one label want the shortest step of any of them. */
-static void share_labels(madg_stepper *st, const madg_set *all,
-                         double *wanted) {
-  const int *label = st->settings->step_group;
-  double *least = st->error;
+void madg_partition_close(madg_partition *partition) {
+  const madg_slab *slab = partition->controller->slab;
+  for (int depth = 0; depth < slab->depths; depth++)
+    madg_buffer_release(&partition->levels[depth].buffer, slab->memory);
+  madg_rest_forget(&partition->rest);
+  madg_labels_close(&partition->labels, slab->memory);
+}
+
+static bool steps_may_differ(const madg_setup *setup,
+                             const madg_splitter *splitter) {
+  const madg_system *system = splitter->rhs->system;
+  const madg_settings *settings = setup->settings;
+  if (settings->stepping == MADG_STEPS_SHARED || system->mass_pattern ||
+      settings->norm_control || settings->iteration == MADG_STABILIZED ||
+      setup->n == 1)
+    return false;
+  if (!setup->adaptive) {
+    int i = 1;
+    while (i < setup->n && settings->fixed_step[i] == settings->fixed_step[0])
+      i++;
+    return i < setup->n;
+  }
+  if (settings->stepping == MADG_STEPS_INDIVIDUAL)
+    return true;
+  /* With dense coupling every slow row is integrated over the fast steps, and
+     nothing is saved. */
+  return system->partial && !splitter->dense && setup->n >= FEWEST_INDIVIDUAL;
+}
+
+madg_status madg_partition_revise(madg_partition *partition) {
+  madg_rest_forget(&partition->rest);
+  partition->individual =
+      steps_may_differ(partition->setup, partition->splitter);
+  return partition->individual || !partition->setup->uniform
+             ? madg_controller_separate(partition->controller)
+             : MADG_OK;
+}
+
+static double shortest_of(const double *proposed, const madg_row_list *all) {
+  double least = INFINITY;
   for (int j = 0; j < all->count; j++)
-    least[label[all->rows[j]]] = INFINITY;
-  for (int j = 0; j < all->count; j++)
-    least[label[all->rows[j]]] =
-        madg_min(wanted[all->rows[j]], least[label[all->rows[j]]]);
-  for (int j = 0; j < all->count; j++)
-    wanted[all->rows[j]] = least[label[all->rows[j]]];
+    least = madg_min(proposed[all->rows[j]], least);
+  return least;
 }
 
 /* The papers' rule: the shortest of the steps within a factor theta of the
    longest. */
-static double by_threshold(const madg_set *all, const double *wanted,
+static double by_threshold(const madg_row_list *all, const double *proposed,
                            double most, double log_theta) {
   double top = -INFINITY;
   for (int j = 0; j < all->count; j++)
-    top = madg_max(wanted[all->rows[j]], top);
+    top = madg_max(proposed[all->rows[j]], top);
   top = madg_min(top, most);
   double least = top;
   for (int j = 0; j < all->count; j++)
-    if (wanted[all->rows[j]] >= top + log_theta)
-      least = madg_min(wanted[all->rows[j]], least);
+    if (proposed[all->rows[j]] >= top + log_theta)
+      least = madg_min(proposed[all->rows[j]], least);
   return least;
+}
+
+/* The octaves by which a slow element is shorter than proposed. */
+static double reserve_of(const madg_partition *partition, int row) {
+  const int degree = madg_method_asked(partition->setup, row).degree;
+  return (partition->splitter->dense ? dense_reserve : buffered_reserve) /
+         (1 + (degree < 1 ? partition->setup->default_stages : degree));
+}
+
+/* A split that does not pay with Newton's method may do so without, at the
+   length that fixed-point iteration can take. */
+static double by_forecast(madg_partition *partition, const madg_region *region,
+                          double least, double most) {
+  const madg_experience *experience = &partition->levels[region->depth];
+  const madg_strategy *leaf = &partition->iterator->levels[region->depth].leaf;
+  const madg_strategy *parent =
+      &partition->iterator->levels[region->depth].parent;
+  const madg_prospect prospect = {
+      .region = region,
+      .proposed = partition->controller->proposed,
+      .least = least,
+      .most = most,
+      .reserve = reserve_of(partition, region->set.rows[0]),
+      .asked = partition->setup->settings->stepping == MADG_STEPS_INDIVIDUAL,
+      .leaf_limit = leaf->implicit ? INFINITY : leaf->limit};
+  const double length =
+      madg_forecast_length(experience, &prospect, parent->implicit, INFINITY);
+  if (length > 0 || !parent->implicit)
+    return length;
+  const double shorter =
+      madg_forecast_length(experience, &prospect, false, parent->limit);
+  if (shorter > 0)
+    madg_strategy_weaken(partition->iterator, region->depth);
+  return shorter;
+}
+
+static bool may_split(const madg_partition *partition,
+                      const madg_group *group) {
+  return partition->individual && group->depth < MADG_MAX_DEPTH / 2 &&
+         (!partition->setup->adaptive ||
+          !madg_before(partition->setup, group->t0, partition->shared_until));
 }
 
 /* The best length up to longest; *split says whether some components need less.
  */
-static double best_length(madg_stepper *st, const madg_group *group,
+static double best_length(madg_partition *partition, const madg_group *group,
                           double longest, bool *split) {
-  madg_level *level = st->levels[group->depth];
-  const madg_set *all = &group->region->set;
+  const madg_pace *pace = &partition->controller->levels[group->depth];
+  const madg_row_list *all = &group->region->set;
+  const double threshold = partition->setup->settings->threshold;
+  double *proposed = partition->controller->proposed;
   *split = false;
-  if (!st->wanted || madg_wishes_skipped(st, group->depth))
-    return madg_min(level->leaf_step, longest);
-  if (!st->individual && group->depth > 0)
+  if (!proposed ||
+      madg_proposals_are_stale(partition->controller, group->depth))
+    return madg_min(pace->step, longest);
+  if (!partition->individual && group->depth > 0)
     return longest;
-  const double least = shortest_wanted(st, all);
+  const double least = shortest_of(proposed, all);
   const double most = log2(longest);
-  if (least < most && st->individual && group->depth < MADG_MAX_DEPTH / 2 &&
-      st->direction * (group->t0 - st->shared_until) >= 0) {
-    madg_rest_cap_growth(st, all, least);
+  if (least < most && may_split(partition, group)) {
+    madg_rest_cap_growth(&partition->rest, all, least, proposed);
     double length = 0;
-    if (st->settings->threshold > 0) {
-      const double chosen =
-          by_threshold(all, st->wanted, most, log2(st->settings->threshold));
+    if (threshold > 0) {
+      const double chosen = by_threshold(all, proposed, most, log2(threshold));
       length = chosen > least ? exp2(chosen) : 0;
     } else if (most > least + 1) {
-      length = madg_forecast_length(st, level, all, least, most);
+      length = by_forecast(partition, group->region, least, most);
     }
     *split = length > 0;
     if (*split)
@@ -74,167 +152,247 @@ static double best_length(madg_stepper *st, const madg_group *group,
   }
   /* The smoothed step of the last leaf holds if it was over this region. */
   const double length = madg_min(exp2(least), longest);
-  return level->leaf_step > 0 && level->leaf_of == group->region->serial
-             ? madg_min(length, level->leaf_step)
+  return pace->step > 0 && pace->of == group->region->serial
+             ? madg_min(length, pace->step)
              : length;
 }
 
 /* Equal steps up to t_end, so that none is left very short. */
-static void set_end(const madg_stepper *st, madg_group *group, double length,
+static void set_end(const madg_setup *setup, madg_group *group, double length,
                     double t_end) {
   const double left = fabs(t_end - group->t0);
-  const double steps = ceil(left / length * (1 - 1e-10));
+  const double steps = ceil(left / length * (1 - count_rounding));
   group->t1 =
       steps <= 1
           ? t_end
-          : group->t0 + st->direction * (steps < 1e6 ? left / steps : length);
+          : group->t0 + setup->direction *
+                            (steps < most_evened_steps ? left / steps : length);
 }
 
 /* Of the slow components, those with the fewest stages stay. The others become
    children, which may well take the same step. */
-static int mark_other_methods(madg_stepper *st, const madg_set *all) {
+static int mark_other_methods(const madg_setup *setup, const madg_row_list *all,
+                              unsigned char *marks) {
   madg_method kept = {MADG_CONSTANT, MADG_MAX_DEGREE + 1};
   for (int j = 0; j < all->count; j++) {
-    const madg_method method = madg_method_of(st, all->rows[j]);
-    if (st->marks[all->rows[j]] == MADG_SLOW && method.degree < kept.degree)
+    const madg_method method = madg_method_asked(setup, all->rows[j]);
+    if (marks[all->rows[j]] == MADG_SLOW && method.degree < kept.degree)
       kept = method;
   }
   int count = 0;
   for (int j = 0; j < all->count; j++) {
-    if (!madg_same_method(madg_method_of(st, all->rows[j]), kept))
-      st->marks[all->rows[j]] = MADG_FAST;
-    count += st->marks[all->rows[j]] == MADG_FAST;
+    if (!madg_same_method(madg_method_asked(setup, all->rows[j]), kept))
+      marks[all->rows[j]] = MADG_FAST;
+    count += marks[all->rows[j]] == MADG_FAST;
   }
   return count;
 }
 
-/* Make the components that want less than the step 2^least fast. MADG_RETRY
+/* Make the components that propose less than the step 2^least fast. MADG_RETRY
    if that leaves none slow. */
-static madg_status divide(madg_stepper *st, madg_group *group, double least) {
-  const madg_set *all = &group->region->set;
-  madg_margin *margin = &st->levels[group->depth]->margin;
+static madg_status divide(madg_partition *partition, madg_group *group,
+                          double least) {
+  const madg_setup *setup = partition->setup;
+  const madg_row_list *all = &group->region->set;
+  const double *proposed = partition->controller->proposed;
+  madg_splitter *splitter = partition->splitter;
   int fast_count = 0;
   for (int j = 0; j < all->count; j++) {
-    const bool fast = st->wanted[all->rows[j]] < least - 1e-9;
-    st->marks[all->rows[j]] = fast ? MADG_FAST : MADG_SLOW;
+    const bool fast = proposed[all->rows[j]] < least - octave_rounding;
+    splitter->marks[all->rows[j]] = fast ? MADG_FAST : MADG_SLOW;
     fast_count += fast;
   }
-  margin->count = margin->layers = 0;
-  if (fast_count > 0)
-    MADG_TRY(madg_margin_add(st, margin, group, &fast_count));
-  if (!st->uniform && fast_count < all->count)
-    fast_count = mark_other_methods(st, all);
+  if (setup->adaptive)
+    MADG_TRY(madg_buffer_add(&partition->levels[group->depth].buffer, splitter,
+                             group, &fast_count));
+  madg_labels_mark(&partition->labels, all, splitter->marks, &fast_count);
+  if (!setup->uniform && fast_count < all->count)
+    fast_count = mark_other_methods(setup, all, splitter->marks);
   if (fast_count == 0 || fast_count == all->count) {
-    madg_clear_marks(st, group->region);
+    madg_clear_marks(splitter, group->region);
     return fast_count ? MADG_RETRY : MADG_OK;
   }
-  MADG_TRY(madg_split_from_marks(st, group->region, group->depth, fast_count,
-                                 st->adaptive && st->uniform, &group->split));
+  MADG_TRY(madg_split_from_marks(splitter, group->region, fast_count,
+                                 setup->adaptive && setup->uniform,
+                                 &group->split));
   group->set = &group->split->slow;
-  return madg_set_select(st, &group->split->slow);
+  return madg_select(splitter->rhs, &group->split->slow);
 }
 
-/* Steps within a factor 2 share the shortest, unless Threshold says otherwise.
-   No component takes a longer step than it was given. */
-static madg_status plan_fixed(madg_stepper *st, madg_group *group,
+/* No component takes a longer step than it was given. */
+static madg_status plan_fixed(madg_partition *partition, madg_group *group,
                               double t_end) {
-  const madg_set *all = &group->region->set;
-  const double *fixed = st->settings->fixed_step;
+  const madg_setup *setup = partition->setup;
+  const madg_row_list *all = &group->region->set;
+  const double *fixed = setup->settings->fixed_step;
   const double left = fabs(t_end - group->t0);
+  double *proposed = partition->controller->proposed;
   double length = fixed[0];
-  if (st->wanted) {
+  if (proposed) {
     for (int j = 0; j < all->count; j++)
-      st->wanted[all->rows[j]] = log2(fixed[all->rows[j]]);
-    if (st->settings->step_group)
-      share_labels(st, all, st->wanted);
-    const double theta =
-        st->settings->threshold > 0 ? st->settings->threshold : 0.501;
+      proposed[all->rows[j]] = log2(fixed[all->rows[j]]);
+    madg_labels_share(&partition->labels, all, proposed);
+    const double theta = setup->settings->threshold > 0
+                             ? setup->settings->threshold
+                             : fixed_threshold;
     const double most =
-        log2(madg_min(st->max_step, group->depth ? left : INFINITY));
-    length = exp2(st->individual && group->depth < MADG_MAX_DEPTH / 2
-                      ? by_threshold(all, st->wanted, most, log2(theta))
-                      : shortest_wanted(st, all));
+        log2(madg_min(setup->max_step, group->depth ? left : INFINITY));
+    length = exp2(may_split(partition, group)
+                      ? by_threshold(all, proposed, most, log2(theta))
+                      : shortest_of(proposed, all));
   } else {
-    for (int i = 0; i < st->n; i++)
+    for (int i = 0; i < setup->n; i++)
       length = madg_min(fixed[i], length);
   }
-  length = madg_min(length, st->max_step);
+  length = madg_min(length, setup->max_step);
   const double steps = left / length;
   /* At the top the step is kept as given, and only the last one is short. */
-  if (group->depth > 0 || steps <= 1 || fabs(steps - round(steps)) < 1e-6)
-    set_end(st, group, length * (1 + 1e-6 / madg_max(steps, 1)), t_end);
+  if (group->depth > 0 || steps <= 1 ||
+      fabs(steps - round(steps)) < typed_rounding)
+    set_end(setup, group, length * (1 + typed_rounding / madg_max(steps, 1)),
+            t_end);
   else
-    group->t1 = group->t0 + st->direction * length;
-  return st->wanted
-             ? divide(st, group, log2(madg_min(length, madg_length(group))))
-             : MADG_OK;
+    group->t1 = group->t0 + setup->direction * length;
+  return proposed ? divide(partition, group,
+                           log2(madg_min(length, madg_length(group))))
+                  : MADG_OK;
 }
 
-static madg_status plan_adaptive(madg_stepper *st, madg_group *group,
+/* Shorten *length to what the iteration can take, which may undo a split. */
+static madg_status heed_iteration(madg_partition *partition,
+                                  const madg_group *group, double *length,
+                                  bool *split) {
+  madg_iterator *iterator = partition->iterator;
+  const double accurate = *length;
+  MADG_TRY(madg_strategy_limit(iterator, group, *split, length));
+  if (!(*length < accurate && *split) ||
+      iterator->levels[group->depth].parent.implicit)
+    return MADG_OK;
+  *length = best_length(partition, group, *length, split);
+  if (*split)
+    return MADG_OK;
+  madg_controller_expect_split(partition->controller, group->depth);
+  MADG_TRY(madg_strategy_limit(iterator, group, false, length));
+  return madg_strategy_forgo(iterator, group, accurate, *length);
+}
+
+static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
                                  double longest, double t_end) {
+  const bool forecast = !(partition->setup->settings->threshold > 0);
   bool split = false;
-  double length = best_length(st, group, longest, &split);
+  double length = best_length(partition, group, longest, &split);
   /* Long steps must not smother growth that is still below the tolerance. */
   if (split && group->depth == 0) {
-    MADG_TRY(madg_rest_survey(st, group->t0, length));
-    length = best_length(st, group, longest, &split);
+    MADG_TRY(madg_rest_survey(&partition->rest, group->t0, length));
+    length = best_length(partition, group, longest, &split);
   }
-  double allowed = length;
-  if (st->individual || group->depth == 0)
-    MADG_TRY(madg_strategy_limit(st, group, split, &allowed));
-  if (allowed < length && split &&
-      !st->levels[group->depth]->strategies[MADG_PARENT].implicit) {
-    allowed = best_length(st, group, allowed, &split);
-    if (!split) {
-      MADG_TRY(madg_strategy_limit(st, group, false, &allowed));
-      MADG_TRY(madg_strategy_forgo(st, group, length, allowed));
-      st->levels[group->depth]->unsplit = 0;
-    }
-  }
-  /* A split may stretch to fit its parent, since that only makes more
-   * components fast. */
-  if (split && group->depth > 0 &&
-      st->levels[group->depth]->strategies[MADG_PARENT].implicit &&
-      !(st->settings->threshold > 0)) {
+  if (partition->individual || group->depth == 0)
+    MADG_TRY(heed_iteration(partition, group, &length, &split));
+  /* Stretching a split only makes more components fast. */
+  if (split && forecast && group->depth > 0 &&
+      partition->iterator->levels[group->depth].parent.implicit) {
     const double left = fabs(t_end - group->t0);
-    allowed =
-        madg_max(allowed, left / madg_max(floor(left / allowed + 0.3), 1));
+    length = madg_max(
+        length, left / madg_max(floor(left / length + stretching_share), 1));
   }
-  length = madg_min(allowed, longest);
-  set_end(st, group, length, t_end);
-  if (!split && st->uniform)
+  set_end(partition->setup, group, madg_min(length, longest), t_end);
+  if (!split && partition->setup->uniform)
     return MADG_OK;
-  const madg_status status =
-      divide(st, group,
-             split ? log2(madg_length(group)) +
-                         (st->settings->threshold > 0
-                              ? 0
-                              : madg_reserve_octaves(st, group->set->rows[0]))
-                   : -INFINITY);
+  const double reserve =
+      forecast ? reserve_of(partition, group->set->rows[0]) : 0;
+  const madg_status status = divide(
+      partition, group, split ? log2(madg_length(group)) + reserve : -INFINITY);
   return status == MADG_RETRY
-             ? plan_adaptive(st, group, madg_length(group) / 2, t_end)
+             ? plan_adaptive(partition, group, madg_length(group) / 2, t_end)
              : status;
 }
 
-madg_status madg_partition(madg_stepper *st, madg_group *group, double t_end) {
-  madg_level *level = st->levels[group->depth];
-  group->set = &group->region->set;
-  if (!st->adaptive)
-    return plan_fixed(st, group, t_end);
-  double longest = madg_min(fabs(t_end - group->t0), st->max_step);
-  if (st->individual || group->depth == 0)
-    longest = madg_min(longest, level->ceiling);
-  if (st->individual && group->depth == 0) {
-    double length = 0;
-    MADG_TRY(madg_rest_length(st, group->t0, &length));
-    if (length > 0) {
-      set_end(st, group, madg_min(length, longest), t_end);
-      MADG_TRY(madg_rest_divide(st, group));
-      if (group->split)
-        return MADG_OK;
+/* Make the slab a resting group, if most components rest. */
+static madg_status plan_rest(madg_partition *partition, madg_group *group,
+                             double longest, double t_end) {
+  madg_controller *controller = partition->controller;
+  const double leaf_step = controller->levels[0].step;
+  double length = 0;
+  MADG_TRY(madg_rest_length(&partition->rest, group->t0,
+                            madg_max(leaf_step, partition->last_slab),
+                            may_split(partition, group), &length));
+  if (!(length > 0))
+    return MADG_OK;
+  set_end(partition->setup, group, madg_min(length, longest), t_end);
+  MADG_TRY(madg_rest_divide(&partition->rest, &partition->labels, group));
+  if (!group->split)
+    return MADG_OK;
+  const madg_row_list *fast = &group->split->fast.set;
+  const bool stale = madg_proposals_are_stale(controller, 0);
+  const double ample = log2(madg_length(group)) + 1;
+  for (int j = 0; j < fast->count; j++) {
+    if (!partition->rest.moving[fast->rows[j]])
+      controller->proposed[fast->rows[j]] = ample;
+    else if (stale)
+      controller->proposed[fast->rows[j]] = log2(leaf_step);
+  }
+  madg_controller_expect_split(controller, 0);
+  return MADG_OK;
+}
+
+madg_status madg_partition_plan(madg_partition *partition, madg_group *group,
+                                double t_end) {
+  if (!partition->setup->adaptive)
+    return plan_fixed(partition, group, t_end);
+  double longest =
+      madg_min(fabs(t_end - group->t0), partition->setup->max_step);
+  if (partition->individual || group->depth == 0)
+    longest =
+        madg_min(longest, partition->controller->levels[group->depth].ceiling);
+  if (partition->individual && group->depth == 0)
+    MADG_TRY(plan_rest(partition, group, longest, t_end));
+  if (group->split)
+    return MADG_OK;
+  if (partition->individual)
+    madg_labels_share(&partition->labels, group->set,
+                      partition->controller->proposed);
+  return plan_adaptive(partition, group, longest, t_end);
+}
+
+madg_status madg_partition_learn(madg_partition *partition,
+                                 const madg_group *group,
+                                 const madg_effort *effort) {
+  if (group->depth == 0)
+    partition->last_slab = madg_length(group);
+  if (madg_is_resting(group))
+    return madg_rest_learn(&partition->rest, group, effort->children);
+  if (!partition->individual || !partition->setup->adaptive)
+    return MADG_OK;
+  madg_experience *experience = &partition->levels[group->depth];
+  madg_forecast_learn(experience, &partition->leaf_work, group, effort);
+  if (!group->split)
+    return MADG_OK;
+  /* Activity has reached the members of the buffer that now need less. */
+  madg_buffer *buffer = &experience->buffer;
+  const double taken = log2(madg_length(group));
+  int j = buffer->count - 1;
+  while (j >= 0 &&
+         partition->controller->proposed[buffer->members[j].row] >= taken)
+    j--;
+  madg_buffer_learn(buffer, madg_length(group),
+                    j < 0 ? 0 : buffer->members[j].layer);
+  return MADG_OK;
+}
+
+void madg_partition_learn_failure(madg_partition *partition,
+                                  const madg_group *group) {
+  const madg_split *split = group->split;
+  for (int b = 0; split && b < split->border.count; b++) {
+    if (partition->controller->error[split->border_places[b]] > 1) {
+      madg_buffer_widen(&partition->levels[group->depth].buffer,
+                        madg_length(group));
+      return;
     }
   }
-  if (st->individual && st->settings->step_group)
-    share_labels(st, group->set, st->wanted);
-  return plan_adaptive(st, group, longest, t_end);
+}
+
+void madg_partition_learn_halt(madg_partition *partition,
+                               const madg_group *group, double t) {
+  partition->shared_until =
+      t + partition->setup->direction * madg_length(group) * halt_share;
 }

@@ -8,27 +8,49 @@
 #ifndef MADG_REST_H
 #define MADG_REST_H
 
-#include "forecast.h"
+#include "../slab/slab.h"
+#include "buffer.h"
+#include "labels.h"
+
+/* Start with the first two fields set and the others zero. */
+typedef struct {
+  madg_slab *slab;
+  madg_splitter *splitter;
+  bool *moving; /* NULL until the first survey */
+  float *rate;  /* at which a small push of all components grows */
+  float *cap;   /* the base 2 logarithm of the longest step */
+  bool any_cap;
+  bool current; /* the above describes the present state */
+  double surveyed_at;
+  int64_t next_survey, wait;
+  double length;
+  madg_buffer buffer;
+} madg_rest;
 
 /* Look at every component at t, for a slab of about this length. */
-madg_status madg_rest_survey(madg_stepper *st, double t, double length);
+madg_status madg_rest_survey(madg_rest *rest, double t, double length);
 
-/* Lower the steps wanted by unstable components, but not below 2^least. */
-void madg_rest_cap_growth(madg_stepper *st, const madg_set *set, double least);
+/* Lower the steps proposed for unstable components, but not below 2^least. */
+void madg_rest_cap_growth(const madg_rest *rest, const madg_row_list *set,
+                          double least, double *proposed);
 
-/* The length for a slab from t in which most components rest, or 0. */
-madg_status madg_rest_length(madg_stepper *st, double t, double *length);
+/* The length for a slab from t in which most components rest, or 0. usual is
+   the length of slabs lately, and without permitted none is made. */
+madg_status madg_rest_length(madg_rest *rest, double t, double usual,
+                             bool permitted, double *length);
 
 /* Make the slab a resting group, unless too few components would rest. */
-madg_status madg_rest_divide(madg_stepper *st, madg_group *slab);
+madg_status madg_rest_divide(madg_rest *rest, madg_labels *labels,
+                             madg_group *group);
 
 /* Whether the resting components were left undisturbed by the children. */
-bool madg_rest_held(madg_stepper *st, const madg_group *slab);
+bool madg_rest_held(madg_rest *rest, const madg_group *group);
 
-madg_status madg_rest_learn(madg_stepper *st, const madg_group *slab,
-                            const madg_effort *effort);
+/* Learn from a resting group whose children took this work. */
+madg_status madg_rest_learn(madg_rest *rest, const madg_group *group,
+                            double work);
 
 /* Drop what is known, when f or the state has changed from outside. */
-void madg_rest_forget(madg_stepper *st);
+void madg_rest_forget(madg_rest *rest);
 
 #endif

@@ -2,44 +2,28 @@
 #include "solve.h"
 
 #include "../base/subnormals.h"
-#include "../control/control.h"
-#include "../control/rough.h"
-#include "../slab/group.h"
-#include "slab.h"
+#include "advance.h"
+#include "progress.h"
 #include "stabilized.h"
 #include "switches.h"
+#include "tuning.h"
 
 #include <math.h>
 #include <string.h>
 
-static madg_status store(const madg_stepper *st, const madg_group *group,
-                         madg_solution *solution) {
-  const madg_set set = *group->set;
-  const int stages = group->scheme->stages;
-  double *values = NULL;
-  MADG_TRY(madg_solution_append(solution, group->t0, group->t1, group->depth,
-                                group->scheme->method, set.rows, set.count,
-                                &values));
-  for (int j = 0; stages == 0 && j < set.count; j++)
-    values[j] = st->u[set.rows[j]];
-  for (int j = 0; stages > 0 && j < set.count; j++, values += stages + 1) {
-    const double *z = madg_lanes(st, group->increments, j);
-    values[0] = group->start[j];
-    int m = 0;
-    for (; m + MADG_LANES <= stages; m += MADG_LANES)
-      MADG_WRITE(values + 1 + m) = MADG_READ(z + m);
-    for (; m < stages; m++)
-      values[1 + m] = z[m];
-  }
-  for (const madg_group *child = group->children; child; child = child->next)
-    MADG_TRY(store(st, child, solution));
-  return MADG_OK;
-}
+typedef struct {
+  madg_stepper *stepper;
+  madg_solution *solution;
+  madg_switches switches;
+  madg_stabilizer stabilizer;
+  madg_progress progress;
+  double t;
+} loop;
 
 /* Count the nodes that start before t, where the slab now ends. */
-static void tally(const madg_stepper *st, const madg_group *group, double t) {
-  madg_statistics *statistics = st->statistics;
-  const madg_set set = *group->set;
+static void tally(const madg_slab *slab, const madg_group *group, double t) {
+  madg_statistics *statistics = slab->rhs.statistics;
+  const madg_row_list set = *group->set;
   int64_t *restrict steps = statistics->steps;
   statistics->elements += set.count;
   statistics->shortest_steps += !group->children;
@@ -50,91 +34,94 @@ static void tally(const madg_stepper *st, const madg_group *group, double t) {
   if (madg_is_implicit(group->iteration))
     statistics->blocks_by_linear[group->linear]++;
   for (const madg_group *child = group->children;
-       child && st->direction * (t - child->t0) > 0; child = child->next)
-    tally(st, child, t);
+       child && madg_before(&slab->setup, child->t0, t); child = child->next)
+    tally(slab, child, t);
 }
 
-static madg_status observe(madg_stepper *st, madg_solution *solution,
-                           ptrdiff_t first_block, double *t) {
-  madg_observer *observer = st->observer;
+static madg_status observe(loop *run, ptrdiff_t first_block) {
+  const madg_slab *slab = &run->stepper->slab;
+  madg_solution *solution = run->solution;
+  madg_observer *observer = slab->rhs.observer;
   if (!observer || !observer->slab)
     return MADG_OK;
-  const unsigned int mode = madg_swap_mode(st->mode);
+  const unsigned int mode = madg_swap_mode(slab->rhs.host_mode);
   const madg_status status =
-      observer->slab(observer, solution, first_block, *t, st->u);
+      observer->slab(observer, solution, first_block, run->t, slab->u);
   madg_swap_mode(mode);
   if (status == MADG_STOPPED && solution->block_count > 0) {
-    *t = solution->blocks[solution->block_count - 1].t1;
-    MADG_TRY(madg_solution_evaluate(solution, *t, NULL, st->n, st->u, NULL, 1));
+    run->t = solution->blocks[solution->block_count - 1].t1;
+    MADG_TRY(madg_solution_evaluate(solution, run->t, NULL, solution->n,
+                                    slab->u, NULL, 1));
   }
   return status;
 }
 
-/* Put a slab into the solution and move *t to its end, unless a switch calls
-   for another try. */
-static madg_status commit(madg_switches *switches, const madg_group *slab,
-                          double *t) {
-  madg_stepper *st = switches->st;
-  madg_solution *solution = switches->solution;
+/* Put a slab into the solution and move to its end, unless a switch calls for
+   another try. */
+static madg_status commit(loop *run, const madg_group *group) {
+  const madg_slab *slab = &run->stepper->slab;
+  madg_solution *solution = run->solution;
   const ptrdiff_t first_block = solution->block_count;
   bool flipped = false;
-  madg_status status = store(st, slab, solution);
-  if (status == MADG_OK && st->system->switch_count > 0)
-    status = madg_switches_check(switches, first_block, &flipped);
+  madg_status status = madg_group_store(slab, group, solution);
+  if (status == MADG_OK && slab->rhs.system->switch_count > 0)
+    status = madg_switches_check(&run->switches, first_block, &flipped);
   if (status != MADG_OK)
     madg_solution_truncate(solution, first_block);
   if (solution->block_count == first_block)
     return status;
-  *t = solution->blocks[first_block].t1;
-  st->last_slab = madg_length(slab);
-  st->statistics->slabs++;
-  st->statistics->next_step =
-      st->levels[0]->leaf_step > 0 ? st->levels[0]->leaf_step : 0;
-  tally(st, slab, *t);
-  MADG_TRY(observe(st, solution, first_block, t));
-  MADG_TRY(madg_rough_check_progress(st, slab));
-  return flipped && *t != st->t_end ? madg_switches_pass(switches, *t)
-                                    : MADG_OK;
+  run->t = solution->blocks[first_block].t1;
+  slab->rhs.statistics->slabs++;
+  slab->rhs.statistics->next_step = run->stepper->controller.levels[0].step;
+  tally(slab, group, run->t);
+  MADG_TRY(observe(run, first_block));
+  MADG_TRY(madg_progress_check(&run->progress, slab, group));
+  return flipped && run->t != slab->setup.t_end
+             ? madg_switches_pass(&run->switches, run->t)
+             : MADG_OK;
 }
 
-static madg_status take_slab(madg_switches *switches, double *t, double end) {
-  madg_stepper *st = switches->st;
-  if (st->revision != st->system->revision)
-    MADG_TRY(madg_stepper_revise(st));
-  MADG_TRY(madg_switches_prepare(switches));
-  if (st->direction * (switches->aim - end) < 0)
-    end = switches->aim;
-  const madg_arena_mark mark = st->arena.top;
-  madg_group *slab = NULL;
-  madg_status status = madg_is_stabilized(st)
-                           ? madg_stabilized_advance(st, *t, end, &slab)
-                           : madg_advance(st, &st->whole, 0, *t, end, &slab);
+static madg_status take_slab(loop *run, double end) {
+  madg_stepper *stepper = run->stepper;
+  madg_slab *slab = &stepper->slab;
+  if (stepper->revision != slab->rhs.system->revision)
+    MADG_TRY(madg_stepper_revise(stepper));
+  MADG_TRY(madg_switches_prepare(&run->switches));
+  if (madg_before(&slab->setup, run->switches.aim, end))
+    end = run->switches.aim;
+  const madg_arena_mark mark = slab->arena.top;
+  madg_group *group = NULL;
+  madg_status status = madg_is_stabilized(slab)
+                           ? madg_stabilized_advance(&run->stabilizer, stepper,
+                                                     run->t, end, &group)
+                           : madg_advance(stepper, &stepper->splitter.whole,
+                                          run->t, end, &group);
   if (status == MADG_OK) {
-    status = commit(switches, slab, t);
-    madg_discard(st, slab);
+    status = commit(run, group);
+    madg_discard(&stepper->splitter, group);
   }
-  st->arena.top = mark;
+  slab->arena.top = mark;
   return status;
 }
 
-static madg_status integrate(madg_switches *switches, double *t) {
-  madg_stepper *st = switches->st;
-  const madg_settings *settings = st->settings;
-  MADG_TRY(madg_switches_lock(st, *t));
-  MADG_TRY(madg_stepper_revise(st));
-  MADG_TRY(madg_control_start(st, *t));
+static madg_status integrate(loop *run) {
+  madg_stepper *stepper = run->stepper;
+  const madg_setup *setup = &stepper->slab.setup;
+  const double *stops = setup->settings->stops;
+  const ptrdiff_t stop_count = setup->settings->stop_count;
+  MADG_TRY(madg_switches_lock(&stepper->slab, run->t));
+  MADG_TRY(madg_stepper_revise(stepper));
+  MADG_TRY(madg_controller_start(&stepper->controller,
+                                 &stepper->splitter.whole.set, run->t));
   ptrdiff_t stop = 0;
-  while (*t != st->t_end) {
-    while (stop < settings->stop_count &&
-           st->direction * (settings->stops[stop] - *t) <= 0)
+  while (run->t != setup->t_end) {
+    while (stop < stop_count && !madg_before(setup, run->t, stops[stop]))
       stop++;
     const bool stopping =
-        stop < settings->stop_count &&
-        st->direction * (settings->stops[stop] - st->t_end) < 0;
-    if (fabs(*t) > 1e300)
+        stop < stop_count && madg_before(setup, stops[stop], setup->t_end);
+    if (fabs(run->t) > latest_time)
       return MADG_STEP_UNDERFLOW;
-    MADG_TRY(
-        take_slab(switches, t, stopping ? settings->stops[stop] : st->t_end));
+    MADG_TRY(take_slab(run, stopping ? stops[stop] : setup->t_end));
   }
   return MADG_OK;
 }
@@ -143,24 +130,35 @@ madg_status madg_solve(madg_system *system, const madg_settings *settings,
                        double *t, double t_end, double *y,
                        madg_observer *observer, madg_solution *solution,
                        madg_statistics *statistics) {
+  madg_memory *memory = solution->memory;
   *statistics = (madg_statistics){.culprit = -1};
-  madg_stepper st = {.system = system,
-                     .settings = settings,
-                     .observer = observer,
-                     .statistics = statistics,
-                     .memory = solution->memory,
-                     .schemes = &solution->schemes,
-                     .mode = madg_flush_subnormals()};
-  madg_switches switches = {.st = &st, .solution = solution, .aim = NAN};
-  madg_status status = madg_stepper_open(&st, *t, t_end, y);
+  madg_setup setup;
+  MADG_TRY(madg_setup_init(&setup, system, settings, *t, t_end));
+  statistics->steps = MADG_NEW(memory, int64_t, system->n);
+  madg_stepper stepper;
+  stepper.slab = (madg_slab){.setup = setup,
+                             .rhs = {.system = system,
+                                     .observer = observer,
+                                     .statistics = statistics,
+                                     .host_mode = madg_flush_subnormals()},
+                             .memory = memory,
+                             .schemes = &solution->schemes};
+  loop run = {
+      .stepper = &stepper,
+      .solution = solution,
+      .switches = {.stepper = &stepper, .solution = solution, .aim = NAN},
+      .t = *t};
+  madg_status status = madg_stepper_open(&stepper, *t, y);
   if (status == MADG_OK) {
-    status = integrate(&switches, t);
-    memcpy(y, st.u, (size_t)st.n * sizeof *y);
+    status = integrate(&run);
+    *t = run.t;
+    memcpy(y, stepper.slab.u, (size_t)system->n * sizeof *y);
   }
   if (status == MADG_OK || status == MADG_STOPPED)
     statistics->culprit = -1;
-  madg_switches_release(&switches);
-  madg_stepper_close(&st);
-  madg_swap_mode(st.mode);
+  madg_release(memory, run.stabilizer.slope);
+  madg_switches_release(&run.switches);
+  madg_stepper_close(&stepper);
+  madg_swap_mode(stepper.slab.rhs.host_mode);
   return status;
 }

@@ -1,45 +1,57 @@
 #include "sweeps.h"
 
-#include "../control/control.h"
-#include "../iteration/mixing.h"
-#include "../iteration/strategy.h"
+#include "../control/error.h"
+#include "../iteration/anderson.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
-#include "../slab/group.h"
-#include "slab.h"
+#include "tuning.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
-madg_status madg_build_children(madg_stepper *st, madg_group *group) {
-  madg_group **link = &group->children;
-  for (double t = group->t0; t != group->t1; link = &(*link)->next) {
-    MADG_TRY(madg_advance(st, &group->split->fast, group->depth + 1, t,
-                          group->t1, link));
-    t = (*link)->t1;
-  }
-  return MADG_OK;
+/* One solve of a node. A new one has a builder and an effort, and is swept
+   until it has settled. One without is replayed for an ancestor that will come
+   again, so its sweeps need only keep ahead, and raise unsettled to what they
+   leave. */
+typedef struct {
+  madg_group *group;
+  madg_builder *build;
+  madg_effort *effort;
+  double unsettled;
+} visit;
+
+static madg_status solve(madg_stepper *stepper, visit *v, double *worst);
+
+static madg_status replay(madg_stepper *stepper, madg_group *group,
+                          double *unsettled) {
+  stepper->slab.path[group->depth]->group = group;
+  group->replayed = true;
+  if (group->split)
+    madg_save_fast(stepper, group);
+  visit v = {.group = group, .unsettled = *unsettled};
+  double worst = 0;
+  MADG_TRY(solve(stepper, &v, &worst));
+  *unsettled = v.unsettled;
+  if (worst > replay_slack && *unsettled < 1)
+    return MADG_RETRY;
+  return madg_accept(stepper, group, worst);
 }
 
-static madg_status replay(madg_stepper *st, madg_group *group,
-                          double *unsettled);
-
-static madg_status replay_children(madg_stepper *st, madg_group *group,
+static madg_status replay_children(madg_stepper *stepper, madg_group *group,
                                    double *unsettled) {
-  madg_rewind_fast(st, group);
+  madg_rewind_fast(stepper, group);
   for (madg_group *child = group->children; child; child = child->next)
-    MADG_TRY(replay(st, child, unsettled));
+    MADG_TRY(replay(stepper, child, unsettled));
   return MADG_OK;
 }
 
-static double watched_change(const madg_stepper *st, const madg_group *group) {
+static double watched_change(const madg_slab *slab, const madg_group *group) {
   const madg_split *split = group->split;
   double moved = 0;
   for (int w = 0; w < split->watched_count; w++) {
-    const double *z = madg_lanes(st, group->increments, split->watched[w]);
-    const double *read = madg_lanes(st, group->watched, w);
-    const double allowed = madg_allowed(st, group, split->watched[w]);
+    const double *z = madg_lanes(slab, group->increments, split->watched[w]);
+    const double *read = madg_lanes(slab, group->watched, w);
+    const double allowed = madg_allowed(slab, group, split->watched[w]);
     for (int m = 0; m < group->scheme->stages; m++)
       moved = madg_max(fabs(z[m] - read[m]) / allowed, moved);
   }
@@ -47,163 +59,161 @@ static double watched_change(const madg_stepper *st, const madg_group *group) {
 }
 
 /* Give the children a better guess than the last solution of the group. */
-static madg_status mix_watched(madg_stepper *st, const madg_group *group,
-                               madg_mixing *mixing) {
+static madg_status accelerate(madg_slab *slab, const madg_group *group,
+                              madg_anderson *anderson) {
   const madg_split *split = group->split;
-  const ptrdiff_t size = (ptrdiff_t)split->watched_count * st->width;
-  if (!mixing->scale) {
-    MADG_TRY(
-        madg_mixing_open(mixing, &st->arena, size, madg_magnitude(st, group)));
+  const int width = slab->setup.width;
+  const ptrdiff_t size = (ptrdiff_t)split->watched_count * width;
+  if (!anderson->scale) {
+    MADG_TRY(madg_anderson_open(anderson, &slab->arena, size,
+                                madg_magnitude(slab, group)));
     for (ptrdiff_t i = 0; i < size; i++)
-      mixing->scale[i] = madg_allowed(st, group, split->watched[i / st->width]);
+      anderson->scale[i] = madg_allowed(slab, group, split->watched[i / width]);
   }
-  madg_copy_watched(st, group, st->f, false);
+  double *next = anderson->next;
+  madg_copy_watched(slab, group, next, false);
   for (ptrdiff_t i = 0; i < size; i++)
-    st->f[i] += group->caution * (group->watched[i] - st->f[i]);
-  madg_mix(mixing, group->watched, st->f);
-
-  madg_copy_watched(st, group, st->f, true);
+    next[i] += group->caution * (group->watched[i] - next[i]);
+  madg_anderson_step(anderson, group->watched);
+  madg_copy_watched(slab, group, next, true);
   return MADG_OK;
 }
 
 /* Solve the slow elements against the children. *moved is how much that changes
    what the children read. */
-static madg_status answer_children(madg_stepper *st, madg_group *group,
+static madg_status answer_children(madg_iterator *iterator, madg_group *group,
                                    bool solved, double *moved) {
+  madg_slab *slab = iterator->slab;
   const madg_scheme *scheme = group->scheme;
-  MADG_TRY(madg_couple(st, group, moved));
-  st->not_finite = !isfinite(*moved);
-  if (st->not_finite)
+  MADG_TRY(madg_iterator_couple(iterator, group, moved));
+  slab->not_finite = !isfinite(*moved);
+  if (slab->not_finite)
     return MADG_RETRY;
-  if (solved && *moved <= st->coupled)
+  if (solved && *moved <= slab->setup.coupled)
     return MADG_OK;
-  madg_copy_watched(st, group, group->watched, false);
-  MADG_TRY(madg_iterate(st, group));
-  *moved = group->scheme == scheme ? watched_change(st, group) : DBL_MAX;
+  madg_copy_watched(slab, group, group->watched, false);
+  MADG_TRY(madg_iterate(iterator, group));
+  *moved = group->scheme == scheme ? watched_change(slab, group) : DBL_MAX;
   return MADG_OK;
 }
 
 /* Advance the fast region once more. Its steps were chosen against an earlier
-   guess, so they are chosen anew if they no longer serve. */
-static madg_status sweep_children(madg_stepper *st, madg_group *group,
-                                  const madg_arena_mark *rebuild_at,
-                                  double *unsettled, bool *rebuilt) {
-  if (group->children) {
-    const madg_status status = replay_children(st, group, unsettled);
-    if (status != MADG_RETRY || !rebuild_at || !st->adaptive)
+   guess, so they are chosen anew, from the mark, if they no longer serve. */
+static madg_status sweep_children(madg_stepper *stepper, const visit *v,
+                                  madg_arena_mark mark, double *unsettled,
+                                  bool *rebuilt) {
+  madg_group *group = v->group;
+  if (group->children || !v->build) {
+    const madg_status status = replay_children(stepper, group, unsettled);
+    if (status != MADG_RETRY || !v->build || !stepper->slab.setup.adaptive)
       return status;
-    madg_discard_children(st, group);
-    st->arena.top = *rebuild_at;
-    madg_rewind_fast(st, group);
+    madg_discard_children(&stepper->splitter, group);
+    stepper->slab.arena.top = mark;
+    madg_rewind_fast(stepper, group);
     *unsettled = 0;
   }
   *rebuilt = true;
-  return madg_build_children(st, group);
+  return v->build(stepper, group);
 }
 
-static madg_status settle(madg_stepper *st, madg_group *group,
-                          madg_effort *effort, double *unsettled) {
-  const madg_arena_mark mark = st->arena.top;
-  madg_mixing mixing = {0};
+static madg_status settle(madg_stepper *stepper, visit *v) {
+  madg_slab *slab = &stepper->slab;
+  const madg_setup *setup = &slab->setup;
+  madg_group *group = v->group;
+  const madg_arena_mark mark = slab->arena.top;
+  madg_anderson anderson = {0};
   const madg_group *parent =
-      effort ? NULL : st->levels[group->depth - 1]->group;
+      v->build ? NULL : slab->path[group->depth - 1]->group;
   const bool alone = parent && parent->children == group && !group->next;
-  const int most = st->adaptive ? 12 : 400;
+  const int most = setup->adaptive ? MOST_SWEEPS : MOST_FIXED_SWEEPS;
   int builds = 0;
-  double target = st->coupled;
+  double target = setup->coupled;
   double earlier[2] = {INFINITY, INFINITY};
   for (int sweep = 0; sweep < most; sweep++) {
-    const double work = st->work;
+    const double work = slab->rhs.work;
     double inner = 0;
     double moved = 0;
     bool rebuilt = false;
-    MADG_TRY(
-        sweep_children(st, group, effort ? &mark : NULL, &inner, &rebuilt));
-    if (rebuilt && ++builds > 5)
+    MADG_TRY(sweep_children(stepper, v, mark, &inner, &rebuilt));
+    if (rebuilt && ++builds > MOST_BUILDS)
       return MADG_RETRY;
     if (rebuilt)
-      mixing = (madg_mixing){0};
-    if (effort) {
-      effort->children += st->work - work;
-      effort->first_sweep += sweep ? 0 : st->work - work;
+      anderson = (madg_anderson){0};
+    if (v->effort) {
+      v->effort->children += slab->rhs.work - work;
+      v->effort->first_sweep += sweep ? 0 : slab->rhs.work - work;
     }
-    MADG_TRY(answer_children(st, group, sweep > 0 && !mixing.scale, &moved));
+    MADG_TRY(answer_children(&stepper->iterator, group,
+                             sweep > 0 && !anderson.scale, &moved));
     moved = madg_max(moved, inner);
-    if (moved <= st->coupled ||
-        (moved <= st->round_off && moved > 0.9 * earlier[1]))
+    if (moved <= setup->coupled ||
+        (moved <= madg_stall_level(&stepper->iterator) &&
+         moved > stalled_sweeps * earlier[1]))
       return MADG_OK;
     if (alone || moved <= target) {
-      *unsettled = madg_max(moved, *unsettled);
+      v->unsettled = madg_max(moved, v->unsettled);
       return MADG_OK;
     }
     if (sweep == 0 && parent)
-      target = madg_max(target, 0.01 * madg_min(moved, 1e6));
-    if (st->adaptive && moved > earlier[1] && (sweep > 4 || moved > 30))
+      target = madg_max(target, nested_share * madg_min(moved, largest_change));
+    if (setup->adaptive && moved > earlier[1] &&
+        (sweep > GRACE_SWEEPS || moved > grace_change))
       break;
-    if (st->adaptive && moved > 0.1 * earlier[1])
-      MADG_TRY(madg_strategy_strengthen(st, group));
-    if (moved < DBL_MAX &&
-        (mixing.scale || group->caution > 0 || moved > 0.1 * earlier[0]))
-      MADG_TRY(mix_watched(st, group, &mixing));
+    if (setup->adaptive && moved > slow_sweeps * earlier[1])
+      MADG_TRY(madg_strategy_strengthen(&stepper->iterator, group));
+    if (moved < DBL_MAX && (anderson.scale || group->caution > 0 ||
+                            moved > slow_sweeps * earlier[0]))
+      MADG_TRY(accelerate(slab, group, &anderson));
     else
-      mixing = (madg_mixing){0};
-
+      anderson = (madg_anderson){0};
     earlier[1] = earlier[0];
     earlier[0] = moved;
   }
   return MADG_RETRY;
 }
 
-madg_status madg_solve_group(madg_stepper *st, madg_group *group,
-                             madg_effort *effort, double *unsettled,
-                             double *worst) {
-  MADG_TRY(madg_begin(st, group));
-  if (effort && group->caution > 0)
-    memset(group->increments, 0,
-           (size_t)group->set->count * (size_t)st->width * sizeof(double));
-  else if (effort)
-    madg_predict(st, group,
-                 group->iteration != MADG_FIXED_POINT || !st->adaptive);
-  const madg_arena_mark mark = st->arena.top;
-  MADG_TRY(group->split ? settle(st, group, effort, unsettled)
-                        : madg_iterate(st, group));
-  if (!effort)
-    st->arena.top = mark;
+static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
+  madg_slab *slab = &stepper->slab;
+  madg_iterator *iterator = &stepper->iterator;
+  madg_group *group = v->group;
+  MADG_TRY(madg_begin(slab, group));
+  if (v->build && group->caution > 0)
+    madg_clear_increments(slab, group);
+  else if (v->build)
+    madg_predict(&iterator->predictor, group,
+                 group->iteration != MADG_FIXED_POINT || !slab->setup.adaptive);
+  const madg_arena_mark mark = slab->arena.top;
+  MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));
+  if (!v->build)
+    slab->arena.top = mark;
   *worst = 0;
-  if (!st->adaptive)
+  if (!slab->setup.adaptive)
     return MADG_OK;
   /* The border's errors were found before it was known to be stiff. */
   if (group->split && madg_is_implicit(group->iteration) &&
       !group->border_damped) {
     double defect = 0;
-    MADG_TRY(madg_couple(st, group, &defect));
+    MADG_TRY(madg_iterator_couple(iterator, group, &defect));
   }
-  return madg_control_judge(st, group, worst);
+  return madg_judge(iterator, group, stepper->controller.error, worst);
 }
 
-void madg_accept(madg_stepper *st, const madg_group *group, double worst) {
-  madg_finish(st, group);
-  madg_remember(st, group);
-  if (!st->adaptive)
-    return;
-  madg_control_update(st, group, madg_min(worst, 1));
-  if (group->split && st->uniform)
-    madg_control_promote(st, group);
+madg_status madg_solve_group(madg_stepper *stepper, madg_group *group,
+                             madg_builder *build, madg_effort *effort,
+                             double *worst) {
+  return solve(stepper, &(visit){group, build, effort, 0}, worst);
 }
 
-static madg_status replay(madg_stepper *st, madg_group *group,
-                          double *unsettled) {
-  /* An estimate is not so exact that passing it narrowly should cost a sweep.
-   */
-  const double slack = 2;
-  st->levels[group->depth]->group = group;
-  group->replayed = true;
-  if (group->split)
-    madg_save_fast(st, group);
-  double worst = 0;
-  MADG_TRY(madg_solve_group(st, group, NULL, unsettled, &worst));
-  if (worst > slack && *unsettled < 1)
-    return MADG_RETRY;
-  madg_accept(st, group, worst);
-  return MADG_OK;
+madg_status madg_accept(madg_stepper *stepper, const madg_group *group,
+                        double worst) {
+  const madg_setup *setup = &stepper->slab.setup;
+  madg_predictor *predictor = &stepper->iterator.predictor;
+  madg_finish(&stepper->slab, group);
+  madg_remember(predictor, group);
+  if (!setup->adaptive)
+    return MADG_OK;
+  madg_controller_update(&stepper->controller, group, madg_min(worst, 1));
+  return group->split && setup->uniform
+             ? madg_controller_promote(&stepper->controller, predictor, group)
+             : MADG_OK;
 }

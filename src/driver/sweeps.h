@@ -6,20 +6,19 @@
 #ifndef MADG_SWEEPS_H
 #define MADG_SWEEPS_H
 
-#include "../control/forecast.h"
+#include "stepper.h"
 
-/* Advance the fast region over the node, in steps of its own choice. */
-madg_status madg_build_children(madg_stepper *st, madg_group *group);
+/* Advances the fast region over a node, in steps of its own choice. */
+typedef madg_status madg_builder(madg_stepper *stepper, madg_group *group);
 
-/* Solve a node and judge it: *worst is its largest error, over that allowed.
-   With effort, the node is new and is swept until it has settled. Without, an
-   ancestor is sweeping and will come again, so nested sweeps need only keep
-   ahead of it, and *unsettled is raised to what they leave. */
-madg_status madg_solve_group(madg_stepper *st, madg_group *group,
-                             madg_effort *effort, double *unsettled,
+/* Solve a new node and judge it: *worst is its largest error, over that
+   allowed. */
+madg_status madg_solve_group(madg_stepper *stepper, madg_group *group,
+                             madg_builder *build, madg_effort *effort,
                              double *worst);
 
-/* Move the state, the predictor and the steps wanted past a solved node. */
-void madg_accept(madg_stepper *st, const madg_group *group, double worst);
+/* Move the state, the predictor and the proposed steps past a solved node. */
+madg_status madg_accept(madg_stepper *stepper, const madg_group *group,
+                        double worst);
 
 #endif

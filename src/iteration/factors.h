@@ -10,7 +10,7 @@
 #include "decoupling.h"
 #include "matrix.h"
 
-struct madg_factors {
+typedef struct {
   madg_matrix matrix;
   bool evaluated;
   double evaluated_from, evaluated_to; /* the group that it was evaluated for */
@@ -29,10 +29,14 @@ struct madg_factors {
 
   int *places; /* in the region, of the components of a group */
   int64_t places_of;
-  double residual; /* the size of the last one before solving, over the error
-                      allowed */
-  double *stages;  /* one vector over the region for each stage */
-};
+  double *sides; /* right-hand sides over the region, one for each stage */
+
+  madg_derivatives *source;
+} madg_factors;
+
+/* NULL without memory. */
+madg_factors *madg_factors_create(madg_derivatives *source);
+void madg_factors_destroy(madg_factors *factors); /* or NULL */
 
 /* Whether the Jacobian was evaluated for this group. */
 static inline bool madg_factors_fresh(const madg_factors *factors,
@@ -48,32 +52,29 @@ typedef enum {
   MADG_AT_START    /* a new Jacobian, at the start values */
 } madg_refresh;
 
-/* Make the factors at the group's depth fit it and its iteration, which may
-   change between MADG_DIAGONAL and MADG_NEWTON when the choice is automatic.
-   The group must be placed. */
-madg_status madg_factors_prepare(madg_stepper *st, madg_group *group,
-                                 madg_refresh refresh);
+/* Make the factors fit a placed group and its iteration, which may change
+   between MADG_DIAGONAL and MADG_NEWTON when the choice is automatic. Now and
+   then that also sets *radius to the spectral radius of df/dy. */
+madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
+                                 madg_refresh refresh, double *radius);
 
-/* Solve for one shift, in place on its transformed stages. */
-madg_status madg_factors_solve(madg_stepper *st, madg_factors *factors,
-                               int shift);
+/* Solve for one shift, in place on its sides. */
+madg_status madg_factors_solve(madg_factors *factors, int shift);
 
-/* Rough nanoseconds to factor once for a region and to solve once, over all
-   shifts. MADG_RETRY if its Jacobian is too large to hold. */
-madg_status madg_factors_work(madg_stepper *st, const madg_group *group,
+/* The work to factor once for a region and to solve once, over all shifts.
+   MADG_RETRY if its Jacobian is too large to hold. */
+madg_status madg_factors_work(madg_factors *factors, const madg_group *group,
                               madg_linear_cost *work);
 
 /* A step near length that saves costly factorisations. With a split it may be
- * longer, which only makes more components fast. */
-double madg_factors_favoured_step(const madg_stepper *st,
+   longer, which only makes more components fast. factors may be NULL. */
+double madg_factors_favoured_step(const madg_factors *factors,
                                   const madg_group *group, bool split,
                                   double length);
 
 /* The rate at which a row of the group damps its own errors, or 0 if unknown.
- */
-double madg_factors_decay(const madg_stepper *st, const madg_group *group,
+   factors may be NULL. */
+double madg_factors_decay(const madg_factors *factors, const madg_group *group,
                           int row);
-
-void madg_factors_destroy(madg_stepper *st, madg_factors *factors);
 
 #endif

@@ -1,6 +1,7 @@
 #include "matrix.h"
 
 #include "../base/subnormals.h"
+#include "tuning.h"
 
 #include <limits.h>
 #include <math.h>
@@ -22,11 +23,13 @@ static int head(cursor c) {
 }
 
 /* Merge a row of both patterns and the diagonal, keeping what is in the region.
-   place holds one more than each member's place, and otherwise 0. */
-static ptrdiff_t merge_row(const madg_stepper *st, int row, const int *place,
+ */
+static ptrdiff_t merge_row(const madg_derivatives *source, int row,
                            int *column) {
-  cursor c[3] = {row_of(st->jacobian_pattern, row),
-                 row_of(st->system->mass_pattern, row),
+  const madg_slab *slab = source->slab;
+  const int *place = source->places;
+  cursor c[3] = {row_of(source->pattern, row),
+                 row_of(slab->rhs.system->mass_pattern, row),
                  {&row, &row + 1}};
   ptrdiff_t count = 0;
   for (;;) {
@@ -43,61 +46,74 @@ static ptrdiff_t merge_row(const madg_stepper *st, int row, const int *place,
   }
 }
 
-static madg_status find_pattern(madg_stepper *st, double t) {
-  madg_system *system = st->system;
-  if (st->jacobian_pattern)
+static madg_status find_pattern(madg_derivatives *source, double t) {
+  madg_slab *slab = source->slab;
+  madg_system *system = slab->rhs.system;
+  if (source->pattern)
     return MADG_OK;
-  const unsigned int mode = madg_swap_mode(st->mode);
-  const madg_status status = system->methods->jacobian_pattern(
-      system, t, st->u, &st->jacobian_pattern);
+  const unsigned int mode = madg_swap_mode(slab->rhs.host_mode);
+  const madg_status status =
+      system->methods->jacobian_pattern(system, t, slab->u, &source->pattern);
   madg_swap_mode(mode);
   MADG_TRY(status);
-  if (!st->jacobian_pattern)
+  if (!source->pattern)
     return MADG_RETRY;
-  MADG_RESERVE(st->memory, double, st->jacobian,
-               st->jacobian_pattern->start[st->n]);
-  MADG_RESERVE(st->memory, int, st->places, st->n);
-  return st->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+  MADG_RESERVE(slab->memory, double, source->jacobian,
+               source->pattern->start[slab->setup.n]);
+  MADG_RESERVE(slab->memory, int, source->places, slab->setup.n);
+  MADG_RESERVE(slab->memory, double, source->point, slab->setup.n);
+  if (!slab->memory->exhausted)
+    memcpy(source->point, slab->u, (size_t)slab->setup.n * sizeof *slab->u);
+  return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
-madg_status madg_matrix_shape(madg_stepper *st, const madg_region *region,
-                              double t, madg_matrix *matrix) {
-  madg_matrix_release(st, matrix);
-  MADG_TRY(find_pattern(st, t));
-  const madg_set set = region->set;
-  const madg_pattern *mass = st->system->mass_pattern;
-  const ptrdiff_t *whole = st->jacobian_pattern->start;
-  ptrdiff_t most = set.count + (mass ? mass->start[st->n] : 0);
+void madg_derivatives_close(madg_derivatives *source) {
+  madg_memory *memory = source->slab->memory;
+  madg_mass_close(&source->mass);
+  madg_release(memory, source->jacobian);
+  madg_release(memory, source->point);
+  madg_release(memory, source->places);
+}
+
+madg_status madg_matrix_shape(madg_derivatives *source,
+                              const madg_region *region, double t,
+                              madg_matrix *matrix) {
+  madg_slab *slab = source->slab;
+  madg_matrix_release(matrix, slab->memory);
+  MADG_TRY(find_pattern(source, t));
+  const madg_row_list set = region->set;
+  const madg_pattern *mass = slab->rhs.system->mass_pattern;
+  const ptrdiff_t *whole = source->pattern->start;
+  ptrdiff_t most = set.count + (mass ? mass->start[slab->setup.n] : 0);
   for (int j = 0; j < set.count; j++)
     most += whole[set.rows[j] + 1] - whole[set.rows[j]];
-  ptrdiff_t *start = MADG_NEW(st->memory, ptrdiff_t, set.count + 1);
-  int *column = MADG_NEW(st->memory, int, most);
+  ptrdiff_t *start = MADG_NEW(slab->memory, ptrdiff_t, set.count + 1);
+  int *column = MADG_NEW(slab->memory, int, most);
   matrix->pattern = (madg_pattern){set.count, start, column};
-  if (st->memory->exhausted)
+  if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
   for (int j = 0; j < set.count; j++)
-    st->places[set.rows[j]] = j + 1;
+    source->places[set.rows[j]] = j + 1;
   for (int j = 0; j < set.count; j++)
-    start[j + 1] =
-        start[j] + merge_row(st, set.rows[j], st->places, column + start[j]);
+    start[j + 1] = start[j] + merge_row(source, set.rows[j], column + start[j]);
   for (int j = 0; j < set.count; j++)
-    st->places[set.rows[j]] = 0;
-  matrix->jacobian = MADG_NEW(st->memory, double, start[set.count]);
-  matrix->diagonal = MADG_NEW(st->memory, double, set.count);
+    source->places[set.rows[j]] = 0;
+  matrix->jacobian = MADG_NEW(slab->memory, double, start[set.count]);
+  matrix->diagonal = MADG_NEW(slab->memory, double, set.count);
   if (mass)
-    matrix->mass = MADG_NEW(st->memory, double, start[set.count]);
-  if (st->memory->exhausted)
+    matrix->mass = MADG_NEW(slab->memory, double, start[set.count]);
+  if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
   matrix->of = region->serial;
-  st->work += 5.0 * (double)most;
+  slab->rhs.work += shaping_work * (double)most;
   return MADG_OK;
 }
 
-void madg_matrix_release(madg_stepper *st, madg_matrix *matrix) {
-  madg_pattern_release(&matrix->pattern, st->memory);
-  madg_release(st->memory, matrix->jacobian);
-  madg_release(st->memory, matrix->mass);
-  madg_release(st->memory, matrix->diagonal);
+void madg_matrix_release(madg_matrix *matrix, madg_memory *memory) {
+  madg_pattern_release(&matrix->pattern, memory);
+  madg_release(memory, matrix->jacobian);
+  madg_release(memory, matrix->mass);
+  madg_release(memory, matrix->diagonal);
   *matrix = (madg_matrix){0};
 }
 
@@ -118,47 +134,52 @@ static void restrict_values(const madg_pattern *whole, const double *values,
   }
 }
 
-/* Make st->mass hold M at t and st->point. */
-static madg_status find_mass(madg_stepper *st, double t) {
-  madg_system *system = st->system;
-  if (st->mass && !system->mass_varies)
-    return MADG_OK;
-  const ptrdiff_t entries = system->mass_pattern->start[st->n];
-  MADG_RESERVE(st->memory, double, st->mass, entries);
-  MADG_RESERVE(st->memory, double, st->slopes, st->n);
-  if (st->memory->exhausted)
-    return MADG_NO_MEMORY;
-  st->work += system->point_cost + (double)entries;
-  const unsigned int mode = madg_swap_mode(st->mode);
-  const madg_status status =
-      system->methods->mass(system, t, st->point, st->mass);
-  madg_swap_mode(mode);
-  return status;
-}
-
-double madg_matrix_work(const madg_stepper *st, const madg_matrix *matrix) {
-  const madg_system *system = st->system;
+double madg_matrix_work(const madg_system *system, const madg_matrix *matrix) {
   const double n = matrix->pattern.n;
   const double entries = (double)matrix->pattern.start[matrix->pattern.n];
   /* Differences take about one call for each entry of a row. */
-  const double calls = system->native ? 4 : 2 + entries / n;
-  return 3 * entries + calls * (system->point_cost + n * system->row_cost);
+  const double calls = system->native ? native_jacobian_calls : 2 + entries / n;
+  return entry_work * entries +
+         calls * (system->point_cost + n * system->row_cost);
 }
 
-madg_status madg_matrix_evaluate(madg_stepper *st, const madg_region *region,
-                                 double t, madg_matrix *matrix) {
-  madg_system *system = st->system;
+/* Set source->point, and return its time. */
+static double set_point(madg_derivatives *source, const madg_group *group,
+                        bool at_start) {
+  const madg_slab *slab = source->slab;
+  const madg_region *region = group->region;
+  const int lane = group->scheme->stages / 2;
+  const double tau = at_start ? 0 : group->scheme->node[lane];
+  for (int j = 0; j < region->input_count; j++)
+    source->point[region->inputs[j].row] = madg_lanes(
+        slab, slab->rhs.y, region->inputs[j].row)[at_start ? 0 : lane];
+  for (int j = 0; j < region->set.count; j++)
+    source->point[region->set.rows[j]] = slab->u[region->set.rows[j]];
+  for (int j = 0; !at_start && j < group->set->count; j++)
+    source->point[group->set->rows[j]] +=
+        madg_lanes(slab, group->increments, j)[lane];
+  return tau == 1 ? group->t1 : group->t0 + tau * (group->t1 - group->t0);
+}
+
+madg_status madg_matrix_evaluate(madg_derivatives *source,
+                                 const madg_group *group, bool at_start,
+                                 madg_matrix *matrix) {
+  madg_slab *slab = source->slab;
+  const madg_region *region = group->region;
+  const double t = set_point(source, group, at_start);
+  madg_system *system = slab->rhs.system;
   const madg_pattern *pattern = &matrix->pattern;
-  const madg_points at = {1, 1, &t, st->point};
-  const unsigned int mode = system->native ? 0 : madg_swap_mode(st->mode);
+  const madg_points at = {1, 1, &t, source->point};
+  const unsigned int mode =
+      system->native ? 0 : madg_swap_mode(slab->rhs.host_mode);
   const madg_status status = system->methods->jacobian(
-      system, region->set.selection, &at, st->jacobian);
+      system, region->set.selection, &at, source->jacobian);
   if (!system->native)
     madg_swap_mode(mode);
   MADG_TRY(status);
-  st->statistics->jacobians++;
-  st->work += madg_matrix_work(st, matrix);
-  restrict_values(st->jacobian_pattern, st->jacobian, region->set.rows, pattern,
+  slab->rhs.statistics->jacobians++;
+  slab->rhs.work += madg_matrix_work(system, matrix);
+  restrict_values(source->pattern, source->jacobian, region->set.rows, pattern,
                   matrix->jacobian);
   for (int j = 0; j < pattern->n; j++) {
     ptrdiff_t e = pattern->start[j];
@@ -167,26 +188,25 @@ madg_status madg_matrix_evaluate(madg_stepper *st, const madg_region *region,
     matrix->diagonal[j] = matrix->jacobian[e];
   }
   if (matrix->mass) {
-    MADG_TRY(find_mass(st, t));
-    restrict_values(system->mass_pattern, st->mass, region->set.rows, pattern,
-                    matrix->mass);
+    MADG_TRY(madg_mass_evaluate(&source->mass, t, source->point));
+    restrict_values(system->mass_pattern, source->mass.values, region->set.rows,
+                    pattern, matrix->mass);
   }
   return MADG_OK;
 }
 
 /* Power iteration. The last two products are averaged geometrically, because
    positions and velocities grow in turns. */
-double madg_matrix_radius(const madg_matrix *matrix, const int *places,
-                          int count, double *scratch) {
-  enum { PRODUCTS = 4 };
+static double power_iteration(const madg_matrix *matrix, const int *places,
+                              int count, double *vectors) {
   const madg_pattern *pattern = &matrix->pattern;
-  memset(scratch, 0, 2 * (size_t)pattern->n * sizeof *scratch);
-  double *x = scratch;
-  double *product = scratch + pattern->n;
+  memset(vectors, 0, 2 * (size_t)pattern->n * sizeof *vectors);
+  double *x = vectors;
+  double *product = vectors + pattern->n;
   for (int j = 0; j < count; j++)
     x[places[j]] = 1;
   double growth[2] = {1, 1};
-  for (int round = 0; round < PRODUCTS; round++) {
+  for (int round = 0; round < RADIUS_PRODUCTS; round++) {
     const double scale = 1 / growth[(round + 1) % 2];
     double largest = 0;
     for (int j = 0; j < count; j++) {
@@ -207,6 +227,17 @@ double madg_matrix_radius(const madg_matrix *matrix, const int *places,
   return sqrt(growth[0]) * sqrt(growth[1]);
 }
 
+madg_status madg_matrix_radius(const madg_matrix *matrix, const int *places,
+                               int count, madg_arena *arena, double *radius) {
+  const madg_arena_mark mark = arena->top;
+  double *vectors = MADG_TAKE(arena, double, 2 * (ptrdiff_t)matrix->pattern.n);
+  if (!vectors)
+    return MADG_NO_MEMORY;
+  *radius = power_iteration(matrix, places, count, vectors);
+  arena->top = mark;
+  return MADG_OK;
+}
+
 double madg_matrix_coupling(const madg_matrix *matrix, double shift) {
   const madg_pattern *pattern = &matrix->pattern;
   double largest = 0;
@@ -217,37 +248,4 @@ double madg_matrix_coupling(const madg_matrix *matrix, double shift) {
     largest = madg_max(sum / fabs(shift - matrix->diagonal[j]), largest);
   }
   return largest;
-}
-
-void madg_subtract_product(const madg_pattern *pattern, const double *values,
-                           double factor, const double *x, double *result,
-                           ptrdiff_t stride) {
-  for (int i = 0; i < pattern->n; i++) {
-    double sum = 0;
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
-      sum += values[e] * x[pattern->column[e]];
-    result[i * stride] -= factor * sum;
-  }
-}
-
-madg_status madg_subtract_inertia(madg_stepper *st, const madg_group *group,
-                                  double tau, double *result,
-                                  ptrdiff_t stride) {
-  const double h = group->t1 - group->t0;
-  double value[MADG_MAX_WIDTH];
-  double slope[MADG_MAX_WIDTH];
-  madg_scheme_basis(group->scheme, tau, value, slope);
-  for (int i = 0; i < st->n; i++) {
-    const double *z = madg_lanes(st, group->increments, i);
-    st->point[i] = group->start[i];
-    st->slopes[i] = 0;
-    for (int m = 0; m < group->scheme->stages; m++) {
-      st->point[i] += value[m] * z[m];
-      st->slopes[i] += slope[m] * z[m];
-    }
-  }
-  MADG_TRY(find_mass(st, tau == 1 ? group->t1 : group->t0 + tau * h));
-  madg_subtract_product(st->system->mass_pattern, st->mass, 1 / h, st->slopes,
-                        result, stride);
-  return MADG_OK;
 }

@@ -1,210 +1,331 @@
 /* Fixed-point iteration is cheapest but limits the step. The automatic choice
    keeps an account of the work that the other iteration would have saved, and
-   changes over when that exceeds the price of trying. Work is counted and never
-   timed, so results repeat exactly. */
+   changes over when that exceeds the price of trying. */
 #include "strategy.h"
 
-#include "../control/rough.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
-#include "factors.h"
 #include "fixed_point.h"
 #include "newton.h"
+#include "tuning.h"
 
 #include <math.h>
 
-/* Sweeps per unit of time are fewest at the rate 1/e; the overhead of a step
-   moves the best rate a little higher. */
-static const double best_rate = 0.45;
-
-static bool automatic(const madg_stepper *st) {
-  return st->settings->iteration == MADG_AUTO_ITERATION &&
-         !st->system->mass_pattern;
+void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
+  const madg_strategy first = {
+      .limit = INFINITY, .wall = INFINITY, .hysteresis = 1};
+  iterator->slab = slab;
+  iterator->derivatives = (madg_derivatives){.slab = slab, .mass.slab = slab};
+  iterator->noise_checked = iterator->noisy = false;
+  for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
+    iterator->levels[depth].leaf = iterator->levels[depth].parent = first;
+    iterator->levels[depth].factors = NULL;
+  }
+  madg_predictor_open(&iterator->predictor, slab);
 }
 
-static madg_iteration iteration_of(const madg_stepper *st,
+void madg_iterator_revise(madg_iterator *iterator) {
+  for (int depth = 0; depth < iterator->slab->depths; depth++) {
+    madg_factors_destroy(iterator->levels[depth].factors);
+    iterator->levels[depth].factors = NULL;
+  }
+  iterator->derivatives.pattern = NULL;
+}
+
+void madg_iterator_close(madg_iterator *iterator) {
+  madg_iterator_revise(iterator);
+  madg_derivatives_close(&iterator->derivatives);
+  madg_predictor_close(&iterator->predictor, iterator->slab->memory);
+}
+
+void madg_iterator_restart(madg_iterator *iterator, const madg_region *region) {
+  madg_predictor_forget(&iterator->predictor, &region->set);
+  for (int depth = region->depth; depth < iterator->slab->depths; depth++)
+    if (iterator->levels[depth].factors)
+      iterator->levels[depth].factors->evaluated = false;
+}
+
+double madg_stall_level(const madg_iterator *iterator) {
+  const madg_setup *setup = &iterator->slab->setup;
+  return iterator->noisy && setup->adaptive ? noisy_stall : setup->round_off;
+}
+
+static madg_strategy *strategy_at(madg_iterator *iterator, int depth,
+                                  bool split) {
+  return split ? &iterator->levels[depth].parent
+               : &iterator->levels[depth].leaf;
+}
+
+static madg_strategy *strategy_of(madg_iterator *iterator,
+                                  const madg_group *group) {
+  return strategy_at(iterator, group->depth, group->split != NULL);
+}
+
+/* NULL without memory. */
+static madg_factors *factors_of(madg_iterator *iterator,
+                                const madg_group *group) {
+  madg_factors **factors = &iterator->levels[group->depth].factors;
+  if (!*factors)
+    *factors = madg_factors_create(&iterator->derivatives);
+  return *factors;
+}
+
+static bool automatic(const madg_slab *slab) {
+  return slab->setup.settings->iteration == MADG_AUTO_ITERATION &&
+         !slab->rhs.system->mass_pattern;
+}
+
+static madg_iteration iteration_of(const madg_slab *slab,
                                    const madg_strategy *strategy) {
-  if (automatic(st))
+  if (automatic(slab))
     return strategy->implicit ? MADG_NEWTON : MADG_FIXED_POINT;
-  return st->system->mass_pattern ? MADG_NEWTON : st->settings->iteration;
+  return slab->rhs.system->mass_pattern ? MADG_NEWTON
+                                        : slab->setup.settings->iteration;
 }
 
-/* Typical steps: ten sweeps of fixed-point iteration at its best rate, or three
-   Newton iterations, two more evaluations and half a factorisation. */
-static double explicit_work(const madg_stepper *st, const madg_group *group) {
-  return 10 * madg_evaluation_work(st, group->region->set.count, st->width);
+static double explicit_work(const madg_slab *slab, const madg_group *group) {
+  return explicit_sweeps * madg_evaluation_work(&slab->rhs,
+                                                group->region->set.count,
+                                                slab->setup.width);
 }
 
-static madg_status implicit_work(madg_stepper *st, const madg_group *group,
-                                 double *work) {
+/* MADG_RETRY if the Jacobian is too large to hold. */
+static madg_status implicit_work(madg_iterator *iterator,
+                                 const madg_group *group, double *work) {
+  madg_factors *factors = factors_of(iterator, group);
+  if (!factors)
+    return MADG_NO_MEMORY;
   madg_linear_cost cost;
-  MADG_TRY(madg_factors_work(st, group, &cost));
-  *work = 0.5 * cost.factor + 3.5 * cost.solve + 0.5 * explicit_work(st, group);
+  MADG_TRY(madg_factors_work(factors, group, &cost));
+  *work = implicit_factorings * cost.factor + implicit_solves * cost.solve +
+          implicit_share * explicit_work(iterator->slab, group);
   return MADG_OK;
 }
 
-/* Without Newton's method a step is taken that is shorter than the one wanted.
- */
-static madg_status consider_newton(madg_stepper *st, const madg_group *group,
-                                   madg_strategy *strategy, double wanted,
+/* Without Newton's method a step is taken that is shorter than proposed. */
+static madg_status consider_newton(madg_iterator *iterator,
+                                   const madg_group *group,
+                                   madg_strategy *strategy, double proposed,
                                    double taken) {
-  const double gain = wanted / taken;
-  const double step_work = explicit_work(st, group);
-  strategy->regret =
-      madg_max(strategy->regret + step_work * (1 - 1.5 / gain), 0);
-  /* Once a few steps have agreed, a sixth of what is still to be saved counts.
-   */
+  const double t_end = iterator->slab->setup.t_end;
+  const double gain = proposed / taken;
+  const double step_work = explicit_work(iterator->slab, group);
+  const double saved = step_work * (1 - presumed_price / gain);
+  strategy->saving = madg_max(strategy->saving + saved, 0);
   const double steps_left =
-      isfinite(st->t_end) ? fabs(st->t_end - group->t0) / taken : 0;
-  const double prospect = strategy->regret > 3 * step_work
-                              ? step_work * (1 - 1.5 / gain) * steps_left / 6
+      isfinite(t_end) ? fabs(t_end - group->t0) / taken : 0;
+  const double prospect = strategy->saving > agreeing_steps * step_work
+                              ? saved * steps_left / prospect_parts
                               : 0;
-  const double saving = madg_max(madg_max(strategy->regret, prospect),
-                                 step_work * (gain / 2 - 1)) /
-                        strategy->patience;
+  const double saving = madg_max(madg_max(strategy->saving, prospect),
+                                 step_work * (gain / entering_price - 1)) /
+                        strategy->hysteresis;
   /* Even asking for the price has one: the pattern must be found. */
-  if (!(saving > step_work) || st->noisy)
+  if (!(saving > step_work) || iterator->noisy)
     return MADG_OK;
   double price = 0;
-  const madg_status status = implicit_work(st, group, &price);
+  const madg_status status = implicit_work(iterator, group, &price);
   if (status == MADG_RETRY) {
-    strategy->patience = INFINITY;
+    strategy->hysteresis = INFINITY;
     return MADG_OK;
   }
-  if (status == MADG_OK && saving > 2 * price) {
+  if (status == MADG_OK && saving > entering_price * price) {
     strategy->implicit = true;
-    strategy->regret = 0;
+    strategy->saving = 0;
     strategy->radius = INFINITY; /* until a Jacobian tells */
   }
   return status;
 }
 
-madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
-                                bool split, double *length) {
-  madg_strategy *strategy = &st->levels[group->depth]->strategies[split];
-  if (automatic(st) && !strategy->implicit && *length > strategy->limit)
-    MADG_TRY(consider_newton(st, group, strategy, *length, strategy->limit));
-  *length = iteration_of(st, strategy) == MADG_NEWTON
-                ? madg_factors_favoured_step(st, group, split, *length)
-                : madg_min(*length, strategy->limit);
+madg_status madg_strategy_limit(madg_iterator *iterator,
+                                const madg_group *group, bool split,
+                                double *length) {
+  const madg_slab *slab = iterator->slab;
+  madg_strategy *strategy = strategy_at(iterator, group->depth, split);
+  if (automatic(slab) && !strategy->implicit && *length > strategy->limit)
+    MADG_TRY(
+        consider_newton(iterator, group, strategy, *length, strategy->limit));
+  *length =
+      iteration_of(slab, strategy) == MADG_NEWTON
+          ? madg_factors_favoured_step(iterator->levels[group->depth].factors,
+                                       group, split, *length)
+          : madg_min(*length, strategy->limit);
   return MADG_OK;
 }
 
-madg_status madg_strategy_forgo(madg_stepper *st, const madg_group *group,
-                                double wanted, double taken) {
-  return automatic(st) ? consider_newton(
-                             st, group,
-                             &st->levels[group->depth]->strategies[MADG_PARENT],
-                             wanted, taken)
-                       : MADG_OK;
+madg_status madg_strategy_forgo(madg_iterator *iterator,
+                                const madg_group *group, double proposed,
+                                double taken) {
+  if (!automatic(iterator->slab))
+    return MADG_OK;
+  return consider_newton(iterator, group,
+                         strategy_at(iterator, group->depth, true), proposed,
+                         taken);
 }
 
-/* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that
-   should decay at the rate r, so stiff modes ring. dG damps them, but also
-   drains the energy of oscillations and has one order less. */
-madg_status madg_strategy_choose(madg_stepper *st, madg_group *group) {
-  madg_strategy *strategy = madg_strategy_of(st, group);
+void madg_strategy_weaken(madg_iterator *iterator, int depth) {
+  madg_strategy *strategy = strategy_at(iterator, depth, true);
+  strategy->implicit = false;
+  strategy->hysteresis *= hysteresis_growth;
+}
+
+madg_status madg_strategy_strengthen(madg_iterator *iterator,
+                                     madg_group *group) {
+  if (!automatic(iterator->slab) || madg_is_implicit(group->iteration))
+    return MADG_OK;
+  double price = 0;
+  const madg_status status = implicit_work(iterator, group, &price);
+  if (status != MADG_OK)
+    return status == MADG_RETRY ? MADG_OK : status;
+  strategy_of(iterator, group)->implicit = true;
+  group->iteration = MADG_NEWTON;
+  return MADG_OK;
+}
+
+/* Stiff modes ring under cG. dG damps them, but also drains the energy of
+   oscillations and has one order less. */
+madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
+  madg_slab *slab = iterator->slab;
+  madg_strategy *strategy = strategy_of(iterator, group);
   const int row = group->set->rows[0];
-  group->iteration = iteration_of(st, strategy);
-  group->scheme = madg_scheme_for(st, row, false);
+  group->iteration = iteration_of(slab, strategy);
+  group->scheme = madg_scheme_for(slab, row, false);
   if (!group->scheme)
     return MADG_NO_MEMORY;
   if (group->iteration == MADG_FIXED_POINT ||
       group->iteration == MADG_STABILIZED)
     return MADG_OK;
   const int s = group->scheme->stages;
-  strategy->ringing = !automatic(st) || !st->adaptive ||
-                      madg_length(group) * strategy->radius >
-                          (strategy->ringing ? 0.3 : 0.6) * s * (s + 1);
-  group->scheme = madg_scheme_for(st, row, strategy->ringing);
+  strategy->ringing =
+      !automatic(slab) || !slab->setup.adaptive ||
+      madg_length(group) * strategy->radius >
+          (strategy->ringing ? ringing_end : ringing_start) * s * (s + 1);
+  group->scheme = madg_scheme_for(slab, row, strategy->ringing);
   return group->scheme ? MADG_OK : MADG_NO_MEMORY;
+}
+
+madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
+                                 double *defect) {
+  madg_slab *slab = iterator->slab;
+  const madg_row_list *border = &group->split->border;
+  const madg_arena_mark mark = slab->arena.top;
+  double *decay = MADG_TAKE(&slab->arena, double, border->count);
+  if (slab->memory->exhausted)
+    return MADG_NO_MEMORY;
+  for (int b = 0; b < border->count; b++)
+    decay[b] = madg_factors_decay(iterator->levels[group->depth].factors, group,
+                                  border->rows[b]);
+  const madg_status status = madg_couple(slab, group, decay, defect);
+  slab->arena.top = mark;
+  return status;
 }
 
 static void learn_limit(madg_strategy *strategy, double length, double rate,
                         bool converged) {
   if (!converged)
-    strategy->limit = length * madg_min(best_rate / rate, 0.5);
-  else if (rate > best_rate / 3)
+    strategy->limit = length * madg_min(best_rate / rate, failed_limit);
+  else if (rate > best_rate / limit_growth)
     strategy->limit = length * best_rate / rate;
   else
-    strategy->limit = madg_max(strategy->limit, (rate > 0 ? 3 : 1.5) * length);
-  /* The rate looks good for as long as the stiffest modes are absent. */
-  strategy->wall = converged
-                       ? (rate < best_rate / 4 ? 1.06 : 1.008) * strategy->wall
-                       : 0.55 * length;
+    strategy->limit =
+        madg_max(strategy->limit,
+                 (rate > 0 ? limit_growth : blind_limit_growth) * length);
+  strategy->wall =
+      converged
+          ? (rate < best_rate / 4 ? wall_retreat : wall_drift) * strategy->wall
+          : wall_share * length;
   strategy->limit = madg_min(strategy->limit, strategy->wall);
 }
 
-static madg_status iterate_once(madg_stepper *st, madg_group *group) {
-  double rate = 0;
-  const madg_status status =
-      madg_is_implicit(group->iteration) ? madg_newton(st, group, &rate)
-      : group->iteration == MADG_DAMPED  ? madg_damped(st, group, &rate)
-                                         : madg_fixed_point(st, group, &rate);
+static madg_status run(madg_iterator *iterator, madg_group *group,
+                       madg_convergence *seen) {
+  if (group->iteration == MADG_DAMPED)
+    return madg_damped(iterator->slab, group, seen);
+  if (!madg_is_implicit(group->iteration))
+    return madg_fixed_point(iterator->slab, group, seen);
+  madg_factors *factors = factors_of(iterator, group);
+  return factors ? madg_newton(factors, &iterator->predictor, group, seen)
+                 : MADG_NO_MEMORY;
+}
+
+static madg_status iterate_once(madg_iterator *iterator, madg_group *group) {
+  const madg_slab *slab = iterator->slab;
+  madg_strategy *strategy = strategy_of(iterator, group);
+  madg_convergence seen = {madg_stall_level(iterator), 0, strategy->radius};
+  const madg_status status = run(iterator, group, &seen);
+  strategy->radius = seen.radius;
   const bool limited = !madg_is_implicit(group->iteration) ||
-                       st->settings->iteration == MADG_DIAGONAL;
+                       slab->setup.settings->iteration == MADG_DIAGONAL;
   /* Leaving the domain of f says nothing about stiffness. */
-  if (limited && (status == MADG_OK ||
-                  (status == MADG_RETRY && (!st->not_finite || rate > 1))))
-    learn_limit(madg_strategy_of(st, group), madg_length(group), rate,
-                status == MADG_OK);
+  if (limited && (status == MADG_OK || (status == MADG_RETRY &&
+                                        (!slab->not_finite || seen.rate > 1))))
+    learn_limit(strategy, madg_length(group), seen.rate, status == MADG_OK);
   return status;
 }
 
-madg_status madg_strategy_strengthen(madg_stepper *st, madg_group *group) {
-  if (!automatic(st) || madg_is_implicit(group->iteration))
+/* After an iteration has failed, see once whether f even repeats its values. If
+   not, differences of it are no Jacobian, and iteration can only stall. */
+static madg_status check_noise(madg_iterator *iterator,
+                               const madg_group *group) {
+  madg_slab *slab = iterator->slab;
+  if (slab->rhs.system->native || iterator->noise_checked || group->split)
     return MADG_OK;
-  madg_linear_cost cost;
-  const madg_status status = madg_factors_work(st, group, &cost);
-  if (status != MADG_OK)
-    return status == MADG_RETRY ? MADG_OK : status;
-  madg_strategy_of(st, group)->implicit = true;
-  group->iteration = MADG_NEWTON;
+  iterator->noise_checked = true;
+  MADG_TRY(madg_evaluate_at(slab, group, 0));
+  for (int j = 0; j < group->set->count; j++) {
+    const double rate = group->start_rate[j];
+    iterator->noisy |=
+        fabs(*madg_lanes(slab, slab->rhs.f, group->set->rows[j]) - rate) >
+        repeatable_share *
+            (fabs(rate) + group->allowed[j] / madg_length(group));
+  }
   return MADG_OK;
 }
 
-madg_status madg_iterate(madg_stepper *st, madg_group *group) {
-  const madg_status status = iterate_once(st, group);
-  if (status != MADG_RETRY || !automatic(st) ||
+madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
+  const madg_status status = iterate_once(iterator, group);
+  if (status != MADG_RETRY || !automatic(iterator->slab) ||
       madg_is_implicit(group->iteration))
     return status;
-  madg_strategy *strategy = madg_strategy_of(st, group);
-  MADG_TRY(madg_rough_check_noise(st, group));
-  if (!st->adaptive)
-    MADG_TRY(madg_strategy_strengthen(st, group));
+  madg_strategy *strategy = strategy_of(iterator, group);
+  MADG_TRY(check_noise(iterator, group));
+  if (!iterator->slab->setup.adaptive)
+    MADG_TRY(madg_strategy_strengthen(iterator, group));
   else if (madg_length(group) > strategy->limit)
-    MADG_TRY(consider_newton(st, group, strategy, madg_length(group),
+    MADG_TRY(consider_newton(iterator, group, strategy, madg_length(group),
                              strategy->limit));
   if (!strategy->implicit)
     return MADG_RETRY;
-  MADG_TRY(madg_strategy_choose(st, group));
-  madg_predict(st, group, true);
+  MADG_TRY(madg_strategy_choose(iterator, group));
+  madg_predict(&iterator->predictor, group, true);
   if (group->split) {
     double defect = 0;
-    MADG_TRY(madg_couple(st, group, &defect));
+    MADG_TRY(madg_iterator_couple(iterator, group, &defect));
   }
-  return iterate_once(st, group);
+  return iterate_once(iterator, group);
 }
 
-madg_status madg_strategy_review(madg_stepper *st, const madg_group *group,
-                                 double work) {
-  madg_strategy *strategy = madg_strategy_of(st, group);
-  if (!automatic(st) || !st->adaptive || !madg_is_implicit(group->iteration))
+madg_status madg_strategy_review(madg_iterator *iterator,
+                                 const madg_group *group, double work) {
+  const madg_slab *slab = iterator->slab;
+  madg_strategy *strategy = strategy_of(iterator, group);
+  if (!automatic(slab) || !slab->setup.adaptive ||
+      !madg_is_implicit(group->iteration))
     return MADG_OK;
   const double limit = best_rate / (strategy->radius * group->scheme->radius);
   const double steps = madg_length(group) / limit;
-  const bool stiff = steps > 0.5;
+  const bool stiff = steps > stiff_share;
   double price = 0;
-  MADG_TRY(implicit_work(st, group, &price));
-  const double saving =
-      stiff ? work - madg_max(steps, 1) * explicit_work(st, group) : price;
-  strategy->regret = madg_max(strategy->regret + saving, 0);
-  if (strategy->regret > 6 * price) {
+  MADG_TRY(implicit_work(iterator, group, &price));
+  const double saved =
+      stiff ? work - madg_max(steps, 1) * explicit_work(slab, group) : price;
+  strategy->saving = madg_max(strategy->saving + saved, 0);
+  if (strategy->saving > leaving_price * price) {
     strategy->implicit = false;
-    strategy->regret = 0;
+    strategy->saving = 0;
     strategy->limit = limit;
     strategy->wall = 2 * limit;
-    strategy->patience = stiff ? 3 * strategy->patience : 1;
+    strategy->hysteresis = stiff ? hysteresis_growth * strategy->hysteresis : 1;
   }
   return MADG_OK;
 }

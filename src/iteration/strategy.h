@@ -1,31 +1,79 @@
-/* Chooses how the equations of each group are solved. */
+/* The iterator: it chooses how the equations of each group are solved, and
+   holds what the iterations keep between groups. */
 #ifndef MADG_STRATEGY_H
 #define MADG_STRATEGY_H
 
-#include "../slab/stepper.h"
+#include "factors.h"
+#include "predictor.h"
+
+/* How the leaves, or the nodes with children, at one depth are being solved. */
+typedef struct {
+  bool implicit;
+  bool ringing;      /* cG would, at the last step */
+  double limit;      /* the longest step on which iteration converges well */
+  double wall;       /* and a bound on that, from the last failure */
+  double radius;     /* the spectral radius of df/dy, as last estimated */
+  double saving;     /* the work that the other choice would have saved */
+  double hysteresis; /* how many times that must repay going implicit */
+} madg_strategy;
+
+typedef struct {
+  madg_slab *slab;
+  madg_predictor predictor;
+  madg_derivatives derivatives;
+  struct {
+    madg_strategy leaf, parent;
+    madg_factors *factors; /* once needed */
+  } levels[MADG_MAX_DEPTH];
+  bool noise_checked, noisy; /* f gives different values at one point */
+} madg_iterator;
+
+/* A failure shows in memory->exhausted. */
+void madg_iterator_open(madg_iterator *iterator, madg_slab *slab);
+void madg_iterator_close(madg_iterator *iterator);
+
+/* Drop the factors, after the system has raised its revision. */
+void madg_iterator_revise(madg_iterator *iterator);
+
+/* Drop what was learnt from f, when some of its rows have switched. */
+void madg_iterator_restart(madg_iterator *iterator, const madg_region *region);
+
+/* The size of a change, over the error allowed, below which it may not fall. */
+double madg_stall_level(const madg_iterator *iterator);
 
 /* Shorten *length, which accuracy allows for a group that is being planned, to
    what its iteration can take, unless a stronger iteration now pays. */
-madg_status madg_strategy_limit(madg_stepper *st, const madg_group *group,
-                                bool split, double *length);
+madg_status madg_strategy_limit(madg_iterator *iterator,
+                                const madg_group *group, bool split,
+                                double *length);
 
 /* Note that a leaf is taken because the limit on a split left it no gain. */
-madg_status madg_strategy_forgo(madg_stepper *st, const madg_group *group,
-                                double wanted, double taken);
+madg_status madg_strategy_forgo(madg_iterator *iterator,
+                                const madg_group *group, double proposed,
+                                double taken);
+
+/* Go back to fixed-point iteration for the splits at a depth, which do not pay
+   with Newton's method. */
+void madg_strategy_weaken(madg_iterator *iterator, int depth);
+
+/* Move a group whose sweeps converge slowly to Newton's method, if allowed. */
+madg_status madg_strategy_strengthen(madg_iterator *iterator,
+                                     madg_group *group);
 
 /* Set the iteration and the scheme of a planned group. */
-madg_status madg_strategy_choose(madg_stepper *st, madg_group *group);
+madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group);
+
+/* As madg_couple, with the decay that the group's Jacobian shows. */
+madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
+                                 double *defect);
 
 /* Solve the group's equations, climbing to Newton's method if that is needed
    and pays. MADG_RETRY asks for a shorter step. */
-madg_status madg_iterate(madg_stepper *st, madg_group *group);
-
-/* Move a group whose sweeps converge slowly to Newton's method, if allowed. */
-madg_status madg_strategy_strengthen(madg_stepper *st, madg_group *group);
+madg_status madg_iterate(madg_iterator *iterator, madg_group *group);
 
 /* Learn from an accepted group and the work that it took, less its children's.
  */
-madg_status madg_strategy_review(madg_stepper *st, const madg_group *group,
-                                 double work);
+madg_status madg_strategy_review(madg_iterator *iterator,
+                                 const madg_group *group, double work);
 
 #endif

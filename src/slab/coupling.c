@@ -1,9 +1,7 @@
 #include "coupling.h"
 
 #include "../base/rows.h"
-#include "../iteration/factors.h"
 #include "../method/quadrature.h"
-#include "elements.h"
 
 #include <math.h>
 #include <string.h>
@@ -11,52 +9,54 @@
 /* With fixed steps a dG element is read with its jump, which is the method that
    is B-stable. Under step control the reconstruction is read, since that is
    what the control keeps accurate. */
-MADG_INLINE void place_source(madg_stepper *st, const madg_source *source,
+MADG_INLINE void place_source(madg_slab *slab, const madg_source *source,
                               const double *t, int64_t stamp) {
-  madg_level *level = st->levels[source->depth];
+  madg_path_entry *level = slab->path[source->depth];
   const madg_group *group = level->group;
-  const int width = st->width;
+  const int width = slab->setup.width;
   const int stages = group->scheme->stages;
   if (level->stamp != stamp && stages > 0) {
     double tau[MADG_MAX_WIDTH];
     for (int v = 0; v < width; v += MADG_LANES)
       MADG_WRITE(tau + v) =
           (MADG_READ(t + v) - group->t0) / (group->t1 - group->t0);
-    madg_basis_lanes(group->scheme, tau, width, !st->adaptive, level->basis);
+    madg_basis_lanes(group->scheme, tau, width, !slab->setup.adaptive,
+                     level->basis);
     level->stamp = stamp;
   }
   for (int v = 0; v < width; v += MADG_LANES) {
     madg_vector sum = {0};
     for (int n = 0; n < stages; n++)
       sum += MADG_READ(level->basis[n] + v) *
-             madg_lanes(st, group->increments, source->place)[n];
-    MADG_WRITE(madg_lanes(st, st->y, source->row) + v) =
-        sum + (stages ? group->start[source->place] : st->u[source->row]);
+             madg_lanes(slab, group->increments, source->place)[n];
+    MADG_WRITE(madg_lanes(slab, slab->rhs.y, source->row) + v) =
+        sum + (stages ? group->start[source->place] : slab->u[source->row]);
   }
 }
 
 static MADG_KERNEL(void, place_sources,
-                   (madg_stepper * st, const madg_source *sources, int count,
+                   (madg_slab * slab, const madg_source *sources, int count,
                     const double *t),
-                   (st, sources, count, t)) {
-  const int64_t stamp = ++st->serial;
+                   (slab, sources, count, t)) {
+  const int64_t stamp = ++slab->stamp;
   for (int j = 0; j < count; j++)
-    place_source(st, &sources[j], t, stamp);
+    place_source(slab, &sources[j], t, stamp);
 }
 
-void madg_place_inputs(madg_stepper *st, const madg_group *group,
+void madg_place_inputs(madg_slab *slab, const madg_group *group,
                        const double *t) {
   if (group->region->input_count > 0)
-    place_sources(st, group->region->inputs, group->region->input_count, t);
+    place_sources(slab, group->region->inputs, group->region->input_count, t);
   const madg_split *split = group->split;
   for (int j = 0; split && j < split->border_input_count; j++) {
     const madg_source *source = &split->border_inputs[j];
     if (source->depth >= 0)
       continue;
     const double start = group->fast_start[source->place];
-    const double slope = (st->u[source->row] - start) / (group->t1 - group->t0);
-    for (int m = 0; m < st->width; m++)
-      madg_lanes(st, st->y, source->row)[m] =
+    const double slope =
+        (slab->u[source->row] - start) / (group->t1 - group->t0);
+    for (int m = 0; m < slab->setup.width; m++)
+      madg_lanes(slab, slab->rhs.y, source->row)[m] =
           start + slope * (t[m] - group->t0);
   }
 }
@@ -67,19 +67,19 @@ typedef struct {
   madg_source *sources; /* border_inputs, with the fast ones looked up */
   double *moments;      /* of f against the Legendre polynomials, by row */
   double *drift;        /* the error that the residual has caused so far */
-  double *decay;        /* the rate at which a stiff row forgets it */
+  const double *decay;  /* the rate at which a stiff row forgets it */
 } integration;
 
 /* Legendre polynomials times the weights, and the slopes of the basis. */
-MADG_INLINE void piece_tables(const madg_stepper *st, const madg_group *group,
+MADG_INLINE void piece_tables(const madg_slab *slab, const madg_group *group,
                               const double *t, double share, madg_table test,
                               madg_table slope) {
   const madg_scheme *scheme = group->scheme;
-  for (int v = 0; v < st->width; v += MADG_LANES) {
+  for (int v = 0; v < slab->setup.width; v += MADG_LANES) {
     const madg_vector x =
         2 * (MADG_READ(t + v) - group->t0) / (group->t1 - group->t0) - 1;
     madg_vector before = {0};
-    madg_vector p = MADG_READ(st->gauss_weight + v) * share;
+    madg_vector p = MADG_READ(slab->gauss_weight + v) * share;
     for (int n = 0; n < scheme->stages; n++)
       MADG_WRITE(slope[n] + v) = before;
     for (int j = 0; j < scheme->stages; j++) {
@@ -95,30 +95,31 @@ MADG_INLINE void piece_tables(const madg_stepper *st, const madg_group *group,
 }
 
 static MADG_KERNEL(madg_status, integrate_piece,
-                   (madg_stepper * st, const integration *in, double t0,
+                   (madg_slab * slab, const integration *in, double t0,
                     double t1),
-                   (st, in, t0, t1)) {
+                   (slab, in, t0, t1)) {
   madg_group *group = in->group;
   const madg_split *split = group->split;
-  const int width = st->width;
+  const int width = slab->setup.width;
   const int stages = group->scheme->stages;
   double t[MADG_MAX_WIDTH];
   for (int m = 0; m < width; m++)
-    t[m] = t0 + (t1 - t0) * st->gauss_node[m];
-  place_sources(st, in->sources, split->border_input_count, t);
-  MADG_TRY(madg_evaluate(st, &split->border, t, width));
+    t[m] = t0 + (t1 - t0) * slab->gauss_node[m];
+  place_sources(slab, in->sources, split->border_input_count, t);
+  MADG_TRY(madg_evaluate_rows(&slab->rhs, &split->border, t, width));
   group->pieces++;
 
   madg_table test;
   madg_table slope;
-  piece_tables(st, group, t, (t1 - t0) / (group->t1 - group->t0), test, slope);
+  piece_tables(slab, group, t, (t1 - t0) / (group->t1 - group->t0), test,
+               slope);
   for (int b = 0; b < split->border.count; b++) {
-    const double *f = madg_lanes(st, st->f, split->border.rows[b]);
-    double *moments = madg_lanes(st, in->moments, b);
+    const double *f = madg_lanes(slab, slab->rhs.f, split->border.rows[b]);
+    double *moments = madg_lanes(slab, in->moments, b);
     double drift = in->drift[b];
     double largest = group->border_error[b];
     for (int v = 0; v < width; v += MADG_LANES) {
-      const madg_vector time = MADG_READ(st->gauss_weight + v) * (t1 - t0);
+      const madg_vector time = MADG_READ(slab->gauss_weight + v) * (t1 - t0);
       const madg_vector kept = 1 / (1 + MADG_ABS(time) * in->decay[b]);
       madg_vector residual = MADG_READ(f + v) * time;
       for (int n = 0; n < stages; n++) {
@@ -126,7 +127,7 @@ static MADG_KERNEL(madg_status, integrate_piece,
         moments[n] += (term[0] + term[1]) + (term[2] + term[3]);
         residual -=
             MADG_READ(slope[n] + v) *
-            madg_lanes(st, group->increments, split->border_places[b])[n];
+            madg_lanes(slab, group->increments, split->border_places[b])[n];
       }
       for (int m = 0; m < MADG_LANES; m++) {
         drift = (drift + residual[m]) * kept[m];
@@ -155,45 +156,45 @@ static int look_up(const integration *in, const madg_group *child) {
   return missing;
 }
 
-static madg_status integrate_children(madg_stepper *st, const integration *in,
+static madg_status integrate_children(madg_slab *slab, const integration *in,
                                       const madg_group *parent) {
-  const madg_set *known = NULL;
+  const madg_row_list *known = NULL;
   int missing = 0;
   for (madg_group *child = parent->children; child; child = child->next) {
-    st->levels[child->depth]->group = child;
+    slab->path[child->depth]->group = child;
     if (child->set != known)
       missing = look_up(in, child);
     known = child->set;
-    MADG_TRY(missing ? integrate_children(st, in, child)
-                     : integrate_piece(st, in, child->t0, child->t1));
+    MADG_TRY(missing ? integrate_children(slab, in, child)
+                     : integrate_piece(slab, in, child->t0, child->t1));
   }
   return MADG_OK;
 }
 
 /* Choose the corrections so that the nodal equations, with the fast inputs
    stood in for, give the increments that the moments do. */
-static madg_status set_corrections(madg_stepper *st, const integration *in,
+static madg_status set_corrections(madg_slab *slab, const integration *in,
                                    double *defect) {
   madg_group *group = in->group;
   const madg_split *split = group->split;
   const madg_scheme *scheme = group->scheme;
   double t[MADG_MAX_WIDTH];
-  madg_node_times(st, group, t);
-  const int64_t stamp = ++st->serial;
+  madg_node_times(group, slab->setup.width, t);
+  const int64_t stamp = ++slab->stamp;
   for (int j = 0; j < split->border_input_count; j++)
     if (split->border_inputs[j].depth == group->depth)
-      place_source(st, &split->border_inputs[j], t, stamp);
-  madg_place_inputs(st, group, t);
-  MADG_TRY(madg_evaluate(st, &split->border, t, scheme->stages));
+      place_source(slab, &split->border_inputs[j], t, stamp);
+  madg_place_inputs(slab, group, t);
+  MADG_TRY(madg_evaluate_rows(&slab->rhs, &split->border, t, scheme->stages));
 
   for (int b = 0; b < split->border.count; b++) {
     const int place = split->border_places[b];
-    const double allowed = madg_allowed(st, group, place);
-    const double *z = madg_lanes(st, group->increments, place);
-    const double *moments = madg_lanes(st, in->moments, b);
-    double *correction = madg_lanes(st, group->correction, b);
+    const double allowed = madg_allowed(slab, group, place);
+    const double *z = madg_lanes(slab, group->increments, place);
+    const double *moments = madg_lanes(slab, in->moments, b);
+    double *correction = madg_lanes(slab, group->correction, b);
     for (int m = 0; m < scheme->stages; m++)
-      correction[m] = -madg_lanes(st, st->f, split->border.rows[b])[m] -
+      correction[m] = -madg_lanes(slab, slab->rhs.f, split->border.rows[b])[m] -
                       scheme->start_weight[m] * group->start_rate[place];
     for (int n = 0; n < scheme->stages; n++) {
       double mean = 0;
@@ -209,7 +210,8 @@ static madg_status set_corrections(madg_stepper *st, const integration *in,
   return MADG_OK;
 }
 
-madg_status madg_couple(madg_stepper *st, madg_group *group, double *defect) {
+madg_status madg_couple(madg_slab *slab, madg_group *group, const double *decay,
+                        double *defect) {
   const madg_split *split = group->split;
   const int count = split->border.count;
   *defect = 0;
@@ -217,57 +219,57 @@ madg_status madg_couple(madg_stepper *st, madg_group *group, double *defect) {
   group->border_damped = count == 0;
   if (count == 0)
     return MADG_OK;
-  if (st->gauss_weight[0] == 0)
-    madg_gauss_rule(st->width, st->gauss_node, st->gauss_weight);
-  const madg_arena_mark mark = st->arena.top;
+  if (slab->gauss_weight[0] == 0)
+    madg_gauss_rule(slab->setup.width, slab->gauss_node, slab->gauss_weight);
+  const madg_arena_mark mark = slab->arena.top;
   const integration in = {
-      group, MADG_TAKE(&st->arena, madg_source, split->border_input_count),
-      MADG_TAKE(&st->arena, double, (ptrdiff_t)count * st->width),
-      MADG_TAKE(&st->arena, double, count),
-      MADG_TAKE(&st->arena, double, count)};
-  if (st->memory->exhausted)
+      group, MADG_TAKE(&slab->arena, madg_source, split->border_input_count),
+      MADG_TAKE(&slab->arena, double, (ptrdiff_t)count * slab->setup.width),
+      MADG_TAKE(&slab->arena, double, count), decay};
+  if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
   memcpy(in.sources, split->border_inputs,
          (size_t)split->border_input_count * sizeof *in.sources);
-  memset(in.moments, 0, (size_t)count * (size_t)st->width * sizeof(double));
+  memset(in.moments, 0,
+         (size_t)count * (size_t)slab->setup.width * sizeof(double));
   for (int b = 0; b < count; b++) {
     in.drift[b] = group->border_error[b] = 0;
-    in.decay[b] = madg_factors_decay(st, group, split->border.rows[b]);
     group->border_damped |= in.decay[b] > 0;
   }
-  madg_status status = integrate_children(st, &in, group);
+  madg_status status = integrate_children(slab, &in, group);
   if (status == MADG_OK && group->scheme->stages > 0)
-    status = set_corrections(st, &in, defect);
-  st->arena.top = mark;
+    status = set_corrections(slab, &in, defect);
+  slab->arena.top = mark;
   return status;
 }
 
-void madg_sample_children(madg_stepper *st, const madg_group *group, double t,
-                          double *to, int m) {
+void madg_sample_children(madg_slab *slab, const madg_group *group, double t,
+                          int m) {
   while (group->children) {
     group = group->children;
-    while (group->next && st->direction * (t - group->t1) > 0)
+    while (group->next && madg_before(&slab->setup, group->t1, t))
       group = group->next;
     double basis[MADG_MAX_WIDTH];
     madg_scheme_basis(group->scheme, (t - group->t0) / (group->t1 - group->t0),
                       basis, NULL);
     for (int j = 0; j < group->set->count; j++) {
-      const double *z = madg_lanes(st, group->increments, j);
+      const double *z = madg_lanes(slab, group->increments, j);
       double sum = 0;
       for (int n = 0; n < group->scheme->stages; n++)
         sum += basis[n] * z[n];
-      madg_lanes(st, to, group->set->rows[j])[m] = group->start[j] + sum;
+      madg_lanes(slab, slab->rhs.y, group->set->rows[j])[m] =
+          group->start[j] + sum;
     }
   }
 }
 
-void madg_copy_watched(const madg_stepper *st, const madg_group *group,
+void madg_copy_watched(const madg_slab *slab, const madg_group *group,
                        double *copy, bool back) {
   const madg_split *split = group->split;
   for (int w = 0; w < split->watched_count; w++) {
-    double *own = madg_lanes(st, group->increments, split->watched[w]);
-    double *other = madg_lanes(st, copy, w);
+    double *own = madg_lanes(slab, group->increments, split->watched[w]);
+    double *other = madg_lanes(slab, copy, w);
     memcpy(back ? own : other, back ? other : own,
-           (size_t)st->width * sizeof *own);
+           (size_t)slab->setup.width * sizeof *own);
   }
 }

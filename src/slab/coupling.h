@@ -5,24 +5,27 @@
 #ifndef MADG_COUPLING_H
 #define MADG_COUPLING_H
 
-#include "stepper.h"
+#include "slab.h"
 
-/* Put what the group's rows read from other groups into st->y, at the times t.
-   Fast components are stood in for by the chord from their start to st->u. */
-void madg_place_inputs(madg_stepper *st, const madg_group *group,
+/* Put what the group's rows read from other groups into slab->rhs.y, at the
+   times t. Fast components are stood in for by the chord from their start to
+   slab->u. */
+void madg_place_inputs(madg_slab *slab, const madg_group *group,
                        const double *t);
 
 /* Integrate the border rows over the children, and set the group's correction
    and border_error. *defect is how far the border elements are from solving
-   their equations, over the error allowed. */
-madg_status madg_couple(madg_stepper *st, madg_group *group, double *defect);
+   their equations, over the error allowed. decay[b] is the rate at which border
+   row b forgets its own errors, or 0. */
+madg_status madg_couple(madg_slab *slab, madg_group *group, const double *decay,
+                        double *defect);
 
-/* Set lane m of to, for every fast component, to its value at t. */
-void madg_sample_children(madg_stepper *st, const madg_group *group, double t,
-                          double *to, int m);
+/* Set lane m of slab->rhs.y, for every fast component, to its value at t. */
+void madg_sample_children(madg_slab *slab, const madg_group *group, double t,
+                          int m);
 
 /* Copy the increments of the watched elements to a vector, or back from it. */
-void madg_copy_watched(const madg_stepper *st, const madg_group *group,
+void madg_copy_watched(const madg_slab *slab, const madg_group *group,
                        double *copy, bool back);
 
 #endif

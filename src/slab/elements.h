@@ -3,7 +3,7 @@
 #ifndef MADG_ELEMENTS_H
 #define MADG_ELEMENTS_H
 
-#include "stepper.h"
+#include "slab.h"
 
 /* Kernels take the stages and the width as arguments of an inlined body. This
    calls the body with constants for the default schemes, so that its loops
@@ -46,7 +46,7 @@ MADG_INLINE double madg_change_size(const madg_change *change) {
 typedef struct madg_loop madg_loop;
 struct madg_loop {
   double (*run)(const madg_loop *loop, int first, int end);
-  madg_stepper *st;
+  madg_slab *slab;
   const madg_group *group;
 };
 
@@ -54,55 +54,45 @@ struct madg_loop {
  * many. */
 double madg_over_elements(const madg_loop *loop);
 
-/* The error allowed on element j, now that its end value is known. */
-static inline double madg_allowed(const madg_stepper *st,
-                                  const madg_group *group, int j) {
-  const double end =
-      group->start[j] + group->increments[(ptrdiff_t)(j + 1) * st->width - 1];
-  return madg_max(st->relative * (end < 0 ? -end : end), group->allowed[j]);
-}
-
 /* The errors allowed to rows with the given values, from t0 to t1. */
-void madg_allow(const madg_stepper *st, const madg_group *group,
-                const madg_set *set, const double *values, double *allowed);
+void madg_allow(const madg_slab *slab, const madg_group *group,
+                const madg_row_list *set, const double *values,
+                double *allowed);
 
 /* The size of the largest value in a group's region, or of what is allowed. */
-double madg_magnitude(const madg_stepper *st, const madg_group *group);
+double madg_magnitude(const madg_slab *slab, const madg_group *group);
 
-/* The times of the nodes, in all lanes. */
-void madg_node_times(const madg_stepper *st, const madg_group *group,
-                     double *t);
-
-/* Evaluate the group's rows into lane 0 of st->f at one share of its interval.
+/* Evaluate the group's rows into lane 0 of slab->rhs.f at one share of its
+ * interval.
  */
-madg_status madg_evaluate_at(madg_stepper *st, const madg_group *group,
+madg_status madg_evaluate_at(madg_slab *slab, const madg_group *group,
                              double tau);
 
-/* Take the start values from st->u, and find f there and the errors allowed. */
-madg_status madg_begin(madg_stepper *st, madg_group *group);
+/* Take the start values from slab->u, and find f there and the errors allowed.
+ */
+madg_status madg_begin(madg_slab *slab, madg_group *group);
 
-/* Guess the increments from each component's past, or failing that from its
-   slope, or as zero if the group is stiff. */
-void madg_predict(madg_stepper *st, madg_group *group, bool stiff);
+void madg_clear_increments(const madg_slab *slab, const madg_group *group);
 
-/* Put the values at the nodes, of the group and of all it reads, into st->y. */
-void madg_place(madg_stepper *st, const madg_group *group);
+/* Put the values at the nodes, of the group and of all it reads, into
+ * slab->rhs.y. */
+void madg_place(madg_slab *slab, const madg_group *group);
 
 /* Evaluate the group's rows at the nodes, as placed, with the corrections. */
-madg_status madg_evaluate_nodes(madg_stepper *st, const madg_group *group);
+madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group);
 
 /* Move the increments a share of the way to what the element equations give
-   for st->f, and place them. Returns the size of the whole way, or NaN. */
-double madg_relax(madg_stepper *st, madg_group *group, double share);
+   for slab->rhs.f, and place them. Returns the size of the whole way, or NaN.
+   The error allowed grows to the share relative of a value; 0 gives a norm that
+   does not depend on the iterate. */
+double madg_relax(madg_slab *slab, madg_group *group, double share,
+                  double relative);
 
-/* st->error[j] = factor h (f - U') at t0. */
-void madg_start_residuals(madg_stepper *st, const madg_group *group,
-                          double factor);
+/* residual[j] = factor h (f - U') at t0. */
+void madg_start_residuals(const madg_slab *slab, const madg_group *group,
+                          double factor, double *residual);
 
-/* Keep the polynomials for the next prediction. */
-void madg_remember(madg_stepper *st, const madg_group *group);
-
-/* Set st->u to the end values. */
-void madg_finish(madg_stepper *st, const madg_group *group);
+/* Set slab->u to the end values. */
+void madg_finish(madg_slab *slab, const madg_group *group);
 
 #endif

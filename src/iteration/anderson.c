@@ -1,22 +1,25 @@
-#include "mixing.h"
+#include "anderson.h"
+
+#include "tuning.h"
 
 #include <math.h>
 
-enum { DIRECTIONS = 12 };
-
-madg_status madg_mixing_open(madg_mixing *mixing, madg_arena *arena,
-                             ptrdiff_t size, double magnitude) {
-  double *store = MADG_TAKE(arena, double, (3 + 2 * DIRECTIONS) * size);
+madg_status madg_anderson_open(madg_anderson *anderson, madg_arena *arena,
+                               ptrdiff_t size, double magnitude) {
+  double *store =
+      MADG_TAKE(arena, double, (4 + 2 * ANDERSON_DIRECTIONS) * size);
   if (!store)
     return MADG_NO_MEMORY;
-  *mixing = (madg_mixing){size,
-                          magnitude,
-                          -1,
-                          store,
-                          store + size,
-                          store + 2 * size,
-                          store + 3 * size,
-                          store + (3 + DIRECTIONS) * size};
+  *anderson =
+      (madg_anderson){.size = size,
+                      .magnitude = magnitude,
+                      .count = -1,
+                      .scale = store,
+                      .next = store + size,
+                      .last_change = store + 2 * size,
+                      .last_result = store + 3 * size,
+                      .changes = store + 4 * size,
+                      .results = store + (4 + ANDERSON_DIRECTIONS) * size};
   return MADG_OK;
 }
 
@@ -29,7 +32,7 @@ static double dot(ptrdiff_t size, const double *a, const double *b) {
 
 /* Make the newest direction orthonormal to the others; false if it depends on
    them. */
-static bool orthonormalise(const madg_mixing *m, double *change,
+static bool orthonormalise(const madg_anderson *m, double *change,
                            double *result) {
   const double before = sqrt(dot(m->size, change, change));
   for (ptrdiff_t d = 0; d < m->count; d++) {
@@ -40,7 +43,7 @@ static bool orthonormalise(const madg_mixing *m, double *change,
     }
   }
   const double norm = sqrt(dot(m->size, change, change));
-  if (!(norm > 1e-3 * before))
+  if (!(norm > anderson_independence * before))
     return false;
   for (ptrdiff_t i = 0; i < m->size; i++) {
     change[i] /= norm;
@@ -49,8 +52,8 @@ static bool orthonormalise(const madg_mixing *m, double *change,
   return true;
 }
 
-/* Stay where the linear model that mixing rests on may hold. */
-static void restrain(const madg_mixing *m, const double *x, double *next) {
+/* Stay where the linear model that the method rests on may hold. */
+static void restrain(const madg_anderson *m, const double *x, double *next) {
   double reach = m->magnitude;
   double step = 0;
   for (ptrdiff_t i = 0; i < m->size; i++) {
@@ -61,9 +64,10 @@ static void restrain(const madg_mixing *m, const double *x, double *next) {
     next[i] = x[i] + reach / step * (next[i] - x[i]);
 }
 
-void madg_mix(madg_mixing *mixing, const double *x, double *result) {
-  madg_mixing *m = mixing;
-  if (m->count == DIRECTIONS)
+void madg_anderson_step(madg_anderson *anderson, const double *x) {
+  madg_anderson *m = anderson;
+  double *result = m->next;
+  if (m->count == ANDERSON_DIRECTIONS)
     m->count = 0;
   const ptrdiff_t newest = (m->count < 0 ? 0 : m->count) * m->size;
   for (ptrdiff_t i = 0; i < m->size; i++) {

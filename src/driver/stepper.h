@@ -1,0 +1,33 @@
+/* The parts that make one solve, each with its own state. */
+#ifndef MADG_STEPPER_H
+#define MADG_STEPPER_H
+
+#include "../control/partition.h"
+
+typedef struct {
+  madg_slab slab;
+  madg_splitter splitter;
+  madg_iterator iterator;
+  madg_controller controller;
+  madg_partition partition;
+  int revision;     /* of the system that they were set up for */
+  double failed_at; /* where a step last underflowed */
+} madg_stepper;
+
+/* Start from t and y, with the slab's fields up to schemes set. Close it even
+   after a failure. */
+madg_status madg_stepper_open(madg_stepper *stepper, double t, const double *y);
+void madg_stepper_close(madg_stepper *stepper);
+
+/* Start, or start afresh after the system has raised its revision. */
+madg_status madg_stepper_revise(madg_stepper *stepper);
+
+/* Note the state of a node's fast components at its start, and go back to it.
+ */
+void madg_save_fast(const madg_stepper *stepper, const madg_group *group);
+void madg_rewind_fast(madg_stepper *stepper, const madg_group *group);
+
+/* Record where and why a group cannot be solved, and return that status. */
+madg_status madg_give_up(madg_stepper *stepper, const madg_group *group);
+
+#endif

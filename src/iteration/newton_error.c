@@ -1,0 +1,84 @@
+#include "newton_error.h"
+
+#include "../slab/elements.h"
+#include "tuning.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Set error to h times at_start (f - M U') at t0 plus at_probe times the
+   same at the probe. */
+static madg_status weigh_residuals(madg_derivatives *source,
+                                   const madg_group *group, double at_start,
+                                   double at_probe, double *error) {
+  madg_slab *slab = source->slab;
+  const madg_scheme *scheme = group->scheme;
+  const madg_row_list set = *group->set;
+  const double h = group->t1 - group->t0;
+  MADG_TRY(madg_evaluate_at(slab, group, scheme->probe));
+  double value[MADG_MAX_WIDTH];
+  double slope[MADG_MAX_WIDTH] = {0};
+  if (slab->rhs.system->mass_pattern) {
+    memcpy(error, group->start_rate, (size_t)slab->setup.n * sizeof *error);
+    MADG_TRY(madg_subtract_inertia(&source->mass, group, 0, error, 1));
+    MADG_TRY(madg_subtract_inertia(&source->mass, group, scheme->probe,
+                                   slab->rhs.f, slab->setup.width));
+    for (int i = 0; i < slab->setup.n; i++)
+      error[i] *= at_start * h;
+  } else {
+    madg_start_residuals(slab, group, at_start, error);
+    madg_scheme_basis(scheme, scheme->probe, value, slope);
+  }
+  const madg_split *split = group->split;
+  for (int j = 0, b = 0; j < set.count; j++) {
+    if (split && b < split->border.count && split->border_places[b] == j) {
+      error[j] *= madg_border_is_sampled(group) ? 2 : 0;
+      b++;
+      continue;
+    }
+    const double *z = madg_lanes(slab, group->increments, j);
+    double residual = h * *madg_lanes(slab, slab->rhs.f, set.rows[j]);
+    for (int m = 0; m < scheme->stages; m++)
+      residual -= slope[m] * z[m];
+    error[j] += at_probe * residual;
+  }
+  return MADG_OK;
+}
+
+/* Residuals are filtered through the factors, which leaves smooth modes as they
+   are and divides stiff ones by their stiffness. The residual at the start
+   alone, as in RADAU5, would then miss that a stiff component is interpolated
+   badly between its nodes. The one at the probe sees exactly that, but would
+   miss a jump of f early in the step. So their sum is taken, with signs that
+   agree on a smooth solution. */
+madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
+                               double *error) {
+  const madg_scheme *scheme = group->scheme;
+  if (factors->hidden > most_hidden) {
+    madg_start_residuals(factors->source->slab, group, scheme->error_constant,
+                         error);
+    return MADG_OK;
+  }
+  const madg_shift *shift = &factors->decoupling.shifts[0];
+  const double size =
+      sqrt(shift->real * shift->real + shift->imaginary * shift->imaginary);
+  const double at_start =
+      madg_max(scheme->error_constant - fabs(scheme->probe_residual) / size,
+               scheme->error_constant / 2);
+  MADG_TRY(weigh_residuals(factors->source, group, at_start,
+                           copysign(1 / size, scheme->probe_residual), error));
+  const ptrdiff_t n = factors->matrix.pattern.n;
+  double *real = factors->sides;
+  const double *imaginary = real + n;
+  memset(real, 0, 2 * (size_t)n * sizeof *real);
+  for (int j = 0; j < group->set->count; j++)
+    real[factors->places[j]] = error[j] * (size / factors->step);
+  MADG_TRY(madg_factors_solve(factors, 0));
+  for (int j = 0; j < group->set->count; j++) {
+    /* The modulus to within 6%, which cannot overflow. */
+    const double a = fabs(real[factors->places[j]]);
+    const double b = fabs(imaginary[factors->places[j]]);
+    error[j] = 0.4 * (a + b) + 0.58 * madg_max(a, b);
+  }
+  return MADG_OK;
+}

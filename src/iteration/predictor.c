@@ -1,0 +1,107 @@
+#include "predictor.h"
+
+#include "../slab/elements.h"
+#include "tuning.h"
+
+#include <string.h>
+
+void madg_predictor_open(madg_predictor *predictor, madg_slab *slab) {
+  const ptrdiff_t n = slab->setup.n;
+  const int width = slab->setup.width;
+  *predictor = (madg_predictor){width, MADG_NEW(slab->memory, madg_past, n),
+                                MADG_TAKE(&slab->arena, double, width *n)};
+}
+
+void madg_predictor_close(madg_predictor *predictor, madg_memory *memory) {
+  madg_release(memory, predictor->past);
+}
+
+/* The map from the increments of a past polynomial to its increments over the
+   group's nodes; false if that would reach too far from where it was made. */
+static bool transfer(int width, const madg_past *past, const madg_group *group,
+                     madg_table map) {
+  if (!past->scheme)
+    return false;
+  const double from = (group->t0 - past->t0) / (past->t1 - past->t0);
+  const double span = (group->t1 - group->t0) / (past->t1 - past->t0);
+  if (!(from >= 0 && from <= 1 && from + span <= 1 + prediction_reach))
+    return false;
+  double tau[MADG_MAX_WIDTH];
+  double origin[MADG_MAX_WIDTH];
+  for (int m = 0; m < width; m++)
+    tau[m] = from + span * group->scheme->node[m];
+  madg_basis_lanes(past->scheme, tau, width, false, map);
+  madg_scheme_basis(past->scheme, from, origin, NULL);
+  for (int n = 0; n < past->scheme->stages; n++)
+    for (int m = 0; m < width; m++)
+      map[n][m] -= origin[n];
+  return true;
+}
+
+/* to = from times map, for one row of lanes; they may be the same row. */
+MADG_INLINE void apply(int stages, int width, madg_table map,
+                       const double *from, double *to) {
+  madg_vector sum[MADG_MAX_WIDTH / MADG_LANES];
+  for (int v = 0; v < width / MADG_LANES; v++) {
+    sum[v] = MADG_READ(&map[0][v * MADG_LANES]) * from[0];
+    for (int n = 1; n < stages; n++)
+      sum[v] += MADG_READ(&map[n][v * MADG_LANES]) * from[n];
+  }
+  for (int v = 0; v < width / MADG_LANES; v++)
+    MADG_WRITE(to + v * MADG_LANES) = sum[v];
+}
+
+MADG_KERNEL(void, madg_predict,
+            (const madg_predictor *predictor, madg_group *group, bool stiff),
+            (predictor, group, stiff)) {
+  const madg_row_list set = *group->set;
+  const int width = predictor->width;
+  const double h = stiff ? 0 : group->t1 - group->t0;
+  madg_table map;
+  madg_past mapped = {0};
+  bool usable = false;
+  for (int j = 0; j < set.count; j++) {
+    const madg_past *past = &predictor->past[set.rows[j]];
+    double *z = group->increments + (ptrdiff_t)j * width;
+    if (past->scheme != mapped.scheme || past->t0 != mapped.t0 ||
+        past->t1 != mapped.t1) {
+      mapped = *past;
+      usable = transfer(width, past, group, map);
+    }
+    if (usable)
+      MADG_SPECIALISE(apply, mapped.scheme->stages, width, map,
+                      predictor->increments + (ptrdiff_t)set.rows[j] * width,
+                      z);
+    else
+      for (int v = 0; v < width; v += MADG_LANES)
+        MADG_WRITE(z + v) =
+            MADG_READ(group->scheme->node + v) * (h * group->start_rate[j]);
+  }
+}
+
+MADG_KERNEL(void, madg_remember,
+            (madg_predictor * predictor, const madg_group *group),
+            (predictor, group)) {
+  const madg_row_list set = *group->set;
+  const int width = predictor->width;
+  const madg_past past = {group->scheme, group->t0, group->t1};
+  for (int j = 0; j < set.count; j++) {
+    predictor->past[set.rows[j]] = past;
+    for (int v = 0; v < width; v += MADG_LANES)
+      MADG_WRITE(predictor->increments + (ptrdiff_t)set.rows[j] * width + v) =
+          MADG_READ(group->increments + (ptrdiff_t)j * width + v);
+  }
+}
+
+void madg_remember_row(madg_predictor *predictor, int row,
+                       const madg_group *group, const double *z) {
+  predictor->past[row] = (madg_past){group->scheme, group->t0, group->t1};
+  memcpy(predictor->increments + (ptrdiff_t)row * predictor->width, z,
+         (size_t)group->scheme->stages * sizeof *z);
+}
+
+void madg_predictor_forget(madg_predictor *predictor,
+                           const madg_row_list *set) {
+  for (int j = 0; j < set->count; j++)
+    predictor->past[set->rows[j]].scheme = NULL;
+}

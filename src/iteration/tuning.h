@@ -1,0 +1,142 @@
+/* The tuned numbers of the iterations. A rate is the ratio of successive
+   changes, and work is in rough nanoseconds. */
+#ifndef MADG_ITERATION_TUNING_H
+#define MADG_ITERATION_TUNING_H
+
+/* Prediction reaches this many lengths past an element. Further out, its errors
+   have grown to the size of the solution. */
+static const double prediction_reach = 3.5;
+
+/* Fixed-point iteration. How long it is kept up depends on what giving up
+   costs: a shorter step, all the siblings of a replayed node, or with a fixed
+   step and no other iteration allowed, the solve. */
+enum { NEW_SWEEPS = 20, REPLAYED_SWEEPS = 200, LAST_RESORT_SWEEPS = 5000 };
+static const double slowest_new = 0.75;
+static const double slowest_replayed = 0.95;
+static const double slowest_last_resort = 0.99;
+/* Sweep n of Picard's iteration scales the change by about h L / n. So changes
+   may grow for this many sweeps beyond half the stages, by up to that much more
+   than the number of stages. */
+enum { GRACE_SWEEPS = 3, GRACE_RATE = 4 };
+/* Two sweeps suffice if the second changes this many times less. */
+static const double clear_contraction = 10;
+/* A change that keeps this share over two sweeps has stalled. */
+static const double stalled_rate = 0.98;
+/* A lower rate is luck, as when one mode has just been solved exactly. */
+static const double least_rate = 0.05;
+/* Before as many sweeps as stages, the error must also have fallen to this
+   share of the first change, or tiny values would get too low an order. */
+static const double early_share = 0.01;
+
+/* Scalar damping. */
+enum { DAMPED_SWEEPS = 600, FIXED_DAMPED_SWEEPS = 50000, RADIUS_SWEEPS = 200 };
+/* Damped sweeps creep, so they aim this far below the level of a stall. */
+static const double damped_depth = 1000;
+/* Undamped sweeps are given up above this rate, once it is known to a tenth. */
+static const double damping_rate = 0.7;
+static const double radius_accuracy = 0.1;
+/* A cycle that leaves more than this share lacks a rung for the soft modes. */
+static const double cycle_rate = 0.3;
+/* After so many cycles without gain, the radius was too low. */
+enum { DAMPING_SETBACKS = 3 };
+
+/* Newton's method; the first three follow Hairer and Wanner's RADAU5. */
+enum { NEWTON_STEPS = 10 };
+static const double least_newton_rate = 1e-10;
+static const double rate_distrust = 0.8; /* an exponent */
+/* The diagonal converges only linearly, and its steps are cheap. */
+enum { DIAGONAL_STEPS = 40 };
+/* An old Jacobian must at least halve the residual. */
+static const double stale_rate = 0.5;
+/* Above this rate, within that many targets, the iterates circle a kink. */
+static const double circling_rate = 0.9;
+static const double circling_targets = 10;
+/* With a fixed step: Jacobians tried, and the most steps with each. */
+enum { PERSISTENT_JACOBIANS = 60, STEPS_PER_JACOBIAN = 20 };
+/* A diagonal that understates changes by more than this cannot filter errors.
+ */
+static const double most_hidden = 2;
+
+/* Anderson acceleration keeps this many directions, and drops one that is
+   dependent to within this share. */
+enum { ANDERSON_DIRECTIONS = 12 };
+static const double anderson_independence = 1e-3;
+
+/* The factors. The radius only steers the choice of iteration, so it may lag by
+   some Jacobians, and a few products find it well enough. */
+enum { RADIUS_LIFE = 4, RADIUS_PRODUCTS = 4 };
+/* The diagonal alone serves where it converges at this rate and saves much. A
+   small matrix or a narrow band costs little more, and keeps linear invariants
+   exactly. */
+static const double diagonal_rate = 0.1;
+enum { DIAGONAL_ROWS = 16, DIAGONAL_ROW_ENTRIES = 4 };
+/* A mismatch of m in the step, or a rate of m, costs about 8 m iterations on
+   each of the steps that follow. These many of them, times m, pay for new
+   factors or a new Jacobian; past the two bounds convergence itself is at risk.
+ */
+static const double mismatch_iterations = 160;
+static const double rate_iterations = 320;
+static const double most_mismatch = 0.25;
+static const double most_stale_rate = 0.15;
+/* Factors that cost this many iterations are kept until the step can double.
+   None are kept past a growth of 1 + most_held, and those that cost less than
+   least_held of that do not count beside the iterations of a step. */
+static const double holding_iterations = 10;
+static const double most_held = 2;
+static const double least_held = 0.2;
+/* The safety factor of the controller covers a step this much too long. */
+static const double held_share = 0.95;
+/* A step that must shrink does so by one part in this many more, to last. */
+static const double shrinking_parts = 8;
+/* For an entry of a pattern and of a Jacobian, and the calls of f that a
+   native Jacobian is worth. */
+static const double shaping_work = 5;
+static const double entry_work = 3;
+static const double native_jacobian_calls = 4;
+
+/* The stiffness switch. Sweeps per unit of time are fewest at the rate 1/e; the
+   overhead of a step moves the best rate a little higher. */
+static const double best_rate = 0.45;
+/* Typical steps: ten sweeps of fixed-point iteration at that rate, or half a
+   factorisation, three solves and a half, and half as many evaluations. */
+static const double explicit_sweeps = 10;
+static const double implicit_factorings = 0.5;
+static const double implicit_solves = 3.5;
+static const double implicit_share = 0.5;
+/* Before its price is known, an implicit step counts as this many explicit. */
+static const double presumed_price = 1.5;
+/* Once this many steps have agreed, one part in that many of the saving on the
+   rest of the interval counts. */
+static const double agreeing_steps = 3;
+static const double prospect_parts = 6;
+/* The saving, in implicit steps, that turns Newton's method on and off, and how
+   much more is asked after each time that it did not pay. */
+static const double entering_price = 2;
+static const double leaving_price = 6;
+static const double hysteresis_growth = 3;
+/* A step counts as stiff from this share of the explicit limit. */
+static const double stiff_share = 0.5;
+/* The limit on explicit steps. It at least halves after a failure. It grows by
+   these factors where the rate is too low to scale by, or was not seen. */
+static const double failed_limit = 0.5;
+static const double limit_growth = 3;
+static const double blind_limit_growth = 1.5;
+/* The rate looks good for as long as the stiffest modes are absent, so a
+   failure also sets a wall, which recedes slowly, and faster at a quarter of
+   the best rate. */
+static const double wall_share = 0.55;
+static const double wall_drift = 1.008;
+static const double wall_retreat = 1.06;
+/* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that
+   should decay at the rate r. dG takes over where that is 4%, and gives way at
+   0.1%.
+ */
+static const double ringing_start = 0.6;
+static const double ringing_end = 0.3;
+
+/* A solver inside f may start from its last result, and differ by this share
+   without being noise. On true noise, changes stall at this many tolerances. */
+static const double repeatable_share = 1e-6;
+static const double noisy_stall = 2;
+
+#endif

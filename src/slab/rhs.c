@@ -1,0 +1,53 @@
+#include "rhs.h"
+
+#include "../base/subnormals.h"
+#include "tuning.h"
+
+madg_status madg_select(madg_rhs *rhs, madg_row_list *list) {
+  if (list->selection || list->count == 0)
+    return MADG_OK;
+  rhs->work += selection_work + selected_row_work * list->count;
+  return rhs->system->methods->select(rhs->system, list->rows, list->count,
+                                      &list->selection);
+}
+
+void madg_deselect(madg_rhs *rhs, madg_row_list *list) {
+  if (list->selection)
+    rhs->system->methods->release(rhs->system, list->selection);
+  list->selection = NULL;
+}
+
+double madg_evaluation_work(const madg_rhs *rhs, int rows, int points) {
+  const madg_system *system = rhs->system;
+  return call_work +
+         (system->native ? rhs->width : points) *
+             (system->point_cost + (system->partial ? rows : system->n) *
+                                       (system->row_cost + row_work));
+}
+
+madg_status madg_poll(madg_rhs *rhs) {
+  if (rhs->work < rhs->next_poll || !rhs->observer || !rhs->observer->poll)
+    return MADG_OK;
+  rhs->next_poll = rhs->work + poll_work;
+  const unsigned int mode = madg_swap_mode(rhs->host_mode);
+  const madg_status status = rhs->observer->poll(rhs->observer);
+  madg_swap_mode(mode);
+  return status;
+}
+
+madg_status madg_evaluate_rows(madg_rhs *rhs, const madg_row_list *list,
+                               const double *t, int count) {
+  madg_system *system = rhs->system;
+  rhs->statistics->row_evaluations +=
+      (int64_t)(system->partial ? list->count : system->n) * count;
+  rhs->work += madg_evaluation_work(rhs, list->count, count);
+  MADG_TRY(madg_poll(rhs));
+  const madg_points at = {count, rhs->width, t, rhs->y};
+  if (system->native)
+    return system->methods->evaluate(system, list->selection, &at, rhs->f);
+  const unsigned int mode = madg_swap_mode(rhs->host_mode);
+  const madg_status status =
+      system->methods->evaluate(system, list->selection, &at, rhs->f);
+  madg_swap_mode(mode);
+  return status;
+}

@@ -1,0 +1,41 @@
+/* The right-hand side as a solve calls it, and the account of all its work.
+   Work is counted and never timed, so that a solve repeats exactly. */
+#ifndef MADG_RHS_H
+#define MADG_RHS_H
+
+#include "../base/system.h"
+#include "settings.h"
+
+/* Ascending components, together with their selection in the system. */
+typedef struct {
+  int *rows;
+  int count;
+  madg_selection *selection;
+} madg_row_list;
+
+typedef struct {
+  madg_system *system;
+  madg_observer *observer; /* or NULL */
+  madg_statistics *statistics;
+  unsigned int host_mode; /* of floating point; see subnormals.h */
+  int width;
+  double *y, *f; /* a row of lanes for each component: arguments and values */
+  double work;   /* rough nanoseconds so far */
+  double next_poll;
+} madg_rhs;
+
+madg_status madg_select(madg_rhs *rhs, madg_row_list *list);
+void madg_deselect(madg_rhs *rhs, madg_row_list *list);
+
+/* Evaluate rows from rhs->y into rhs->f at count times, which fill the lanes.
+ */
+madg_status madg_evaluate_rows(madg_rhs *rhs, const madg_row_list *list,
+                               const double *t, int count);
+
+/* The work to evaluate some rows at some points. */
+double madg_evaluation_work(const madg_rhs *rhs, int rows, int points);
+
+/* Let the observer interrupt, if enough work has passed. */
+madg_status madg_poll(madg_rhs *rhs);
+
+#endif

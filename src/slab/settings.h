@@ -1,0 +1,100 @@
+/* What a solve is given, and what it reports. */
+#ifndef MADG_SLAB_SETTINGS_H
+#define MADG_SLAB_SETTINGS_H
+
+#include "../linear/linear.h"
+#include "../solution/solution.h"
+
+#include <stdint.h>
+
+/* From this relative tolerance down, elements have eight stages and not four:
+   about where that becomes faster on the problems of the benchmark. */
+#define MADG_HIGH_DEGREE_TOLERANCE 3e-8
+
+/* The default iteration_share. Nodal values are far more accurate than the
+   tolerance, so what iteration leaves is most of the global error. */
+#define MADG_ITERATION_SHARE 0.005
+
+typedef enum {
+  MADG_STEPS_AUTO = 0, /* individual where they pay */
+  MADG_STEPS_INDIVIDUAL,
+  MADG_STEPS_SHARED
+} madg_stepping;
+
+typedef enum {
+  MADG_AUTO_ITERATION = 0,
+  MADG_FIXED_POINT,
+  MADG_DIAGONAL,
+  MADG_DAMPED,
+  MADG_STABILIZED,
+  MADG_NEWTON,
+  MADG_ITERATION_COUNT
+} madg_iteration;
+
+/* Local tolerances that vary in time, as goal-driven steps need. */
+typedef struct madg_tolerances madg_tolerances;
+struct madg_tolerances {
+  /* Set allowed[j] > 0 to the error allowed inside an element of component
+     rows[j] from t0 to t1. On entry it holds what the settings allow. */
+  void (*adjust)(const madg_tolerances *self, double t0, double t1,
+                 const int *rows, int count, double *allowed);
+};
+
+/* Zero or NULL selects the default of every field but the tolerances. Arrays
+   have one entry per component. Step lengths are positive. */
+typedef struct {
+  double relative_tolerance;
+  const double *absolute_tolerance;
+  bool norm_control;
+  const madg_tolerances *tolerances;
+  double iteration_share; /* of the tolerance, left to unfinished iteration */
+
+  const madg_family *family;
+  const int *degree; /* negative entries are chosen from the tolerance */
+  madg_stepping stepping;
+  double threshold;
+  const double *fixed_step;
+  const int *step_group; /* labels from 0 to n - 1 */
+  double initial_step;
+  double max_step; /* by default a tenth of a finite interval */
+  /* Times at which a slab must end, in the order of integration. */
+  const double *stops;
+  ptrdiff_t stop_count;
+
+  madg_iteration iteration;
+  const madg_sparse_lu *sparse_lu;
+  int threads; /* one by default */
+} madg_settings;
+
+typedef struct {
+  int64_t slabs;
+  int64_t failures; /* rejected or repaired steps, at any depth */
+  int64_t elements;
+  int64_t row_evaluations;
+  int64_t iterations;
+  int64_t jacobians;
+  int64_t factorisations;
+  int64_t solves;
+  int64_t switches;
+  int64_t blocks_by_iteration[MADG_ITERATION_COUNT];
+  int64_t blocks_by_linear[MADG_LINEAR_KIND_COUNT];
+  int64_t shortest_steps; /* steps that the shortest elements add up to */
+  int64_t *steps;         /* elements of each component */
+  double next_step;       /* a good initial_step to continue with */
+  int culprit;            /* the component that ended a failed solve, or -1 */
+} madg_statistics;
+
+/* Follows a solve. Either function may be NULL. A status other than MADG_OK
+   ends the solve and is returned by it. */
+typedef struct madg_observer madg_observer;
+struct madg_observer {
+  /* Called after each slab, which is blocks first_block onward of solution and
+     ends in the state y at t. It may cut the solution and return MADG_STOPPED,
+     or truncate it to no blocks so that memory holds one slab only. */
+  madg_status (*slab)(madg_observer *self, madg_solution *solution,
+                      ptrdiff_t first_block, double t, const double *y);
+  /* Called every few milliseconds of work, to allow an interrupt. */
+  madg_status (*poll)(madg_observer *self);
+};
+
+#endif

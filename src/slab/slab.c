@@ -1,0 +1,92 @@
+#include "slab.h"
+
+#include "../base/team.h"
+
+#include <string.h>
+
+void madg_slab_open(madg_slab *slab, const double *y) {
+  const int n = slab->setup.n;
+  madg_rhs *rhs = &slab->rhs;
+  slab->arena.memory = slab->memory;
+  rhs->width = slab->setup.width;
+  rhs->y = MADG_TAKE(&slab->arena, double, (ptrdiff_t)n * rhs->width);
+  rhs->f = MADG_TAKE(&slab->arena, double, (ptrdiff_t)n * rhs->width);
+  slab->u = MADG_NEW(slab->memory, double, n);
+  if (slab->u)
+    memcpy(slab->u, y, (size_t)n * sizeof *y);
+  if (n >= MADG_TEAM_ROWS && rhs->system->native)
+    rhs->system->team =
+        madg_team_create(slab->setup.settings->threads, slab->memory);
+}
+
+void madg_slab_close(madg_slab *slab) {
+  for (int depth = 0; depth < slab->depths; depth++)
+    madg_release(slab->memory, slab->path[depth]);
+  madg_release(slab->memory, slab->u);
+  madg_arena_release(&slab->arena);
+  madg_team_destroy(slab->rhs.system->team, slab->memory);
+  slab->rhs.system->team = NULL;
+}
+
+const madg_scheme *madg_scheme_for(madg_slab *slab, int row, bool stiff) {
+  return madg_scheme_get(
+      slab->schemes, madg_method_for(&slab->setup, row, stiff), slab->memory);
+}
+
+madg_group *madg_group_new(madg_slab *slab, const madg_region *region,
+                           double t0) {
+  if (region->depth == slab->depths)
+    slab->path[slab->depths++] = MADG_NEW(slab->memory, madg_path_entry, 1);
+  madg_path_entry *entry = slab->path[region->depth];
+  madg_group *group = entry ? MADG_TAKE(&slab->arena, madg_group, 1) : NULL;
+  if (!group)
+    return NULL;
+  *group = (madg_group){
+      .t0 = t0, .depth = region->depth, .region = region, .set = &region->set};
+  return entry->group = group;
+}
+
+madg_status madg_group_furnish(madg_slab *slab, madg_group *group) {
+  madg_arena *arena = &slab->arena;
+  const ptrdiff_t width = slab->setup.width;
+  const ptrdiff_t count = madg_is_resting(group) ? 0 : group->set->count;
+  group->increments = MADG_TAKE(arena, double, (width + 3) * count);
+  if (!group->increments)
+    return MADG_NO_MEMORY;
+  group->start = group->increments + count * width;
+  group->start_rate = group->start + count;
+  group->allowed = group->start_rate + count;
+  if (group->split) {
+    const madg_split *split = group->split;
+    group->correction = MADG_TAKE(arena, double, split->border.count *width);
+    group->border_error = MADG_TAKE(arena, double, split->border.count);
+    group->fast_start = MADG_TAKE(arena, double, split->fast.set.count);
+    group->fast_proposed = MADG_TAKE(arena, double, split->fast.set.count);
+    group->watched = MADG_TAKE(arena, double, split->watched_count *width);
+  }
+  return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
+madg_status madg_group_store(const madg_slab *slab, const madg_group *group,
+                             madg_solution *solution) {
+  const madg_row_list set = *group->set;
+  const int stages = group->scheme->stages;
+  double *values = NULL;
+  MADG_TRY(madg_solution_append(solution, group->t0, group->t1, group->depth,
+                                group->scheme->method, set.rows, set.count,
+                                &values));
+  for (int j = 0; stages == 0 && j < set.count; j++)
+    values[j] = slab->u[set.rows[j]];
+  for (int j = 0; stages > 0 && j < set.count; j++, values += stages + 1) {
+    const double *z = madg_lanes(slab, group->increments, j);
+    values[0] = group->start[j];
+    int m = 0;
+    for (; m + MADG_LANES <= stages; m += MADG_LANES)
+      MADG_WRITE(values + 1 + m) = MADG_READ(z + m);
+    for (; m < stages; m++)
+      values[1 + m] = z[m];
+  }
+  for (const madg_group *child = group->children; child; child = child->next)
+    MADG_TRY(madg_group_store(slab, child, solution));
+  return MADG_OK;
+}
