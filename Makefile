@@ -8,6 +8,7 @@
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 OCTAVE ?= octave-cli
 VARIANT ?= objects
+TRACER ?= required
 export JOBS OCTAVE ONLY
 
 PACKAGE := madg-$(shell sed -n 's/^Version: //p' DESCRIPTION)
@@ -25,8 +26,9 @@ SANITIZE := VARIANT=sanitized EXTRA_FLAGS="-g1 -O1 \
 build:
 	@tools/need-packages build
 	@test -f src/__madg__.oct || echo "Building madg; this takes a minute or two."
-	@$(SUBMAKE) -C src
+	@$(SUBMAKE) -C src TRACER=$(TRACER)
 
+demo: TRACER = optional
 demo: build
 	@$(WITH_MADG) bench/demo_front.m
 
@@ -50,7 +52,7 @@ bench: build
 fuzz:
 	@tools/need-packages build
 	@$(SUBMAKE) -C src $(SANITIZE) EXTRA_CXXFLAGS=-O0 \
-		OCTFILE=../build/sanitized/__madg__.oct
+		OCTDIR=../build/sanitized
 	@MADG_FUZZ=$${MADG_FUZZ:-20} ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 \
 		MADG_PRELOAD="$$(gcc -print-file-name=libasan.so) \
 		$$(gcc -print-file-name=libstdc++.so)" \
@@ -61,7 +63,7 @@ dist:
 	@rm -rf build/$(PACKAGE)
 	@mkdir -p build/$(PACKAGE)
 	@cp -R $(wildcard $(SHIPPED)) build/$(PACKAGE)
-	@rm -f build/$(PACKAGE)/src/*.oct
+	@rm -f build/$(PACKAGE)/src/*.oct build/$(PACKAGE)/src/.variant
 	@tar -czf build/$(PACKAGE).tar.gz -C build $(PACKAGE)
 	@rm -rf build/$(PACKAGE)
 	@echo build/$(PACKAGE).tar.gz
@@ -71,4 +73,4 @@ install: dist
 	$(RUN) --eval 'pkg install -local build/$(PACKAGE).tar.gz'
 
 clean:
-	rm -rf build src/*.oct
+	rm -rf build src/*.oct src/.variant

@@ -1,46 +1,79 @@
-# Links every source in these folders into one oct-file. `pkg install` runs
-# this with one job per core; the top Makefile sets the variables for checks.
+# Builds two oct-files: the tracer from octave/trace, and the solver from the
+# rest. `pkg install` runs this; the top Makefile sets the variables for checks.
 MKOCTFILE ?= mkoctfile
 # Each set of flags needs a folder of its own.
 VARIANT ?= objects
 OBJDIR ?= ../build/$(VARIANT)
-OCTFILE ?= __madg__.oct
+OCTDIR ?= .
 EXTRA_FLAGS ?=
 EXTRA_CXXFLAGS ?=
+# optional: go on without the tracer if it does not compile. Or required, or none.
+TRACER ?= optional
 
 include flags.mk
-ALL_CXXFLAGS := $(MADG_CXXFLAGS) $(EXTRA_FLAGS) $(EXTRA_CXXFLAGS)
 
-C_SOURCES := $(wildcard */*.c)
-CXX_SOURCES := $(wildcard octave/*/*.cc)
+C_SOURCES := $(wildcard *.c */*.c)
 C_OBJECTS := $(C_SOURCES:%=$(OBJDIR)/%.o)
-OBJECTS := $(CXX_SOURCES:%=$(OBJDIR)/%.o) $(C_OBJECTS)
+CXX_FOLDERS := $(sort $(dir $(wildcard octave/*/*.cc)))
+CXX_OBJECTS := $(CXX_FOLDERS:%/=$(OBJDIR)/%.o)
+TRACER_OBJECT := $(OBJDIR)/octave/trace.o
+GLUE_OBJECTS := $(filter-out $(TRACER_OBJECT),$(CXX_OBJECTS))
+# Private names that several files of a folder still use.
+SHARED_NAMES := command commands small_system
+LIBRARY := $(OBJDIR)/libmadg.a
+SOLVER_FILE := $(OCTDIR)/__madg__.oct
+TRACER_FILE := $(OCTDIR)/__madg_tracer__.oct
 
-$(OCTFILE): $(OBJECTS)
-	CXXFLAGS="$(EXTRA_FLAGS)" $(MKOCTFILE) -o $@ $(OBJECTS) $(MADG_LIBS)
+.PHONY: all library objects always
+ifeq ($(TRACER),none)
+all: $(SOLVER_FILE)
+	rm -f $(TRACER_FILE)
+else
+all: $(SOLVER_FILE) $(TRACER_FILE)
+endif
+
+ifeq ($(TRACER),optional)
+$(TRACER_FILE) $(TRACER_OBJECT): private OR_GO_ON = || { rm -f $@; \
+	echo "Leaving out $@: madg will solve without its tracer."; }
+endif
 
 # The numerics alone, for programs that run without Octave.
-.PHONY: library
-library: $(OBJDIR)/libmadg.a
+library: $(LIBRARY)
 
-$(OBJDIR)/libmadg.a: $(C_OBJECTS)
+# All that a cross-compiler can do without Octave's libraries.
+objects: $(CXX_OBJECTS) $(LIBRARY)
+
+# Writes a file only if that changes it.
+note = @mkdir -p $(@D); text=$$(printf '$(1)\n' $(2)); \
+	[ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" >$@
+
+# These change when a source comes or goes, and with the variant.
+$(OBJDIR)/sources: always
+	$(call note,%s,$(C_SOURCES))
+$(OCTDIR)/.variant: always
+	$(call note,%s,$(OBJDIR))
+
+$(SOLVER_FILE): $(GLUE_OBJECTS)
+$(TRACER_FILE): $(TRACER_OBJECT)
+$(SOLVER_FILE) $(TRACER_FILE): $(LIBRARY) $(OCTDIR)/.variant
+	CXXFLAGS="$(EXTRA_FLAGS)" $(MKOCTFILE) -o $@ $(filter %.o,$^) $(LIBRARY) \
+		$(MADG_LIBS) $(OR_GO_ON)
+
+$(LIBRARY): $(C_OBJECTS) $(OBJDIR)/sources
 	rm -f $@
-	$(AR) rcs $@ $(C_OBJECTS)
+	$(MADG_AR) qcs $@ $(C_OBJECTS)
 
 $(OBJDIR)/%.c.o: %.c flags.mk
 	@mkdir -p $(@D)
 	$(MADG_CC) $(MADG_CFLAGS) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
 
-# Parsing Octave's headers is most of the time that a C++ file takes.
-PRECOMPILED := $(OBJDIR)/octave_headers.h
+# Octave's headers take ten times as long to compile as a file of ours, so each
+# folder of C++ is one unit. Its private names must differ from file to file.
+$(CXX_OBJECTS:.o=.cc): $(OBJDIR)/%.cc: always
+	$(call note,$(foreach n,$(SHARED_NAMES),#undef $(n)\n#define $(n) $(n)_%s\n)#include "%s",$(foreach f,$(sort $(wildcard $*/*.cc)),$(foreach n,$(SHARED_NAMES),$(basename $(notdir $(f)))) $(f)))
 
-$(PRECOMPILED).gch: flags.mk
-	@mkdir -p $(@D)
-	printf '#include <octave/%s.h>\n' oct interpreter parse >$(PRECOMPILED)
-	$(MADG_CXX) $(ALL_CXXFLAGS) -x c++-header $(PRECOMPILED) -o $@
+$(CXX_OBJECTS): %.o: %.cc flags.mk
+	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) $(EXTRA_CXXFLAGS) -iquote . \
+		-MMD -MP -c $< -o $@ $(OR_GO_ON)
 
-$(OBJDIR)/%.cc.o: %.cc $(PRECOMPILED).gch
-	@mkdir -p $(@D)
-	$(MADG_CXX) $(ALL_CXXFLAGS) -include $(PRECOMPILED) -MMD -MP -c $< -o $@
-
--include $(OBJECTS:.o=.d)
+-include $(patsubst %.o,%.d,$(C_OBJECTS) $(CXX_OBJECTS))

@@ -3,6 +3,13 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+#else
+#include <unistd.h>
+#endif
+
 /* Precedes each block. Its size keeps the alignment that malloc gives. */
 struct madg_allocation {
   _Alignas(max_align_t) madg_allocation *older;
@@ -103,4 +110,16 @@ void madg_release_all(madg_memory *memory) {
   }
   memory->newest = NULL;
   memory->used = 0;
+}
+
+double madg_machine_memory(void) {
+  double bytes = 0;
+#if defined(_WIN32)
+  MEMORYSTATUSEX status = {.dwLength = sizeof status};
+  if (GlobalMemoryStatusEx(&status))
+    bytes = (double)status.ullTotalPhys;
+#elif defined(_SC_PHYS_PAGES) /* Linux, macOS and the BSDs */
+  bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+#endif
+  return bytes > 1 ? bytes : 8e9;
 }

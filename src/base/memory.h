@@ -30,6 +30,9 @@ void madg_release(madg_memory *memory, void *block);
 
 void madg_release_all(madg_memory *memory);
 
+/* The bytes that the machine has, or 8e9 on a system that does not tell. */
+double madg_machine_memory(void);
+
 #define MADG_NEW(memory, type, count)                                          \
   ((type *)madg_allocate((memory), (count), sizeof(type)))
 

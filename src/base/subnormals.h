@@ -21,6 +21,27 @@ static inline unsigned int madg_swap_mode(unsigned int mode) {
   _mm_setcsr(mode);
   return old;
 }
+#elif defined(__aarch64__)
+#include <stdint.h>
+
+/* The upper half of the control register is reserved. */
+static inline unsigned int madg_current_mode(void) {
+  uint64_t mode;
+  __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+  return (unsigned int)mode;
+}
+
+static inline unsigned int madg_swap_mode(unsigned int mode) {
+  const unsigned int old = madg_current_mode();
+  if (mode != old) /* a write drains the pipeline */
+    __asm__ volatile("msr fpcr, %0" : : "r"((uint64_t)mode) : "memory");
+  return old;
+}
+
+static inline unsigned int madg_flush_subnormals(void) {
+  enum { FLUSH_TO_ZERO = 1 << 24 }; /* for operands and results */
+  return madg_swap_mode(madg_current_mode() | FLUSH_TO_ZERO);
+}
 #else
 static inline unsigned int madg_flush_subnormals(void) {
   return 0;

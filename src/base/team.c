@@ -72,17 +72,15 @@ static void announce(madg_team *team) {
   pthread_mutex_unlock(&team->lock);
 }
 
-madg_team *madg_team_create(int threads, madg_memory *memory) {
-  madg_team *team = threads > 1 ? MADG_NEW(memory, madg_team, 1) : NULL;
-  if (!team)
-    return NULL;
-  pthread_mutex_init(&team->lock, NULL);
-  pthread_cond_init(&team->wake, NULL);
-  /* Signals, and so Ctrl-C, must reach the host's own thread. */
+/* Signals, and so Ctrl-C, must reach the host's own thread. Windows handles
+   them on a thread of their own. */
+static void start_members(madg_team *team, int threads) {
+#ifndef _WIN32
   sigset_t all;
   sigset_t before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
+#endif
   for (team->size = 1; team->size < threads && team->size < MADG_MOST_THREADS;
        team->size++) {
     member *next = &team->members[team->size];
@@ -90,7 +88,18 @@ madg_team *madg_team_create(int threads, madg_memory *memory) {
     if (pthread_create(&next->thread, NULL, serve, next) != 0)
       break;
   }
+#ifndef _WIN32
   pthread_sigmask(SIG_SETMASK, &before, NULL);
+#endif
+}
+
+madg_team *madg_team_create(int threads, madg_memory *memory) {
+  madg_team *team = threads > 1 ? MADG_NEW(memory, madg_team, 1) : NULL;
+  if (!team)
+    return NULL;
+  pthread_mutex_init(&team->lock, NULL);
+  pthread_cond_init(&team->wake, NULL);
+  start_members(team, threads);
   if (team->size > 1)
     return team;
   madg_team_destroy(team, memory);

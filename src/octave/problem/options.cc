@@ -346,9 +346,9 @@ octave_value_list option_table(octave::interpreter &, const octave_value_list &,
   return ovl(rows);
 }
 
-const Command commands[] = {{"options", check_options},
-                            {"option_name", option_name},
-                            {"option_table", option_table}};
+const Command option_commands[] = {{"options", check_options},
+                                   {"option_name", option_name},
+                                   {"option_table", option_table}};
 
 } // namespace
 

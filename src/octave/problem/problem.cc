@@ -5,20 +5,15 @@
 
 #include <algorithm>
 #include <climits>
-#include <unistd.h>
 
 namespace madg {
 namespace {
 
 double default_cap() {
-#ifdef _SC_PHYS_PAGES
-  static const double bytes = 0.75 *
-                              static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                              static_cast<double>(sysconf(_SC_PAGESIZE));
+  // The rest is for Octave and the system.
+  constexpr double share = 0.75;
+  static const double bytes = share * madg_machine_memory();
   return bytes;
-#else
-  return 8e9;
-#endif
 }
 
 } // namespace

@@ -3,9 +3,8 @@
 #include "../host/gateway.h"
 
 #include <octave/oct.h>
-#include <octave/ov-fcn-handle.h>
-#include <octave/ov-str-mat.h>
-#include <octave/ov-struct.h>
+
+#include <octave/parse.h>
 
 namespace madg {
 namespace {
@@ -21,9 +20,11 @@ bool can_save_all(const Cell &values) {
 
 bool can_save(const octave_value &value) {
   if (value.is_function_handle()) {
-    const octave_fcn_handle &handle = *value.fcn_handle_value();
-    return handle.is_anonymous() ? can_save(handle.workspace())
-                                 : !handle.is_nested();
+    const octave_scalar_map about =
+        octave::feval("functions", value, 1)(0).scalar_map_value();
+    const std::string kind = about.getfield("type").string_value();
+    return kind == "anonymous" ? can_save(about.getfield("workspace"))
+                               : kind != "nested";
   }
   if (value.iscell())
     return can_save_all(value.cell_value());
@@ -48,11 +49,15 @@ octave_value savable_part(const octave_value &value) {
   return map;
 }
 
-class Sealed : public octave_char_matrix_str {
+octave_value label() {
+  return "f, options and parameters";
+}
+
+// Octave's string classes are not exported, so this one hands each question
+// to a string.
+class Sealed : public octave_base_value {
 public:
-  explicit Sealed(const octave_value &contents)
-      : octave_char_matrix_str("f, options and parameters"),
-        m_contents(contents) {}
+  explicit Sealed(const octave_value &contents) : m_contents(contents) {}
 
   const octave_value &contents() const {
     return m_contents;
@@ -60,6 +65,90 @@ public:
 
   octave_base_value *clone() const override {
     return new Sealed(*this);
+  }
+
+  std::string class_name() const override {
+    return "char";
+  }
+  builtin_type_t builtin_type() const override {
+    return btyp_char;
+  }
+  bool is_defined() const override {
+    return true;
+  }
+  bool is_constant() const override {
+    return true;
+  }
+  bool is_string() const override {
+    return true;
+  }
+  bool is_char_matrix() const override {
+    return true;
+  }
+  bool isreal() const override {
+    return true;
+  }
+  dim_vector dims() const override {
+    return label().dims();
+  }
+  std::string string_value(bool) const override {
+    return label().string_value();
+  }
+  string_vector string_vector_value(bool) const override {
+    return label().string_vector_value();
+  }
+  charMatrix char_matrix_value(bool) const override {
+    return label().char_matrix_value();
+  }
+  charNDArray char_array_value(bool) const override {
+    return label().char_array_value();
+  }
+  NDArray array_value(bool force) const override {
+    return label().array_value(force);
+  }
+  octave_value convert_to_str_internal(bool, bool, char) const override {
+    return label();
+  }
+  octave_value reshape(const dim_vector &dims) const override {
+    return label().reshape(dims);
+  }
+  octave_value as_double() const override {
+    return label().as_double();
+  }
+  octave_value map(unary_mapper_t mapper) const override {
+    return label().map(mapper);
+  }
+
+  // Operators turn to this when they have none for the type.
+  type_conv_info numeric_conversion_function() const override {
+    return {[](const octave_base_value &) { return label().get_rep().clone(); },
+            label().type_id()};
+  }
+
+  using octave_base_value::subsref;
+  octave_value subsref(const std::string &type,
+                       const std::list<octave_value_list> &index) override {
+    return label().subsref(type, index);
+  }
+  octave_value_list subsref(const std::string &type,
+                            const std::list<octave_value_list> &index,
+                            int) override {
+    return subsref(type, index);
+  }
+  octave_value do_index_op(const octave_value_list &index,
+                           bool resize_ok) override {
+    return label().index_op(index, resize_ok);
+  }
+
+  void print(std::ostream &out, bool as_input) override {
+    label().print(out, as_input);
+  }
+  void print_raw(std::ostream &out, bool as_input) const override {
+    label().print_raw(out, as_input);
+  }
+  bool print_name_tag(std::ostream &out,
+                      const std::string &name) const override {
+    return label().print_name_tag(out, name);
   }
 
   // A nested f holds the frame that may in turn hold this value.
@@ -70,7 +159,7 @@ public:
 
   // save writes this name, and load makes a value of that type.
   std::string type_name() const override {
-    return octave_scalar_struct::static_type_name();
+    return octave_value(octave_scalar_map()).type_name();
   }
 
   bool save_ascii(std::ostream &stream) override {
@@ -90,9 +179,10 @@ private:
   octave_value m_contents;
 };
 
-const Command command("unseal",
-                      [](octave::interpreter &, const octave_value_list &args,
-                         int) { return ovl(unseal(args(0))); });
+const Command unseal_command("unseal", [](octave::interpreter &,
+                                          const octave_value_list &args, int) {
+  return ovl(unseal(args(0)));
+});
 
 } // namespace
 

@@ -2,8 +2,7 @@
 
 #include <octave/oct.h>
 
-#include <octave/builtin-defun-decls.h>
-#include <octave/sparse-lu.h>
+#include <octave/parse.h>
 
 #include <algorithm>
 #include <type_traits>
@@ -14,11 +13,11 @@ namespace {
 // Compressed rows read as compressed columns give the transpose.
 template <typename Matrix, typename Value>
 Matrix transpose_on(const madg_pattern &pattern, Value value) {
-  const std::ptrdiff_t entries = pattern.start[pattern.n];
+  const auto entries = static_cast<octave_idx_type>(pattern.start[pattern.n]);
   Matrix matrix(pattern.n, pattern.n, entries);
   std::copy_n(pattern.start, pattern.n + 1, matrix.xcidx());
   std::copy_n(pattern.column, entries, matrix.xridx());
-  for (std::ptrdiff_t e = 0; e < entries; e++)
+  for (octave_idx_type e = 0; e < entries; e++)
     matrix.xdata(e) = value(e);
   return matrix;
 }
@@ -49,16 +48,39 @@ void export_columns(const Matrix &matrix, madg_memory *memory,
     columns.imaginary[e] = std::imag(matrix.data(e));
 }
 
+// A factor of a complex matrix may have come out real.
+template <typename Matrix> Matrix factor_of(const octave_value &factor) {
+  if constexpr (std::is_same<Matrix, SparseComplexMatrix>::value)
+    return factor.sparse_complex_matrix_value();
+  else
+    return factor.sparse_matrix_value();
+}
+
+// From Octave's permutation vector, which counts from 1.
+void read_order(const octave_value &permutation, int *order) {
+  const NDArray places = permutation.array_value();
+  for (octave_idx_type k = 0; order && k < places.numel(); k++)
+    order[k] = static_cast<int>(places(k)) - 1;
+}
+
+// The built-in function, whatever a user's path holds under its name.
+octave_value_list built_in(const char *name, octave_value_list args,
+                           int nargout) {
+  return octave::feval("builtin", args.prepend(name), nargout);
+}
+
 template <typename Matrix, typename Value>
 madg_status factor_as(const madg_pattern &pattern, Value value,
                       madg_memory *memory, madg_lu_factors &factors) {
   Matrix matrix = transpose_on<Matrix>(pattern, value).transpose();
   matrix.maybe_compress(true);
-  const octave::math::sparse_lu<Matrix> lu(matrix);
-  export_columns(lu.L(), memory, factors.lower);
-  export_columns(lu.U(), memory, factors.upper);
-  factors.row_order = exported<int>(lu.row_perm(), pattern.n, memory);
-  factors.column_order = exported<int>(lu.col_perm(), pattern.n, memory);
+  const octave_value_list lu = built_in("lu", ovl(matrix, "vector"), 4);
+  export_columns(factor_of<Matrix>(lu(0)), memory, factors.lower);
+  export_columns(factor_of<Matrix>(lu(1)), memory, factors.upper);
+  factors.row_order = MADG_NEW(memory, int, pattern.n);
+  factors.column_order = MADG_NEW(memory, int, pattern.n);
+  read_order(lu(2), factors.row_order);
+  read_order(lu(3), factors.column_order);
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
@@ -86,9 +108,7 @@ madg_status minimum_degree(const madg_sparse_lu *self,
   return host_of(self).guard([&] {
     const auto matrix =
         transpose_on<SparseMatrix>(*graph, [](std::ptrdiff_t) { return 1.0; });
-    const NDArray found = octave::Famd(ovl(matrix), 1)(0).array_value();
-    for (int k = 0; k < graph->n; k++)
-      order[k] = static_cast<int>(found(k)) - 1;
+    read_order(built_in("amd", ovl(matrix), 1)(0), order);
     return MADG_OK;
   });
 }

@@ -3,7 +3,7 @@
 #ifndef MADG_OCTAVE_SYSTEM_H
 #define MADG_OCTAVE_SYSTEM_H
 
-#include "../trace/traced_system.h"
+#include "../host/tracer.h"
 #include "callback_system.h"
 #include "mass.h"
 

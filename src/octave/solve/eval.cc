@@ -88,7 +88,7 @@ octave_value_list evaluate(octave::interpreter &, const octave_value_list &args,
              StateForm{solution.form.complex, {}}.present(yp, 0));
 }
 
-const Command command("eval", evaluate);
+const Command eval_command("eval", evaluate);
 
 } // namespace
 } // namespace madg

@@ -31,7 +31,7 @@ octave_value_list replay(octave::interpreter &, const octave_value_list &args,
   return nargout > 0 ? output.arrays(solution) : ovl();
 }
 
-const Command command("output", replay);
+const Command output_command("output", replay);
 
 } // namespace
 

@@ -183,6 +183,18 @@ octave_value_list nth_root(const Call &call) {
   return map_elements(call.args(0), plain(call.args(1)), root);
 }
 
+// Octave 8 made pow2 (x, e) round e towards zero.
+octave_value_list power_of_two(const Call &call) {
+  call.expect(1, 2);
+  if (call.count() == 1)
+    return map_elements(2.0, call.args(0), power);
+  octave_value exponent = call.args(1);
+  if (call.original(ovl(1.0, 0.5))(0).double_value() == 1)
+    exponent = exponent.fix();
+  return map_elements(call.args(0),
+                      map_elements(2.0, exponent, power), operator*);
+}
+
 octave_value_list merge(const Call &call) {
   call.expect(3, 3);
   if (!is_traced(call.args(0)) && call.args(0).numel() == 1)
@@ -220,16 +232,16 @@ octave_value_list other_class(const Call &call) {
 
 } // namespace
 
-octave_value apply_mapper(const octave_value &value,
-                          Mapper::unary_mapper_t mapper) {
+octave_value Traced::map(unary_mapper_t mapper) const {
+  if (is_settled())
+    return decided().map(mapper);
   Recording::active()->note_operation();
   const Unary found = function_of(mapper);
   if (!found)
-    return plain(value).map(mapper);
-  return map_elements(value, found,
-                      mapper == Mapper::umap_isnan ||
-                          mapper == Mapper::umap_isinf ||
-                          mapper == Mapper::umap_isfinite);
+    return decided().map(mapper);
+  return map_elements(octave_value(clone()), found,
+                      mapper == umap_isnan || mapper == umap_isinf ||
+                          mapper == umap_isfinite);
 }
 
 Overloads elementwise_overloads() {
@@ -243,6 +255,7 @@ Overloads elementwise_overloads() {
           {"cosd", of_one<cosine_of_degrees>},
           {"tand", of_one<tangent_of_degrees>},
           {"sinc", of_one<cardinal_sine>},
+          {"pow2", power_of_two},
           {"nthroot", nth_root},
           {"isreal", ask_if_real<true>},
           {"iscomplex", ask_if_real<false>},

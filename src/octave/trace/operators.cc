@@ -1,9 +1,7 @@
 #include "overloads.h"
 
+#include "internals.h"
 #include "traced.h"
-
-#include <octave/interpreter.h>
-#include <octave/ov-typeinfo.h>
 
 namespace madg {
 namespace {
@@ -197,7 +195,7 @@ octave_value transposed(const octave_value &a) {
 }
 
 void install_operators() {
-  octave::type_info &types = the_interpreter().get_type_info();
+  octave::type_info &types = type_table();
   const int own = Traced::static_type_id();
   install_unary<Op::op_not, Op::op_uplus, Op::op_uminus, Op::op_transpose,
                 Op::op_hermitian>(types, own);

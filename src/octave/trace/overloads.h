@@ -48,11 +48,6 @@ Overloads product_overloads();
 Overloads sparse_overloads();
 Overloads table_overloads();
 
-octave_value apply_mapper(const octave_value &value,
-                          octave_base_value::unary_mapper_t mapper);
-
-Number all_of(const std::vector<Number> &conditions);
-
 octave_value matrix_product(const octave_value &a, const octave_value &b);
 octave_value left_division(const octave_value &a, const octave_value &b);
 octave_value matrix_power(const octave_value &a, const octave_value &b);

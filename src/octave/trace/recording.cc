@@ -1,22 +1,34 @@
 #include "recording.h"
 
-#include "side_effects.h"
-#include "traced.h"
-
-#include <octave/interpreter.h>
-#include <octave/pt-eval.h>
+#include "internals.h"
 
 namespace madg {
 
 Recording *Recording::s_active = nullptr;
 
-octave::interpreter &the_interpreter() {
-  return *octave::interpreter::the_interpreter();
+void Recorded::enlist(Recording *recording) {
+  m_recording = recording;
+  if (!recording)
+    return;
+  m_previous = nullptr;
+  m_next = recording->m_values;
+  if (m_next)
+    m_next->m_previous = this;
+  recording->m_values = this;
+}
+
+void Recorded::delist() {
+  if (!m_recording)
+    return;
+  (m_previous ? m_previous->m_next : m_recording->m_values) = m_next;
+  if (m_next)
+    m_next->m_previous = m_previous;
+  m_recording = nullptr;
 }
 
 Recording::Recording(int n, double t, const double *y, madg_memory *memory,
-                     SideEffects &effects)
-    : m_outer(s_active), m_effects(effects) {
+                     std::function<void()> watch)
+    : m_outer(s_active), m_watch(std::move(watch)) {
   madg_graph_init(&m_graph, n, t, y, memory);
   s_active = this;
 }
@@ -33,7 +45,7 @@ void Recording::note_refusal(const std::string &reason) {
 }
 
 void Recording::note_operation() {
-  m_effects.watch_callers();
+  m_watch();
   check_progress();
 }
 
@@ -51,8 +63,7 @@ void refuse(const std::string &what) {
 }
 
 void refuse_function() {
-  const octave_function *function =
-      the_interpreter().get_evaluator().current_function();
+  const octave_function *function = running_function();
   if (function && !function->is_user_code())
     refuse("passes t or y to " + function->name() +
            " in a way that cannot be traced");

@@ -6,21 +6,47 @@
 
 #include <octave/oct.h>
 
+#include <functional>
 #include <string>
 
 namespace madg {
 
-class SideEffects;
-class Traced;
+class Recording;
 
-octave::interpreter &the_interpreter();
+// A value that holds terms of a recording, which knows of all such values.
+class Recorded {
+public:
+  Recorded() = default;
+  Recorded(const Recorded &) = delete;
+  Recorded &operator=(const Recorded &) = delete;
+
+  // A value that outlives its recording becomes the numbers that it stood for.
+  virtual void settle() = 0;
+  bool is_settled() const {
+    return m_recording == nullptr;
+  }
+
+protected:
+  ~Recorded() {
+    delist();
+  }
+
+  void enlist(Recording *recording); // or nullptr
+  void delist();
+
+  Recording *m_recording = nullptr;
+
+private:
+  Recorded *m_previous = nullptr, *m_next = nullptr;
+};
 
 // Octave's operators take no context, so they find the innermost recording
 // through active. Recordings nest when f itself solves an equation.
 class Recording {
 public:
+  // watch is called at each operation on traced values.
   Recording(int n, double t, const double *y, madg_memory *memory,
-            SideEffects &effects);
+            std::function<void()> watch);
   Recording(const Recording &) = delete;
   Recording &operator=(const Recording &) = delete;
   ~Recording();
@@ -47,15 +73,15 @@ public:
   bool settle_survivors();
 
 private:
-  friend class Traced;
+  friend class Recorded;
 
   static Recording *s_active;
 
   madg_graph m_graph;
   Recording *m_outer;
-  SideEffects &m_effects;
+  std::function<void()> m_watch;
   std::string m_refusal;
-  Traced *m_values = nullptr; // a list through all that exist
+  Recorded *m_values = nullptr; // a list through all that exist
 };
 
 inline madg_graph *graph() {

@@ -357,10 +357,21 @@ octave_value_list find(const Call &call) {
   return results;
 }
 
-} // namespace
-
 Number all_of(const Line &conditions) {
   return combined(conditions, true);
+}
+
+} // namespace
+
+bool Traced::is_true() const {
+  if (is_settled())
+    return decided().is_true();
+  const Tensor conditions(with_terms(terms()));
+  m_recording->note_operation();
+  std::vector<Number> all;
+  for (Index k = 0; k < conditions.numel(); k++)
+    all.push_back(conditions(k));
+  return !all.empty() && decide(all_of(all).re) != 0;
 }
 
 Overloads reduction_overloads() {

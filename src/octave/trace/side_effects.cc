@@ -3,10 +3,7 @@
 #include "overloads.h"
 #include "traced.h"
 
-#include <octave/interpreter.h>
-#include <octave/ov-builtin.h>
 #include <octave/parse.h>
-#include <octave/pt-eval.h>
 
 #include <algorithm>
 #include <set>
@@ -72,7 +69,7 @@ const std::vector<StandIn> &stand_ins() {
                           "display", "fwrite", "input", "keyboard"});
     add(refuse_chance,
         {"rand", "randn", "rande", "randg", "randp", "randperm"});
-    add(refuse_clock, {"toc", "time", "gettimeofday", "getrusage"});
+    add(refuse_clock, {"toc", "time", "getrusage"});
     add(refuse_outside, {"assignin", "save", "system", "drawnow", "set"});
     add(traced_arrayfun, {"arrayfun"});
     add(traced_cellfun, {"cellfun"});
@@ -83,74 +80,51 @@ const std::vector<StandIn> &stand_ins() {
 
 } // namespace
 
-octave_value &SideEffects::Variable::storage() const {
-  if (frame)
-    return frame->varref(symbol);
-  if (scope)
-    return octave::symbol_scope(scope).persistent_varref(symbol.data_offset());
-  return the_interpreter().get_evaluator().global_varref(name);
-}
-
-std::string SideEffects::Variable::description() const {
-  return (frame   ? "shared"
-          : scope ? "persistent"
-                  : "global") +
-         std::string(" variable ") + name;
-}
-
 // Whether the frame belongs to this call of f, and so ends with it.
-bool SideEffects::is_inside(const octave::stack_frame &frame) const {
-  auto caller = the_interpreter().get_evaluator().get_current_stack_frame();
-  while (caller && caller.get() != m_base && caller.get() != &frame)
-    caller = caller->parent_link();
-  return caller.get() == &frame && &frame != m_base;
+bool SideEffects::is_inside(const Frame &frame) const {
+  Frame caller = current_frame();
+  while (caller && caller.get() != m_base && caller != frame)
+    caller = caller_of(caller);
+  return caller == frame && frame.get() != m_base;
 }
 
-void SideEffects::watch(const octave::stack_frame &frame) {
-  for (auto outer = frame.access_link(); outer; outer = outer->access_link())
-    if (outer->is_user_fcn_frame() && !is_inside(*outer) &&
+void SideEffects::watch(const Frame &frame) {
+  for (Frame outer = enclosing(frame); outer; outer = enclosing(outer))
+    if (user_function_of(outer) && !is_inside(outer) &&
         std::find(m_frames.begin(), m_frames.end(), outer) == m_frames.end()) {
       m_frames.push_back(outer);
       m_found = true;
     }
-  const octave::symbol_scope scope = frame.get_scope();
+  const Scope scope = scope_of(frame);
   if (std::find(m_scopes.begin(), m_scopes.end(), scope) != m_scopes.end())
     return;
-  const octave_function *function = frame.function();
+  const octave_function *function = user_function_of(frame);
   if (function->is_system_fcn_file() && iterates(function->name()))
     refuse("calls " + function->name() + ", which iterates on t or y");
   m_scopes.push_back(scope);
-  for (const auto &entry : scope.symbols())
-    m_found |= scope.persistent_varval(entry.second.data_offset()).is_defined();
+  std::vector<Variable> persistent;
+  list_persistent(scope, persistent);
+  m_found |= !persistent.empty();
 }
 
 void SideEffects::watch_callers() {
-  std::shared_ptr<octave::stack_frame> frame =
-      the_interpreter().get_evaluator().get_current_stack_frame();
-  const octave::symbol_scope_rep *scope = frame->get_scope().get_rep().get();
-  if (scope == m_last_scope)
+  Frame frame = current_frame();
+  Scope scope = scope_of(frame);
+  if (m_last_scope == scope)
     return;
-  m_last_scope = scope;
-  for (; frame && frame.get() != m_base; frame = frame->parent_link())
-    if (frame->is_user_fcn_frame())
-      watch(*frame);
+  m_last_scope = std::move(scope);
+  for (; frame && frame.get() != m_base; frame = caller_of(frame))
+    if (user_function_of(frame))
+      watch(frame);
 }
 
-std::vector<SideEffects::Variable> SideEffects::snapshot() const {
+std::vector<Variable> SideEffects::snapshot() const {
   std::vector<Variable> variables;
-  octave::tree_evaluator &evaluator = the_interpreter().get_evaluator();
-  for (const std::string &name : evaluator.global_variable_names())
-    variables.push_back({name, {}, {}, {}, evaluator.global_varval(name)});
-  for (const octave::symbol_scope &scope : m_scopes)
-    for (const auto &[name, symbol] : scope.symbols()) {
-      const octave_value value = scope.persistent_varval(symbol.data_offset());
-      if (value.is_defined())
-        variables.push_back({name, scope, {}, symbol, value});
-    }
-  for (const auto &frame : m_frames)
-    for (const auto &[name, symbol] : frame->get_scope().symbols())
-      if (frame->is_defined(symbol) && name != "ans")
-        variables.push_back({name, {}, frame, symbol, frame->varval(symbol)});
+  list_globals(variables);
+  for (const Scope &scope : m_scopes)
+    list_persistent(scope, variables);
+  for (const Frame &frame : m_frames)
+    list_shared(frame, variables);
   return variables;
 }
 
@@ -159,15 +133,16 @@ std::string SideEffects::undo(const std::vector<Variable> &before) {
   for (const Variable &variable : before)
     if (!unchanged(variable.value, octave_value(variable.storage()))) {
       variable.storage() = variable.value;
-      reason = "f changes the " + variable.description();
+      reason = std::string("f changes the ") + variable.kind + " variable " +
+               variable.name;
     }
   return reason;
 }
 
 std::string SideEffects::run(const std::function<void()> &call) {
   const std::vector<Variable> before = snapshot();
-  m_base = the_interpreter().get_evaluator().get_current_stack_frame().get();
-  m_last_scope = nullptr;
+  m_base = current_frame().get();
+  m_last_scope.reset();
   m_found = false;
   try {
     call();
@@ -180,40 +155,23 @@ std::string SideEffects::run(const std::function<void()> &call) {
 }
 
 Quarantine::Quarantine() {
-  octave::error_system &errors = the_interpreter().get_error_system();
-  m_error = errors.last_error_message("");
-  m_error_id = errors.last_error_id();
-  m_warning = errors.last_warning_message("");
-  m_debug_on_error = errors.debug_on_error(false);
-  m_debug_on_caught = errors.debug_on_caught(false);
-  m_quiet = errors.quiet_warning(true);
-  octave::symbol_table &symbols = the_interpreter().get_symbol_table();
   m_displaced.reserve(stand_ins().size());
   for (const StandIn &stand_in : stand_ins()) {
-    m_displaced.push_back(symbols.find_built_in_function(stand_in.name));
-    symbols.install_built_in_function(stand_in.name, stand_in.function);
+    m_displaced.push_back(built_in_named(stand_in.name));
+    set_built_in(stand_in.name, stand_in.function);
   }
 }
 
 Quarantine::~Quarantine() {
-  octave::symbol_table &symbols = the_interpreter().get_symbol_table();
   for (std::size_t k = 0; k < m_displaced.size(); k++)
-    symbols.install_built_in_function(stand_ins()[k].name, m_displaced[k]);
-  octave::error_system &errors = the_interpreter().get_error_system();
-  errors.set_last_error_message(m_error);
-  errors.set_last_error_id(m_error_id);
-  errors.set_last_warning_message(m_warning);
-  errors.set_debug_on_error(m_debug_on_error);
-  errors.set_debug_on_caught(m_debug_on_caught);
-  errors.set_quiet_warning(m_quiet);
+    set_built_in(stand_ins()[k].name, m_displaced[k]);
 }
 
 std::string Quarantine::verdict() const {
-  const octave::error_system &errors = the_interpreter().get_error_system();
-  if (!errors.last_error_message().empty())
-    return "f catches an error: " + errors.last_error_message();
-  if (!errors.last_warning_message().empty())
-    return "f gives a warning: " + errors.last_warning_message();
+  if (!m_silence.caught_error().empty())
+    return "f catches an error: " + m_silence.caught_error();
+  if (!m_silence.given_warning().empty())
+    return "f gives a warning: " + m_silence.given_warning();
   return "";
 }
 

@@ -2,11 +2,10 @@
 #ifndef MADG_SIDE_EFFECTS_H
 #define MADG_SIDE_EFFECTS_H
 
-#include <octave/oct.h>
-#include <octave/stack-frame.h>
+#include "internals.h"
 
 #include <functional>
-#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -29,26 +28,15 @@ public:
   }
 
 private:
-  struct Variable {
-    std::string name;
-    octave::symbol_scope scope;                 // of a persistent variable
-    std::shared_ptr<octave::stack_frame> frame; // of an enclosing function
-    octave::symbol_record symbol;
-    octave_value value;
-
-    octave_value &storage() const;
-    std::string description() const;
-  };
-
-  bool is_inside(const octave::stack_frame &frame) const;
-  void watch(const octave::stack_frame &frame);
+  bool is_inside(const Frame &frame) const;
+  void watch(const Frame &frame);
   std::vector<Variable> snapshot() const;
   static std::string undo(const std::vector<Variable> &before);
 
-  std::vector<octave::symbol_scope> m_scopes;
-  std::vector<std::shared_ptr<octave::stack_frame>> m_frames;
-  const octave::stack_frame *m_base = nullptr;
-  const octave::symbol_scope_rep *m_last_scope = nullptr;
+  std::vector<Scope> m_scopes;
+  std::vector<Frame> m_frames;
+  const Frame::element_type *m_base = nullptr; // of the caller of f
+  std::optional<Scope> m_last_scope;
   bool m_found = false;
 };
 
@@ -66,8 +54,7 @@ public:
 
 private:
   std::vector<octave_value> m_displaced;
-  std::string m_error, m_error_id, m_warning;
-  bool m_debug_on_error, m_debug_on_caught, m_quiet;
+  Silence m_silence;
 };
 
 } // namespace madg

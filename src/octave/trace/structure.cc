@@ -1,10 +1,10 @@
 // Functions that move elements without computing, or ask about the type.
 #include "overloads.h"
 
+#include "internals.h"
 #include "traced.h"
 
 #include <octave/Cell.h>
-#include <octave/interpreter.h>
 #include <octave/parse.h>
 
 namespace madg {
@@ -170,9 +170,8 @@ octave_value_list traced_cellfun(const octave_value_list &args, int nargout) {
 }
 
 void remember_mapping_functions() {
-  octave::symbol_table &symbols = the_interpreter().get_symbol_table();
-  true_arrayfun = new octave_value(symbols.find_built_in_function("arrayfun"));
-  true_cellfun = new octave_value(symbols.find_built_in_function("cellfun"));
+  true_arrayfun = new octave_value(built_in_named("arrayfun"));
+  true_cellfun = new octave_value(built_in_named("cellfun"));
 }
 
 Overloads structure_overloads() {

@@ -1,10 +1,6 @@
 #include "traced.h"
 
-#include "overloads.h"
-#include "tensor.h"
-
-#include <octave/interpreter.h>
-#include <octave/ov-typeinfo.h>
+#include "internals.h"
 
 #include <algorithm>
 
@@ -15,8 +11,7 @@ namespace {
 // Types cannot be removed, so another copy of this oct-file in the same
 // session, as after an update, needs names of its own.
 std::string numbered(const std::string &name) {
-  const string_vector types =
-      the_interpreter().get_type_info().installed_type_names();
+  const string_vector types = type_table().installed_type_names();
   return name + std::to_string(types.numel());
 }
 
@@ -65,6 +60,8 @@ octave_value to_numbers(const octave_value &terms, bool logical,
   return logical ? octave_value(mx_el_ne(array, 0.0)) : octave_value(array);
 }
 
+} // namespace
+
 double decide(madg_term term) {
   if (madg_traits(graph(), term) & MADG_VARIES)
     refuse_function();
@@ -81,17 +78,9 @@ bool same_terms(const octave_value &a, const octave_value &b) {
                     });
 }
 
-// The index, if it is one traced mask with an entry for each element.
 bool is_mask_for(const octave_value_list &index, const octave_value &terms) {
   return index.length() == 1 && is_live(index(0)) && index(0).islogical() &&
          index(0).numel() == terms.numel() && !terms.issparse();
-}
-
-// Versions of Octave differ in what a number does to a logical array.
-bool stays_logical() {
-  octave_value sample(boolMatrix(1, 2, false));
-  sample.assign(octave_value::op_asn_eq, "(", {ovl(1)}, 1.0);
-  return sample.islogical();
 }
 
 octave_value_list plain_index(octave_value_list index) {
@@ -100,8 +89,6 @@ octave_value_list plain_index(octave_value_list index) {
       index(k) = plain(index(k));
   return index;
 }
-
-} // namespace
 
 bool Masked::fits(const Masked &other) const {
   if (mask.is_undefined())
@@ -116,33 +103,9 @@ Traced::Traced(const octave_value &terms, bool logical,
 }
 
 Traced::Traced(const Traced &other)
-    : octave_base_value(other), m_terms(other.m_terms), m_mask(other.m_mask),
-      m_logical(other.m_logical) {
+    : octave_base_value(other), Recorded(), m_terms(other.m_terms),
+      m_mask(other.m_mask), m_logical(other.m_logical) {
   enlist(other.m_recording);
-}
-
-Traced::~Traced() {
-  delist();
-}
-
-void Traced::enlist(Recording *recording) {
-  m_recording = recording;
-  if (!recording)
-    return;
-  m_previous = nullptr;
-  m_next = recording->m_values;
-  if (m_next)
-    m_next->m_previous = this;
-  recording->m_values = this;
-}
-
-void Traced::delist() {
-  if (!m_recording)
-    return;
-  (m_previous ? m_previous->m_next : m_recording->m_values) = m_next;
-  if (m_next)
-    m_next->m_previous = m_previous;
-  m_recording = nullptr;
 }
 
 void Traced::settle() {
@@ -209,67 +172,6 @@ octave_value Traced::do_index_op(const octave_value_list &index,
   return with_terms(all.index_op(plain_index(index), resize_ok));
 }
 
-// x(mask) = source needs no guard if the source has a value for every element.
-bool Traced::assign_where(const octave_value &mask,
-                          const octave_value &source) {
-  const Masked from = madg::masked(source);
-  if (from.mask.is_defined() ? !same_terms(from.mask, terms_of(mask))
-                             : source.numel() != 1)
-    return false;
-  const Tensor conditions(mask);
-  const Tensor values(from.whole);
-  Tensor result(with_terms(m_terms));
-  for (Index k = 0; k < result.numel(); k++)
-    result.set(k, choose(conditions(k), values(values.numel() == 1 ? 0 : k),
-                         result(k)));
-  m_terms = terms_of(result.value());
-  return true;
-}
-
-void Traced::assign(const octave_value_list &index,
-                    const octave_value &source) {
-  if (!Recording::active()) {
-    octave_value target = decided();
-    target.assign(octave_value::op_asn_eq, "(", {plain_index(index)},
-                  plain(source));
-    replace(target);
-  } else if (m_logical && !source.islogical() && !source.isnull() &&
-             stays_logical()) {
-    place(index, map_elements(source, truth, true));
-  } else {
-    place(index, source);
-  }
-}
-
-void Traced::place(const octave_value_list &index, const octave_value &source) {
-  if (is_settled())
-    enlist(Recording::active());
-  if (!is_mask_for(index, terms()) || !assign_where(index(0), source)) {
-    octave_value from = source.isnull() ? source : terms_of(source);
-    if (from.issparse() && !m_terms.issparse())
-      from = from.full_value();
-    m_terms.assign(octave_value::op_asn_eq, "(", {plain_index(index)}, from);
-  }
-  m_logical = m_logical && (source.islogical() || source.isnull());
-}
-
-void Traced::replace(const octave_value &source) {
-  if (is_settled() && is_live(source))
-    enlist(Recording::active());
-  m_terms = terms_of(source);
-  m_mask = octave_value();
-  m_logical = source.islogical();
-}
-
-octave_value Traced::subsasgn(const std::string &type,
-                              const std::list<octave_value_list> &index,
-                              const octave_value &source) {
-  if (type != "(")
-    error("in indexed assignment of matrix, last lhs index must be ()");
-  assign(index.front(), source);
-  return {this, true};
-}
-
 octave_value Traced::reshape(const dim_vector &dims) const {
   return with_terms(terms().reshape(dims));
 }
@@ -304,23 +206,6 @@ octave_value Traced::diag(octave_idx_type k) const {
 
 octave_value Traced::diag(octave_idx_type m, octave_idx_type n) const {
   return with_terms(terms().diag(m, n).full_value());
-}
-
-octave_value Traced::map(unary_mapper_t mapper) const {
-  if (is_settled())
-    return decided().map(mapper);
-  return apply_mapper(octave_value(clone()), mapper);
-}
-
-bool Traced::is_true() const {
-  if (is_settled())
-    return decided().is_true();
-  const Tensor conditions(with_terms(terms()));
-  m_recording->note_operation();
-  std::vector<Number> all;
-  for (Index k = 0; k < conditions.numel(); k++)
-    all.push_back(conditions(k));
-  return !all.empty() && decide(all_of(all).re) != 0;
 }
 
 octave_value Traced::all(int dim) const {

@@ -17,20 +17,17 @@ struct Masked {
   bool fits(const Masked &other) const;
 };
 
-class Traced : public octave_base_value {
+// The members that compute stand with their kind: assignment in assignment.cc,
+// map in elementwise.cc and is_true in reductions.cc.
+class Traced : public octave_base_value, public Recorded {
 public:
   Traced() : m_terms(Matrix()) {}
   Traced(const octave_value &terms, bool logical,
          const octave_value &mask = octave_value());
   Traced(const Traced &other);
   Traced &operator=(const Traced &) = delete;
-  ~Traced() override;
 
-  // A value that outlives its recording becomes the numbers that it stood for.
-  void settle();
-  bool is_settled() const {
-    return m_recording == nullptr;
-  }
+  void settle() override;
 
   const octave_value &terms() const;
   Masked masked() const;
@@ -154,16 +151,12 @@ public:
   }
 
 private:
-  void enlist(Recording *recording);
-  void delist();
   octave_value with_terms(const octave_value &terms) const;
   bool assign_where(const octave_value &mask, const octave_value &source);
 
   mutable octave_value m_terms;
   mutable octave_value m_mask; // terms; see Masked
   bool m_logical = false;
-  Recording *m_recording = nullptr;
-  Traced *m_previous = nullptr, *m_next = nullptr;
 
   DECLARE_OV_TYPEID_FUNCTIONS_AND_DATA
 };
@@ -190,6 +183,17 @@ octave_value wrap(const octave_value &terms, bool logical = false);
 
 // A plain value as it is, and a traced one decided.
 octave_value plain(const octave_value &value);
+
+octave_value_list plain_index(octave_value_list index);
+
+// The number that a term stands for, if it is piecewise constant.
+double decide(madg_term term);
+
+// Whether two arrays of terms hold the same formulas.
+bool same_terms(const octave_value &a, const octave_value &b);
+
+// Whether the index is one traced mask with an entry for each element.
+bool is_mask_for(const octave_value_list &index, const octave_value &terms);
 
 Masked masked(const octave_value &value);
 octave_value select_lazily(const octave_value &whole, const octave_value &mask);

@@ -1,10 +1,10 @@
 #include "traced_system.h"
 
+#include "internals.h"
 #include "overloads.h"
 #include "side_effects.h"
 #include "traced.h"
 
-#include <octave/interpreter.h>
 #include <octave/parse.h>
 
 #include <algorithm>
@@ -32,12 +32,12 @@ std::string at_time(const std::string &text, double t) {
   return out.str();
 }
 
-class Tracer : public TracedSystem {
+class TapedFunction : public TracedSystem {
 public:
-  Tracer(Host &host, const octave_value &f, int n, madg_memory *memory)
+  TapedFunction(Host &host, const octave_value &f, int n, madg_memory *memory)
       : m_host(host), m_f(f), m_n(n), m_memory(memory) {}
 
-  ~Tracer() override {
+  ~TapedFunction() override {
     if (m_tapes.tape_count)
       madg_tape_system_free(&m_tapes);
   }
@@ -75,16 +75,16 @@ public:
 private:
   struct Original {
     madg_original base;
-    Tracer *owner;
+    TapedFunction *owner;
   };
 
-  static Tracer &owner(madg_original *original) {
+  static TapedFunction &owner(madg_original *original) {
     return *reinterpret_cast<Original *>(original)->owner;
   }
 
   static madg_status record(madg_original *original, double t, const double *y,
                             madg_tape **tape) {
-    Tracer &self = owner(original);
+    TapedFunction &self = owner(original);
     return self.m_host.guard([&] {
       *tape = self.retrace(t, y);
       return *tape ? MADG_OK : MADG_ABORTED;
@@ -94,7 +94,7 @@ private:
   // A trial point may be one that f rejects, which only costs a shorter step.
   static madg_status call(madg_original *original, double t, const double *y,
                           double *f) {
-    Tracer &self = owner(original);
+    TapedFunction &self = owner(original);
     return self.m_host.guard([&] {
       self.call_f(t, y, f);
       return self.m_failure.empty() ? MADG_OK : MADG_ABORTED;
@@ -223,7 +223,8 @@ private:
 
   madg_tape *trace(double t, const double *y) {
     install_tracing();
-    Recording recording(m_n, t, y, m_memory, m_effects);
+    Recording recording(m_n, t, y, m_memory,
+                        [this] { m_effects.watch_callers(); });
     NDArray rows;
     madg_tape *tape = nullptr;
     if (fail(run_traced(recording, rows)) &&
@@ -258,11 +259,12 @@ private:
 
 } // namespace
 
-std::unique_ptr<TracedSystem>
-TracedSystem::create(Host &host, const octave_value &f, int n, double t0,
-                     const double *y0, const double *f0, madg_memory *memory,
-                     std::string &reason) {
-  auto tracer = std::make_unique<Tracer>(host, f, n, memory);
+std::unique_ptr<TracedSystem> trace_system(Host &host, const octave_value &f,
+                                           int n, double t0, const double *y0,
+                                           const double *f0,
+                                           madg_memory *memory,
+                                           std::string &reason) {
+  auto tracer = std::make_unique<TapedFunction>(host, f, n, memory);
   if (tracer->start(t0, y0, f0))
     return tracer;
   reason = tracer->failure();

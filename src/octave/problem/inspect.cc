@@ -6,7 +6,8 @@
 // the first only if options.frozen is true. options.rows selects rows, and
 // options.jacobian = false leaves out J.
 #include "../host/gateway.h"
-#include "traced_system.h"
+#include "../host/tracer.h"
+#include "problem.h"
 
 #include <octave/Cell.h>
 #include <octave/oct-map.h>
@@ -24,18 +25,10 @@ namespace {
 
 using Index = octave_idx_type;
 
-struct Memory : madg_memory {
-  Memory() : madg_memory{} {}
-  Memory(const Memory &) = delete;
-  Memory &operator=(const Memory &) = delete;
-  ~Memory() {
-    madg_release_all(this);
-  }
-};
-
 SparseMatrix to_matrix(const madg_pattern &pattern, const double *values,
                        Index stride) {
-  SparseMatrix rows(pattern.n, pattern.n, pattern.start[pattern.n]);
+  SparseMatrix rows(pattern.n, pattern.n,
+                    static_cast<Index>(pattern.start[pattern.n]));
   for (int i = 0; i <= pattern.n; i++)
     rows.xcidx(i) = pattern.start[i];
   for (Index e = 0; e < pattern.start[pattern.n]; e++) {
@@ -199,7 +192,7 @@ octave_value_list inspect(octave::interpreter &, const octave_value_list &args,
   return ovl(result);
 }
 
-const Command command("trace", inspect);
+const Command trace_command("trace", inspect);
 
 } // namespace
 } // namespace madg
