@@ -12,11 +12,20 @@ function problem = problem_fold_into_f (problem)
   if (problem.complex)
     problem = real_form (problem);
   endif
-  if (isfield (problem.options, "Mass"))
-    problem.y0 = problem_consistent_start (problem);
-  endif
   problem.rhs = problem.f;
+  if (! isempty (problem.parameters))
+    [f, parameters] = deal (problem.f, problem.parameters);
+    problem.rhs = @(t, y) f (t, y, parameters{:});
+  endif
   problem.f0 = __madg__ ("first_slope", problem);
+  if (isfield (problem.options, "Mass"))
+    [problem.y0, problem.index] = __madg__ ("consistent_start", problem);
+    problem.f0 = __madg__ ("first_slope", problem);
+    if (any (problem.index > 1))
+      error ("madg:high-index", "%s: the DAE must have index 1",
+             problem.caller);
+    endif
+  endif
 
 endfunction
 

@@ -4,9 +4,7 @@
 #include "options.h"
 #include "problem.h"
 
-#include <octave/ov-fcn-handle.h>
-#include <octave/ov-usr-fcn.h>
-#include <octave/pt-misc.h>
+#include <octave/parse.h>
 
 #include <cmath>
 
@@ -64,16 +62,13 @@ octave_value checked_y0(const char *caller, const octave_value &y0) {
 }
 
 void check_argument_count(const char *caller, const Callable &f) {
-  const octave_value target = f.function.fcn_handle_value()->fcn_val();
-  if (!target.is_user_function())
+  const octave_function *target = f.function.function_value(true);
+  if (!target || !target->is_user_function())
     return;
-  octave_user_function &function = *target.user_function_value();
-  const long takes =
-      function.parameter_list()
-          ? static_cast<long>(function.parameter_list()->length())
-          : 0;
+  // Negative with varargin.
+  const long takes = octave::feval("nargin", f.function, 1)(0).long_value();
   const long parameters = f.parameters.length();
-  if (!function.takes_varargs() && takes < 2 + parameters)
+  if (takes >= 0 && takes < 2 + parameters)
     error_with_id("madg:invalid-input",
                   "%s: F takes %ld arguments, but is called with t, y and %ld "
                   "parameters; options go in a struct from madg_set",

@@ -1,0 +1,75 @@
+// The consistent start of a problem with a mass matrix, and its messages.
+#include "../host/gateway.h"
+#include "settings.h"
+#include "system.h"
+
+extern "C" {
+#include "../../driver/consistent.h"
+#include "../../linear/dependent.h"
+}
+
+namespace madg {
+namespace {
+
+void refuse_unless_found(const Problem &problem,
+                         const madg_consistent_report &report) {
+  switch (report.verdict) {
+  case MADG_NO_STATE:
+    problem.fail("inconsistent-start",
+                 "Y0 does not satisfy the algebraic equations, and no state "
+                 "near it was found that does");
+  case MADG_UNDETERMINED:
+    problem.fail("high-index",
+                 "the algebraic equations do not determine the algebraic "
+                 "variables at Y0: the DAE must have index 1, or index 2 or 3 "
+                 "in Hessenberg form, with no redundant constraint and no "
+                 "free constant, and Y0 must be near a consistent state");
+  case MADG_HIGH_INDEX:
+    problem.fail("high-index",
+                 "the DAE has index " + std::to_string(report.highest_index) +
+                     ", and at most 3 can be solved; differentiate its "
+                     "constraints to lower the index");
+  case MADG_LARGE_SINGULAR:
+    problem.fail("singular-mass",
+                 "a singular \"Mass\" must be regular apart from rows and "
+                 "columns of zeros and from blocks of at most " +
+                     std::to_string(MADG_LARGEST_BLOCK) + " rows");
+  default:
+    break;
+  }
+}
+
+// [y0, index] = (problem), where index is empty if the mass is regular.
+octave_value_list consistent_start(octave::interpreter &,
+                                   const octave_value_list &args, int) {
+  const Problem problem(args(0).scalar_map_value());
+  Host host;
+  Memory memory(problem.number("MaxMemory", 0));
+  const Settings settings(host, problem);
+  System system(host, problem, memory);
+  ColumnVector y = problem.y0;
+  Array<int> index(dim_vector(problem.n, 1));
+  madg_consistent_report report{};
+  madg_status status = MADG_OK;
+  do {
+    const madg_consistent_task task{system.get(), &settings, problem.t0(),
+                                    problem.t_end(), true};
+    status = madg_make_consistent(&task, &memory, y.fortran_vec(),
+                                  index.fortran_vec(), &report);
+    host.rethrow();
+  } while (status != MADG_OK && system.fall_back());
+  memory.require(status, problem.caller);
+  refuse_unless_found(problem, report);
+  if (report.moved > 1)
+    warning_with_id("madg:inconsistent-start",
+                    "%s: Y0 does not satisfy the algebraic equations and was "
+                    "corrected, most in component %d, from %g to %g",
+                    problem.caller.c_str(), report.most_moved + 1,
+                    problem.y0(report.most_moved), y(report.most_moved));
+  return ovl(y, report.verdict == MADG_CONSISTENT ? NDArray(index) : NDArray());
+}
+
+const Command command("consistent_start", consistent_start);
+
+} // namespace
+} // namespace madg
