@@ -2,6 +2,7 @@
 ## @deftypefn  {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal})
 ## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal}, @var{f}, @var{y0})
 ## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol}, @var{tfinal}, @var{f}, @var{y0}, @var{opts}, @var{p1}, @dots{})
+## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol}, @var{f}, @var{tfinal}, @dots{})
 ## @deftypefnx {} {@var{sol} =} madg_extend (@var{sol})
 ## Continue a solution to the time @var{tfinal}.
 ##
@@ -13,6 +14,9 @@
 ## and parameters, unless others are given; @code{[]} keeps the old.  With a new
 ## state @var{y0} the solution jumps, and @code{@var{sol}.x} holds that time
 ## twice.  The options that are set in @var{opts} replace the old ones.
+##
+## @var{f} may also come before @var{tfinal}, as in @sc{matlab}'s
+## @code{odextend}.
 ##
 ## The times at which the right-hand side or the state changed are listed in
 ## @code{@var{sol}.restarts}.  @qcode{"GlobalTol"} bounds only the error made
@@ -34,6 +38,11 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
 
   if (nargin < 1)
     args_invalid_call ("madg_extend", "SOL");
+  endif
+  if ((isnumeric (f) && ! isempty (f) && isempty (tfinal))
+      || is_function_handle (tfinal) || ischar (tfinal)
+      || isa (tfinal, "inline"))
+    [f, tfinal] = deal (tfinal, f);
   endif
   instead = struct ();
   if (! isempty (f))
@@ -131,6 +140,13 @@ endfunction
 %! longer = madg_extend (sol);
 %! assert (longer.x(1:end-1), sol.x);
 %! assert (longer.y(end), exp (-longer.x(end)), -1e-3);
+
+%!test  # the order of odextend
+%! sol = madg_solve (@(t, y) -y, [0, 1], 1, madg_set ("RelTol", 1e-8));
+%! assert (madg_extend (sol, [], 2).y(end), exp (-2), 1e-6);
+%! assert (madg_extend (sol, @(t, y) 1, 3).y(end), exp (-1) + 2, 1e-6);
+%! assert (madg_extend (sol, "times", 2, 1).y(end), exp (1.5), 1e-6);
+%! assert (madg_extend (sol, @(t, y, a) a, 3, 0, [], 4).y(end), 8, 1e-6);
 
 %!error <TFINAL must be a time beyond>
 %! madg_extend (madg_solve (@(t, y) -y, [0, 1], 1), 0.5);
