@@ -2,7 +2,9 @@
 #ifndef MADG_DETECTION_H
 #define MADG_DETECTION_H
 
-#include "differences.h"
+#include "../base/memory.h"
+#include "../base/system.h"
+#include "function.h"
 
 /* A point with its values, a step for each component, and room for a trial. */
 typedef struct {

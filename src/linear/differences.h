@@ -5,14 +5,7 @@
 
 #include "../base/memory.h"
 #include "../base/system.h"
-
-/* Sets all of f for the plain vector y; a value that is not real is NaN. The
-   caller puts this at the start of its own struct. */
-typedef struct madg_function madg_function;
-struct madg_function {
-  madg_status (*call)(madg_function *self, double t, const double *y,
-                      double *f);
-};
+#include "function.h"
 
 typedef struct madg_differences madg_differences;
 
