@@ -10,8 +10,9 @@ endfor
 ## Answer 2.  The force is at its limit much of the time, and the cost rises.  sqp
 ## takes the gradient as a function of its own.
 
+limit = 0.25 * ones (size (u));
 [limited, limited_cost] = sqp (u / 2, {cost, @(u) nthargout (2, cost, u)}, [], [],
-                               -0.25, 0.25);
+                               -limit, limit);
 at_the_limit = nnz (abs (limited) > 0.2499)
 limited_cost
 

@@ -65,7 +65,8 @@
 %! p = fminunc (misfit, [1; 1; 1],
 %!              optimset ("GradObj", "on", "TolX", 1e-10, "TolFun", 1e-12));
 %! assert (p, [1.5; 1; 0.8], 1e-5);
-%! p = sqp ([1; 1; 1], {misfit, @(p) nthargout(2, misfit, p)}, [], [], 0.1, 3);
+%! p = sqp ([1; 1; 1], {misfit, @(p) nthargout(2, misfit, p)}, [], [],
+%!          [0.1; 0.1; 0.1], [3; 3; 3]);
 %! assert (p, [1.5; 1; 0.8], 1e-5);
 
 ## A piecewise control in a running goal; p may be a matrix, and more may follow.

@@ -133,3 +133,12 @@
 %!   end_try_catch
 %! endfor
 %! assert (refused > trials / 3);
+
+%!test  # sol.problem answers as a string
+%! sol = madg_solve (@(t, y) -y, [0, 1], 1);
+%! text = "f, options and parameters";
+%! assert (ischar (sol.problem) && strcmp (sol.problem, text));
+%! assert ({["(" sol.problem], sol.problem(1:3), upper(sol.problem), ...
+%!          sol.problem == "o", double(sol.problem), disp(sol.problem)},
+%!         {["(" text], "f, ", upper(text), text == "o", double(text), disp(text)});
+%! assert (isequal (sol, sol));

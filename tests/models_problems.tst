@@ -35,10 +35,16 @@
 
 %!test
 %! p = madg_problem ("chemakzo");
-%! [~, y] = ode15s (p.f, p.tspan, p.y0,
-%!                  odeset ("Mass", p.opts.Mass, "MStateDependence", "none",
-%!                          "InitialSlope", p.opts.Mass * p.f (0, p.y0),
-%!                          "RelTol", 1e-8, "AbsTol", 1e-10));
+%! M = p.opts.Mass;
+%! names = {"relative tolerance", "absolute tolerance"};
+%! saved = cellfun (@daspk_options, names);
+%! unwind_protect
+%!   cellfun (@daspk_options, names, {1e-8, 1e-10});
+%!   y = daspk (@(y, yp, t) M * yp - p.f (t, y), p.y0, M * p.f (0, p.y0),
+%!              [0, logspace(-3, 2, 20), p.tspan(end)]);
+%! unwind_protect_cleanup
+%!   cellfun (@daspk_options, names, num2cell (saved));
+%! end_unwind_protect
 %! assert (y(end,:)', p.yref, 1e-6);
 
 %!test
