@@ -1,14 +1,14 @@
 # Builds two oct-files: the tracer from octave/trace, and the solver from the
 # rest. `pkg install` runs this; the top Makefile sets the variables for checks.
 MKOCTFILE ?= mkoctfile
-# Each set of flags needs a folder of its own.
+# Each set of flags needs a folder of its own, which also takes its oct-files.
 VARIANT ?= objects
 OBJDIR ?= ../build/$(VARIANT)
-OCTDIR ?= .
+OCTDIR ?= $(if $(filter objects,$(VARIANT)),.,$(OBJDIR))
 EXTRA_FLAGS ?=
 EXTRA_CXXFLAGS ?=
 # optional: go on without the tracer if it does not compile. Or required, or none.
-TRACER ?= optional
+MADG_TRACER ?= optional
 
 include flags.mk
 
@@ -24,15 +24,15 @@ LIBRARY := $(OBJDIR)/libmadg.a
 SOLVER_FILE := $(OCTDIR)/__madg__.oct
 TRACER_FILE := $(OCTDIR)/__madg_tracer__.oct
 
-.PHONY: all library objects always
-ifeq ($(TRACER),none)
+.PHONY: all library objects units always
+ifeq ($(MADG_TRACER),none)
 all: $(SOLVER_FILE)
 	rm -f $(TRACER_FILE)
 else
 all: $(SOLVER_FILE) $(TRACER_FILE)
 endif
 
-ifeq ($(TRACER),optional)
+ifeq ($(MADG_TRACER),optional)
 $(TRACER_FILE) $(TRACER_OBJECT): private OR_GO_ON = || { rm -f $@; \
 	echo "Leaving out $@: madg will solve without its tracer."; }
 endif
@@ -47,15 +47,13 @@ objects: $(CXX_OBJECTS) $(LIBRARY)
 note = @mkdir -p $(@D); text=$$(printf '$(1)\n' $(2)); \
 	[ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" >$@
 
-# These change when a source comes or goes, and with the variant.
+# This changes when a source comes or goes.
 $(OBJDIR)/sources: always
 	$(call note,%s,$(C_SOURCES))
-$(OCTDIR)/.variant: always
-	$(call note,%s,$(OBJDIR))
 
 $(SOLVER_FILE): $(GLUE_OBJECTS)
 $(TRACER_FILE): $(TRACER_OBJECT)
-$(SOLVER_FILE) $(TRACER_FILE): $(LIBRARY) $(OCTDIR)/.variant
+$(SOLVER_FILE) $(TRACER_FILE): $(LIBRARY)
 	CXXFLAGS="$(EXTRA_FLAGS)" $(MKOCTFILE) -o $@ $(filter %.o,$^) $(LIBRARY) \
 		$(MADG_LIBS) $(OR_GO_ON)
 
@@ -69,6 +67,7 @@ $(OBJDIR)/%.c.o: %.c flags.mk
 
 # Octave's headers take ten times as long to compile as a file of ours, so each
 # folder of C++ is one unit. Its private names must differ from file to file.
+units: $(CXX_OBJECTS:.o=.cc)
 $(CXX_OBJECTS:.o=.cc): $(OBJDIR)/%.cc: always
 	$(call note,$(foreach n,$(SHARED_NAMES),#undef $(n)\n#define $(n) $(n)_%s\n)#include "%s",$(foreach f,$(sort $(wildcard $*/*.cc)),$(foreach n,$(SHARED_NAMES),$(basename $(notdir $(f)))) $(f)))
 
