@@ -60,8 +60,7 @@ function [dual, phi] = madg_dual (varargin)
   analysis = analysis_open (problem, sol);
   err = [];
   if (analysis.goal.is_norm)
-    err = __madg__ ("sharper_error", analysis, []);
-    data = __madg__ ("direction", err);
+    [data, err] = __madg__ ("error_direction", analysis);
   else
     data = analysis_goal_data (analysis);
     tolerance = [tolerance, analysis.relative](1);

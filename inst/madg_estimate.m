@@ -70,14 +70,16 @@
 function [est, y, estimate] = madg_estimate (varargin)
 
   if (any (nargin == [2, 3]) && isfield (varargin{2}, "elements"))
-    [analysis, known] = arguments_with_dual (varargin{:});
+    [analysis, dual, err] = arguments_with_dual (varargin{:});
   else
     [problem, sol] = analysis_arguments ("madg_estimate", varargin);
     analysis = analysis_open (problem, sol);
-    known = struct ();
-    if (! analysis.goal.is_norm)
-      known.data = analysis_goal_data (analysis);
-    endif
+    dual = err = [];
+  endif
+  if (! isempty (dual))
+    data = dual.data;
+  else
+    data = analysis_goal_data (analysis);
   endif
 
   problem = analysis.problem;
@@ -88,21 +90,19 @@ function [est, y, estimate] = madg_estimate (varargin)
   endif
   asked = isfield (problem.options, {"ErrorBars", "StabilityGrowth"});
   wants_bars = asked(1) && strcmp (problem.options.ErrorBars, "on");
+  times = merge (wants_bars, t(:)', []);
+  [est, exact] = __madg__ ("estimate", analysis, data, times, dual, err);
   if (wants_bars)
-    known.times = t(:)';
-  endif
-  [est, details] = __madg__ ("estimate", analysis, known);
-  if (wants_bars)
-    exact = details.exact;
     if (problem.complex)
       exact = complex (exact(1:end/2,:), exact(end/2+1:end,:));
     endif
-    est.t = known.times;
+    est.t = times;
     est.y = madg_eval (analysis.sol, t);
     est.errors = est.y - exact;
   endif
   if (asked(2) && strcmp (problem.options.StabilityGrowth, "on"))
-    est.growth = analysis_stability_growth (analysis);
+    [T, S] = __madg__ ("stability_growth", analysis, data);
+    est.growth = struct ("T", T, "S", S);
   endif
   if (! est.reliable)
     warning ("madg:unreliable-estimate", "madg_estimate: %s", est.message);
@@ -114,7 +114,8 @@ function [est, y, estimate] = madg_estimate (varargin)
 
 endfunction
 
-function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
+## ERR is the error of the state that gave the dual its data, for no goal.
+function [analysis, dual, err] = arguments_with_dual (sol, dual, opts = [])
 
   origin = [];
   fields = {"ngoals", "multipliers", "data", "impulses", "origin", "primal"};
@@ -128,7 +129,6 @@ function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
     error ("madg:invalid-dual", "madg_estimate: DUAL must come from madg_dual");
   endif
 
-  known = struct ("dual", dual);
   if (nargin < 3 && iscell (origin.analysis)
       && is_same (sol, origin.analysis{1}.sol))
     analysis = origin.analysis{1};
@@ -136,13 +136,11 @@ function [analysis, known] = arguments_with_dual (sol, dual, opts = [])
   else
     analysis = analysis_for (sol, origin.goal, opts);
   endif
-  if (analysis.goal.is_norm)
-    known.error = dual.primal.error;
-    if (numel (dual.primal.y) == rows (sol.y)
-        && any (dual.primal.y != sol.y(:,end)))
-      ## The dual of another solve points along the error of that one.
-      known = struct ();
-    endif
+  err = dual.primal.error;
+  if (analysis.goal.is_norm && numel (dual.primal.y) == rows (sol.y)
+      && any (dual.primal.y != sol.y(:,end)))
+    ## The dual of another solve points along the error of that one.
+    dual = err = [];
   endif
 
 endfunction

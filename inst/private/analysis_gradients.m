@@ -2,13 +2,13 @@
 ## in each column: exact if F can be traced, and by differences if not.  SCALE
 ## is the size below which a component of X counts as zero.
 
-function gradients = analysis_gradients (f, x, scale, problem_may_trace)
+function gradients = analysis_gradients (f, x, scale, may_trace)
 
   value = real (double (f (x)));
   n = numel (x);
   count = numel (value);
   gradients = [];
-  if (problem_may_trace)
+  if (may_trace)
     padding = zeros (n, 1);
     gradients = __madg__ ("traced_gradients",
                           @(t, z) [padding; real(f (z(1:n)))],

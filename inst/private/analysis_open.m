@@ -6,8 +6,8 @@
 ## the state, and the dual needs no further terms.
 ##
 ## The result has the fields problem, sol, goal, n, size, relative (the local
-## tolerance of the solve), scale (the size at which a component counts as zero),
-## table (goal-driven tolerances, or []), error_of (see goal_error) and handle.
+## tolerance of the solve), scale (the size at which a component counts as zero)
+## and handle.
 
 function analysis = analysis_open (problem, sol, by_parameter = false)
 
@@ -34,33 +34,8 @@ function analysis = analysis_open (problem, sol, by_parameter = false)
   system.options.AbsTol = relative * scale;
   analysis = struct ("problem", problem, "sol", sol, "goal", goal, "n", n,
                      "size", numel (scale), "relative", relative,
-                     "scale", scale, "table", [], "error_of", [],
+                     "scale", scale,
                      "handle", __madg__ ("open_analysis", system, sol));
-  if (! goal.is_norm)
-    p = problem.parameters;
-    analysis.error_of = @(varargin) goal_error (goal, p, varargin{:});
-  endif
-
-endfunction
-
-## The error of each goal, given the EXACT states of the system at its times and
-## the INTEGRALS along the solution, and the rounding of that difference.
-function [err, rounding] = goal_error (goal, p, exact, integrals, sizes)
-
-  n = rows (goal.states);
-  computed = goal.states(:,1:goal.read);
-  err = goal.integrals' * (integrals - exact(n+1:end,end));
-  rounding = 8 * eps * abs (goal.integrals') * sizes;
-  exact = exact(1:n,1:goal.read);
-  if (! all (isfinite (exact(:))))
-    err(:) = NaN;
-  elseif (! isempty (goal.weights))
-    err += goal.weights' * sum (computed - exact, 2);
-  elseif (! isempty (goal.value))
-    value = double (goal.value (computed, p));
-    err += value - double (goal.value (exact, p));
-    rounding += 4 * eps * abs (value);
-  endif
 
 endfunction
 

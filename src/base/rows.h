@@ -2,12 +2,9 @@
 #ifndef MADG_ROWS_H
 #define MADG_ROWS_H
 
-/* The place of row in a list that is not empty, or -1. */
-static inline int madg_place_of(int row, const int *rows, int count) {
-  if (row < rows[0] || row > rows[count - 1])
-    return -1;
-  int low = 0;
-  int high = count - 1;
+/* The first place from low to high - 1 that holds at least row, or high. */
+static inline int madg_first_at_least(int row, const int *rows, int low,
+                                      int high) {
   while (low < high) {
     const int middle = low + (high - low) / 2;
     if (rows[middle] < row)
@@ -15,7 +12,15 @@ static inline int madg_place_of(int row, const int *rows, int count) {
     else
       high = middle;
   }
-  return rows[low] == row ? low : -1;
+  return low;
+}
+
+/* The place of row in a list that is not empty, or -1. */
+static inline int madg_place_of(int row, const int *rows, int count) {
+  if (row < rows[0] || row > rows[count - 1])
+    return -1;
+  const int place = madg_first_at_least(row, rows, 0, count - 1);
+  return rows[place] == row ? place : -1;
 }
 
 #endif

@@ -1,14 +1,9 @@
-/* The direct route. The dual is linear, so a dG element of it is one linear
-   system, whose factors serve all goals. Its steps are the primal's shortest
-   ones, divided where the dual has a faster life of its own and joined where it
-   is smooth. Only the state is in the system: the dual of an integral is
-   constant, and that of a parameter is a quadrature. */
-#include "sweep.h"
+#include "direct.h"
 
 #include "../base/lanes.h"
 #include "../linear/lapack.h"
+#include "tuning.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -26,10 +21,10 @@ typedef struct {
   int *slots;
 } element;
 
-/* Two more than the primal has, since a dual in its test space weighs the
-   residual to zero. */
 static int stages_of(const madg_sweep *sweep) {
-  const int stages = sweep->stages < 3 ? 5 : sweep->stages + 2;
+  const int stages = sweep->stages + EXTRA_STAGES < LEAST_STAGES
+                         ? LEAST_STAGES
+                         : sweep->stages + EXTRA_STAGES;
   return stages > MADG_MAX_DEGREE + 1 ? MADG_MAX_DEGREE + 1 : stages;
 }
 
@@ -47,7 +42,8 @@ static double half_band_of(const madg_sweep *sweep) {
   return (reach + 1.0) * stages_of(sweep) - 1;
 }
 
-/* Costs are rough nanoseconds for one step. */
+/* Costs are rough nanoseconds for one step, as polynomials in the size of each
+   route's work. Only their order matters. */
 madg_route madg_direct_route(const madg_sweep *sweep, bool *affordable) {
   const madg_system *system = sweep->primal->system;
   const madg_pattern *pattern = &sweep->transpose.pattern;
@@ -63,16 +59,15 @@ madg_route madg_direct_route(const madg_sweep *sweep, bool *affordable) {
                         (system->native ? 0 : 10 * system->point_cost);
   *affordable = fmin(dense, banded) < engine &&
                 (sweep->primal->path.deepest == 0 || !system->partial ||
-                 sweep->layout->n < 24);
+                 sweep->layout->n < INDIVIDUAL_DUAL_SIZE);
   return banded < dense ? MADG_BANDED_ROUTE : MADG_DENSE_ROUTE;
 }
 
-static madg_status open_element(element *e, madg_sweep *sweep,
+static madg_status open_element(element *e, madg_sweep *sweep, bool banded,
                                 madg_memory *memory) {
-  madg_solution *solution = sweep->result->solution;
+  madg_solution *solution = sweep->solution;
   const madg_pattern *pattern = &sweep->transpose.pattern;
   const int stages = stages_of(sweep);
-  const bool banded = sweep->result->route == MADG_BANDED_ROUTE;
   const double order = (double)sweep->layout->n * stages;
   const double leading = banded ? 3 * half_band_of(sweep) + 1 : order;
   if (order * leading > INT32_MAX)
@@ -195,7 +190,7 @@ static MADG_KERNEL(void, integrate_rest, (element * e, double h, int goal),
 static bool factor_and_solve(element *e) {
   const madg_lapack_int goals = e->sweep->layout->goals;
   madg_lapack_int info = 0;
-  e->sweep->result->factorisations++;
+  e->sweep->work->factorisations++;
   if (e->banded)
     dgbtrf_(&e->order, &e->order, &e->half_band, &e->half_band, e->matrix,
             &e->leading, e->pivots, &info);
@@ -240,9 +235,8 @@ static double worst_error(const element *e) {
     for (int m = 0; m < s; m++)
       last += e->scheme->legendre_slope[m][s - 1] * z[m];
     const double size = madg_max(fabs(sweep->phi[k] + z[s - 1]), fabs(z[0]));
-    const double error =
-        fabs(last) / (4 * s - 2) /
-        madg_max(sweep->problem->tolerance * size, sweep->allowed[k]);
+    const double error = fabs(last) / (4 * s - 2) /
+                         madg_max(sweep->tolerance * size, sweep->allowed[k]);
     if (!isfinite(error))
       return INFINITY;
     worst = madg_max(error, worst);
@@ -254,9 +248,8 @@ static madg_status keep(element *e, double t0, double t1) {
   madg_sweep *sweep = e->sweep;
   const int s = e->stages;
   double *values = NULL;
-  MADG_TRY(madg_solution_append(sweep->result->solution, t0, t1, 0,
-                                e->scheme->method, e->slots, sweep->slots,
-                                &values));
+  MADG_TRY(madg_solution_append(sweep->solution, t0, t1, 0, e->scheme->method,
+                                e->slots, sweep->slots, &values));
   for (ptrdiff_t k = 0; k < sweep->slots; k++, values += s + 1) {
     values[0] = sweep->phi[k];
     memcpy(values + 1, e->increments + k * e->width,
@@ -266,50 +259,50 @@ static madg_status keep(element *e, double t0, double t1) {
   return MADG_OK;
 }
 
-/* Advance from t to end in equal steps of at
-   most *wanted. */
+/* Advance from t to end in equal steps of at most *proposed. */
 static madg_status cross_element(element *e, double t, double end,
-                                 double *wanted) {
+                                 double *proposed) {
   madg_sweep *sweep = e->sweep;
   /* Time cannot resolve a faster transient, and dG damps it correctly. */
-  const double shortest = fmax(16 * DBL_EPSILON * fabs(t), 1e10 * DBL_MIN);
+  const double shortest = fmax(SHORTEST_STEP * fabs(t), LEAST_DIVISOR);
   while (t != end) {
-    const double parts = ceil(fabs(end - t) / fmax(*wanted, shortest));
+    const double parts = ceil(fabs(end - t) / fmax(*proposed, shortest));
     const double next = parts <= 1 ? end : t + (end - t) / parts;
     MADG_TRY(madg_primal_poll(sweep->primal));
     MADG_TRY(evaluate(e, t, next - t));
     madg_sweep_allow(sweep, t, sweep->phi);
     const double worst =
         find_increments(e, next - t) ? worst_error(e) : INFINITY;
-    const bool forced = *wanted <= shortest;
-    const double change = 0.9 * pow(madg_max(worst, 1e-30), -1.0 / e->stages);
+    const bool forced = *proposed <= shortest;
+    const double change =
+        STEP_SAFETY * pow(madg_max(worst, DBL_MIN), -1.0 / e->stages);
     if (worst <= 1 || (forced && isfinite(worst))) {
       MADG_TRY(keep(e, t, next));
-      *wanted = fabs(next - t) * fmin(fmax(change, 0.9), 100);
+      *proposed =
+          fabs(next - t) * fmin(fmax(change, STEP_SAFETY), MOST_STEP_GROWTH);
       t = next;
     } else if (forced) {
       return MADG_NOT_FINITE;
     } else {
-      sweep->result->failures++;
-      /* An error the size of the dual is a stiff transient, and tells nothing
-         of how much shorter the step must be. */
-      const bool lost = worst * sweep->problem->tolerance > 0.02;
-      *wanted = fabs(next - t) * (lost ? 0.1 : change);
+      sweep->work->failures++;
+      const bool lost = worst * sweep->tolerance > TRANSIENT_ERROR;
+      *proposed = fabs(next - t) * (lost ? BLIND_STEP_CUT : change);
     }
   }
   return MADG_OK;
 }
 
-/* The end of the next step from t: the start of an element of the primal. Up to
-   three are joined if that leaves the error far below the tolerance. */
+/* The end of the next step from t: the start of an element of the primal. A few
+ * are joined if that leaves the error far below the tolerance. */
 static double next_end(const madg_sweep *sweep, double t, double end,
-                       double wanted) {
+                       double proposed) {
   const madg_path *path = &sweep->primal->path;
-  const int most = madg_may_join_steps(sweep) && isfinite(wanted) ? 3 : 1;
+  const int most =
+      sweep->stages <= JOINABLE_STAGES && isfinite(proposed) ? MOST_JOINED : 1;
   double next = t;
   for (int joined = 0; joined < most && next != end; joined++) {
     const double start = madg_leaf_at(path, next)->t0;
-    if (joined > 0 && fabs(t - start) > 0.6 * wanted)
+    if (joined > 0 && fabs(t - start) > JOINED_SHARE * proposed)
       break;
     next = madg_precedes(path, start, end) ? end : start;
   }
@@ -317,19 +310,20 @@ static double next_end(const madg_sweep *sweep, double t, double end,
 }
 
 static madg_status cross_all(element *e, double t, double end) {
-  double wanted = INFINITY;
+  double proposed = INFINITY;
   while (t != end) {
-    const double next = next_end(e->sweep, t, end, wanted);
-    MADG_TRY(cross_element(e, t, next, &wanted));
+    const double next = next_end(e->sweep, t, end, proposed);
+    MADG_TRY(cross_element(e, t, next, &proposed));
     t = next;
   }
   return MADG_OK;
 }
 
-madg_status madg_sweep_directly(madg_sweep *sweep, double t, double end) {
+madg_status madg_sweep_directly(madg_sweep *sweep, bool banded, double t,
+                                double end) {
   madg_memory scratch = madg_primal_scratch(sweep->primal);
   element e;
-  madg_status status = open_element(&e, sweep, &scratch);
+  madg_status status = open_element(&e, sweep, banded, &scratch);
   if (status == MADG_OK)
     status = cross_all(&e, t, end);
   madg_release_all(&scratch);

@@ -8,6 +8,53 @@
 
 #define SUM_OF_LANES(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
 
+/* A quadrature rule on a part of an element, with what is needed at its points.
+   Spare lanes have no weight. */
+typedef struct {
+  const madg_scheme *scheme; /* if it covers the whole element, else NULL */
+  int points, width;
+  double offset[MADG_MAX_WIDTH]; /* from its start, in lengths of the part */
+  double weight[MADG_MAX_WIDTH]; /* in lengths of the element */
+  madg_table slope;              /* from the increments to h U' */
+  madg_table legendre;
+} madg_rule;
+
+struct madg_integrator {
+  const madg_primal *primal;
+  const madg_path *dual;
+  const madg_layout *layout;
+  madg_memory *memory;
+  int dual_stages;
+
+  madg_residual_integrals *residuals;
+  madg_weighted_integrals *weighted;
+
+  int gauss_points;
+  double gauss_node[MADG_MAX_WIDTH], gauss_weight[MADG_MAX_WIDTH];
+  madg_rule gauss, own;
+  int *slots;
+  double *moments;         /* the Legendre series of phi, like weighted */
+  double *y, *f, *phi;     /* lanes, by component and by slot */
+  double *slope, *inertia; /* lanes of U' and of M U', by row of the stencil */
+  double *state, *mass;    /* U and M at one point */
+  bool mass_known;
+};
+
+madg_integrator *madg_integrator_create(const madg_primal *primal,
+                                        const madg_path *dual,
+                                        const madg_layout *layout,
+                                        madg_memory *memory) {
+  madg_integrator *self = MADG_NEW(memory, madg_integrator, 1);
+  if (self)
+    *self = (madg_integrator){.primal = primal,
+                              .dual = dual,
+                              .layout = layout,
+                              .memory = memory,
+                              .dual_stages = madg_most_stages(dual->solution),
+                              .state = MADG_NEW(memory, double, layout->size)};
+  return self;
+}
+
 /* Fill the tables for a part that starts at from, and has the length span, in
    lengths of the element. */
 static void tabulate(madg_rule *rule, const madg_scheme *scheme, double from,
@@ -101,7 +148,7 @@ static MADG_KERNEL(void, find_slopes,
   }
 }
 
-/* Set the lanes of self->slope to M U'. The block holds the whole state. */
+/* Set the lanes of self->inertia to M U'. The block holds the whole state. */
 static madg_status find_inertia(madg_integrator *self,
                                 const madg_elements *elements,
                                 const madg_rule *rule, const madg_points *at) {
@@ -109,13 +156,11 @@ static madg_status find_inertia(madg_integrator *self,
   const madg_pattern *pattern = system->mass_pattern;
   const int n = self->layout->n;
   const ptrdiff_t width = rule->width;
-  double *plain = self->slope + n * width;
   if (elements->stencil->count != n)
     return MADG_BAD_INPUT;
-  find_slopes(self, elements, rule, plain);
   for (int m = 0; m < width; m++) {
     if (m < rule->points && (system->mass_varies || !self->mass_known)) {
-      double *y = self->primal->state;
+      double *y = self->state;
       for (ptrdiff_t i = 0; system->mass_varies && i < system->n; i++)
         y[i] = at->y[i * width + m];
       MADG_TRY(system->methods->mass(system, at->t[m], y, self->mass));
@@ -125,14 +170,14 @@ static madg_status find_inertia(madg_integrator *self,
       double sum = 0;
       for (ptrdiff_t e = pattern->start[i];
            e < pattern->start[i + 1] && pattern->column[e] < n; e++)
-        sum += self->mass[e] * plain[pattern->column[e] * width + m];
-      self->slope[i * width + m] = sum;
+        sum += self->mass[e] * self->slope[pattern->column[e] * width + m];
+      self->inertia[i * width + m] = sum;
     }
   }
   return MADG_OK;
 }
 
-/* Leave f in self->f, by component, and M U' in self->slope, by row. */
+/* Leave f in self->f, by component, and the lanes of inertia_of. */
 static madg_status evaluate(madg_integrator *self,
                             const madg_elements *elements,
                             const madg_rule *rule, madg_instants instants) {
@@ -145,10 +190,13 @@ static madg_status evaluate(madg_integrator *self,
   for (int j = 0; rule->points < rule->width && j < stencil->count; j++)
     for (int m = rule->points; m < rule->width; m++)
       self->f[(ptrdiff_t)stencil->rows[j] * rule->width + m] = 0;
-  if (system->mass_pattern)
-    return find_inertia(self, elements, rule, &at);
   find_slopes(self, elements, rule, self->slope);
-  return MADG_OK;
+  return system->mass_pattern ? find_inertia(self, elements, rule, &at)
+                              : MADG_OK;
+}
+
+static const double *inertia_of(const madg_integrator *self) {
+  return self->inertia ? self->inertia : self->slope;
 }
 
 static const double *dual_lanes(const madg_integrator *self, int goal,
@@ -191,6 +239,7 @@ static MADG_KERNEL(void, add_piece,
                    (self, stencil, top)) {
   const madg_rule *rule = &self->gauss;
   const ptrdiff_t width = rule->width;
+  const double *inertia = inertia_of(self);
   const double *moment = self->moments;
   madg_weighted_integrals *out = self->weighted;
   for (int j = 0; j < stencil->count; j++) {
@@ -201,7 +250,7 @@ static MADG_KERNEL(void, add_piece,
     for (int v = 0; v < width; v += MADG_LANES) {
       const madg_vector weight = MADG_READ(rule->weight + v);
       r[v / MADG_LANES] =
-          weight * (MADG_READ(self->slope + j * width + v) - MADG_READ(f + v));
+          weight * (MADG_READ(inertia + j * width + v) - MADG_READ(f + v));
       size += MADG_ABS(r[v / MADG_LANES]);
       rate += weight * MADG_ABS(MADG_READ(f + v));
     }
@@ -233,6 +282,7 @@ static MADG_KERNEL(void, add_discrete,
                    (self, stencil, top)) {
   const madg_rule *rule = &self->own;
   const ptrdiff_t width = rule->width;
+  const double *inertia = inertia_of(self);
   const double *moment = self->moments;
   madg_weighted_integrals *out = self->weighted;
   for (int j = 0; j < stencil->count; j++) {
@@ -243,7 +293,7 @@ static MADG_KERNEL(void, add_discrete,
         madg_vector projection;
         project(rule, v, moment, top, &projection);
         sum += MADG_READ(rule->weight + v) * projection *
-               (MADG_READ(self->slope + j * width + v) - MADG_READ(f + v));
+               (MADG_READ(inertia + j * width + v) - MADG_READ(f + v));
       }
       out->discrete = SUM_OF_LANES(sum);
     }
@@ -301,11 +351,12 @@ static madg_status make_room(madg_integrator *self, int count, int top) {
   MADG_RESERVE(memory, double, self->y, system->n *width);
   MADG_RESERVE(memory, double, self->f, system->n *width);
   MADG_RESERVE(memory, double, self->phi, self->dual->size *width);
-  MADG_RESERVE(memory, double, self->slope,
-               (system->mass_pattern ? 2 : 1) * width * count);
-  if (system->mass_pattern)
+  MADG_RESERVE(memory, double, self->slope, width *count);
+  if (system->mass_pattern) {
+    MADG_RESERVE(memory, double, self->inertia, width *count);
     MADG_RESERVE(memory, double, self->mass,
                  system->mass_pattern->start[system->n]);
+  }
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   memset(self->residuals, 0, (size_t)count * sizeof *self->residuals);
@@ -329,7 +380,8 @@ static madg_instants enter_piece(madg_integrator *self,
 }
 
 madg_status madg_integrate_elements(madg_integrator *self,
-                                    const madg_elements *elements) {
+                                    const madg_elements *elements,
+                                    madg_integrals *integrals) {
   const madg_block *block = elements->block;
   const madg_stencil *stencil = elements->stencil;
   const madg_scheme *scheme = madg_scheme_of(&self->primal->path, block);
@@ -360,5 +412,6 @@ madg_status madg_integrate_elements(madg_integrator *self,
     add_discrete(self, stencil, top);
   }
   finish(self, elements, top);
+  *integrals = (madg_integrals){self->residuals, self->weighted};
   return MADG_OK;
 }

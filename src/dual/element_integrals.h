@@ -11,7 +11,7 @@ typedef struct {
   double size;     /* the largest |U|, times |M| */
 } madg_residual_integrals;
 
-/* Of one element and one goal, with P as in estimate.h. */
+/* Of one element and one goal, with P as in weighted_residual.h. */
 typedef struct {
   double total;     /* of R phi */
   double projected; /* of R P phi */
@@ -20,38 +20,6 @@ typedef struct {
   double dual;      /* of |phi| */
   double next;      /* the first Legendre coefficient that P drops */
 } madg_weighted_integrals;
-
-/* A quadrature rule on a part of an element, with what is needed at its points.
-   Spare lanes have no weight. */
-typedef struct {
-  const madg_scheme *scheme; /* if it covers the whole element, else NULL */
-  int points, width;
-  double offset[MADG_MAX_WIDTH]; /* from its start, in lengths of the part */
-  double weight[MADG_MAX_WIDTH]; /* in lengths of the element */
-  madg_table slope;              /* from the increments to h U' */
-  madg_table legendre;
-} madg_rule;
-
-typedef struct {
-  madg_primal *primal;
-  const madg_path *dual;
-  const madg_layout *layout;
-  madg_memory *memory;
-  int dual_stages;
-
-  /* Results, by row of the stencil, and within a row by goal. */
-  madg_residual_integrals *residuals;
-  madg_weighted_integrals *weighted;
-
-  int gauss_points;
-  double gauss_node[MADG_MAX_WIDTH], gauss_weight[MADG_MAX_WIDTH];
-  madg_rule gauss, own;
-  int *slots;
-  double *moments;             /* the Legendre series of phi, like weighted */
-  double *y, *f, *slope, *phi; /* lanes */
-  double *mass;
-  bool mass_known;
-} madg_integrator;
 
 /* Elements of one block, whose residuals and duals are smooth between cuts. */
 typedef struct {
@@ -69,7 +37,23 @@ static inline int madg_orthogonality(madg_method method) {
   return method.degree;
 }
 
+/* By row of the stencil, and within a row by goal. */
+typedef struct {
+  const madg_residual_integrals *residuals;
+  const madg_weighted_integrals *weighted;
+} madg_integrals;
+
+typedef struct madg_integrator madg_integrator;
+
+/* NULL if memory is exhausted. */
+madg_integrator *madg_integrator_create(const madg_primal *primal,
+                                        const madg_path *dual,
+                                        const madg_layout *layout,
+                                        madg_memory *memory);
+
+/* The integrals last until the next call. */
 madg_status madg_integrate_elements(madg_integrator *integrator,
-                                    const madg_elements *elements);
+                                    const madg_elements *elements,
+                                    madg_integrals *integrals);
 
 #endif

@@ -1,227 +1,298 @@
 #include "estimate.h"
 
-#include "../base/lanes.h"
-#include "../base/subnormals.h"
-#include "pieces.h"
+#include "dual.h"
+#include "reverse.h"
+#include "tuning.h"
+#include "weighted_residual.h"
 
-#include <float.h>
-#include <math.h>
-
-/* With p as in madg_orthogonality, E2 sums h x s over the elements, where x is
-   C h^p times the mean of |R| and s is the mean of |phi^(p)|. The other
-   estimates bound that sum by norms of x and s. */
+/* The two measurements of one goal's error. */
 typedef struct {
-  double derivative; /* the integral of the Euclidean norm of s */
-  double squares;    /* of the square of that norm */
-  double rounding;   /* the sum of squares of phi times the stored values */
-  double evaluation; /* the integral of |phi| |f| */
-  double galerkin, computational, quadrature; /* of the block in hand */
-} goal_sums;
+  double size;   /* by the reference solution */
+  double change; /* from the one before that */
+  double gap;    /* from what the dual predicts */
+  double noise;  /* what round-off may explain */
+  double parts;  /* the sum of those of the dual-weighted residual */
+} comparison;
 
 typedef struct {
-  madg_pieces pieces;
-  madg_integrator integrator;
-  madg_estimate *estimate;
-  const madg_layout *layout;
-  ptrdiff_t slab, slab_count;
-  double unit; /* of time, for the powers of h */
+  madg_primal *primal;
+  const madg_goal *goal;
+  madg_memory *memory;
+  madg_layout layout;
+  double *importance, *direction;
+  bool has_dual;
+  madg_measurement measured;
+  madg_weighted_residual residual;
+  comparison *goals;
+} estimator;
 
-  goal_sums *sums;
-  double *derivatives; /* [goal][component]: the integral of s */
-  double *largest_x;   /* by component */
-  double x_squares;
-  /* [depth][goal]: the sum of s^2 over the blocks down to that depth. */
-  double *path_squares;
-} weighing;
-
-/* What turns the integrals of a block's elements into x and s. */
-typedef struct {
-  double length;
-  double to_x; /* from the integral of |R| */
-  double to_s; /* from the Legendre coefficient of degree p */
-} block_factors;
-
-/* C is 1 / (2^(p-1) (p-1)!) (Logg 2003, lemma 6.4), and the p-th derivative of
-   the Legendre polynomial on an interval of length h is (2p)! / (p! h^p). */
-static block_factors factors_of(const weighing *w, const madg_block *block) {
-  const int p = madg_orthogonality(block->method);
-  const double length = fabs(block->t1 - block->t0);
-  block_factors factors = {length, 1 / length, 1};
-  /* The floor keeps the squares of both within range. */
-  const double h = madg_max(length / w->unit, p ? pow(1e-100, 1.0 / p) : 0);
-  for (int k = 1; k <= p; k++) {
-    factors.to_x *= k < p ? h / (2 * k) : h;
-    factors.to_s *= (p + k) / h;
-  }
-  return factors;
+static double or_infinity(double x) {
+  return isnan(x) ? HUGE_VAL : x;
 }
 
-static void add_element(weighing *w, const madg_block *block,
-                        block_factors factors, int j, int row) {
-  const int goals = w->layout->goals;
-  madg_estimate *estimate = w->estimate;
-  const madg_residual_integrals *own = &w->integrator.residuals[j];
-  const double x = factors.to_x * own->residual;
-  w->largest_x[row] = madg_max(x, w->largest_x[row]);
-  w->x_squares += factors.length * x * x;
-  for (int g = 0; g < goals; g++) {
-    const madg_weighted_integrals *in =
-        &w->integrator.weighted[(ptrdiff_t)j * goals + g];
-    const ptrdiff_t at = (ptrdiff_t)g * w->layout->n + row;
-    goal_sums *sums = &w->sums[g];
-    const double galerkin = in->total - in->projected;
-    const double quadrature = in->projected - in->discrete;
-    sums->galerkin += galerkin;
-    sums->computational += in->discrete;
-    sums->quadrature += quadrature;
-    estimate->contribution[at] +=
-        fabs(galerkin) + fabs(in->discrete) + fabs(quadrature);
-    estimate->stability[at] += in->dual;
-    /* A transient inside the element does not show in one coefficient. */
-    const double s = madg_max(x > 0 ? in->remainder / factors.length / x : 0,
-                              factors.to_s * fabs(in->next));
-    estimate->goals[g].total += in->total;
-    estimate->goals[g].e[0] += in->remainder;
-    estimate->goals[g].e[1] += factors.length * x * s;
-    w->derivatives[at] += factors.length * s;
-    w->path_squares[block->depth * goals + g] += s * s;
-    sums->squares += factors.length * s * s;
-    const double mean = in->dual / factors.length;
-    sums->rounding += mean * own->size * mean * own->size;
-    sums->evaluation += mean * own->rate;
-    if (estimate->weight) {
-      double *weight = &estimate->weight[w->slab * w->layout->n + row];
-      *weight = madg_max(mean * estimate->importance[g], *weight);
-    }
+static double uncertainty_of(const comparison *c) {
+  return fmin(c->gap, c->change) + c->noise;
+}
+
+static bool is_known(const comparison *c) {
+  return isfinite(c->size);
+}
+
+static bool is_settled(const comparison *c) {
+  return c->gap <= SETTLED_GAP * c->size + c->noise / NOISE_MARGIN ||
+         c->change <= SETTLED_CHANGE * c->size ||
+         c->size + c->gap <= NOISE_MARGIN * c->noise;
+}
+
+static bool needs_no_better_dual(const comparison *c) {
+  return c->gap <= LINEAR_GAP * c->size + NOISE_MARGIN * c->noise;
+}
+
+static bool is_predicted(const comparison *c) {
+  return c->gap <= LINEAR_GAP * c->size && c->noise <= c->size;
+}
+
+static bool is_predicted_by_parts(const comparison *c) {
+  return isfinite(c->gap) &&
+         c->gap <= LINEAR_GAP * c->size + c->noise + CANCELLED_SHARE * c->parts;
+}
+
+static bool is_confirmed(const comparison *c) {
+  return c->change <= CONFIRMED_CHANGE * c->size && isfinite(c->gap);
+}
+
+static bool all(const estimator *e, bool (*test)(const comparison *)) {
+  for (int g = 0; g < e->goal->count; g++)
+    if (!test(&e->goals[g]))
+      return false;
+  return true;
+}
+
+/* The dual of a complex goal is that of its real part. */
+static void compare(estimator *e) {
+  for (int g = 0; g < e->goal->count; g++) {
+    const madg_goal_residual *sums = &e->residual.goals[g];
+    const madg_goal_value error = e->measured.errors[g];
+    comparison *c = &e->goals[g];
+    c->size = hypot(error.real, error.imaginary);
+    c->gap = or_infinity(fabs(sums->total - error.real));
+    c->noise = sums->round_off + e->measured.rounding[g];
+    c->parts = sums->galerkin + sums->computational + sums->quadrature;
   }
 }
 
-/* The residual at the start of an element is about three times its mean. */
-static void note_local_errors(weighing *w, const madg_elements *elements) {
-  const madg_scheme *scheme =
-      madg_scheme_of(&w->pieces.primal->path, elements->block);
-  double *errors = w->estimate->local_error + w->slab * w->layout->n;
-  for (int j = 0; j < elements->stencil->count; j++) {
-    double *error = &errors[elements->stencil->rows[j]];
-    *error = madg_max(3 * scheme->error_constant *
-                          w->integrator.residuals[j].residual,
-                      *error);
-  }
-}
-
-static void close_block(weighing *w) {
-  for (int g = 0; g < w->layout->goals; g++) {
-    goal_sums *sums = &w->sums[g];
-    madg_goal_estimate *goal = &w->estimate->goals[g];
-    goal->galerkin += fabs(sums->galerkin);
-    goal->computational += fabs(sums->computational);
-    goal->quadrature += fabs(sums->quadrature);
-    w->estimate->by_slab[g * w->slab_count + w->slab] +=
-        fabs(sums->galerkin) + fabs(sums->computational) +
-        fabs(sums->quadrature);
-    sums->galerkin = sums->computational = sums->quadrature = 0;
-  }
-}
-
-static madg_status weigh_block(weighing *w, ptrdiff_t b) {
-  const madg_path *path = &w->pieces.primal->path;
-  const madg_block *block = madg_block_of(path, b);
-  const block_factors factors = factors_of(w, block);
-  const int goals = w->layout->goals;
-  double *squares = w->path_squares + (ptrdiff_t)block->depth * goals;
-  for (int g = 0; g < goals; g++)
-    squares[g] = block->depth > 0 ? squares[g - goals] : 0;
-  MADG_TRY(madg_pieces_begin(&w->pieces, b));
-  for (;;) {
-    madg_elements elements;
-    MADG_TRY(madg_pieces_next(&w->pieces, &elements));
-    if (!elements.stencil)
-      break;
-    MADG_TRY(madg_integrate_elements(&w->integrator, &elements));
-    for (int j = 0; j < elements.stencil->count; j++)
-      add_element(w, block, factors, j, elements.stencil->rows[j]);
-    if (w->estimate->local_error)
-      note_local_errors(w, &elements);
-  }
-  close_block(w);
-  for (int g = 0; madg_children(path, b).count == 0 && g < goals; g++)
-    w->sums[g].derivative += factors.length * sqrt(squares[g]);
+static madg_status use_dual(estimator *e, madg_solution *dual,
+                            const double *impulses) {
+  const madg_goal *goal = e->goal;
+  const madg_weights weights = {goal->count,      dual,
+                                goal->times,      impulses,
+                                goal->time_count, e->importance};
+  madg_release(e->memory, e->residual.weight);
+  madg_release(e->memory, e->residual.local_error);
+  MADG_TRY(madg_weight_residual(e->primal, &weights, e->memory, &e->residual));
+  e->has_dual = dual;
+  compare(e);
   return MADG_OK;
 }
 
-static madg_status weigh_slabs(weighing *w) {
-  madg_primal *primal = w->pieces.primal;
-  const madg_system *system = primal->system;
-  const madg_solution *solution = primal->path.solution;
-  const bool native = system->native && !system->mass_varies;
-  for (ptrdiff_t b = 0; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
-    if (block->depth == 0) {
-      const double middle = block->t0 + (block->t1 - block->t0) / 2;
-      MADG_TRY(madg_primal_lock(primal, madg_branch_at(primal, middle)));
-      w->slab++;
-    }
-    MADG_TRY(madg_primal_poll(primal));
-    const unsigned int mode = madg_flush_subnormals();
-    if (!native)
-      madg_swap_mode(mode);
-    const madg_status status = weigh_block(w, b);
-    madg_swap_mode(mode);
-    MADG_TRY(status);
-  }
-  return MADG_OK;
-}
-
-static void conclude(const weighing *w) {
-  const int n = w->layout->n;
-  double largest_x = 0;
-  for (int i = 0; i < n; i++)
-    largest_x = madg_max(w->largest_x[i], largest_x);
-  for (int g = 0; g < w->layout->goals; g++) {
-    madg_goal_estimate *goal = &w->estimate->goals[g];
-    const goal_sums *sums = &w->sums[g];
-    for (int i = 0; i < n; i++)
-      goal->e[2] += w->derivatives[(ptrdiff_t)g * n + i] * w->largest_x[i];
-    goal->e[3] = sums->derivative * sqrt(n) * largest_x;
-    goal->e[4] = sqrt(sums->squares) * sqrt(w->x_squares);
-    /* Each stored value is off by up to half a unit in the last place, at
-       random, so this is at least seven standard deviations. The errors of f
-       and of the method's tables may all have one sign. */
-    goal->round_off =
-        DBL_EPSILON * (2 * sqrt(sums->rounding) + sums->evaluation);
-  }
-}
-
-madg_status madg_estimate_weigh(madg_primal *primal, const madg_path *dual,
-                                const madg_layout *layout,
-                                madg_estimate *estimate) {
-  const madg_path *path = &primal->path;
-  const ptrdiff_t goals = layout->goals;
-  madg_memory scratch = madg_primal_scratch(primal);
-  weighing w = {.pieces = {.primal = primal,
-                           .dual = dual,
-                           .layout = layout,
-                           .memory = &scratch},
-                .integrator = {.primal = primal,
-                               .dual = dual,
-                               .layout = layout,
-                               .memory = &scratch,
-                               .dual_stages = madg_most_stages(dual->solution)},
-                .estimate = estimate,
-                .layout = layout,
-                .slab = -1,
-                .slab_count = madg_children(path, MADG_ROOT).count,
-                .sums = MADG_NEW(&scratch, goal_sums, goals),
-                .derivatives = MADG_NEW(&scratch, double, goals * layout->n),
-                .largest_x = MADG_NEW(&scratch, double, layout->n),
-                .path_squares =
-                    MADG_NEW(&scratch, double, goals *(path->deepest + 1))};
-  w.unit = fabs(path->t1 - path->t0) / (double)w.slab_count;
-  const madg_status status =
-      scratch.exhausted ? MADG_NO_MEMORY : weigh_slabs(&w);
+static madg_status solve_dual(estimator *e, double tolerance) {
+  const madg_goal *goal = e->goal;
+  if (goal->is_norm)
+    madg_error_direction(e->measured.state_error, e->layout.n, e->direction);
+  const madg_dual_problem problem = {goal->count, goal->times, goal->time_count,
+                                     goal->is_norm ? e->direction : goal->data,
+                                     tolerance};
+  madg_memory scratch = madg_primal_scratch(e->primal);
+  madg_dual dual;
+  madg_status status = madg_dual_solve(e->primal, &problem, &scratch, &dual);
   if (status == MADG_OK)
-    conclude(&w);
-  madg_pieces_forget(&w.pieces);
+    status = madg_dual_reverse(&e->layout, &dual.solution);
+  if (!madg_is_fatal(status))
+    status =
+        use_dual(e, status == MADG_OK ? &dual.solution : NULL, dual.impulses);
   madg_release_all(&scratch);
   return status;
+}
+
+/* Go on to the next reference solution, unless that fails. */
+static madg_status tighten(estimator *e, const madg_measure_request *request) {
+  madg_measurement *now = &e->measured;
+  madg_measurement next;
+  MADG_TRY(madg_measure_error(e->primal, e->goal, request, now->level + 1,
+                              e->memory, &next));
+  for (int g = 0; g < e->goal->count; g++)
+    now->last |=
+        !isfinite(hypot(next.errors[g].real, next.errors[g].imaginary));
+  if (now->last)
+    return MADG_OK;
+  for (int g = 0; g < e->goal->count; g++)
+    e->goals[g].change = or_infinity(
+        e->goal->is_norm
+            ? madg_distance(next.state_error, now->state_error, e->layout.n)
+            : hypot(next.errors[g].real - now->errors[g].real,
+                    next.errors[g].imaginary - now->errors[g].imaginary));
+  madg_release(e->memory, now->samples);
+  *now = next;
+  compare(e);
+  const bool turned =
+      e->goal->is_norm && e->goals->change > SETTLED_CHANGE * e->goals->size;
+  return turned ? solve_dual(e, WEIGHT_TOLERANCE) : MADG_OK;
+}
+
+/* The most that a goal changes when one component changes by 1 at each time. */
+static double reach_of(const madg_goal *goal, int size, int g) {
+  double reach = 0;
+  for (ptrdiff_t k = 0; k < goal->time_count; k++) {
+    double most = 0;
+    for (int i = 0; i < size; i++)
+      most = fmax(fabs(goal->data[(k * goal->count + g) * size + i]), most);
+    reach += most;
+  }
+  return reach;
+}
+
+/* Whether the error is a visible part of the solution. Components that a goal
+   does not feel may be as wrong as they like. */
+static madg_status find_visible(const estimator *e, bool *visible) {
+  const madg_layout *layout = &e->layout;
+  madg_slab_ends ends;
+  MADG_TRY(madg_path_slab_ends(&e->primal->path, e->memory, &ends));
+  double largest = 0;
+  for (ptrdiff_t k = 0; k <= ends.slabs; k++)
+    for (int i = 0; i < layout->part; i++)
+      largest =
+          fmax(madg_modulus(layout, ends.states + k * layout->n, i), largest);
+  madg_release(e->memory, ends.states);
+  bool in_state = false;
+  for (ptrdiff_t k = 0; k < e->goal->time_count * layout->n; k++)
+    in_state |=
+        !(fabs(e->measured.state_error[k]) <= VISIBLE_IN_STATE * largest);
+  bool in_goal = e->goal->is_norm;
+  for (int g = 0; !in_goal && g < layout->goals; g++)
+    in_goal = !(e->goals[g].size + e->goals[g].gap + e->goals[g].noise <=
+                VISIBLE_IN_GOAL * largest * reach_of(e->goal, layout->size, g));
+  *visible = in_state && in_goal;
+  return MADG_OK;
+}
+
+static madg_status judge(const estimator *e, madg_estimate *estimate) {
+  bool visible = false;
+  if (!all(e, is_predicted))
+    MADG_TRY(find_visible(e, &visible));
+  const bool linear =
+      all(e, is_predicted) || (!visible && all(e, is_predicted_by_parts));
+  const comparison *worst = e->goals;
+  for (const comparison *c = worst; c < e->goals + e->goal->count; c++)
+    worst = worst->gap * c->size < c->gap * worst->size ? c : worst;
+  estimate->worst = (int)(worst - e->goals);
+  estimate->reliable = linear || (!visible && all(e, is_confirmed));
+  estimate->verdict = linear              ? MADG_LINEAR
+                      : !all(e, is_known) ? MADG_NO_REFERENCE
+                      : !e->has_dual      ? MADG_NO_DUAL
+                      : uncertainty_of(worst) > LINEAR_GAP * worst->size
+                          ? MADG_UNSETTLED
+                          : MADG_NONLINEAR;
+  return MADG_OK;
+}
+
+/* The parts are those of the linearised error, so they are raised where the
+   error itself, with a margin, is larger. */
+static madg_goal_estimate bound_goal(const madg_goal_residual *sums,
+                                     const comparison *c,
+                                     madg_goal_value error) {
+  const double found = c->parts + c->noise;
+  const double least =
+      or_infinity(ERROR_MARGIN * c->size +
+                  UNCERTAINTY_MARGIN * uncertainty_of(c) - c->noise);
+  const bool scaled = least / found > 1 && isfinite(least / found);
+  const double factor = scaled ? least / found : 1;
+  madg_goal_estimate goal = {
+      .error = error,
+      .prediction = sums->total,
+      .uncertainty = uncertainty_of(c),
+      .galerkin = or_infinity(factor * sums->galerkin),
+      .computational =
+          scaled || least <= found
+              ? or_infinity(factor * (sums->computational + c->noise))
+              : least,
+      .quadrature = or_infinity(factor * sums->quadrature),
+      .round_off = c->noise,
+      .e = {c->size}};
+  goal.bound = goal.galerkin + goal.computational + goal.quadrature;
+  for (int k = 0; k < 5; k++)
+    goal.e[k + 1] = factor * sums->e[k] + goal.computational + goal.quadrature;
+  return goal;
+}
+
+/* Join the two parts of each complex component, in place. */
+static double *by_component(const madg_layout *layout, double *sizes) {
+  for (ptrdiff_t g = 0; g < layout->goals; g++)
+    for (int i = 0; i < layout->part; i++)
+      sizes[g * layout->part + i] =
+          madg_modulus(layout, sizes + g * layout->n, i);
+  return sizes;
+}
+
+static void share_out(double sum, double *parts, ptrdiff_t count) {
+  double found = 0;
+  for (ptrdiff_t k = 0; k < count; k++)
+    found += parts[k];
+  for (ptrdiff_t k = 0; k < count; k++)
+    parts[k] = sum * (found == 0 ? 1 / (double)count : parts[k] / found);
+}
+
+static madg_status report(const estimator *e, madg_estimate *estimate) {
+  const madg_layout *layout = &e->layout;
+  const ptrdiff_t slabs = madg_children(&e->primal->path, MADG_ROOT).count;
+  *estimate = (madg_estimate){
+      .goal_count = layout->goals,
+      .slab_count = slabs,
+      .goals = MADG_NEW(e->memory, madg_goal_estimate, layout->goals),
+      .state_error = e->measured.state_error,
+      .stability = by_component(layout, e->residual.stability),
+      .contribution = by_component(layout, e->residual.contribution),
+      .by_slab = e->residual.by_slab,
+      .samples = e->measured.samples,
+      .weight = e->residual.weight,
+      .local_error = e->residual.local_error};
+  if (!estimate->goals)
+    return MADG_NO_MEMORY;
+  for (ptrdiff_t g = 0; g < layout->goals; g++) {
+    estimate->goals[g] =
+        bound_goal(&e->residual.goals[g], &e->goals[g], e->measured.errors[g]);
+    const double bound = estimate->goals[g].bound;
+    share_out(bound, estimate->contribution + g * layout->part, layout->part);
+    share_out(bound, estimate->by_slab + g * slabs, slabs);
+  }
+  return judge(e, estimate);
+}
+
+madg_status madg_estimate_error(madg_primal *primal, const madg_goal *goal,
+                                const madg_estimate_request *request,
+                                madg_memory *memory, madg_estimate *estimate) {
+  const madg_goal_tolerances tolerances = request->tolerances;
+  estimator e = {.primal = primal,
+                 .goal = goal,
+                 .memory = memory,
+                 .layout = madg_layout_of(primal, goal->count),
+                 .importance = tolerances.count
+                                   ? MADG_NEW(memory, double, goal->count)
+                                   : NULL,
+                 .direction = MADG_NEW(memory, double, primal->path.size),
+                 .goals = MADG_NEW(memory, comparison, goal->count)};
+  MADG_TRY(madg_measure_error(primal, goal, &request->measure, 1, memory,
+                              &e.measured));
+  const double least = madg_least_tolerance(tolerances);
+  for (int g = 0; g < goal->count; g++) {
+    e.goals[g].change = INFINITY;
+    if (e.importance)
+      e.importance[g] = least / madg_tolerance_of(tolerances, g);
+  }
+  MADG_TRY(request->dual ? use_dual(&e, request->dual, request->impulses)
+                         : solve_dual(&e, WEIGHT_TOLERANCE));
+  while (!e.measured.last && !all(&e, is_settled))
+    MADG_TRY(tighten(&e, &request->measure));
+  if (e.has_dual && !all(&e, needs_no_better_dual))
+    MADG_TRY(solve_dual(&e, REFERENCE_FACTOR * WEIGHT_TOLERANCE));
+  return report(&e, estimate);
 }

@@ -7,12 +7,21 @@
 #ifndef MADG_LAYOUT_H
 #define MADG_LAYOUT_H
 
+#include <math.h>
+
 typedef struct {
   int n;    /* components of the state */
   int part; /* n, or half of it for a complex state */
   int size; /* components of the system */
   int goals;
 } madg_layout;
+
+/* The size of component i < part of a state, which may be complex. */
+static inline double madg_modulus(const madg_layout *layout, const double *y,
+                                  int i) {
+  return layout->part < layout->n ? hypot(y[i], y[layout->part + i])
+                                  : fabs(y[i]);
+}
 
 typedef struct {
   int first, length;

@@ -1,6 +1,31 @@
 #include "pieces.h"
 
+#include "tuning.h"
+
 #include <string.h>
+
+/* The depths down to which a row feels the blocks of primal and dual. */
+typedef struct {
+  unsigned char primal, dual;
+  bool done;
+} madg_fineness;
+
+struct madg_pieces {
+  madg_primal *primal;
+  const madg_path *dual;
+  const madg_layout *layout;
+  madg_memory *memory;
+
+  ptrdiff_t block;
+  madg_fineness *fineness; /* by place in the block */
+  int first_left;
+  unsigned char *depth_of; /* by component; all zero between uses */
+  int *rows, *places, *slots, *place_of_slot;
+  double *cuts, *primal_cuts, *dual_cuts;
+
+  madg_stencil stencils[KEPT_STENCILS];
+  int oldest, revision;
+};
 
 static const int *rows_of(const madg_path *path, const madg_block *block) {
   return path->solution->rows + block->first_row;
@@ -76,8 +101,14 @@ static void follow_duals(madg_pieces *self, const madg_block *block,
   }
 }
 
-static madg_status make_room(madg_pieces *self) {
-  madg_memory *memory = self->memory;
+madg_pieces *madg_pieces_create(madg_primal *primal, const madg_path *dual,
+                                const madg_layout *layout,
+                                madg_memory *memory) {
+  madg_pieces *self = MADG_NEW(memory, madg_pieces, 1);
+  if (!self)
+    return NULL;
+  *self = (madg_pieces){
+      .primal = primal, .dual = dual, .layout = layout, .memory = memory};
   const int n = self->layout->n;
   self->fineness = MADG_NEW(memory, madg_fineness, n);
   self->depth_of = MADG_NEW(memory, unsigned char, self->layout->size);
@@ -91,28 +122,25 @@ static madg_status make_room(madg_pieces *self) {
   self->primal_cuts = MADG_NEW(memory, double, own);
   self->dual_cuts = MADG_NEW(memory, double, duals);
   self->cuts = MADG_NEW(memory, double, own + duals + 2);
-  return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+  return self;
 }
 
-madg_status madg_pieces_begin(madg_pieces *self, ptrdiff_t b) {
+void madg_pieces_begin(madg_pieces *self, ptrdiff_t b) {
   const madg_path *path = &self->primal->path;
   const madg_block *block = madg_block_of(path, b);
-  if (!self->fineness)
-    MADG_TRY(make_room(self));
   self->block = b;
   self->first_left = 0;
   memset(self->fineness, 0, (size_t)block->count * sizeof *self->fineness);
   if (madg_children(path, b).count > 0)
     follow_inputs(self, block);
   if (self->dual->deepest == 0)
-    return MADG_OK;
+    return;
   const int *rows = rows_of(path, block);
   madg_slots_of(self->layout, rows, block->count, self->slots);
   for (int g = 0; g < self->layout->goals; g++)
     for (int j = 0; j < block->count; j++)
       self->place_of_slot[madg_slot(self->layout, g, rows[j])] = j;
   follow_duals(self, block, MADG_ROOT);
-  return MADG_OK;
 }
 
 /* List, in order, the ends of the blocks below parent and down to a depth that
@@ -154,25 +182,24 @@ static ptrdiff_t merge_cuts(madg_pieces *self, const madg_block *block,
 }
 
 void madg_pieces_forget(madg_pieces *self) {
-  for (int k = 0; k < MADG_KEPT_STENCILS; k++)
+  for (int k = 0; k < KEPT_STENCILS; k++)
     madg_stencil_free(&self->stencils[k], self->primal->system, self->memory);
 }
 
-/* Successive blocks mostly have the same rows, so stencils are kept. */
 static madg_status stencil_of(madg_pieces *self, int count,
                               const madg_stencil **stencil) {
   madg_primal *primal = self->primal;
   if (self->revision != primal->system->revision)
     madg_pieces_forget(self);
   self->revision = primal->system->revision;
-  for (int k = 0; k < MADG_KEPT_STENCILS; k++) {
+  for (int k = 0; k < KEPT_STENCILS; k++) {
     *stencil = &self->stencils[k];
     if ((*stencil)->count == count &&
         memcmp((*stencil)->rows, self->rows, (size_t)count * sizeof(int)) == 0)
       return MADG_OK;
   }
   madg_stencil *fresh = &self->stencils[self->oldest];
-  self->oldest = (self->oldest + 1) % MADG_KEPT_STENCILS;
+  self->oldest = (self->oldest + 1) % KEPT_STENCILS;
   madg_stencil_free(fresh, primal->system, self->memory);
   for (int j = 0; j < count; j++)
     madg_collect(&primal->collector, self->rows[j]);

@@ -2,6 +2,7 @@
 
 #include "../base/lanes.h"
 #include "../solution/roots.h"
+#include "tuning.h"
 
 #include <math.h>
 
@@ -30,14 +31,15 @@ madg_status madg_primal_lock(madg_primal *primal, ptrdiff_t branch) {
     return MADG_OK;
   const double t = primal->branches[branch].locked_at;
   primal->locked = branch;
-  MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
-  return system->methods->lock(system, t, primal->state);
+  MADG_TRY(madg_path_state(&primal->path, t, primal->locked_state, NULL));
+  return system->methods->lock(system, t, primal->locked_state);
 }
 
 typedef struct {
   madg_root_functions base;
   madg_primal *primal;
   double *values; /* of the inputs of the switches */
+  double *y;      /* the same in their places, and the constant components */
 } margin_functions;
 
 static madg_status margins_at(madg_root_functions *base, double t,
@@ -46,15 +48,14 @@ static madg_status margins_at(madg_root_functions *base, double t,
   madg_primal *primal = self->primal;
   madg_system *system = primal->system;
   madg_solution *solution = primal->path.solution;
-  /* Locking has put the constant components into the state. */
   const int count = madg_seek_row(system->switch_inputs,
                                   system->switch_input_count, 0, solution->n);
   if (count > 0)
     MADG_TRY(madg_solution_evaluate(solution, t, system->switch_inputs, count,
                                     self->values, NULL, 1));
   for (int j = 0; j < count; j++)
-    primal->state[system->switch_inputs[j]] = self->values[j];
-  return system->methods->margins(system, t, primal->state, margin);
+    self->y[system->switch_inputs[j]] = self->values[j];
+  return system->methods->margins(system, t, self->y, margin);
 }
 
 static madg_status add_branch(madg_primal *primal, madg_branch branch) {
@@ -66,10 +67,8 @@ static madg_status add_branch(madg_primal *primal, madg_branch branch) {
   return madg_primal_lock(primal, primal->branch_count - 1);
 }
 
-/* The solve ended a slab at each switch of f, so a root this close to the end
-   of a slab is that end. */
 static double snapped(const madg_block *slab, double t) {
-  const double near = 1e-10 * fabs(slab->t1 - slab->t0);
+  const double near = SAME_ROOT * fabs(slab->t1 - slab->t0);
   return fabs(t - slab->t0) <= near   ? slab->t0
          : fabs(t - slab->t1) <= near ? slab->t1
                                       : t;
@@ -96,9 +95,8 @@ static madg_status search_slab(margin_functions *margins, ptrdiff_t first,
   madg_solution up_to_end = *primal->path.solution;
   up_to_end.block_count = end;
   const madg_block *slab = &up_to_end.blocks[first];
-  /* Far more flips than the polynomials of one slab can cause. */
-  const ptrdiff_t most =
-      1000 + 100 * (end - first) * primal->system->switch_count;
+  const ptrdiff_t most = MOST_FLIPS + MOST_FLIPS_EACH * (end - first) *
+                                          primal->system->switch_count;
   double t = slab->t0;
   for (ptrdiff_t flips = 0; flips < most; flips++) {
     bool found = false;
@@ -118,13 +116,18 @@ madg_status madg_primal_open(madg_primal *primal) {
   primal->branches = NULL;
   primal->branch_count = 0;
   primal->locked = -1;
-  primal->state = MADG_NEW(primal->memory, double, 2 * (ptrdiff_t)path->size);
+  primal->locked_state = MADG_NEW(primal->memory, double, path->size);
   MADG_TRY(madg_collector_open(&primal->collector, path->size, primal->memory));
   MADG_TRY(add_branch(primal, (madg_branch){path->t0, path->t0, 0}));
   if (!primal->system->methods->lock)
     return MADG_OK;
-  margin_functions margins = {
-      {0, margins_at}, primal, primal->state + path->size};
+  margin_functions margins = {{0, margins_at},
+                              primal,
+                              MADG_NEW(primal->memory, double, path->size),
+                              MADG_NEW(primal->memory, double, path->size)};
+  if (primal->memory->exhausted)
+    return MADG_NO_MEMORY;
+  MADG_TRY(madg_path_state(path, path->t0, margins.y, NULL));
   const madg_siblings slabs = madg_children(path, MADG_ROOT);
   for (ptrdiff_t k = 0; k < slabs.count; k++)
     MADG_TRY(search_slab(&margins, slabs.block[k],
@@ -133,131 +136,30 @@ madg_status madg_primal_open(madg_primal *primal) {
   return MADG_OK;
 }
 
-/* All of f on one branch at t, in the first lane of f. */
-static madg_status rates_on(madg_primal *primal, ptrdiff_t branch, double t,
-                            madg_memory *memory, double **f) {
+madg_status madg_primal_rates(madg_primal *primal, ptrdiff_t branch, double t,
+                              const double *y, double *f) {
   madg_system *system = primal->system;
   MADG_TRY(madg_primal_lock(primal, branch));
-  double *y = MADG_NEW(memory, double, (ptrdiff_t)system->n *MADG_LANES);
-  *f = MADG_NEW(memory, double, (ptrdiff_t)system->n *MADG_LANES);
-  if (memory->exhausted)
-    return MADG_NO_MEMORY;
+  madg_memory scratch = madg_primal_scratch(primal);
+  const ptrdiff_t lanes = (ptrdiff_t)system->n * MADG_LANES;
+  double *y_lanes = MADG_NEW(&scratch, double, lanes);
+  double *f_lanes = MADG_NEW(&scratch, double, lanes);
   for (int i = 0; i < system->n; i++)
     madg_collect(&primal->collector, i);
   madg_stencil all;
   madg_status status =
-      madg_stencil_make(&all, system, &primal->collector, memory);
-  if (status == MADG_OK) {
-    const double offset[MADG_LANES] = {0};
-    double times[MADG_LANES];
-    const madg_points at = madg_stencil_points(
-        &all, &primal->path, (madg_instants){t, offset, MADG_LANES}, 1, times,
-        y);
-    status = system->methods->evaluate(system, all.selection, &at, *f);
-  }
-  madg_stencil_free(&all, system, memory);
-  return status;
-}
-
-/* Set gain to (f_after - f_before) . phi, or to 0 where f is continuous to
-   within the accuracy of the root. */
-static bool jump_gains(const madg_layout *layout, const double *before,
-                       const double *after, const double *phi, double *gain) {
-  bool jumps = false;
-  for (int g = 0; g < layout->goals; g++) {
-    double size = 0;
-    for (ptrdiff_t i = 0; i < layout->size; i++) {
-      const double weight = phi[madg_slot(layout, g, (int)i)];
-      gain[g] += weight * (after[i * MADG_LANES] - before[i * MADG_LANES]);
-      size += fabs(weight * before[i * MADG_LANES]);
-    }
-    gain[g] = fabs(gain[g]) > 1e-12 * size ? gain[g] : 0;
-    jumps |= gain[g] != 0;
-  }
-  return jumps;
-}
-
-/* One switch at one point, for central differences. */
-typedef struct {
-  madg_system *system;
-  int which;
-  double t;
-  double *y, *margin;
-} switch_point;
-
-static madg_status margin_slope(switch_point *at, double *variable, double step,
-                                double *slope) {
-  madg_system *system = at->system;
-  const double centre = *variable;
-  double value[2];
-  double place[2];
-  for (int side = 0; side < 2; side++) {
-    *variable = place[side] = side ? centre + step : centre - step;
-    MADG_TRY(system->methods->margins(system, at->t, at->y, at->margin));
-    value[side] = at->margin[at->which];
-  }
-  *variable = centre;
-  *slope = (value[1] - value[0]) / (place[1] - place[0]);
-  return MADG_OK;
-}
-
-/* Set gradient[j] to the slope of the margin in input j of the switches, and
- *pace to its slope along the solution, whose own slope is yp. */
-static madg_status margin_gradient(switch_point *at, const double *yp,
-                                   double length, double *gradient,
-                                   double *pace) {
-  /* About the cube root of the rounding unit. */
-  const double share = 1e-5;
-  MADG_TRY(
-      margin_slope(at, &at->t, share * fmax(length, 1e-6 * fabs(at->t)), pace));
-  for (int j = 0; j < at->system->switch_input_count; j++) {
-    const int i = at->system->switch_inputs[j];
-    const double size = fmax(fabs(at->y[i]), length * fabs(yp[i]));
-    MADG_TRY(margin_slope(at, &at->y[i], share * (size > 0 ? size : 1),
-                          &gradient[j]));
-    *pace += gradient[j] * yp[i];
-  }
-  return MADG_OK;
-}
-
-static madg_status cross(madg_primal *primal, ptrdiff_t branch,
-                         const madg_layout *layout, const double *phi,
-                         double *momentum, madg_memory *memory) {
-  madg_system *system = primal->system;
-  const double t = primal->branches[branch].start;
-  double *after = NULL;
-  double *before = NULL;
-  MADG_TRY(rates_on(primal, branch, t, memory, &after));
-  MADG_TRY(rates_on(primal, branch - 1, t, memory, &before));
-  double *gain = MADG_NEW(memory, double, layout->goals);
-  double *yp = MADG_NEW(memory, double, system->n);
-  double *gradient = MADG_NEW(memory, double, system->switch_input_count);
-  switch_point at = {system, primal->branches[branch].flipped, t, primal->state,
-                     MADG_NEW(memory, double, system->switch_count)};
-  if (memory->exhausted)
-    return MADG_NO_MEMORY;
-  if (!jump_gains(layout, before, after, phi, gain))
-    return MADG_OK;
-  MADG_TRY(madg_path_state(&primal->path, t, at.y, yp));
-  for (ptrdiff_t i = 0; !system->mass_pattern && i < layout->n; i++)
-    yp[i] = before[i * MADG_LANES];
-  const madg_block *leaf = madg_leaf_at(&primal->path, t);
-  double pace = 0;
-  MADG_TRY(
-      margin_gradient(&at, yp, fabs(leaf->t1 - leaf->t0), gradient, &pace));
-  for (int j = 0; j < system->switch_input_count; j++)
-    for (int g = 0; g < layout->goals && isfinite(gradient[j] / pace); g++)
-      momentum[madg_slot(layout, g, system->switch_inputs[j])] +=
-          gain[g] * gradient[j] / pace;
-  return MADG_OK;
-}
-
-madg_status madg_cross_switch(madg_primal *primal, ptrdiff_t branch,
-                              const madg_layout *layout, const double *phi,
-                              double *momentum) {
-  madg_memory scratch = madg_primal_scratch(primal);
-  const madg_status status =
-      cross(primal, branch, layout, phi, momentum, &scratch);
+      madg_stencil_make(&all, system, &primal->collector, &scratch);
+  status = scratch.exhausted ? MADG_NO_MEMORY : status;
+  for (ptrdiff_t k = 0; status == MADG_OK && k < lanes; k++)
+    y_lanes[k] = y[k / MADG_LANES];
+  const double times[MADG_LANES] = {t, t, t, t};
+  if (status == MADG_OK)
+    status = system->methods->evaluate(
+        system, all.selection, &(madg_points){1, MADG_LANES, times, y_lanes},
+        f_lanes);
+  for (ptrdiff_t i = 0; status == MADG_OK && i < system->n; i++)
+    f[i] = f_lanes[i * MADG_LANES];
+  madg_stencil_free(&all, system, &scratch);
   madg_release_all(&scratch);
   return status;
 }

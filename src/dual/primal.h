@@ -5,6 +5,7 @@
 
 #include "../driver/solve.h"
 #include "layout.h"
+#include "route.h"
 #include "stencil.h"
 
 typedef struct {
@@ -17,18 +18,26 @@ typedef struct {
 typedef struct {
   madg_system *system;
   madg_path path;
+  bool is_complex;               /* all real parts, then all imaginary ones */
   const madg_settings *settings; /* of the solve */
-  madg_observer *observer;       /* only polled */
+  madg_route route;              /* that its duals are to take */
+  madg_observer *observer;       /* only polled; may be NULL */
   madg_memory *memory;
 
   madg_branch *branches;
   ptrdiff_t branch_count;
   ptrdiff_t locked; /* the branch that is locked, or -1 */
-  double *state;    /* a plain vector, for anyone's passing use */
-  madg_collector collector;
+  double *locked_state;
+  madg_collector collector; /* empty between uses */
 } madg_primal;
 
 madg_status madg_primal_open(madg_primal *primal);
+
+static inline madg_layout madg_layout_of(const madg_primal *primal, int goals) {
+  const int n = primal->path.solution->n;
+  return (madg_layout){n, primal->is_complex ? n / 2 : n, primal->path.size,
+                       goals};
+}
 
 /* The branch that holds t; of two, the earlier. */
 ptrdiff_t madg_branch_at(const madg_primal *primal, double t);
@@ -36,19 +45,25 @@ ptrdiff_t madg_branch_at(const madg_primal *primal, double t);
 /* This may raise the system's revision. */
 madg_status madg_primal_lock(madg_primal *primal, ptrdiff_t branch);
 
+/* To be called when the system has been locked by another. */
+static inline void madg_primal_forget_lock(madg_primal *primal) {
+  primal->locked = -1;
+}
+
+/* Lock a branch, and set all of f at the plain vector y. */
+madg_status madg_primal_rates(madg_primal *primal, ptrdiff_t branch, double t,
+                              const double *y, double *f);
+
 static inline madg_status madg_primal_poll(const madg_primal *primal) {
-  return primal->observer->poll(primal->observer);
+  return primal->observer ? primal->observer->poll(primal->observer) : MADG_OK;
+}
+
+/* Whether a status ends an analysis. Other failures are among its findings. */
+static inline bool madg_is_fatal(madg_status status) {
+  return status == MADG_ABORTED || status == MADG_NO_MEMORY;
 }
 
 /* A memory for passing use, within what is left of the primal's cap. */
 madg_memory madg_primal_scratch(const madg_primal *primal);
-
-/* Carry the duals back over the start of a branch. A change of the state moves
-   the switch, and for that while f has the value of the other side, so
-       momentum += grad m (f_after - f_before) . phi / (dm / dt),
-   where momentum is M' phi and m is the margin of the switch. */
-madg_status madg_cross_switch(madg_primal *primal, ptrdiff_t branch,
-                              const madg_layout *layout, const double *phi,
-                              double *momentum);
 
 #endif

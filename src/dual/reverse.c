@@ -1,5 +1,4 @@
-/* Turns the dual as it was integrated into the one that is handed out. */
-#include "dual.h"
+#include "reverse.h"
 
 #include "../base/lanes.h"
 
@@ -71,11 +70,15 @@ static madg_status reverse_below(reversal *r, ptrdiff_t parent, int depth,
   return MADG_OK;
 }
 
-madg_status madg_dual_reverse(madg_solution *backward, madg_solution *forward) {
-  reversal r = {.forward = forward};
-  MADG_TRY(madg_path_open(&r.backward, backward, backward->n, NULL,
-                          backward->memory));
-  return reverse_below(&r, MADG_ROOT, 0, forward->n);
+madg_status madg_dual_reverse(const madg_layout *layout, madg_solution *dual) {
+  madg_solution forward;
+  madg_solution_init(&forward, layout->n * layout->goals, dual->memory);
+  reversal r = {.forward = &forward};
+  MADG_TRY(madg_path_open(&r.backward, dual, dual->n, NULL, dual->memory));
+  MADG_TRY(reverse_below(&r, MADG_ROOT, 0, forward.n));
+  madg_release(dual->memory, dual->values);
+  *dual = forward;
+  return MADG_OK;
 }
 
 /* Set product to M' times one node of all slots of a block. Node 0 is the start
@@ -96,11 +99,13 @@ static void mass_times_node(const madg_pattern *pattern, const double *mass,
 }
 
 /* With a mass matrix, every block holds all components. */
-static madg_status apply_mass(madg_primal *primal, const madg_layout *layout,
-                              madg_solution *dual, madg_memory *memory) {
+static madg_status apply_mass(const madg_primal *primal,
+                              const madg_layout *layout, madg_solution *dual,
+                              madg_memory *memory) {
   madg_system *system = primal->system;
   double *mass =
       MADG_NEW(memory, double, system->mass_pattern->start[system->n]);
+  double *y = MADG_NEW(memory, double, system->n);
   double *product =
       MADG_NEW(memory, double, (ptrdiff_t)dual->n *MADG_MAX_WIDTH);
   for (ptrdiff_t b = 0; b < dual->block_count; b++) {
@@ -116,8 +121,8 @@ static madg_status apply_mass(madg_primal *primal, const madg_layout *layout,
       const double tau = node > 0 ? scheme->node[node - 1] : 0;
       const double t = block->t0 + tau * (block->t1 - block->t0);
       if (system->mass_varies || (b == 0 && node == 0)) {
-        MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
-        MADG_TRY(system->methods->mass(system, t, primal->state, mass));
+        MADG_TRY(madg_path_state(&primal->path, t, y, NULL));
+        MADG_TRY(system->methods->mass(system, t, y, mass));
       }
       mass_times_node(system->mass_pattern, mass, layout, values, stride, node,
                       product);
@@ -129,7 +134,8 @@ static madg_status apply_mass(madg_primal *primal, const madg_layout *layout,
   return MADG_OK;
 }
 
-madg_status madg_dual_apply_mass(madg_primal *primal, const madg_layout *layout,
+madg_status madg_dual_apply_mass(const madg_primal *primal,
+                                 const madg_layout *layout,
                                  madg_solution *dual) {
   madg_memory scratch = madg_primal_scratch(primal);
   const madg_status status = apply_mass(primal, layout, dual, &scratch);

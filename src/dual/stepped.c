@@ -1,10 +1,7 @@
-/* The route for large systems: the duals of all goals as one system for the
-   engine, which gives them individual steps and sparse solvers. Its slabs end
-   where the primal's do, since a kink of the dual inside an element would spoil
-   the orthogonality of the residual. */
-#include "sweep.h"
+#include "stepped.h"
 
 #include "../base/lanes.h"
+#include "tuning.h"
 
 #include <math.h>
 #include <string.h>
@@ -239,6 +236,7 @@ static madg_status open_system(dual_system *self, double t) {
       .autonomous = self->constant,
       .homogeneous = true,
       .linear = self->constant,
+      /* A product, and the primal's Jacobian on every other evaluation. */
       .row_cost = 0.25 * (double)entries / primal->n +
                   (self->constant ? 0 : primal->row_cost / 2),
       .point_cost = self->constant ? 2 : 5 + primal->point_cost / 2,
@@ -268,9 +266,10 @@ static madg_status poll(madg_observer *observer) {
    primal's, the more the shorter a tight tolerance has made them. */
 static int slabs_per_step(const madg_sweep *sweep) {
   const double tolerance = sweep->primal->settings->relative_tolerance;
-  if (!madg_may_join_steps(sweep) || sweep->primal->path.deepest > 0)
+  if (sweep->stages > JOINABLE_STAGES || sweep->primal->path.deepest > 0)
     return 1;
-  return 1 + (tolerance <= 1e-4) + (tolerance <= 3e-6);
+  return 1 + (tolerance <= JOIN_TWO_TOLERANCE) +
+         (tolerance <= JOIN_THREE_TOLERANCE);
 }
 
 static madg_status set_stops(madg_settings *settings, const madg_sweep *sweep,
@@ -291,9 +290,10 @@ static madg_status set_stops(madg_settings *settings, const madg_sweep *sweep,
 static madg_status integrate(dual_system *self, double t, double end) {
   madg_sweep *sweep = self->sweep;
   const madg_primal *primal = sweep->primal;
-  /* Whole vectors of stages, and more than the primal has unless that has so
-     many that its error is all from iteration and round-off. */
-  const int wanted = sweep->stages <= 8 ? 7 : sweep->stages + 1;
+  /* More stages than the primal has, unless that has so many that its error is
+   * all from iteration and round-off. */
+  const int wanted =
+      sweep->stages <= ENGINE_STAGES ? ENGINE_STAGES - 1 : sweep->stages + 1;
   madg_family *family = MADG_NEW(self->memory, madg_family, sweep->slots);
   int *degree = MADG_NEW(self->memory, int, sweep->slots);
   MADG_TRY(open_system(self, t));
@@ -302,30 +302,29 @@ static madg_status integrate(dual_system *self, double t, double end) {
     degree[k] = wanted < MADG_MAX_DEGREE ? wanted : MADG_MAX_DEGREE;
   }
   const madg_block *leaf = madg_leaf_at(&primal->path, t);
-  madg_settings settings = {
-      .relative_tolerance = sweep->problem->tolerance,
-      .absolute_tolerance = sweep->allowed,
-      /* The residual is far larger than the error that it leaves. */
-      .iteration_share = 1e-3,
-      .family = family,
-      .degree = degree,
-      .stepping = primal->settings->stepping == MADG_STEPS_SHARED
-                      ? MADG_STEPS_SHARED
-                      : MADG_STEPS_AUTO,
-      .initial_step = fabs(leaf->t1 - leaf->t0),
-      .max_step = fabs(primal->path.t1 - primal->path.t0),
-      .sparse_lu = primal->settings->sparse_lu};
+  madg_settings settings = {.relative_tolerance = sweep->tolerance,
+                            .absolute_tolerance = sweep->allowed,
+                            .iteration_share = DUAL_ITERATION_SHARE,
+                            .family = family,
+                            .degree = degree,
+                            .stepping =
+                                primal->settings->stepping == MADG_STEPS_SHARED
+                                    ? MADG_STEPS_SHARED
+                                    : MADG_STEPS_AUTO,
+                            .initial_step = fabs(leaf->t1 - leaf->t0),
+                            .max_step = fabs(primal->path.t1 - primal->path.t0),
+                            .sparse_lu = primal->settings->sparse_lu};
   MADG_TRY(set_stops(&settings, sweep, t, end, self->memory));
   madg_sweep_allow(sweep, t, sweep->phi);
   dual_observer observer = {{follow, poll}, self};
   madg_statistics work;
-  madg_solution *solution = sweep->result->solution;
+  madg_solution *solution = sweep->solution;
   const madg_status status =
       madg_solve(&self->base, &settings, &t, end, sweep->phi, &observer.base,
                  solution, &work);
   madg_release(solution->memory, work.steps);
-  sweep->result->failures += work.failures;
-  sweep->result->factorisations += work.factorisations;
+  sweep->work->failures += work.failures;
+  sweep->work->factorisations += work.factorisations;
   return status;
 }
 

@@ -1,17 +1,17 @@
 #include "tolerance_table.h"
 
 #include "../base/lanes.h"
+#include "tuning.h"
 
-#include <float.h>
-
-/* The stretch that holds t, or the nearest. */
-static ptrdiff_t stretch_at(const madg_tolerance_table *table, double t) {
-  const double direction = table->times[1] > table->times[0] ? 1 : -1;
+/* The stretch that holds t, or the nearest; of two, the earlier. */
+static ptrdiff_t stretch_at(const double *times, ptrdiff_t stretches,
+                            double t) {
+  const double direction = times[1] > times[0] ? 1 : -1;
   ptrdiff_t low = 0;
-  ptrdiff_t high = table->stretches - 1;
+  ptrdiff_t high = stretches - 1;
   while (low < high) {
     const ptrdiff_t middle = low + (high - low) / 2;
-    if (direction * (table->times[middle + 1] - t) < 0)
+    if (direction * (times[middle + 1] - t) < 0)
       low = middle + 1;
     else
       high = middle;
@@ -19,11 +19,17 @@ static ptrdiff_t stretch_at(const madg_tolerance_table *table, double t) {
   return low;
 }
 
+ptrdiff_t madg_stretch_from(const double *times, ptrdiff_t stretches,
+                            double t) {
+  const ptrdiff_t k = stretch_at(times, stretches, t);
+  return k + (k + 1 < stretches && times[k + 1] == t);
+}
+
 static void adjust(const madg_tolerances *base, double t0, double t1,
                    const int *rows, int count, double *allowed) {
   const madg_tolerance_table *table = (const madg_tolerance_table *)base;
-  const ptrdiff_t first = stretch_at(table, t0);
-  const ptrdiff_t last = stretch_at(table, t1);
+  const ptrdiff_t first = stretch_at(table->times, table->stretches, t0);
+  const ptrdiff_t last = stretch_at(table->times, table->stretches, t1);
   for (int j = 0; j < count && rows[j] < table->n; j++) {
     const double limit = table->looseness * allowed[j];
     double least = DBL_MAX;
@@ -33,7 +39,7 @@ static void adjust(const madg_tolerances *base, double t0, double t1,
       if (!table->exempt || !table->exempt[at])
         least = madg_min(limit, least);
     }
-    allowed[j] = madg_max(least, 1e10 * DBL_MIN);
+    allowed[j] = madg_max(least, LEAST_DIVISOR);
   }
 }
 

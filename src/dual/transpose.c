@@ -2,9 +2,21 @@
 
 #include "../base/lanes.h"
 #include "../base/rows.h"
+#include "../linear/differences.h"
+#include "tuning.h"
 
 #include <math.h>
 #include <string.h>
+
+/* The function y -> M (t, y) slope, and what its differences need. */
+struct madg_inertia {
+  madg_function base;
+  madg_system *system;
+  madg_system owner; /* of the differences, which never revise it */
+  madg_differences *differences;
+  double *slope, *jacobian;
+  double *nearby, *nearby_mass; /* a state near U, and M there */
+};
 
 static ptrdiff_t entry_of(const madg_pattern *pattern, int i, int j) {
   if (!pattern || pattern->start[i] == pattern->start[i + 1])
@@ -73,14 +85,14 @@ static madg_status turn_pattern(madg_transpose *self,
 
 static madg_status inertia_at(madg_function *function, double t,
                               const double *y, double *f) {
-  madg_transpose *self = (madg_transpose *)function;
-  madg_system *system = self->primal->system;
+  madg_inertia *self = (madg_inertia *)function;
+  madg_system *system = self->system;
   const madg_pattern *pattern = system->mass_pattern;
-  MADG_TRY(system->methods->mass(system, t, y, self->other_mass));
+  MADG_TRY(system->methods->mass(system, t, y, self->nearby_mass));
   for (int i = 0; i < system->n; i++) {
     f[i] = 0;
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
-      f[i] += self->other_mass[e] * self->slope[pattern->column[e]];
+      f[i] += self->nearby_mass[e] * self->slope[pattern->column[e]];
   }
   return MADG_OK;
 }
@@ -91,21 +103,24 @@ static madg_status open_mass(madg_transpose *self, double t) {
   madg_memory *memory = &self->memory;
   const ptrdiff_t size = system->mass_pattern->start[system->n];
   self->mass = MADG_NEW(memory, double, size);
-  self->other_mass = MADG_NEW(memory, double, size);
+  madg_inertia *inertia = self->inertia = MADG_NEW(memory, madg_inertia, 1);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   if (!system->mass_varies)
-    return system->methods->mass(system, t, primal->state, self->mass);
-  self->slope = MADG_NEW(memory, double, 2 * (ptrdiff_t)system->n);
-  self->inertia_jacobian =
-      MADG_NEW(memory, double, self->forward.start[system->n]);
-  self->inertia.call = inertia_at;
-  self->inertia_owner.n = system->n;
+    return system->methods->mass(system, t, self->state, self->mass);
+  *inertia = (madg_inertia){
+      .base = {inertia_at},
+      .system = system,
+      .owner = {.n = system->n},
+      .slope = MADG_NEW(memory, double, system->n),
+      .jacobian = MADG_NEW(memory, double, self->forward.start[system->n]),
+      .nearby = MADG_NEW(memory, double, system->n),
+      .nearby_mass = MADG_NEW(memory, double, size)};
   MADG_TRY(madg_differences_create(
-      &self->inertia_owner, &self->inertia, &self->forward,
-      primal->settings->absolute_tolerance, memory, &self->differences));
+      &inertia->owner, &inertia->base, &self->forward,
+      primal->settings->absolute_tolerance, memory, &inertia->differences));
   const madg_pattern *same = NULL;
-  return madg_differences_pattern(self->differences, t, primal->state, &same);
+  return madg_differences_pattern(inertia->differences, t, self->state, &same);
 }
 
 madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
@@ -114,10 +129,13 @@ madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
   *transpose = (madg_transpose){.primal = primal,
                                 .memory = madg_primal_scratch(primal),
                                 .evaluations = transpose->evaluations};
+  transpose->state = MADG_NEW(&transpose->memory, double, system->n);
+  if (!transpose->state)
+    return MADG_NO_MEMORY;
   const madg_pattern *jacobian = NULL;
-  MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
-  MADG_TRY(
-      system->methods->jacobian_pattern(system, t, primal->state, &jacobian));
+  MADG_TRY(madg_path_state(&primal->path, t, transpose->state, NULL));
+  MADG_TRY(system->methods->jacobian_pattern(system, t, transpose->state,
+                                             &jacobian));
   if (!jacobian)
     return MADG_NO_MEMORY;
   transpose->revision = system->revision;
@@ -166,13 +184,14 @@ static madg_status add_mass_rate(madg_transpose *self, double t,
   const madg_primal *primal = self->primal;
   madg_system *system = primal->system;
   const madg_block *slab = madg_slab_at(&primal->path, t);
-  const double step = fmax(1e-5 * fabs(slab->t1 - slab->t0), 1e-12 * fabs(t));
+  const double step =
+      fmax(CENTRAL_STEP * fabs(slab->t1 - slab->t0), LEAST_TIME_STEP * fabs(t));
   const double time[2] = {t - step, t + step};
-  double *const mass[2] = {self->mass, self->other_mass};
-  double *moved = self->slope + system->n;
+  double *const mass[2] = {self->mass, self->inertia->nearby_mass};
+  double *moved = self->inertia->nearby;
   for (int side = 0; side < 2; side++) {
     for (int i = 0; i < system->n; i++)
-      moved[i] = primal->state[i] + (time[side] - t) * self->slope[i];
+      moved[i] = self->state[i] + (time[side] - t) * self->inertia->slope[i];
     MADG_TRY(system->methods->mass(system, time[side], moved, mass[side]));
   }
   for (ptrdiff_t e = 0; e < self->pattern.start[system->n]; e++) {
@@ -188,23 +207,24 @@ static madg_status subtract_inertia(madg_transpose *self, double t,
                                     double *entries, ptrdiff_t stride) {
   const madg_primal *primal = self->primal;
   madg_system *system = primal->system;
-  double *pushed = self->slope + system->n;
+  double *pushed = self->inertia->nearby;
   for (int i = 0; i < system->n; i++)
-    pushed[i] =
-        primal->state[i] +
-        1e-6 * (2 + sin(i)) *
-            (fabs(primal->state[i]) + primal->settings->absolute_tolerance[i]);
-  MADG_TRY(system->methods->mass(system, t, primal->state, self->mass));
-  MADG_TRY(system->methods->mass(system, t, pushed, self->other_mass));
+    pushed[i] = self->state[i] + MASS_PROBE * (2 + sin(i)) *
+                                     (fabs(self->state[i]) +
+                                      primal->settings->absolute_tolerance[i]);
+  MADG_TRY(system->methods->mass(system, t, self->state, self->mass));
+  MADG_TRY(
+      system->methods->mass(system, t, pushed, self->inertia->nearby_mass));
   const size_t size = (size_t)system->mass_pattern->start[system->n];
-  if (memcmp(self->mass, self->other_mass, size * sizeof(double)) == 0)
+  if (memcmp(self->mass, self->inertia->nearby_mass, size * sizeof(double)) ==
+      0)
     return MADG_OK;
   const madg_selection all = {self->all.rows, self->all.count};
-  MADG_TRY(madg_differences_jacobian(self->differences, &all,
-                                     &(madg_points){1, 1, &t, primal->state},
-                                     self->inertia_jacobian));
+  MADG_TRY(madg_differences_jacobian(self->inertia->differences, &all,
+                                     &(madg_points){1, 1, &t, self->state},
+                                     self->inertia->jacobian));
   for (ptrdiff_t e = 0; e < self->pattern.start[system->n]; e++)
-    entries[e * stride] -= self->inertia_jacobian[self->in_forward[e]];
+    entries[e * stride] -= self->inertia->jacobian[self->in_forward[e]];
   return MADG_OK;
 }
 
@@ -254,8 +274,8 @@ madg_status madg_transpose_jacobian(madg_transpose *transpose,
                                      &points, transpose->jacobian));
   gather(transpose, columns, at.width, entries);
   for (int m = 0; system->mass_varies && m < count; m++) {
-    MADG_TRY(
-        madg_path_state(&primal->path, t[m], primal->state, transpose->slope));
+    MADG_TRY(madg_path_state(&primal->path, t[m], transpose->state,
+                             transpose->inertia->slope));
     MADG_TRY(add_mass_rate(transpose, t[m], entries + m, at.width));
     MADG_TRY(subtract_inertia(transpose, t[m], entries + m, at.width));
   }
@@ -267,8 +287,9 @@ madg_status madg_transpose_mass(madg_transpose *transpose, double t,
   madg_primal *primal = transpose->primal;
   madg_system *system = primal->system;
   if (system->mass_varies) {
-    MADG_TRY(madg_path_state(&primal->path, t, primal->state, NULL));
-    MADG_TRY(system->methods->mass(system, t, primal->state, transpose->mass));
+    MADG_TRY(madg_path_state(&primal->path, t, transpose->state, NULL));
+    MADG_TRY(
+        system->methods->mass(system, t, transpose->state, transpose->mass));
   }
   for (ptrdiff_t e = 0; e < transpose->pattern.start[system->n]; e++) {
     const ptrdiff_t k = transpose->in_mass[e];

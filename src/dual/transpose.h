@@ -4,7 +4,6 @@
 #ifndef MADG_TRANSPOSE_H
 #define MADG_TRANSPOSE_H
 
-#include "../linear/differences.h"
 #include "primal.h"
 
 /* Some rows of A', and the rows of f that they need. */
@@ -14,28 +13,27 @@ typedef struct {
   madg_stencil stencil;
 } madg_columns;
 
-/* Valid for one revision of the system. */
-typedef struct {
-  madg_function inertia; /* y -> M (t, y) slope */
-  madg_primal *primal;
-  madg_memory memory;
-  int revision;
+typedef struct madg_inertia madg_inertia;
 
+/* Valid for one revision of the system. Others may read the fields down to
+   evaluations. */
+typedef struct {
+  madg_primal *primal; /* NULL while it is closed */
+  int revision;
   madg_pattern pattern; /* of A' and M', with the diagonal */
   madg_columns all;
-  /* For each entry, its place in the pattern of df/dy, in that of M and in the
-     untransposed pattern; -1 for none. */
+  double *y;           /* lanes of the primal where A' was last evaluated */
+  int64_t evaluations; /* of a row of df/dy */
+
+  madg_memory memory;
+  madg_pattern forward; /* the untransposed pattern */
+  /* For each entry, its place in the pattern of df/dy, in that of M and in
+     forward; -1 for none. */
   ptrdiff_t *in_jacobian, *in_mass, *in_forward;
   ptrdiff_t jacobian_size;
-  double *y, *jacobian; /* lanes for the system */
-  double *mass, *other_mass;
-
-  madg_system inertia_owner;
-  madg_differences *differences;
-  madg_pattern forward;
-  double *slope, *inertia_jacobian;
-
-  int64_t evaluations; /* of a row of df/dy */
+  double *jacobian;      /* lanes */
+  double *state, *mass;  /* U and M at one time */
+  madg_inertia *inertia; /* if M varies */
 } madg_transpose;
 
 /* n is the size of the state. It is to be closed also on failure. */

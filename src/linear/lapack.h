@@ -26,6 +26,21 @@ void dgesv_(const madg_lapack_int *n, const madg_lapack_int *nrhs, double *a,
             const madg_lapack_int *lda, madg_lapack_int *ipiv, double *b,
             const madg_lapack_int *ldb, madg_lapack_int *info);
 
+void dgesvd_(const char *jobu, const char *jobvt, const madg_lapack_int *m,
+             const madg_lapack_int *n, double *a, const madg_lapack_int *lda,
+             double *s, double *u, const madg_lapack_int *ldu, double *vt,
+             const madg_lapack_int *ldvt, double *work,
+             const madg_lapack_int *lwork, madg_lapack_int *info,
+             size_t jobu_length, size_t jobvt_length);
+
+void dgeqr2_(const madg_lapack_int *m, const madg_lapack_int *n, double *a,
+             const madg_lapack_int *lda, double *tau, double *work,
+             madg_lapack_int *info);
+
+void dorg2r_(const madg_lapack_int *m, const madg_lapack_int *n,
+             const madg_lapack_int *k, double *a, const madg_lapack_int *lda,
+             const double *tau, double *work, madg_lapack_int *info);
+
 void dgetrf_(const madg_lapack_int *m, const madg_lapack_int *n, double *a,
              const madg_lapack_int *lda, madg_lapack_int *ipiv,
              madg_lapack_int *info);

@@ -1,7 +1,6 @@
 #include "analysis.h"
 
 #include "../host/gateway.h"
-#include "../solve/run.h"
 
 #include <algorithm>
 #include <climits>
@@ -29,17 +28,6 @@ public:
 octave_value_list open_analysis(octave::interpreter &,
                                 const octave_value_list &args, int) {
   return ovl(octave_value(new Holder(args(0).scalar_map_value(), args(1))));
-}
-
-// sol = (problem, table)
-octave_value_list solve_by_table(octave::interpreter &,
-                                 const octave_value_list &args, int) {
-  const Problem problem(args(0).scalar_map_value());
-  const ToleranceTable table(args(1));
-  Run run(problem, Run::Form::sol);
-  run.settings.tolerances = table.get();
-  run.solve();
-  return ovl(run.sol());
 }
 
 // The nonzeros of the last rows of a traced system's Jacobian at y.
@@ -90,16 +78,15 @@ octave_value_list traced_gradients(octave::interpreter &,
 }
 
 const Command commands[] = {{"open_analysis", open_analysis},
-                            {"solve_by_table", solve_by_table},
                             {"traced_gradients", traced_gradients}};
 
 } // namespace
 
 Analysis::Analysis(const octave_scalar_map &description,
                    const octave_value &sol)
-    : problem(description), memory(problem.number("MaxMemory", 0)),
-      settings(host, problem), system(host, problem, memory),
-      solution(problem.caller, sol, memory), primal(), m_interrupts() {
+    : problem(description), memory(cap()), settings(host, problem),
+      system(host, problem, memory), solution(problem.caller, sol, memory),
+      primal(), m_interrupts() {
   if (solution.n > problem.n)
     problem.fail("invalid-sol", "SOL does not belong to the problem");
   m_interrupts.host = &host;
@@ -109,7 +96,11 @@ Analysis::Analysis(const octave_scalar_map &description,
       return MADG_OK;
     });
   };
+  primal.is_complex = solution.form.complex;
   primal.settings = &settings;
+  primal.route = problem.is("DualSolver", "direct")   ? MADG_DENSE_ROUTE
+                 : problem.is("DualSolver", "engine") ? MADG_ENGINE_ROUTE
+                                                      : MADG_AUTO_ROUTE;
   primal.observer = &m_interrupts;
   primal.memory = &memory;
   memory.require(madg_path_open(&primal.path, &solution, problem.n,
@@ -127,8 +118,7 @@ Analysis &Analysis::in(const octave_value &value) {
 madg_layout Analysis::layout(octave_idx_type goals) const {
   if (goals < 1 || goals > INT_MAX / 64 / problem.n)
     problem.fail("invalid-option", "there are too many goals, or none");
-  return {solution.n, solution.form.complex ? solution.n / 2 : solution.n,
-          problem.n, static_cast<int>(goals)};
+  return madg_layout_of(&primal, static_cast<int>(goals));
 }
 
 // The solve has compared f with its trace along the way, so the trace needs to
@@ -137,10 +127,11 @@ madg_status Analysis::open() {
   primal.system = system.get();
   MADG_TRY(madg_primal_open(&primal));
   const madg_path &path = primal.path;
+  ColumnVector y(problem.n);
   for (const double share : {0.382, 1.0}) {
     const double t = path.t0 + share * (path.t1 - path.t0);
-    MADG_TRY(madg_path_state(&path, t, primal.state, nullptr));
-    if (!system.verify(t, primal.state))
+    MADG_TRY(madg_path_state(&path, t, y.fortran_vec(), nullptr));
+    if (!system.verify(t, y.data()))
       return MADG_ABORTED;
   }
   m_open = true;
@@ -164,31 +155,16 @@ madg_status Analysis::attempt(const std::function<madg_status()> &work) {
   }
 }
 
-ToleranceTable::ToleranceTable(const octave_value &table)
-    : madg_tolerance_table() {
-  if (!table.isstruct())
-    return;
-  const octave_scalar_map fields = table.scalar_map_value();
-  m_times = fields.getfield("times").array_value();
-  m_allowed = fields.getfield("allowed").array_value();
-  m_exempt = fields.getfield("exempt").bool_array_value();
-  stretches = m_allowed.columns();
-  if (stretches < 1 || m_times.numel() != stretches + 1 ||
-      !(m_exempt.isempty() || m_exempt.numel() == m_allowed.numel()))
-    error_with_id("madg:invalid-call", "__madg__: expected a table");
-  n = static_cast<int>(m_allowed.rows());
-  times = m_times.data();
-  allowed = m_allowed.data();
-  exempt = m_exempt.isempty() ? nullptr : m_exempt.data();
-  factor = 1;
-  looseness = fields.getfield("looseness").double_value();
-  madg_tolerance_table_init(this);
+void Analysis::require(const std::function<madg_status()> &work) {
+  if (attempt(work) != MADG_OK)
+    problem.fail("invalid-sol", "SOL does not belong to its problem");
 }
 
-void ToleranceTable::sharpen(double tighter, double limit) {
-  factor = tighter;
-  looseness = std::max(looseness * limit / tighter, 1.0);
-  exempt = nullptr;
+Matrix matrix_of(const double *values, octave_idx_type rows,
+                 octave_idx_type columns) {
+  Matrix matrix(rows, columns);
+  std::copy_n(values, matrix.numel(), matrix.fortran_vec());
+  return matrix;
 }
 
 } // namespace madg

@@ -9,7 +9,6 @@
 
 extern "C" {
 #include "../../dual/primal.h"
-#include "../../dual/tolerance_table.h"
 }
 
 #include <functional>
@@ -28,9 +27,17 @@ public:
 
   madg_layout layout(octave_idx_type goals) const;
 
+  // For a Memory that holds results.
+  double cap() const {
+    return problem.number("MaxMemory", 0);
+  }
+
   // Run work, and again whenever the system has to fall back on a slower form.
   // Interrupts, errors in f and lack of memory are raised.
   madg_status attempt(const std::function<madg_status()> &work);
+
+  // The same, where any other failure means that the sol is wrong.
+  void require(const std::function<madg_status()> &work);
 
   Problem problem;
   Host host;
@@ -51,24 +58,8 @@ private:
   bool m_open = false;
 };
 
-// Goal-driven tolerances, from a struct with the fields times, allowed, exempt
-// and looseness, or from [] for none.
-class ToleranceTable : private madg_tolerance_table {
-public:
-  explicit ToleranceTable(const octave_value &table);
-
-  const madg_tolerances *get() const {
-    return n > 0 ? &base : nullptr;
-  }
-
-  // Make it fit a solve whose tolerances are tighter times the usual. Even the
-  // elements that matter least are then allowed only limit times as much.
-  void sharpen(double tighter, double limit);
-
-private:
-  NDArray m_times, m_allowed;
-  boolNDArray m_exempt;
-};
+Matrix matrix_of(const double *values, octave_idx_type rows,
+                 octave_idx_type columns);
 
 } // namespace madg
 

@@ -1,25 +1,20 @@
-#include "dual.h"
-
+// The commands behind madg_dual and madg_gradient.
 #include "../host/gateway.h"
 #include "../problem/sealed.h"
 #include "../solve/tally.h"
+#include "goal.h"
 
-#include <octave/oct-norm.h>
-
-#include <algorithm>
-#include <cmath>
+extern "C" {
+#include "../../dual/dual.h"
+#include "../../dual/reference.h"
+#include "../../dual/reverse.h"
+}
 
 namespace madg {
 namespace {
 
-madg_route route_asked(const Problem &problem) {
-  return problem.is("DualSolver", "direct")   ? MADG_DENSE_ROUTE
-         : problem.is("DualSolver", "engine") ? MADG_ENGINE_ROUTE
-                                              : MADG_AUTO_ROUTE;
-}
-
 octave_scalar_map stats_of(Analysis &analysis, const madg_solution &dual,
-                           const madg_dual_result &result) {
+                           const madg_dual_work &result) {
   static const char *const routes[] = {"", "dense", "banded", "engine"};
   std::vector<std::int64_t> steps(static_cast<std::size_t>(dual.n));
   madg_statistics work{};
@@ -55,96 +50,101 @@ octave_scalar_map struct_of(const Analysis &analysis, madg_solution &dual) {
                     analysis.problem.t0(), ColumnVector(dual.n, 0));
 }
 
+// With a mass matrix it holds M' phi, which is how the goal depends on the
+// state, and phi itself is in the field multipliers.
+octave_scalar_map sol_of(Analysis &analysis, const madg_dual_problem &problem,
+                         const NDArray &data, madg_dual &dual) {
+  const madg_layout layout = analysis.layout(problem.goals);
+  analysis.require([&] { return madg_dual_reverse(&layout, &dual.solution); });
+  octave_value multipliers = Matrix();
+  if (analysis.primal.system->mass_pattern) {
+    multipliers = struct_of(analysis, dual.solution);
+    analysis.require([&] {
+      return madg_dual_apply_mass(&analysis.primal, &layout, &dual.solution);
+    });
+  }
+  octave_scalar_map sol = struct_of(analysis, dual.solution);
+  octave_scalar_map stats = stats_of(analysis, dual.solution, dual.work);
+  stats.assign("tolerance", problem.tolerance);
+  sol.assign("solver", "madg_dual");
+  sol.assign("stats", stats);
+  sol.assign("ngoals", problem.goals);
+  sol.assign("multipliers", multipliers);
+  sol.assign("data", data);
+  sol.assign(
+      "impulses",
+      NDArray(column_of(dual.impulses, data.numel()).reshape(data.dims())));
+  return sol;
+}
+
 // [start, dual] = (handle, times, data, tolerance), which are both empty if the
-// dual cannot be solved. The tolerance is [] for a dual that is only to weigh
-// residuals.
+// dual cannot be solved. data has a row for each component of the system, a
+// column for each goal and a page for each time. The tolerance is [] for a dual
+// that is only to weight residuals.
 octave_value_list solve_dual(octave::interpreter &,
                              const octave_value_list &args, int nargout) {
-  // A tighter one would meet round-off.
-  const double tolerance =
-      args(3).isempty() ? weighing_tolerance
-                        : std::clamp(args(3).double_value(), 1e-12, 1e-4);
-  Dual dual(Analysis::in(args(0)), args(1).array_value(), args(2).array_value(),
-            tolerance);
-  if (!dual.solved)
+  Analysis &analysis = Analysis::in(args(0));
+  const NDArray times = args(1).array_value();
+  const NDArray data = args(2).array_value();
+  const madg_layout layout = analysis.layout(data.columns());
+  if (times.isempty() ||
+      data.numel() != times.numel() * layout.size * layout.goals)
+    analysis.problem.fail("invalid-dual",
+                          "DUAL must belong to the problem of SOL");
+  const madg_dual_problem problem = {
+      layout.goals, times.data(), times.numel(), data.data(),
+      madg_dual_tolerance(args(3).isempty() ? 0 : args(3).double_value())};
+  Memory memory(analysis.cap());
+  madg_dual dual{};
+  if (MADG_OK != analysis.attempt([&] {
+        madg_release_all(&memory);
+        return madg_dual_solve(&analysis.primal, &problem, &memory, &dual);
+      }))
     return ovl(Matrix(), Matrix());
-  return nargout > 1 ? ovl(dual.start, dual.sol()) : ovl(dual.start);
+  const Matrix start = matrix_of(dual.start, layout.size, layout.goals);
+  return nargout > 1 ? ovl(start, sol_of(analysis, problem, data, dual))
+                     : ovl(start);
+}
+
+// [data, error] = (analysis), whose goal is the norm of that error.
+octave_value_list error_direction(octave::interpreter &,
+                                  const octave_value_list &args, int) {
+  const Goal goal(args(0).scalar_map_value());
+  Analysis &analysis = goal.analysis;
+  Memory memory(analysis.cap());
+  const madg_measure_request request{};
+  madg_measurement measured{};
+  analysis.require([&] {
+    return madg_measure_error(&analysis.primal, &goal, &request, 1, &memory,
+                              &measured);
+  });
+  ColumnVector data(analysis.solution.n);
+  madg_error_direction(measured.state_error, analysis.solution.n,
+                       data.fortran_vec());
+  return ovl(data, column_of(measured.state_error, analysis.solution.n));
+}
+
+// z = (handle): the system's state at the end, at the tolerance of the solve.
+octave_value_list solve_again(octave::interpreter &,
+                              const octave_value_list &args, int) {
+  Analysis &analysis = Analysis::in(args(0));
+  Memory memory(analysis.cap());
+  madg_reference again{};
+  again.relative_tolerance = analysis.settings.relative_tolerance;
+  again.times = &analysis.primal.path.t1;
+  again.time_count = 1;
+  analysis.require(
+      [&] { return madg_reference_solve(&analysis.primal, &again, &memory); });
+  return ovl(column_of(again.values, analysis.problem.n));
 }
 
 const Command commands[] = {
     {"solve_dual", solve_dual},
-    {"direction",
-     [](octave::interpreter &, const octave_value_list &args, int) {
-       return ovl(direction_of(args(0).matrix_value()));
-     }},
+    {"error_direction", error_direction},
+    {"solve_again", solve_again},
     {"seal", [](octave::interpreter &, const octave_value_list &args, int) {
        return ovl(seal(args(0)));
      }}};
 
 } // namespace
-
-NDArray direction_of(const Matrix &error) {
-  const double size = octave::xfrobnorm(error);
-  if (size > 0 && std::isfinite(size))
-    return error / size;
-  return Matrix(error.rows(), 1,
-                1 / std::sqrt(static_cast<double>(error.rows())));
-}
-
-Dual::Dual(Analysis &analysis, const NDArray &times, const NDArray &data,
-           double tolerance)
-    : start(data.rows(), data.columns()), impulses(data.dims(), 0),
-      m_analysis(analysis), m_memory(analysis.problem.number("MaxMemory", 0)),
-      m_data(data), m_tolerance(tolerance),
-      m_layout(analysis.layout(data.columns())), m_backward(), m_forward(),
-      m_result() {
-  const madg_dual_problem problem = {
-      m_layout,    times.data(), times.numel(),
-      data.data(), tolerance,    route_asked(analysis.problem)};
-  const int slots = m_layout.size * m_layout.goals;
-  if (times.isempty() || data.numel() != slots * times.numel())
-    analysis.problem.fail("invalid-dual",
-                          "DUAL must belong to the problem of SOL");
-  solved = MADG_OK == analysis.attempt([&] {
-    madg_solution_init(&m_backward, slots, &m_memory);
-    m_result = {};
-    m_result.solution = &m_backward;
-    m_result.start = start.fortran_vec();
-    m_result.impulses = impulses.fortran_vec();
-    return madg_dual_solve(&analysis.primal, &problem, &m_result);
-  });
-  solved &= m_backward.block_count > 0;
-}
-
-madg_solution &Dual::reversed() {
-  madg_solution_init(&m_forward, m_layout.n * m_layout.goals, &m_memory);
-  m_memory.require(madg_dual_reverse(&m_backward, &m_forward),
-                   m_analysis.problem.caller);
-  madg_release(&m_memory, m_backward.values);
-  return m_forward;
-}
-
-// With a mass matrix it holds M' phi, which is how the goal depends on the
-// state, and phi itself is in the field multipliers.
-octave_scalar_map Dual::sol() {
-  madg_solution &dual = reversed();
-  octave_value multipliers = Matrix();
-  if (m_analysis.primal.system->mass_pattern) {
-    multipliers = struct_of(m_analysis, dual);
-    m_analysis.attempt([&] {
-      return madg_dual_apply_mass(&m_analysis.primal, &m_layout, &dual);
-    });
-  }
-  octave_scalar_map sol = struct_of(m_analysis, dual);
-  octave_scalar_map stats = stats_of(m_analysis, dual, m_result);
-  stats.assign("tolerance", m_tolerance);
-  sol.assign("solver", "madg_dual");
-  sol.assign("stats", stats);
-  sol.assign("ngoals", m_layout.goals);
-  sol.assign("multipliers", multipliers);
-  sol.assign("data", m_data);
-  sol.assign("impulses", impulses);
-  return sol;
-}
-
 } // namespace madg

@@ -119,7 +119,7 @@ void Run::rewind() {
   }
 }
 
-void Run::solve() {
+madg_status Run::solve() {
   for (;;) {
     double t = m_trusted_t;
     ColumnVector y = m_trusted_y;
@@ -130,13 +130,14 @@ void Run::solve() {
     host.rethrow();
     m_tally.add_work(work);
     if (status == MADG_OK || status == MADG_STOPPED)
-      return;
+      return MADG_OK;
     if (status != MADG_NO_MEMORY && status != MADG_ABORTED)
       system.verify(t, y.data());
     if (!system.fall_back()) {
       m_trusted_t = t;
       m_trusted_y = y;
-      return describe_ending(status, t, work.culprit);
+      describe_ending(status, t, work.culprit);
+      return status;
     }
     rewind();
   }

@@ -22,8 +22,9 @@ public:
   // problem must outlive the result.
   Run(const Problem &problem, Form form);
 
-  // Integrate, once. A numerical failure is no error: sol tells of it.
-  void solve();
+  // Integrate, once. A numerical failure is no error: sol tells of it, as
+  // does the result.
+  madg_status solve();
 
   // The form arrays has no polynomials, and x and y only for a point of
   // failure.

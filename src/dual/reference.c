@@ -1,4 +1,4 @@
-#include "sharper.h"
+#include "reference.h"
 
 #include "../base/lanes.h"
 #include "../method/quadrature.h"
@@ -9,7 +9,7 @@
 typedef struct {
   madg_observer base;
   madg_primal *primal;
-  madg_sharper *sharper;
+  madg_reference *reference;
   madg_memory *memory;
   ptrdiff_t sampled;
   double *ends; /* of its shortest elements, if there are integrals */
@@ -37,15 +37,17 @@ static madg_status follow(madg_observer *observer, madg_solution *solution,
                           ptrdiff_t first_block, double t, const double *y) {
   (void)y;
   follower *self = (follower *)observer;
-  const madg_sharper *sharper = self->sharper;
+  const madg_reference *reference = self->reference;
   const ptrdiff_t first = self->sampled;
-  while (self->sampled < sharper->time_count &&
-         !madg_precedes(&self->primal->path, t, sharper->times[self->sampled]))
+  while (
+      self->sampled < reference->time_count &&
+      !madg_precedes(&self->primal->path, t, reference->times[self->sampled]))
     self->sampled++;
   if (self->sampled > first)
-    MADG_TRY(madg_sample(
-        solution, first_block, sharper->times + first, self->sampled - first,
-        (madg_samples){sharper->values + first * solution->n, 1, solution->n}));
+    MADG_TRY(madg_sample(solution, first_block, reference->times + first,
+                         self->sampled - first,
+                         (madg_samples){reference->values + first * solution->n,
+                                        1, solution->n}));
   if (has_integrals(self->primal))
     MADG_TRY(note_ends(self, solution));
   madg_solution_truncate(solution, 0);
@@ -58,35 +60,39 @@ static madg_status poll(madg_observer *observer) {
 
 static madg_status integrate(follower *self) {
   madg_primal *primal = self->primal;
-  madg_sharper *sharper = self->sharper;
+  madg_reference *reference = self->reference;
   const madg_path *path = &primal->path;
   const madg_settings *own = primal->settings;
   const madg_siblings slabs = madg_children(path, MADG_ROOT);
   double *y = MADG_NEW(self->memory, double, path->size);
+  double *absolute = MADG_NEW(self->memory, double, path->size);
   double *stops = MADG_NEW(self->memory, double, slabs.count);
   if (self->memory->exhausted)
     return MADG_NO_MEMORY;
   for (ptrdiff_t k = 0; k < slabs.count; k++)
     stops[k] = madg_block_of(path, slabs.block[k])->t1;
+  for (int i = 0; i < path->size; i++)
+    absolute[i] = own->absolute_tolerance[i] *
+                  (reference->relative_tolerance / own->relative_tolerance);
   const madg_settings settings = {
-      .relative_tolerance = sharper->relative_tolerance,
-      .absolute_tolerance = sharper->absolute_tolerance,
-      .tolerances = sharper->tolerances,
+      .relative_tolerance = reference->relative_tolerance,
+      .absolute_tolerance = absolute,
+      .tolerances = reference->tolerances,
       .stepping = own->stepping == MADG_STEPS_SHARED ? MADG_STEPS_SHARED
                                                      : MADG_STEPS_AUTO,
       .step_group = own->step_group,
       .max_step = own->max_step,
       .stops = stops,
-      .stop_count = sharper->aligned ? slabs.count : 0,
+      .stop_count = reference->aligned ? slabs.count : 0,
       .sparse_lu = own->sparse_lu};
   madg_solution solution;
   madg_solution_init(&solution, path->size, self->memory);
   MADG_TRY(madg_path_state(path, path->t0, y, NULL));
   madg_statistics work;
-  primal->locked = -1;
+  madg_primal_forget_lock(primal);
   double t = path->t0;
   return madg_solve(primal->system, &settings, &t,
-                    sharper->times[sharper->time_count - 1], y, &self->base,
+                    reference->times[reference->time_count - 1], y, &self->base,
                     &solution, &work);
 }
 
@@ -127,18 +133,19 @@ static madg_status integrate_piece(follower *self, integrator *rule, double a,
     double part = 0;
     for (int m = 0; m < POINTS; m++)
       part += rule->weight[m] * rule->f[i * POINTS + m];
-    double *sum = &self->sharper->integrals[i - n];
+    double *sum = &self->reference->integrals[i - n];
     const double added = (b - a) * part + rule->lost[i];
     const double before = *sum;
     *sum += added;
     rule->lost[i] = added - (*sum - before);
-    self->sharper->integral_sizes[i - n] += fabs(added);
+    self->reference->integral_sizes[i - n] += fabs(added);
   }
   return MADG_OK;
 }
 
 /* The pieces lie within one element of each solve and within one branch. The
-   sharper solve has resolved the integrands, which the primal has not seen. */
+ * reference solution has resolved the integrands, which the primal has not
+ * seen. */
 static madg_status integrate_pieces(follower *self, integrator *rule) {
   madg_primal *primal = self->primal;
   const madg_path *path = &primal->path;
@@ -174,15 +181,25 @@ static madg_status integrate_along_primal(follower *self) {
   return status;
 }
 
-madg_status madg_sharper_solve(madg_primal *primal, madg_sharper *sharper) {
+madg_status madg_reference_solve(madg_primal *primal, madg_reference *reference,
+                                 madg_memory *memory) {
+  const ptrdiff_t count = reference->time_count * primal->path.size;
+  const int further = primal->path.size - primal->path.solution->n;
+  reference->values = MADG_NEW(memory, double, count);
+  reference->integrals = MADG_NEW(memory, double, further);
+  reference->integral_sizes = MADG_NEW(memory, double, further);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  for (ptrdiff_t k = 0; k < count; k++)
+    reference->values[k] = NAN;
   madg_memory scratch = madg_primal_scratch(primal);
   follower self = {.base = {follow, poll},
                    .primal = primal,
-                   .sharper = sharper,
+                   .reference = reference,
                    .memory = &scratch};
   madg_status status = integrate(&self);
   if (status == MADG_OK && self.end_count > 0)
     status = integrate_along_primal(&self);
   madg_release_all(&scratch);
-  return status;
+  return madg_is_fatal(status) ? status : MADG_OK;
 }

@@ -1,5 +1,0 @@
-## From this RelTol down, the engine's default elements have twice the degree.
-
-function tolerance = high_degree_tolerance ()
-  tolerance = 3e-8;
-endfunction

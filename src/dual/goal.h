@@ -1,0 +1,69 @@
+/* The numbers whose error matters, and that error by a reference solution. */
+#ifndef MADG_GOAL_H
+#define MADG_GOAL_H
+
+#include "primal.h"
+#include "report.h"
+#include "tolerance_table.h"
+
+/* Each goal is the sum of the terms that are not NULL. Factors are conjugated,
+   as in psi' * y. */
+typedef struct madg_goal madg_goal;
+struct madg_goal {
+  int count;
+  bool is_norm;        /* no terms: the one goal is the norm of the error */
+  const double *times; /* in the order of integration; the last is the end */
+  ptrdiff_t time_count;
+  const double *states; /* of the primal, [time][component] */
+
+  ptrdiff_t read; /* the next two terms see only so many of those times */
+  const madg_goal_value *weights; /* [goal][component], summed over the times */
+  madg_status (*function)(const madg_goal *self, const double *states,
+                          madg_goal_value *values);
+  const madg_goal_value *integrals; /* [goal][component past the state] */
+
+  const double *data; /* the gradients of their real parts, as a dual's data */
+};
+
+/* One tolerance for all goals, or one for each. */
+typedef struct {
+  const double *values;
+  int count;
+} madg_goal_tolerances;
+
+static inline double madg_tolerance_of(madg_goal_tolerances tolerances, int g) {
+  return tolerances.values[tolerances.count > 1 ? g : 0];
+}
+
+double madg_least_tolerance(madg_goal_tolerances tolerances);
+
+/* Everything is optional. */
+typedef struct {
+  const madg_tolerance_table *table; /* of the solve */
+  const double *times; /* at which to keep the reference solution, in order */
+  ptrdiff_t time_count;
+  const double *known; /* state_error on the first level, for a norm */
+} madg_measure_request;
+
+/* Errors are NaN if the reference solution fails. */
+typedef struct {
+  int level;
+  bool last;               /* no tighter level is possible */
+  double *state_error;     /* like the goal's states */
+  madg_goal_value *errors; /* of each goal */
+  double *rounding;        /* in each goal's own evaluation */
+  double *samples;         /* [time of the request][component] */
+} madg_measurement;
+
+/* Levels count from 1. memory holds the result. */
+madg_status madg_measure_error(madg_primal *primal, const madg_goal *goal,
+                               const madg_measure_request *request, int level,
+                               madg_memory *memory, madg_measurement *result);
+
+/* The Euclidean norm of a - b, without overflow; b may be NULL. */
+double madg_distance(const double *a, const double *b, int n);
+
+/* Set the data of a goal that is the norm of an error: its direction. */
+void madg_error_direction(const double *error, int n, double *data);
+
+#endif

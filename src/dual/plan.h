@@ -1,0 +1,53 @@
+/* The local tolerances of the passes to a global tolerance.
+
+   An error e inside an element of component i adds about kappa |phi_i| e to the
+   error in the goal. Each pass measures phi and kappa, and the next allows
+   every element the same level of |phi_i| e. */
+#ifndef MADG_PLAN_H
+#define MADG_PLAN_H
+
+#include "goal.h"
+
+/* What a pass is to use; it lasts until the plan changes. */
+typedef struct {
+  double relative;
+  const double *absolute;
+  const madg_tolerances *tolerances; /* may be NULL */
+  /* For its estimate: the tightest relative tolerance that any element has, and
+     the table as it was planned, or NULL. */
+  double tightest;
+  const madg_tolerance_table *table;
+} madg_local_tolerances;
+
+/* A pass that has been solved and estimated. */
+typedef struct {
+  madg_primal *primal;
+  const madg_goal *goal;
+  const madg_estimate *estimate; /* with weight and local_error */
+  double elements;               /* a complex one counts once */
+} madg_pass;
+
+typedef struct madg_plan madg_plan;
+
+/* The first pass has the tolerances of settings. With may_neglect, later ones
+   exempt negligible components from them. NULL if memory is exhausted. */
+madg_plan *madg_plan_create(const madg_settings *settings, int n,
+                            bool may_neglect, madg_memory *memory);
+
+madg_local_tolerances madg_plan_tolerances(madg_plan *plan);
+
+/* Start again from another relative tolerance. */
+void madg_plan_restart(madg_plan *plan, double relative);
+
+/* Returns whether any component was exempt, which none then is. */
+bool madg_plan_end_neglect(madg_plan *plan);
+
+/* Whether most of a large system has been resolved for nothing. */
+bool madg_plan_is_wasteful(const madg_plan *plan,
+                           const madg_estimate *estimate);
+
+/* Plan the pass after this one, which is that number, to meet aims. */
+madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
+                           madg_goal_tolerances aims);
+
+#endif

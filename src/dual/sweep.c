@@ -1,0 +1,101 @@
+#include "sweep.h"
+
+#include "../base/lanes.h"
+#include "tuning.h"
+
+#include <math.h>
+
+/* The size of one goal's dual: plainly, and weighted by the sizes of the
+   components, which is how it meets the residual. */
+typedef struct {
+  double plain, weighted;
+} dual_size;
+
+struct madg_dual_scales {
+  double *of_state;
+  dual_size *least; /* for each goal: a smaller dual is as good as zero */
+};
+
+madg_status madg_sweep_open(madg_sweep *sweep, madg_memory *memory) {
+  const madg_layout *layout = sweep->layout;
+  sweep->slots = layout->size * layout->goals;
+  sweep->stages = madg_most_stages(sweep->primal->path.solution);
+  sweep->phi = MADG_NEW(memory, double, sweep->slots);
+  sweep->allowed = MADG_NEW(memory, double, sweep->slots);
+  sweep->scales = MADG_NEW(memory, madg_dual_scales, 1);
+  if (sweep->scales)
+    *sweep->scales =
+        (madg_dual_scales){MADG_NEW(memory, double, layout->size),
+                           MADG_NEW(memory, dual_size, layout->goals)};
+  return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
+/* The size at which a component's errors are measured. */
+static double scale_of(const madg_settings *settings, int i, double value) {
+  return madg_max(fabs(value), settings->absolute_tolerance[i] /
+                                   settings->relative_tolerance);
+}
+
+static void raise_size(dual_size *size, double value, double scale) {
+  size->plain = madg_max(fabs(value), size->plain);
+  size->weighted = madg_max(fabs(value) * scale, size->weighted);
+}
+
+void madg_sweep_allow(madg_sweep *sweep, double t, const double *phi) {
+  const madg_layout *layout = sweep->layout;
+  const madg_columns *all = &sweep->transpose.all;
+  double *scale = sweep->scales->of_state;
+  madg_path_sample(&sweep->primal->path, all->rows, all->count,
+                   (madg_instants){0, &t, 1}, scale);
+  for (int i = 0; i < layout->size; i++)
+    scale[i] = scale_of(sweep->primal->settings, i, scale[i]);
+  for (int g = 0; g < layout->goals; g++) {
+    dual_size *least = &sweep->scales->least[g];
+    dual_size size = *least;
+    for (int i = 0; i < layout->n; i++)
+      raise_size(&size, phi[madg_slot(layout, g, i)], scale[i]);
+    least->plain = madg_max(FADED_SHARE * size.plain, least->plain);
+    least->weighted = madg_max(FADED_SHARE * size.weighted, least->weighted);
+    for (int i = 0; i < layout->size; i++) {
+      const double share = size.weighted / scale[i];
+      sweep->allowed[madg_slot(layout, g, i)] =
+          LEAST_DUAL_ERROR +
+          sweep->tolerance *
+              (i < layout->n ? madg_min(share, size.plain) : share);
+    }
+  }
+}
+
+/* The size follows the most that the integrand adds at a few times. */
+madg_status madg_sweep_expect_sources(madg_sweep *sweep, double t, double end,
+                                      madg_memory *scratch) {
+  enum { SAMPLES = 2 * MADG_LANES };
+  const madg_layout *layout = sweep->layout;
+  const madg_path *path = &sweep->primal->path;
+  madg_transpose *transpose = &sweep->transpose;
+  const madg_pattern *pattern = &transpose->pattern;
+  double offset[SAMPLES];
+  double length[SAMPLES];
+  for (int m = 0; m < SAMPLES; m++) {
+    offset[m] = (end - t) * (m + IRREGULAR_SHARE) / SAMPLES;
+    const madg_block *leaf = madg_leaf_at(path, t + offset[m]);
+    length[m] = fmin(fabs(leaf->t1 - leaf->t0), fabs(end - t));
+  }
+  double *entries =
+      MADG_NEW(scratch, double, pattern->start[pattern->n] * SAMPLES);
+  if (!entries)
+    return MADG_NO_MEMORY;
+  MADG_TRY(madg_transpose_jacobian(transpose, &transpose->all,
+                                   (madg_instants){t, offset, SAMPLES}, SAMPLES,
+                                   entries));
+  for (int i = 0; i < layout->n; i++)
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
+      for (int g = 0; pattern->column[e] >= layout->n && g < layout->goals; g++)
+        for (int m = 0; m < SAMPLES; m++)
+          raise_size(&sweep->scales->least[g],
+                     SOURCE_SHARE * length[m] * entries[e * SAMPLES + m] *
+                         sweep->phi[madg_slot(layout, g, pattern->column[e])],
+                     scale_of(sweep->primal->settings, i,
+                              transpose->y[i * SAMPLES + m]));
+  return MADG_OK;
+}

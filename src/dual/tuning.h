@@ -1,0 +1,199 @@
+/* The numbers that error control chooses, each with its reason. Constants of a
+   formula stand with the formula. */
+#ifndef MADG_DUAL_TUNING_H
+#define MADG_DUAL_TUNING_H
+
+#include <float.h>
+
+/* ---- The accuracy of the dual ---- */
+
+/* A dual that only weights residuals needs few digits. One that is handed out
+   gets more, but no tolerance that would meet round-off. */
+#define WEIGHT_TOLERANCE 1e-3
+#define LOOSEST_DUAL_TOLERANCE 1e-4
+#define FINEST_DUAL_TOLERANCE 1e-12
+/* A dual that has decayed to this share of its peak is no longer resolved. */
+#define FADED_SHARE 1e-8
+/* A dual that grows from zero is resolved from this share of what an integrand
+   adds to it in one element. */
+#define SOURCE_SHARE 1e-3
+/* Floors that keep a quotient by a tolerance or a step finite. */
+#define LEAST_DUAL_ERROR 1e-290
+#define LEAST_DIVISOR (1e10 * DBL_MIN)
+/* The golden section, which no period of a problem is likely to share. */
+#define IRREGULAR_SHARE 0.382
+
+/* ---- The steps of the dual ---- */
+
+/* A dual in the primal's test space weights the residual to zero, so it has
+   more stages, and enough of them to be accurate on a crude primal's steps. */
+#define EXTRA_STAGES 2
+#define LEAST_STAGES 5
+/* Up to this many stages of the primal, the dual is accurate on several of its
+   elements at once: so many, while they fill this share of the proposed step.
+ */
+#define JOINABLE_STAGES 4
+#define MOST_JOINED 3
+#define JOINED_SHARE 0.6
+/* The engine joins two slabs, and three, from these tolerances down, which have
+   made them that much shorter. */
+#define JOIN_TWO_TOLERANCE 1e-4
+#define JOIN_THREE_TOLERANCE 3e-6
+/* The engine's dual fills two whole vectors of stages. */
+#define ENGINE_STAGES 8
+/* The residual is far larger than the error that it leaves, so the dual that
+   weights it is iterated further than a primal is. */
+#define DUAL_ITERATION_SHARE 1e-3
+/* The usual margin on a proposed step. Growth is nearly free, since the
+   primal's steps limit it anyway. */
+#define STEP_SAFETY 0.9
+#define MOST_STEP_GROWTH 100
+/* An error of this share of the dual is a stiff transient, and tells nothing of
+   how much shorter the step must be. It is then cut blindly. */
+#define TRANSIENT_ERROR 0.02
+#define BLIND_STEP_CUT 0.1
+/* Relative to t, a shorter step has no distinct nodes. */
+#define SHORTEST_STEP (16 * DBL_EPSILON)
+/* From this size on, a primal's individual steps are worth keeping in its dual,
+   which only the engine can do. */
+#define INDIVIDUAL_DUAL_SIZE 24
+
+/* ---- Mass matrices and switches ---- */
+
+/* Of a slab: short enough to be no time at all, and long enough to leave A'
+   half its digits beside M'. */
+#define IMPULSE_STEP 1e-8
+/* Each pass of a Krylov solver gains a few digits only. */
+#define REFINEMENT_PASSES 5
+/* For central differences: about the cube root of the rounding unit. In time,
+   the step keeps four digits beside t. */
+#define CENTRAL_STEP 1e-5
+#define LEAST_TIME_STEP 1e-12
+#define LEAST_TIME_SCALE 1e-6
+/* A push of the state that shows whether M reads it: far above round-off. */
+#define MASS_PROBE 1e-6
+/* The solve ended a slab at each switch, so a root within this share of a slab
+   from its end is that end. */
+#define SAME_ROOT 1e-10
+/* A smaller relative jump of f is the error of the root. */
+#define LEAST_JUMP 1e-12
+/* Far more flips than the polynomials of one slab can cause: so many, and so
+   many more for each block and switch. */
+#define MOST_FLIPS 1000
+#define MOST_FLIPS_EACH 100
+
+/* ---- The dual-weighted residual ---- */
+
+/* The residual at the start of an element, over its mean. */
+#define PEAK_RESIDUAL 3
+/* The least h^p, which keeps its square and that of its inverse in range. */
+#define LEAST_POWER 1e-100
+/* Successive blocks mostly have one of a few sets of rows. */
+#define KEPT_STENCILS 16
+
+/* ---- The reference solution ---- */
+
+/* Each level is this much tighter than the one before, or than the solve. */
+#define REFERENCE_FACTOR 1e-3
+/* Below this tolerance the noise of a stiff f makes steps short and no more
+   accurate. It is passed only to stay this far ahead of the solve. */
+#define NOISY_TOLERANCE 1e-13
+#define LEAST_LEAD 1e-2
+/* No relative tolerance below this means anything. */
+#define FINEST_TOLERANCE (4 * DBL_EPSILON)
+/* Where nothing is tighter, this factor gives other steps than the solve's,
+   which at least show the round-off. */
+#define OTHER_STEPS 3
+/* Under goal-driven tolerances, even the elements that matter least gain this
+   much on each level. */
+#define LEAST_GAIN 0.1
+/* The rounding of a goal's function, and of the sum of an integral. */
+#define VALUE_ROUNDING (4 * DBL_EPSILON)
+#define INTEGRAL_ROUNDING (8 * DBL_EPSILON)
+
+/* ---- The verdict on an estimate; shares are of the error ---- */
+
+/* The error is settled when the dual's prediction is this near, which an error
+   of a fifth at right angles to the dual explains, */
+#define SETTLED_GAP 0.025
+/* or when two reference solutions are, */
+#define SETTLED_CHANGE 0.05
+/* or when it is within this factor of the model of round-off. */
+#define NOISE_MARGIN 4
+/* The linearisation holds while it predicts the error this well. */
+#define LINEAR_GAP 0.25
+/* Where the errors of the elements cancel, the dual may miss their small sum by
+   this share of their sizes, and still weight each of them well. */
+#define CANCELLED_SHARE 0.5
+/* A small error on which two reference solutions agree so well needs no dual.
+ */
+#define CONFIRMED_CHANGE 0.1
+/* Those two excuses do not hold for an error that a plot would show: this share
+   of the largest component, and of what that could add to a goal. */
+#define VISIBLE_IN_STATE 1e-2
+#define VISIBLE_IN_GOAL 1e-3
+/* A bound covers the measured error with the change that settles it, and this
+   many times its uncertainty. */
+#define ERROR_MARGIN (1 + SETTLED_CHANGE)
+#define UNCERTAINTY_MARGIN 2
+
+/* ---- The growth of the stability factor ---- */
+
+/* Up to this size the whole fundamental solution is affordable. */
+#define WHOLE_GROWTH_SIZE 32
+/* End times for a smooth plot, and for a large system. Each costs a dual. */
+#define GROWTH_TIMES 24
+#define LARGE_GROWTH_TIMES 12
+
+/* ---- The passes to a global tolerance ---- */
+
+/* The share of the tolerance at which each later pass aims its bound. The last
+   must not miss. */
+#define PASS_AIMS                                                              \
+  { 0.5, 0.4, 0.1 }
+/* A pass that gains less than this is not worth its cost. */
+#define LEAST_REDUCTION 0.5
+/* Without a dual to trust, all tolerances fall by at least the first factor,
+   and by the second if not even a bound is known. */
+#define UNGUIDED_REDUCTION 1e-2
+#define BLIND_REDUCTION 1e-4
+/* A failed first pass is repeated no tighter: a true blow-up would take long.
+ */
+#define RETRY_TOLERANCE 1e-10
+/* Round-off of this share of the tolerance is named as why it was missed. */
+#define ROUND_OFF_SHARE 0.05
+/* The step controller keeps errors at about this share of what it may allow. */
+#define USED_SHARE 0.25
+/* The orders of the local and the nodal error of the default elements, and a
+   local order between theirs and that of the high degree. */
+#define LOCAL_ORDER 5.0
+#define NODAL_ORDER 8.0
+#define MEAN_ORDER 7.0
+/* Each round of the search for a level divides its error by MEAN_ORDER. */
+#define LEVEL_ROUNDS 8
+/* Levels that rest on a bound, which is seldom sharp, may be this much higher.
+ */
+#define LEVEL_SLACK 2
+/* The error of the present elements is known, and that of higher ones is not.
+   So they are kept while a pass with so many takes only milliseconds, */
+#define CHEAP_ELEMENTS 2e4
+/* down to these tolerances when it is planned and when it is tightened, */
+#define LOW_DEGREE_TOLERANCE 1e-11
+#define LEAST_LOW_DEGREE_TOLERANCE 1e-12
+/* by a relative tolerance that is safely above the engine's switch. */
+#define LOW_DEGREE_MARGIN 10
+/* Measured: elements of twice the degree leave less than half the error. */
+#define HIGH_DEGREE_GAIN 2
+/* A component is negligible below this share of the largest weight. */
+#define NEGLIGIBLE_WEIGHT 1e-3
+/* An error of this many times a component's size admits any step. */
+#define ANY_STEP_ERROR 10
+/* Neglect is tried in this many plans, so that the last does without. */
+#define NEGLECTING_PLANS 2
+/* A first pass that meets the tolerance is repeated if a system of this size
+   has this share of negligible weights, since that saves most of its elements.
+ */
+#define WASTEFUL_SIZE 50
+#define WASTEFUL_SHARE 0.75
+
+#endif
