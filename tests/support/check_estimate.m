@@ -1,24 +1,23 @@
-## Assert that EST knows the true error ERR: of each goal, or of the state.
+## Assert that EST knows the true error ERR: of each goal, or of the state.  The
+## dual's own prediction must be within the share GAP of it.
 
-function check_estimate (est, err, accuracy = 0.05)
+function check_estimate (est, err, gap = 0.025)
 
-  sizes = abs (err(:));
-  miss = abs (est.error - err(:));
-  if (isscalar (est.bound))
-    sizes = norm (sizes);
+  err = err(:);
+  sizes = abs (err);
+  miss = abs (est.error - err);
+  ## The dual is that of a goal's real part, or else points along the error.
+  predicted = real (err);
+  if (isscalar (est.bound) && numel (err) == rows (est.stability))
+    sizes = predicted = norm (err);
     miss = norm (miss);
   endif
   assert (est.reliable && est.linear);
   assert (all (sizes > 0));
-  assert (miss ./ sizes, zeros (size (sizes)), accuracy);
-  assert (all (est.bound >= sizes & est.bound <= 1e4 * sizes));
-
-  ## The dual must have found the same error on its own.
-  found = abs (real (est.error));
-  if (isscalar (est.bound) && ! isscalar (found))
-    found = norm (est.error);
-  endif
-  assert ((abs (est.prediction) - found) ./ est.bound, 0 * sizes, 2 * accuracy);
+  assert (miss ./ sizes, 0 * sizes, 0.025);
+  assert ((est.prediction - predicted) ./ sizes, 0 * sizes, gap);
+  ## Errors that cancel in time do not in the bound.
+  assert (all (est.bound >= sizes & est.bound <= 40 * sizes));
 
   assert (est.galerkin + est.computational + est.quadrature, est.bound, -1e-12);
   assert (sum (est.contribution, 1)', est.bound, -1e-12);
