@@ -77,8 +77,8 @@ octave_value_list traced_gradients(octave::interpreter &,
   return ovl(found ? gradients : Matrix());
 }
 
-const Command commands[] = {{"open_analysis", open_analysis},
-                            {"traced_gradients", traced_gradients}};
+const Command analysis_commands[] = {{"open_analysis", open_analysis},
+                                     {"traced_gradients", traced_gradients}};
 
 } // namespace
 

@@ -138,7 +138,7 @@ octave_value_list solve_again(octave::interpreter &,
   return ovl(column_of(again.values, analysis.problem.n));
 }
 
-const Command commands[] = {
+const Command dual_commands[] = {
     {"solve_dual", solve_dual},
     {"error_direction", error_direction},
     {"solve_again", solve_again},

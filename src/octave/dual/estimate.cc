@@ -107,8 +107,8 @@ octave_value_list stability_growth(octave::interpreter &,
              matrix_of(growth.factors, 1, growth.count));
 }
 
-const Command commands[] = {{"estimate", estimate},
-                            {"stability_growth", stability_growth}};
+const Command estimate_commands[] = {{"estimate", estimate},
+                                     {"stability_growth", stability_growth}};
 
 } // namespace
 

@@ -111,7 +111,8 @@ octave_value_list solve_to_tolerance(octave::interpreter &,
   return ovl(passes.best, fields);
 }
 
-const Command command("solve_to_tolerance", solve_to_tolerance);
+const Command global_tolerance_command("solve_to_tolerance",
+                                       solve_to_tolerance);
 
 } // namespace
 } // namespace madg

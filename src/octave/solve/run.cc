@@ -23,7 +23,7 @@ octave_value_list solve(octave::interpreter &, const octave_value_list &args,
                                          : ovl(Matrix(), Matrix()));
 }
 
-const Command command("solve", solve);
+const Command run_command("solve", solve);
 
 std::string component_text(const Problem &problem, int row) {
   const int n = problem.form.complex ? problem.n / 2 : problem.n;

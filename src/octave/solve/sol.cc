@@ -112,7 +112,7 @@ octave_value_list check_sol(octave::interpreter &,
   return ovl();
 }
 
-const Command command("check_sol", check_sol);
+const Command sol_command("check_sol", check_sol);
 
 } // namespace
 
