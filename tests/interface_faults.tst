@@ -173,3 +173,11 @@
 %! assert (cellfun (@(sol) madg_eval (madg_extend (sol, 2), 1.5), sols),
 %!         exp (-1.5 * (1:3)), 1e-5);
 %! assert (sols{1}.stats.traced);
+
+%!test  # quad keeps its function, and so the sol, until after Octave has ended
+%! for trace = {"on", "off"}
+%!   [status, said] = in_new_octave (strjoin ({
+%!     ["sol = madg_solve (@(t, y) -y, [0, 1], 1, struct ('Trace', '" trace{1} "'));"]
+%!     "printf ('%.2f\\n', quad (@(t) madg_eval (sol, t), 0, 1));"}, "\n"));
+%!   assert (status == 0 && strncmp (said, "0.63\n", 5), said);
+%! endfor

@@ -1,9 +1,8 @@
 #include "gateway.h"
 
-#include <octave/defun-dld.h>
-#include <octave/error.h>
+#include <octave/oct.h>
+
 #include <octave/interpreter.h>
-#include <octave/ovl.h>
 
 #include <cstring>
 
@@ -35,8 +34,11 @@ DEFMETHOD_DLD(__madg__, interpreter, args, nargout,
               "Internal entry point of the madg package.\n"
               "@seealso{madg_solve}\n"
               "@end deftypefn") {
-  // Traced values may outlive any call, and their code is in this file.
+  // The code of sealed values is in this file, and they may outlive even the
+  // interpreter. An octave_base_dld_value keeps the file loaded.
   interpreter.mlock();
+  static const auto *const pin = new octave_base_dld_value;
+  static_cast<void>(pin);
 
   if (args.length() < 1 || !args(0).is_string())
     error_with_id("madg:invalid-call", "__madg__: COMMAND must be a string");
