@@ -2,7 +2,8 @@
 # make check   run the tests; ONLY=word picks those whose name holds the word,
 #              and FILES="..." names them
 # make bench   run the benchmarks; ONLY=name picks problems
-# make dist    pack build/madg-VERSION.tar.gz for `pkg install`
+# make dist    pack build/madg-VERSION.tar.gz for `pkg install`, and write its
+#              entry for the Octave Packages index to build/madg.yaml
 # make install install that package for the current user
 # make fuzz    fuzz the tracer and the sol reader under the sanitizers
 # tools/checks.mk has the checks on other systems and compilers.
@@ -64,6 +65,7 @@ dist:
 	@rm -f build/$(PACKAGE)/src/*.oct
 	@tar -czf build/$(PACKAGE).tar.gz -C build $(PACKAGE)
 	@rm -rf build/$(PACKAGE)
+	@tools/index-entry build/$(PACKAGE).tar.gz >build/madg.yaml
 	@echo build/$(PACKAGE).tar.gz
 
 install: dist

@@ -19,7 +19,7 @@ CXX_OBJECTS := $(CXX_FOLDERS:%/=$(OBJDIR)/%.o)
 TRACER_OBJECT := $(OBJDIR)/octave/trace.o
 GLUE_OBJECTS := $(filter-out $(TRACER_OBJECT),$(CXX_OBJECTS))
 # Private names that several files of a folder still use.
-SHARED_NAMES := command commands small_system
+SHARED_NAMES := small_system
 LIBRARY := $(OBJDIR)/libmadg.a
 SOLVER_FILE := $(OCTDIR)/__madg__.oct
 TRACER_FILE := $(OCTDIR)/__madg_tracer__.oct

@@ -99,9 +99,9 @@ check-arm64:
 	@tools/arm64-lapack "$(ARM64_LAPACK)"
 	@CC=$(ARM64)-gcc AR=$(ARM64)-ar $(SUBMAKE) -C tests/c VARIANT=arm64 \
 		EXTRA_FLAGS="$(WARNINGS)" MADG_LIBS="-L$(ARM64_LAPACK) \
-		-Wl,-rpath,$(ARM64_LAPACK) -l:liblapack.so.3 -l:libblas.so.3 -lm"
-	@C_RUNNER="qemu-aarch64 -L /usr/$(ARM64)" C_TESTS=build/arm64/tests \
-		ONLY=build/arm64 tests/run
+		-Wl,-rpath-link,$(ARM64_LAPACK) -l:liblapack.so.3 -l:libblas.so.3 -lm"
+	@C_RUNNER="qemu-aarch64 -L /usr/$(ARM64) -E LD_LIBRARY_PATH=$(ARM64_LAPACK)" \
+		C_TESTS=build/arm64/tests ONLY=build/arm64 tests/run
 
 # A run on this machine takes only one of a kernel's three versions.
 check-old-x86:

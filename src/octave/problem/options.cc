@@ -366,7 +366,8 @@ octave_scalar_map checked_options(const std::string &caller,
     const octave_value &value = given.contents(k);
     if (value.isempty())
       continue;
-    const Option &option = find_option(caller, names(k));
+    const std::string name = names(k);
+    const Option &option = find_option(caller, name);
     checked.assign(option.name, Check(caller, option, n)(value));
   }
   return checked;
