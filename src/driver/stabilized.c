@@ -131,12 +131,16 @@ static madg_status try_step(madg_stabilizer *s, madg_stepper *stepper,
                         growth / (length * group->scheme->radius));
     return MADG_RETRY;
   }
-  if (euler) {
+  double worst = 0;
+  if (!euler)
+    MADG_TRY(madg_judge(&stepper->iterator, group, controller->error, &worst));
+  MADG_TRY(
+      madg_check_hazards(&stepper->hazards, group, controller->error, &worst));
+  if (euler && worst <= 1) {
     climb(s, first);
     return MADG_OK;
   }
-  double worst = 0;
-  MADG_TRY(madg_judge(&stepper->iterator, group, controller->error, &worst));
+  s->left = 0;
   madg_controller_update(
       controller, group,
       madg_max(worst, first <= stabilized_residual ? first : 0));

@@ -12,10 +12,12 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
   madg_controller_open(&stepper->controller, slab);
   madg_partition_open(&stepper->partition, &stepper->splitter,
                       &stepper->controller, &stepper->iterator, t);
+  madg_hazards_open(&stepper->hazards, slab, t);
   return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
 void madg_stepper_close(madg_stepper *stepper) {
+  madg_hazards_close(&stepper->hazards);
   madg_partition_close(&stepper->partition);
   madg_controller_close(&stepper->controller);
   madg_iterator_close(&stepper->iterator);
@@ -25,6 +27,7 @@ void madg_stepper_close(madg_stepper *stepper) {
 
 madg_status madg_stepper_revise(madg_stepper *stepper) {
   stepper->revision = stepper->slab.rhs.system->revision;
+  madg_hazards_revise(&stepper->hazards);
   madg_iterator_revise(&stepper->iterator);
   MADG_TRY(madg_splitter_revise(&stepper->splitter));
   return madg_partition_revise(&stepper->partition);

@@ -2,6 +2,7 @@
 #ifndef MADG_STEPPER_H
 #define MADG_STEPPER_H
 
+#include "../control/hazards.h"
 #include "../control/partition.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   madg_iterator iterator;
   madg_controller controller;
   madg_partition partition;
+  madg_hazard_check hazards;
   int revision;     /* of the system that they were set up for */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;

@@ -186,16 +186,18 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
   MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));
   if (!v->build)
     slab->arena.top = mark;
+  double *error = stepper->controller.error;
   *worst = 0;
   if (!slab->setup.adaptive)
-    return MADG_OK;
+    return madg_check_hazards(&stepper->hazards, group, error, worst);
   /* The border's errors were found before it was known to be stiff. */
   if (group->split && madg_is_implicit(group->iteration) &&
       !group->border_damped) {
     double defect = 0;
     MADG_TRY(madg_iterator_couple(iterator, group, &defect));
   }
-  return madg_judge(iterator, group, stepper->controller.error, worst);
+  MADG_TRY(madg_judge(iterator, group, error, worst));
+  return madg_check_hazards(&stepper->hazards, group, error, worst);
 }
 
 madg_status madg_solve_group(madg_stepper *stepper, madg_group *group,

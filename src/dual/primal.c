@@ -1,5 +1,6 @@
 #include "primal.h"
 
+#include "../base/hazards.h"
 #include "../base/lanes.h"
 #include "../solution/roots.h"
 #include "tuning.h"
@@ -118,6 +119,11 @@ madg_status madg_primal_open(madg_primal *primal) {
   primal->locked = -1;
   primal->locked_state = MADG_NEW(primal->memory, double, path->size);
   MADG_TRY(madg_collector_open(&primal->collector, path->size, primal->memory));
+  if (primal->system->hazards)
+    MADG_TRY(primal->system->hazards->begin(
+        primal->system, &(madg_outline){path->t0, path->t1,
+                                        primal->settings->relative_tolerance,
+                                        primal->settings->absolute_tolerance}));
   MADG_TRY(add_branch(primal, (madg_branch){path->t0, path->t0, 0}));
   if (!primal->system->methods->lock)
     return MADG_OK;

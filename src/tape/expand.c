@@ -94,3 +94,12 @@ madg_status madg_expand(madg_program *program, const int *list, int count,
   madg_release(memory, e.summands);
   return madg_graph_fits(graph) ? MADG_OK : MADG_NO_MEMORY;
 }
+
+madg_status madg_expand_all(madg_program *program, madg_graph *graph,
+                            madg_term **outputs) {
+  madg_graph_init(graph, program->n, 0, NULL, program->memory);
+  *outputs = MADG_NEW(program->memory, madg_term, program->output_count);
+  return madg_graph_fits(graph)
+             ? madg_expand(program, NULL, 0, NULL, graph, *outputs)
+             : MADG_NO_MEMORY;
+}

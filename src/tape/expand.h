@@ -12,4 +12,9 @@ madg_status madg_expand(madg_program *program, const int *list, int count,
                         const int *input_of, madg_graph *graph,
                         madg_term *outputs);
 
+/* Start a graph with all outputs of the program. The graph and *outputs must be
+   freed even after a failure. */
+madg_status madg_expand_all(madg_program *program, madg_graph *graph,
+                            madg_term **outputs);
+
 #endif

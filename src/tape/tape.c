@@ -1,5 +1,8 @@
 #include "tape.h"
 
+#include "complex_values.h"
+#include "hazards.h"
+
 /* Differentiation makes a few nodes for each line that each row depends on. */
 static bool can_differentiate(const madg_reads *reads, int n) {
   return reads->start && reads->work <= MADG_MAX_NODES / 4 + 400 * (ptrdiff_t)n;
@@ -8,11 +11,11 @@ static bool can_differentiate(const madg_reads *reads, int n) {
 static madg_status fill(madg_tape *tape, madg_graph *graph,
                         const madg_term *rows) {
   const int n = graph->n;
-  for (int i = 0; i < n; i++)
-    tape->traits |= madg_traits(graph, rows[i]);
   tape->node_count = graph->node_count;
   MADG_TRY(madg_tape_switches_build(graph, rows, &tape->switches));
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
+  MADG_TRY(madg_tape_hazards_find(graph, rows, tape->traits, &tape->program,
+                                  tape->hazards));
   madg_tape_switches_lock(&tape->switches, graph->t, graph->y);
   madg_graph_free(graph);
   MADG_TRY(madg_find_reads(&tape->program, &tape->found));
@@ -23,13 +26,35 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   return MADG_OK;
 }
 
+static madg_status expose_and_fill(madg_tape *tape, madg_graph *graph,
+                                   const madg_term *rows) {
+  madg_memory *memory = graph->memory;
+  tape->hazards = MADG_NEW(memory, madg_tape_hazards, 1);
+  if (!tape->hazards)
+    return MADG_NO_MEMORY;
+  for (int i = 0; i < graph->n; i++)
+    tape->traits |= madg_traits(graph, rows[i]);
+  if (!(tape->traits & MADG_RESTRICTED) && graph->guard_count == 0)
+    return fill(tape, graph, rows);
+  madg_term *exposed = MADG_NEW(memory, madg_term, graph->n);
+  if (!exposed)
+    return MADG_NO_MEMORY;
+  memcpy(exposed, rows, (size_t)graph->n * sizeof *rows);
+  madg_status status =
+      madg_expose_complex(graph, exposed, &tape->hazards->hides_complex);
+  if (status == MADG_OK)
+    status = fill(tape, graph, exposed);
+  madg_release(memory, exposed);
+  return status;
+}
+
 madg_status madg_tape_build(madg_graph *graph, const madg_term *rows,
                             madg_tape **tape) {
   madg_status status = MADG_NO_MEMORY;
   *tape = madg_graph_fits(graph) ? MADG_NEW(graph->memory, madg_tape, 1) : NULL;
   if (*tape) {
     (*tape)->program.memory = graph->memory;
-    status = fill(*tape, graph, rows);
+    status = expose_and_fill(*tape, graph, rows);
   }
   madg_graph_free(graph);
   if (status != MADG_OK) {
@@ -43,6 +68,7 @@ void madg_tape_free(madg_tape *tape) {
   if (!tape)
     return;
   madg_memory *memory = tape->program.memory;
+  madg_tape_hazards_free(tape->hazards, memory);
   madg_jacobian_free(&tape->jacobian);
   madg_program_free(&tape->program);
   madg_tape_switches_free(&tape->switches, memory);

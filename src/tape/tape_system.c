@@ -1,6 +1,7 @@
 #include "tape_system.h"
 
 #include "../base/lanes.h"
+#include "missing.h"
 
 #include <math.h>
 
@@ -15,6 +16,7 @@ static void release_rows(madg_system *system, madg_selection *selection) {
     return;
   madg_schedule_free(&rows->values, memory);
   madg_jacobian_rows_free(&rows->entries, memory);
+  madg_watch_free(rows->watch, memory);
   madg_release(memory, rows);
 }
 
@@ -83,70 +85,22 @@ static madg_status unlock_bad_values(madg_tape_system *self,
   return MADG_OK;
 }
 
-/* Whether the real f is worth asking at a lane: some value is missing there,
-   and not because the state is. */
-static bool lacks_value(const madg_tape *tape, const madg_selection *rows,
-                        const madg_points *at, const double *f, int lane) {
-  const ptrdiff_t width = at->width;
-  const madg_pattern *reads = &tape->reads;
-  for (int k = 0; k < rows->count; k++) {
-    const int i = rows->rows[k];
-    if (isfinite(f[i * width + lane]))
-      continue;
-    if (reads->start)
-      for (ptrdiff_t e = reads->start[i]; e < reads->start[i + 1]; e++)
-        if (!isfinite(at->y[reads->column[e] * width + lane]))
-          return false;
-    return true;
-  }
-  return false;
-}
-
-/* The real f may have a value where the tape has none: past a guard, or by way
-   of complex numbers, as in real (sqrt (y)). */
-static madg_status ask_original(madg_tape_system *self,
-                                const madg_selection *rows,
-                                const madg_points *at, double *f) {
-  const ptrdiff_t n = self->system.n;
-  const ptrdiff_t width = at->width;
-  MADG_RESERVE(self->memory, double, self->spare, 2 * n);
-  if (self->memory->exhausted)
-    return MADG_NO_MEMORY;
-  double *y = self->spare;
-  double *real = self->spare + n;
-  for (int m = 0; m < at->count; m++) {
-    if (!lacks_value(self->tapes[0], rows, at, f, m))
-      continue;
-    for (ptrdiff_t i = 0; i < n; i++)
-      y[i] = at->y[i * width + m];
-    MADG_TRY(self->original->call(self->original, at->t[m], y, real));
-    for (int k = 0; k < rows->count; k++) {
-      double *value = &f[rows->rows[k] * width + m];
-      if (!isfinite(*value))
-        *value = real[rows->rows[k]];
-      /* If the real f has no value either, the step is lost anyway. */
-      if (!isfinite(*value))
-        return MADG_OK;
-    }
-  }
-  return MADG_OK;
-}
-
 static madg_status evaluate(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *f) {
   madg_tape_system *self = self_of(system);
   const madg_tape *tape = self->tapes[0];
-  const madg_tape_selection *rows = (madg_tape_selection *)selection;
+  madg_tape_selection *rows = (madg_tape_selection *)selection;
   madg_execute_in_team(&tape->program, &rows->values, at, tape->switches.held,
                        system->team, f);
   const bool may_know_more =
-      tape->switches.guard_count > 0 || tape->traits & MADG_RESTRICTED;
+      tape->switches.guard_count > 0 || tape->hazards->has_edges;
   if ((!may_know_more && tape->switches.count == 0) ||
       all_finite(selection, NULL, at, f))
     return MADG_OK;
   if (tape->switches.count > 0)
     MADG_TRY(unlock_bad_values(self, rows, NULL, at, f));
-  return may_know_more ? ask_original(self, selection, at, f) : MADG_OK;
+  return may_know_more ? madg_supply_values(self->lookout, rows, at, f)
+                       : MADG_OK;
 }
 
 static madg_status jacobian_pattern(madg_system *system, double t,
@@ -169,10 +123,14 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
     MADG_TRY(madg_jacobian_select(&tape->jacobian, selection, &rows->entries));
   madg_jacobian_execute(&tape->jacobian, &rows->entries, at,
                         tape->switches.held, values);
-  if (tape->switches.count == 0 ||
-      all_finite(selection, &tape->reads, at, values))
-    return MADG_OK;
-  return unlock_bad_values(self, rows, &tape->reads, at, values);
+  const bool has_edges = tape->hazards->has_edges;
+  const bool finite = (tape->switches.count == 0 && !has_edges) ||
+                      all_finite(selection, &tape->reads, at, values);
+  if (!finite && tape->switches.count > 0)
+    MADG_TRY(unlock_bad_values(self, rows, &tape->reads, at, values));
+  return (!finite && has_edges) || tape->hazards->hides_complex
+             ? madg_supply_entries(self->lookout, rows, at, values)
+             : MADG_OK;
 }
 
 static void describe(madg_tape_system *self) {
@@ -265,6 +223,7 @@ void madg_tape_system_init(madg_tape_system *self, madg_tape *first,
       .memory = first->program.memory,
       .tapes = {first},
       .tape_count = 1};
+  self->lookout = madg_lookout_new(&self->system, self->tapes, original);
   describe(self);
 }
 
@@ -273,4 +232,6 @@ void madg_tape_system_free(madg_tape_system *self) {
     madg_tape_free(self->tapes[--self->tape_count]);
   madg_release(self->memory, self->spare);
   self->spare = NULL;
+  madg_lookout_free(self->lookout);
+  self->lookout = NULL;
 }

@@ -227,8 +227,13 @@ private:
                         [this] { m_effects.watch_callers(); });
     NDArray rows;
     madg_tape *tape = nullptr;
-    if (fail(run_traced(recording, rows)) &&
-        madg_tape_build(recording.graph(), rows.data(), &tape) != MADG_OK)
+    const madg_status status =
+        fail(run_traced(recording, rows))
+            ? madg_tape_build(recording.graph(), rows.data(), &tape)
+            : MADG_OK;
+    if (status == MADG_NOT_FINITE)
+      fail(at_time("f branches on a value that is complex", t));
+    else if (status != MADG_OK)
       fail_for_size();
     if (m_memory->exhausted)
       fail_for_size();
