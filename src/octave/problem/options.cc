@@ -291,8 +291,9 @@ octave_value Check::operator()(const octave_value &value) const {
   case Kind::degrees:
     static_assert(MADG_MAX_DEGREE == 25, "the message states the limit");
     return numbers(
-        value, Size::one_or_n, "an integer from 0 to 25",
-        [](double x) { return is_whole(x) && x >= 0 && x <= MADG_MAX_DEGREE; });
+        value, Size::one_or_n, "an integer from 0 to 25", [](double x) {
+          return is_whole(x) && x >= 0 && x <= double{MADG_MAX_DEGREE};
+        });
   case Kind::labels:
     return numbers(value, Size::n, "one number per component",
                    [](double x) { return std::isfinite(x); });

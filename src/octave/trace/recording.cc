@@ -71,7 +71,7 @@ void refuse_function() {
 }
 
 void check_size(double operations) {
-  if (operations > MADG_MAX_SUMMANDS)
+  if (operations > double{MADG_MAX_SUMMANDS})
     refuse("is too large to trace");
 }
 

@@ -90,6 +90,7 @@ public:
   octave_value subsasgn(const std::string &type,
                         const std::list<octave_value_list> &index,
                         const octave_value &source) override;
+  using octave_base_value::assign;
   void assign(const octave_value_list &index, const octave_value &source);
   // The same, but a number always makes a logical array double.
   void place(const octave_value_list &index, const octave_value &source);
