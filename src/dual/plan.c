@@ -101,21 +101,6 @@ bool madg_plan_end_neglect(madg_plan *plan) {
   return true;
 }
 
-/* Whether the exempt components make most of a goal's bound. */
-static bool comes_from_neglect(const madg_tolerance_table *table,
-                               const findings *f) {
-  for (ptrdiff_t g = 0; g < f->layout.goals; g++) {
-    const double *contribution = f->estimate->contribution + g * f->layout.part;
-    double sum = 0;
-    for (ptrdiff_t k = 0; k < table->stretches; k++)
-      for (int i = 0; i < f->layout.part; i++)
-        sum += table->exempt[k * table->n + i] ? contribution[i] : 0;
-    if (sum / (double)table->stretches > f->estimate->goals[g].bound / 2)
-      return true;
-  }
-  return false;
-}
-
 /* Set f->weight to the dual's weights, times |M|' at the start. */
 static madg_status weigh_by_mass(findings *f, madg_primal *primal,
                                  madg_memory *scratch) {
@@ -160,11 +145,7 @@ static void raise_for_norm(findings *f) {
 static void raise_to_data(findings *f, const madg_goal *goal) {
   for (ptrdiff_t k = 0; k < goal->time_count; k++) {
     const ptrdiff_t slab =
-        madg_stretch_from(f->ends.times, f->ends.slabs, goal->times[k]);
-    if (k + 1 < goal->time_count &&
-        slab ==
-            madg_stretch_from(f->ends.times, f->ends.slabs, goal->times[k + 1]))
-      continue;
+        madg_stretch_at(f->ends.times, f->ends.slabs, goal->times[k]);
     double *weight = f->weight + slab * f->layout.n;
     for (int g = 0; g < goal->count; g++)
       for (int i = 0; i < f->layout.n; i++)
@@ -174,26 +155,18 @@ static void raise_to_data(findings *f, const madg_goal *goal) {
   }
 }
 
-/* A dual that passes through zero leaves no time to take a long step, so each
-   weight is raised to its neighbours in time, and to the last plan's. */
-static void widen_weights(findings *f, const madg_plan *plan, double *before) {
-  const int n = plan->n;
+/* The dual of a norm turns with the error, and what mattered before may again.
+ */
+static void raise_to_last_plan(findings *f, const madg_plan *plan) {
   const double *times = f->ends.times;
   for (ptrdiff_t k = 0; k < f->ends.slabs; k++) {
-    double *weight = f->weight + k * n;
-    const double *after = k + 1 < f->ends.slabs ? weight + n : weight;
+    double *weight = f->weight + k * plan->n;
     const double *old =
-        !plan->has_table
-            ? weight
-            : plan->weight +
-                  n * madg_stretch_from(plan->times, plan->table.stretches,
-                                        (times[k] + times[k + 1]) / 2);
-    for (int i = 0; i < n; i++) {
-      const double own = weight[i];
-      weight[i] = madg_max(madg_max(own, before[i]),
-                           madg_max(after[i], madg_max(old[i], DBL_MIN)));
-      before[i] = own;
-    }
+        plan->weight + plan->n * madg_stretch_at(plan->times,
+                                                 plan->table.stretches,
+                                                 (times[k] + times[k + 1]) / 2);
+    for (int i = 0; i < plan->n; i++)
+      weight[i] = madg_max(weight[i], old[i]);
   }
 }
 
@@ -205,7 +178,6 @@ static madg_status study(findings *f, const madg_plan *plan,
   f->weight = MADG_NEW(plan->memory, double, f->ends.slabs *n);
   f->y = MADG_NEW(scratch, double, f->ends.slabs *n);
   f->levels = MADG_NEW(scratch, double, f->ends.slabs);
-  double *before = MADG_NEW(scratch, double, n);
   if (!f->weight || scratch->exhausted)
     return MADG_NO_MEMORY;
   const bool has_mass = pass->primal->system->mass_pattern;
@@ -215,7 +187,8 @@ static madg_status study(findings *f, const madg_plan *plan,
       const int j = i < layout->part ? i : i - layout->part;
       f->y[first + i] =
           madg_max(madg_modulus(layout, y, j), madg_modulus(layout, y + n, j));
-      f->weight[first + i] = has_mass ? 0 : f->estimate->weight[first + i];
+      f->weight[first + i] =
+          madg_max(has_mass ? 0 : f->estimate->weight[first + i], DBL_MIN);
     }
   }
   if (has_mass)
@@ -224,7 +197,8 @@ static madg_status study(findings *f, const madg_plan *plan,
     raise_for_norm(f);
   else
     raise_to_data(f, pass->goal);
-  widen_weights(f, plan, before);
+  if (plan->has_table)
+    raise_to_last_plan(f, plan);
   madg_release(plan->memory, f->ends.states);
   return MADG_OK;
 }
@@ -305,14 +279,13 @@ static double first_level(const madg_plan *plan, findings *f,
 
 /* The same after a pass with a table. The error may come from steps that were
    short of the level anyway, or from where the weights are too low to matter.
-   Nor may the iteration of a single step be able to use up the aim. */
-static double next_level(const madg_plan *plan, findings *f, double reduction,
-                         double aim) {
+ */
+static double next_level(const madg_plan *plan, findings *f, double reduction) {
   for (ptrdiff_t k = 0; k < f->ends.slabs; k++)
     f->levels[k] =
         fmin(level_in(f, k, plan->scale, INFINITY, f->estimate->local_error),
              plan->level);
-  return fmin(fmin(reduction * plan->level, aim / MADG_ITERATION_SHARE),
+  return fmin(reduction * plan->level,
               LEVEL_SLACK * level_for(f->levels, f->ends.slabs, reduction));
 }
 
@@ -380,21 +353,15 @@ static madg_status plan_by_dual(madg_plan *plan, const madg_pass *pass,
                 .layout = madg_layout_of(pass->primal, pass->goal->count)};
   MADG_TRY(study(&f, plan, pass, scratch));
   if (plan->has_table) {
-    plan->level = next_level(plan, &f, reduction, madg_least_tolerance(aims));
+    plan->level = next_level(plan, &f, reduction);
     plan->loosest *= reduction;
-    plan->may_neglect = plan->table.exempt && number <= NEGLECTING_PLANS &&
-                        !comes_from_neglect(&plan->table, &f);
+    plan->may_neglect &= number <= NEGLECTING_PLANS;
   } else {
     plan->level = first_level(plan, &f, aims);
     if (plan->relative > MADG_HIGH_DEGREE_TOLERANCE)
       choose_degree(plan, &f, pass->elements);
   }
-  MADG_TRY(tabulate(plan, &f, scratch));
-  /* Where round-off decides, all that can be done is the best everywhere. */
-  for (int g = 0; plan->relative == FINEST_TOLERANCE && g < f.layout.goals; g++)
-    plan->has_table &=
-        !(f.estimate->goals[g].round_off > madg_tolerance_of(aims, g));
-  return MADG_OK;
+  return tabulate(plan, &f, scratch);
 }
 
 madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,

@@ -3,9 +3,7 @@
 #include "../base/lanes.h"
 #include "tuning.h"
 
-/* The stretch that holds t, or the nearest; of two, the earlier. */
-static ptrdiff_t stretch_at(const double *times, ptrdiff_t stretches,
-                            double t) {
+ptrdiff_t madg_stretch_at(const double *times, ptrdiff_t stretches, double t) {
   const double direction = times[1] > times[0] ? 1 : -1;
   ptrdiff_t low = 0;
   ptrdiff_t high = stretches - 1;
@@ -19,17 +17,11 @@ static ptrdiff_t stretch_at(const double *times, ptrdiff_t stretches,
   return low;
 }
 
-ptrdiff_t madg_stretch_from(const double *times, ptrdiff_t stretches,
-                            double t) {
-  const ptrdiff_t k = stretch_at(times, stretches, t);
-  return k + (k + 1 < stretches && times[k + 1] == t);
-}
-
 static void adjust(const madg_tolerances *base, double t0, double t1,
                    const int *rows, int count, double *allowed) {
   const madg_tolerance_table *table = (const madg_tolerance_table *)base;
-  const ptrdiff_t first = stretch_at(table->times, table->stretches, t0);
-  const ptrdiff_t last = stretch_at(table->times, table->stretches, t1);
+  const ptrdiff_t first = madg_stretch_at(table->times, table->stretches, t0);
+  const ptrdiff_t last = madg_stretch_at(table->times, table->stretches, t1);
   for (int j = 0; j < count && rows[j] < table->n; j++) {
     const double limit = table->looseness * allowed[j];
     double least = DBL_MAX;

@@ -21,7 +21,8 @@ typedef struct {
 /* Make base fit for madg_settings. */
 void madg_tolerance_table_init(madg_tolerance_table *table);
 
-/* The stretch between times that holds t, or the nearest; of two, the later. */
-ptrdiff_t madg_stretch_from(const double *times, ptrdiff_t stretches, double t);
+/* The stretch between times that holds t, or the nearest; of two, the earlier.
+ */
+ptrdiff_t madg_stretch_at(const double *times, ptrdiff_t stretches, double t);
 
 #endif
