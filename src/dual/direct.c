@@ -103,7 +103,7 @@ static madg_status open_element(element *e, madg_sweep *sweep, bool banded,
 
 static madg_status evaluate(element *e, double t, double h) {
   madg_transpose *transpose = &e->sweep->transpose;
-  double offset[MADG_MAX_WIDTH];
+  double offset[MADG_MAX_WIDTH] = {0};
   for (int m = 0; m < e->width; m++)
     offset[m] = h * e->scheme->node[m];
   for (int m = 0; e->mass && m < e->stages; m++)

@@ -21,7 +21,8 @@ std::string doubt_of(const madg_estimate &estimate) {
       "the error is too large for the linearisation to hold";
   switch (estimate.verdict) {
   case MADG_NO_REFERENCE:
-    return "a sharper solve fails before the end, so the true solution may "
+    return "a reference solution fails before the end, so the true solution "
+           "may "
            "blow up, and the error is unknown";
   case MADG_NO_DUAL:
     return "the dual problem overflows or cannot be solved, so the error has "
@@ -29,12 +30,12 @@ std::string doubt_of(const madg_estimate &estimate) {
   case MADG_UNSETTLED:
     return cause +
            octave::asprintf(
-               ", and sharper solves cannot settle it; it is perhaps %.2g",
+               ", and reference solutions cannot settle it; it is perhaps %.2g",
                worst.e[0]);
   case MADG_NONLINEAR:
     return cause +
            octave::asprintf(", or F jumps where it is not traced: the dual "
-                            "predicts %.2g, but sharper solves show %.2g",
+                            "predicts %.2g, but reference solutions show %.2g",
                             std::fabs(worst.prediction), worst.e[0]);
   default:
     return "";
