@@ -83,7 +83,8 @@ function [dual, phi] = madg_dual (varargin)
     goal.(name{1}) = problem.options.(name{1});
   endfor
   ## A file cannot hold the analysis, and then gets the goal alone.
-  dual.origin = __madg__ ("seal", struct ("goal", goal, "analysis", {{analysis}}));
+  dual.origin = __madg__ ("seal",
+                          struct ("goal", goal, "analysis", {{analysis}}));
   dual.primal = struct ("y", sol.y(:,end), "error", err);
 
 endfunction

@@ -20,7 +20,8 @@ function [problem, sol, dual_tolerance] = analysis_arguments (caller, args,
     if (! isempty (sol.restarts))
       error ("madg:restarted",
              ["%s: SOL was restarted at t = %.10g with another F or state, ", ...
-              "so it solves no single problem"], caller, sol.restarts(1));
+              "so it solves no single problem"], caller,
+             sol.restarts(1));
     endif
     if (numel (args) == 2 && ! (isnumeric (args{2}) && isempty (args{2})))
       opts = __madg__ ("options", caller, args{2}, rows (sol.y));

@@ -1,6 +1,6 @@
-## The data of the dual problem: the gradient of the real part of each goal, with
-## a row for each component of the system, a column for each goal and a page for
-## each time.
+## The data of the dual problem: the gradient of the real part of each goal,
+## with a row for each component of the system, a column for each goal and a
+## page for each time.
 
 function data = analysis_goal_data (analysis)
 

@@ -46,7 +46,8 @@ function problem = as_solved (problem, sol, drained, absolute)
   k = find (any (drained, 1), 1);
   if (! problem.complex)
     below = sol.y(:,k+1) - drained(:,k) .* absolute / 2;
-    again = solve_outside_domain (problem, struct ("x", sol.x(k+1), "y", below));
+    again = solve_outside_domain (problem,
+                                  struct ("x", sol.x(k+1), "y", below));
     if (isfield (again, "slack"))
       problem = again;
     endif
