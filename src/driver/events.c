@@ -7,9 +7,15 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
-/* A fourth state: zero at the start, with no slope to say where it is going. */
-enum { ASLEEP = 2 };
+/* Two more states, which are entered and left without an event: zero at the
+   start, with no slope to say where it is going, and NaN. */
+enum { ASLEEP = 2, UNDEFINED = 3 };
+
+/* A function reaches zero where it has halved within this many instants. */
+enum { EDGE_INSTANTS = 16 };
 
 struct madg_events {
   madg_root_functions margins;
@@ -20,13 +26,14 @@ struct madg_events {
   double *y;
   int *state;
   double *changed; /* the time of each function's last change */
+  double *spare;   /* two sets of values */
   double direction;
   double wake; /* the time at which sleeping functions take their sign */
   bool started;
 };
 
 static int sign_of(double value) {
-  return (value > 0) - (value < 0);
+  return isnan(value) ? UNDEFINED : (value > 0) - (value < 0);
 }
 
 /* Changes closer than this are one instant: rounding makes the sign of a
@@ -67,6 +74,8 @@ static madg_status margins_at(madg_root_functions *self, double t,
     const int state = state_of(events, i);
     if (state == ASLEEP)
       margin[i] = events->direction * (events->wake - t);
+    else if (state == UNDEFINED || isnan(value))
+      margin[i] = state == sign_of(value) ? 1 : -1;
     else if (state == 0)
       margin[i] = -fabs(value);
     else
@@ -85,7 +94,7 @@ static bool change_state(madg_events *events, int i, double t, double width) {
       events->state[i] = after;
     return false;
   }
-  if (after == before || isnan(events->values.value[i]))
+  if (after == before)
     return false;
   /* Leaving a zero just reached completes the crossing already reported. A
      function with a large offset stays at zero for many instants. */
@@ -93,7 +102,34 @@ static bool change_state(madg_events *events, int i, double t, double width) {
       before == 0 && fabs(t - events->changed[i]) <= 1e7 * width;
   events->state[i] = after;
   events->changed[i] = t;
-  return !same_root && events->values.direction[i] * (after - before) >= 0;
+  return !same_root && before != UNDEFINED && after != UNDEFINED &&
+         events->values.direction[i] * (after - before) >= 0;
+}
+
+/* A function may reach zero just as it turns NaN, as one does that is read from
+   a table which ends there. Of the current values, which are those just after
+   t, put such a one to zero. */
+static madg_status find_roots_at_edges(madg_events *events, double t,
+                                       double step) {
+  const int count = events->functions->count;
+  double *value = events->values.value;
+  bool any = false;
+  for (int i = 0; i < count; i++)
+    any |= isnan(value[i]) && abs(events->state[i]) == 1;
+  if (!any)
+    return MADG_OK;
+  double *after = events->spare;
+  double *near = after + count;
+  memcpy(after, value, (size_t)count * sizeof *value);
+  MADG_TRY(values_at(events, t - step));
+  memcpy(near, value, (size_t)count * sizeof *value);
+  MADG_TRY(values_at(events, t - EDGE_INSTANTS * step));
+  for (int i = 0; i < count; i++) {
+    const bool root = isnan(after[i]) && abs(events->state[i]) == 1 &&
+                      2 * fabs(near[i]) < fabs(value[i]);
+    value[i] = root ? 0 : after[i];
+  }
+  return MADG_OK;
 }
 
 /* Report the changes that the current values show, as events at t and y. */
@@ -158,6 +194,7 @@ madg_status madg_events_follow(madg_events *events, madg_solution *solution,
       break;
     from = fabs(slab.t1 - t) > width ? t + step : slab.t1;
     MADG_TRY(values_at(events, from));
+    MADG_TRY(find_roots_at_edges(events, t, step));
     MADG_TRY(state_at(events, t));
     MADG_TRY(report_changes(events, t, events->y, width, &terminal));
     if (terminal) {
@@ -175,15 +212,16 @@ madg_status madg_events_create(madg_event_functions *functions, int n,
   *events = MADG_NEW(memory, madg_events, 1);
   if (!*events)
     return MADG_NO_MEMORY;
-  **events = (madg_events){.margins = {.count = count, .evaluate = margins_at},
-                           .functions = functions,
-                           .values = {MADG_NEW(memory, double, count),
-                                      MADG_NEW(memory, bool, count),
-                                      MADG_NEW(memory, int, count)},
-                           .y0 = y0,
-                           .slope = slope,
-                           .y = MADG_NEW(memory, double, n),
-                           .state = MADG_NEW(memory, int, count),
-                           .changed = MADG_NEW(memory, double, count)};
+  **events = (madg_events){
+      .margins = {.count = count, .evaluate = margins_at},
+      .functions = functions,
+      .values = {MADG_NEW(memory, double, count), MADG_NEW(memory, bool, count),
+                 MADG_NEW(memory, int, count)},
+      .y0 = y0,
+      .slope = slope,
+      .y = MADG_NEW(memory, double, n),
+      .state = MADG_NEW(memory, int, count),
+      .changed = MADG_NEW(memory, double, count),
+      .spare = MADG_NEW(memory, double, 2 * (ptrdiff_t)count)};
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
