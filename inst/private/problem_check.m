@@ -5,13 +5,16 @@
 ## the same three fields for a real system, in which a mass matrix that is cheap
 ## to invert, NonNegative and complex numbers have become part of f.  Its other
 ## fields are caller, tspan, y0, f0 = f (t0, y0), rhs (f with the parameters
-## bound) and complex (y0 is the real parts, then the imaginary ones).
+## bound), complex (y0 is the real parts, then the imaginary ones) and, with a
+## mass matrix, index (see problem_start_dae).
 ## AS_COMPLEX asks for that form even if the problem starts out real.
 
 function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
 
   if (! is_function_handle (f))
-    f = function_named (caller, f);
+    [f, rest] = problem_old_form (function_named (caller, f), tspan, y0, rest);
+  elseif (numel (rest) > 1 && isempty (rest{1}))
+    [f, rest] = problem_old_form (f, tspan, y0, rest);
   endif
   [problem, ready, count] = __madg__ ("arguments", caller, f, tspan, y0, rest);
   if (as_complex || ! ready)
