@@ -59,7 +59,7 @@ function p = madg_problem (name, varargin)
 
   ## One row per problem: name, builder, description, parameters.
   gallery = [gallery_classic(); gallery_stiff(); gallery_fields();
-             gallery_mechanics()];
+             gallery_mechanics(); gallery_constrained()];
 
   if (nargin == 0)
     if (nargout == 0)

@@ -55,8 +55,6 @@
 %!   assert (nthargout (2, @lastwarn), "madg:inconsistent-start");
 %! endfor
 
-%!error <must have index 1>
-%! final (@(t, y) [y(2); y(1) - sin(t)], [0, 1], [0; 1], odeset ("Mass", [1, 0; 0, 0]));
 %!error <algebraic equations>
 %! final (@(t, y) [1; y(2) ^ 2 + 1], [0, 1], [0; 1], odeset ("Mass", [1, 0; 0, 0]));
 %!error <"Mass" function must return a finite 2x2>

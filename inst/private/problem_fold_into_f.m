@@ -19,12 +19,7 @@ function problem = problem_fold_into_f (problem)
   endif
   problem.f0 = __madg__ ("first_slope", problem);
   if (isfield (problem.options, "Mass"))
-    [problem.y0, problem.index] = __madg__ ("consistent_start", problem);
-    problem.f0 = __madg__ ("first_slope", problem);
-    if (any (problem.index > 1))
-      error ("madg:high-index", "%s: the DAE must have index 1",
-             problem.caller);
-    endif
+    problem = problem_start_dae (problem);
   endif
 
 endfunction
@@ -32,14 +27,16 @@ endfunction
 function problem = bound_at_zero (problem)
 
   bounded = unique (problem.options.NonNegative);
-  if (problem.complex || isfield (problem.options, "Mass"))
+  if (problem.complex)
     error ("madg:invalid-option",
-           ["%s: option \"NonNegative\" needs a real problem whose ", ...
-            "\"Mass\", if any, is diagonal and not singular"], problem.caller);
+           "%s: option \"NonNegative\" needs a real problem", problem.caller);
   elseif (any (problem.y0(bounded) < 0))
     error ("madg:invalid-input",
            "%s: Y0 must not be negative in the \"NonNegative\" components",
            problem.caller);
+  endif
+  if (isfield (problem.options, "Mass"))
+    [problem, bounded] = problem_bound_coupled (problem, bounded);
   endif
   f = problem.f;
   slope = @bounded_slope;

@@ -6,6 +6,7 @@ function problem = problem_fold_mass (problem)
 
   ## Backslash is traced entry by entry, at a cost that grows as n^3.
   largest_folded = 16;
+  replaced = {"Mass", "Jacobian", "JPattern", "RowFcn"};
 
   M = problem.options.Mass;
   f = problem.f;
@@ -18,9 +19,7 @@ function problem = problem_fold_mass (problem)
         && ! is_set (problem.options, "MassSingular", "yes"))
       problem.f = @(t, y, varargin) M (t, y, varargin{:}) ...
                                     \ f (t, y, varargin{:})(:);
-      problem.options = args_without (problem.options,
-                                      {"Mass", "Jacobian", "JPattern", ...
-                                       "RowFcn"});
+      problem.options = args_without (problem.options, replaced);
     endif
   else
     problem.complex |= iscomplex (M);
@@ -30,6 +29,12 @@ function problem = problem_fold_mass (problem)
       if (any (diagonal != 1))
         problem = scale_rows (problem, 1 ./ diagonal);
       endif
+    elseif (isfield (problem.options, "NonNegative") && n <= largest_folded
+            && rcond (full (double (M))) > sqrt (eps))
+      ## Each component needs a slope of its own to be held at zero by.
+      inverse = inv (full (double (M)));
+      problem.f = @(t, y, varargin) inverse * f (t, y, varargin{:})(:);
+      problem.options = args_without (problem.options, replaced);
     endif
   endif
 

@@ -13,6 +13,7 @@ typedef enum {
   MADG_STEP_UNDERFLOW, /* the step needed is below the resolution of time */
   MADG_NO_CONVERGENCE, /* the equations of a fixed step were not solved */
   MADG_CHATTERING,     /* a switch in f flips without time advancing */
+  MADG_INCONSISTENT,   /* after a jump, no state satisfies the constraints */
   MADG_BAD_INPUT,      /* an argument breaks the contract of its function */
   MADG_INACCURATE      /* a whole result, not known to be as good as asked */
 } madg_status;

@@ -86,6 +86,9 @@ struct madg_system {
 
   const madg_pattern *mass_pattern; /* NULL when M is the identity */
   bool mass_varies;
+  /* For a singular M, the index of each variable at the start, as found by
+     madg_make_consistent. With NULL the state is never restarted. */
+  const int *index;
 
   int switch_count;
   const int *switch_inputs; /* the components that margins reads, ascending */

@@ -1,6 +1,7 @@
 /* Plans a node, tries it, and learns from its failure until it passes. */
 #include "advance.h"
 
+#include "jumps.h"
 #include "sweeps.h"
 #include "tuning.h"
 
@@ -141,5 +142,10 @@ madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
     status = recover(stepper, group, status, worst, failures);
     madg_discard(&stepper->splitter, group);
     MADG_TRY(status);
+    if (stepper->dae.index) {
+      MADG_TRY(madg_jumps_seek(stepper, t0, group->t1, &t_end, result));
+      if (stepper->dae.jumped)
+        return MADG_OK;
+    }
   }
 }

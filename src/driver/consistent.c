@@ -483,6 +483,7 @@ madg_status madg_make_consistent(const madg_consistent_task *task,
       madg_equations_open(task->system, &scratch, &p.equations);
   if (status == MADG_OK)
     status = project(&p, y, index);
+  report->evaluations = p.equations.evaluations;
   madg_equations_close(&p.equations);
   madg_release_all(&scratch);
   return status;

@@ -9,7 +9,7 @@
 #ifndef MADG_CONSISTENT_H
 #define MADG_CONSISTENT_H
 
-#include "solve.h"
+#include "../slab/settings.h"
 
 enum { MADG_HIGHEST_INDEX = 3 };
 
@@ -28,6 +28,7 @@ typedef struct {
   /* The component that moved most for its tolerance, and by how many. */
   int most_moved;
   double moved;
+  int64_t evaluations; /* of f */
 } madg_consistent_report;
 
 typedef struct {

@@ -129,6 +129,7 @@ madg_status madg_equations_residual(madg_equations *equations, double t,
   MADG_TRY(system->methods->evaluate(
       system, equations->selection, &(madg_points){1, MADG_LANES, times, lanes},
       rates));
+  equations->evaluations++;
   MADG_TRY(find_mass(equations, t, y));
   double *f = equations->plain;
   double *whole = f + n;

@@ -8,6 +8,8 @@
 #include "../base/system.h"
 #include "../linear/sparse.h"
 
+#include <stdint.h>
+
 /* A state and its derivatives in time, as far as an index of 3 needs them. */
 enum { MADG_HIGHEST_ORDER = 4 };
 typedef struct {
@@ -20,6 +22,7 @@ typedef struct {
   madg_memory *memory;
   madg_sparse combination; /* all zero for the equations as they are */
   const bool *algebraic;   /* the combinations in which M cancels, or NULL */
+  int64_t evaluations;
 
   madg_selection *selection;
   int revision;

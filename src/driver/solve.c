@@ -4,6 +4,7 @@
 #include "../base/subnormals.h"
 #include "advance.h"
 #include "progress.h"
+#include "restart.h"
 #include "stabilized.h"
 #include "switches.h"
 #include "tuning.h"
@@ -84,6 +85,11 @@ static madg_status commit(loop *run, const madg_group *group) {
 static madg_status take_slab(loop *run, double end) {
   madg_stepper *stepper = run->stepper;
   madg_slab *slab = &stepper->slab;
+  if (stepper->dae.index)
+    MADG_TRY(madg_restart_prepare(
+        stepper, run->t,
+        madg_before(&slab->setup, run->switches.aim, end) ? run->switches.aim
+                                                          : end));
   if (stepper->revision != slab->rhs.system->revision)
     MADG_TRY(madg_stepper_revise(stepper));
   MADG_TRY(madg_switches_prepare(&run->switches));
@@ -113,6 +119,7 @@ static madg_status integrate(loop *run) {
   MADG_TRY(madg_stepper_revise(stepper));
   MADG_TRY(madg_controller_start(&stepper->controller,
                                  &stepper->splitter.whole.set, run->t));
+  MADG_TRY(madg_restart_open(stepper));
   ptrdiff_t stop = 0;
   while (run->t != setup->t_end) {
     while (stop < stop_count && !madg_before(setup, run->t, stops[stop]))
@@ -158,6 +165,7 @@ madg_status madg_solve(madg_system *system, const madg_settings *settings,
     statistics->culprit = -1;
   madg_release(memory, run.stabilizer.slope);
   madg_switches_release(&run.switches);
+  madg_restart_close(&stepper);
   madg_stepper_close(&stepper);
   madg_swap_mode(stepper.slab.rhs.host_mode);
   return status;

@@ -4,6 +4,7 @@
 
 #include "../control/hazards.h"
 #include "../control/partition.h"
+#include "dae.h"
 
 typedef struct {
   madg_slab slab;
@@ -12,6 +13,7 @@ typedef struct {
   madg_controller controller;
   madg_partition partition;
   madg_hazard_check hazards;
+  madg_dae dae;
   int revision;     /* of the system that they were set up for */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;

@@ -113,6 +113,7 @@ madg_status madg_switches_pass(madg_switches *switches, double t) {
   madg_iterator_restart(&switches->stepper->iterator,
                         &switches->stepper->splitter.whole);
   madg_rest_forget(&switches->stepper->partition.rest);
+  switches->stepper->dae.jumped = true;
   return madg_switches_lock(slab, t);
 }
 

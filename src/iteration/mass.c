@@ -5,6 +5,7 @@
 void madg_mass_close(madg_mass *mass) {
   madg_release(mass->slab->memory, mass->values);
   madg_release(mass->slab->memory, mass->state);
+  madg_release(mass->slab->memory, mass->constraints.peak);
 }
 
 madg_status madg_mass_evaluate(madg_mass *mass, double t, const double *y) {

@@ -5,11 +5,26 @@
 
 #include "../slab/slab.h"
 
+/* The state of constraints.h; index is NULL unless M is singular. */
+typedef struct {
+  const int *index;
+  int highest;
+  double from;    /* where the last try began */
+  double longest; /* of the tries that the variables of index 1 passed */
+  double *peak;   /* the largest size of each component so far */
+
+  /* Bounds on rounding in the last try, by equation and by component. */
+  double *in_row, *rounding;
+  double distrust;    /* by how much they have been seen to fall short */
+  bool rounding_seen; /* above a tolerance */
+} madg_constraints;
+
 /* Start from {slab}. */
 typedef struct {
   madg_slab *slab;
   double *values;         /* on system->mass_pattern */
   double *state, *slopes; /* U and h U' where the inertia is wanted */
+  madg_constraints constraints;
 } madg_mass;
 
 void madg_mass_close(madg_mass *mass);

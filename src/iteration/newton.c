@@ -3,11 +3,45 @@
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
 #include "anderson.h"
+#include "constraints.h"
 #include "newton_step.h"
 #include "tuning.h"
 
 #include <math.h>
 #include <string.h>
+
+/* With an index above 1, what a step leaves in the constraints shows only in
+   the next one, much magnified, as a change of the variables of that index. So
+   changes may rise at first, and the last one must itself be small. */
+static madg_status iterate_hidden(madg_factors *factors, madg_group *group,
+                                  double noise, madg_convergence *convergence) {
+  const madg_slab *slab = factors->source->slab;
+  const int highest = factors->source->mass.constraints.highest;
+  const double target =
+      madg_max(hidden_targets * slab->setup.converged, hidden_noise * noise);
+  double before[2] = {0, 0};
+  for (int count = 1; count <= HIDDEN_STEPS; count++) {
+    double residual = 0;
+    double change = 0;
+    MADG_TRY(madg_newton_step(factors, group, &residual, &change));
+    const double rate = count > 2 ? sqrt(change / before[0]) : 0;
+    const bool stalled = count > 2 && change > stale_rate * before[1] &&
+                         change <= stalled_noise * noise;
+    if (count > 1 && (change <= target || stalled)) {
+      /* Changes at the level of rounding say nothing of the Jacobian. */
+      if (count > 2 && !stalled && before[1] > target)
+        factors->rate = rate;
+      convergence->rate = rate;
+      return MADG_OK;
+    }
+    if (count > highest + 1 && change > stalled_noise * noise &&
+        !(change * pow(rate, HIDDEN_STEPS - count) <= target))
+      break;
+    before[0] = before[1];
+    before[1] = change;
+  }
+  return MADG_RETRY;
+}
 
 /* The stopping rules follow Hairer and Wanner, Solving Ordinary Differential
    Equations II, section IV.8. */
@@ -19,7 +53,13 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
       (slab->setup.settings->iteration == MADG_DIAGONAL ? DIAGONAL_STEPS
                                                         : NEWTON_STEPS) +
       slab->setup.width / 2;
-  const double target = slab->setup.converged / factors->hidden;
+  double noise = 0;
+  if (factors->source->mass.constraints.index)
+    MADG_TRY(madg_constraints_allow(factors, group, &noise));
+  if (factors->source->mass.constraints.highest > 1)
+    return iterate_hidden(factors, group, noise, convergence);
+  const double target =
+      madg_max(slab->setup.converged / factors->hidden, noise);
   /* The last rate is trusted less each time that it goes unmeasured. */
   factors->rate =
       pow(madg_max(factors->rate, least_newton_rate), rate_distrust);

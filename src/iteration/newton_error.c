@@ -1,16 +1,18 @@
 #include "newton_error.h"
 
 #include "../slab/elements.h"
+#include "constraints.h"
 #include "tuning.h"
 
 #include <math.h>
 #include <string.h>
 
 /* Set error to h times at_start (f - M U') at t0 plus at_probe times the
-   same at the probe. */
+   same at the probe. With a mass matrix, both are also kept in residuals. */
 static madg_status weigh_residuals(madg_derivatives *source,
                                    const madg_group *group, double at_start,
-                                   double at_probe, double *error) {
+                                   double at_probe, double *residuals,
+                                   double *error) {
   madg_slab *slab = source->slab;
   const madg_scheme *scheme = group->scheme;
   const madg_row_list set = *group->set;
@@ -23,8 +25,11 @@ static madg_status weigh_residuals(madg_derivatives *source,
     MADG_TRY(madg_subtract_inertia(&source->mass, group, 0, error, 1));
     MADG_TRY(madg_subtract_inertia(&source->mass, group, scheme->probe,
                                    slab->rhs.f, slab->setup.width));
-    for (int i = 0; i < slab->setup.n; i++)
+    for (int i = 0; i < slab->setup.n; i++) {
+      residuals[i] = error[i];
+      residuals[slab->setup.n + i] = *madg_lanes(slab, slab->rhs.f, i);
       error[i] *= at_start * h;
+    }
   } else {
     madg_start_residuals(slab, group, at_start, error);
     madg_scheme_basis(scheme, scheme->probe, value, slope);
@@ -65,9 +70,16 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
   const double at_start =
       madg_max(scheme->error_constant - fabs(scheme->probe_residual) / size,
                scheme->error_constant / 2);
-  MADG_TRY(weigh_residuals(factors->source, group, at_start,
-                           copysign(1 / size, scheme->probe_residual), error));
   const ptrdiff_t n = factors->matrix.pattern.n;
+  madg_arena *arena = &factors->source->slab->arena;
+  const madg_arena_mark mark = arena->top;
+  double *residuals =
+      factors->matrix.mass ? MADG_TAKE(arena, double, 2 * n) : NULL;
+  if (factors->matrix.mass && !residuals)
+    return MADG_NO_MEMORY;
+  MADG_TRY(weigh_residuals(factors->source, group, at_start,
+                           copysign(1 / size, scheme->probe_residual),
+                           residuals, error));
   double *real = factors->sides;
   const double *imaginary = real + n;
   memset(real, 0, 2 * (size_t)n * sizeof *real);
@@ -80,5 +92,9 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
     const double b = fabs(imaginary[factors->places[j]]);
     error[j] = 0.4 * (a + b) + 0.58 * madg_max(a, b);
   }
+  if (factors->source->mass.constraints.index)
+    MADG_TRY(madg_constraints_errors(factors, group, residuals, residuals + n,
+                                     error));
+  arena->top = mark;
   return MADG_OK;
 }

@@ -26,10 +26,7 @@ typedef struct {
 } madg_sparse;
 
 /* An empty memory for what the cap of another still allows. */
-static inline madg_memory madg_memory_within(const madg_memory *memory) {
-  return (madg_memory){.limit = memory->limit ? memory->limit - memory->used + 1
-                                              : 0};
-}
+madg_memory madg_memory_within(const madg_memory *memory);
 
 /* A matrix of order n with no rows yet. */
 madg_sparse madg_sparse_open(int n, madg_memory *memory);

@@ -66,6 +66,13 @@ typedef struct {
   int threads; /* one by default */
 } madg_settings;
 
+/* An error above the tolerance that no step could avoid, in a variable of a DAE
+   whose index is above 1. */
+typedef struct {
+  double tolerances, error, t;
+  int component;
+} madg_shortfall;
+
 typedef struct {
   int64_t slabs;
   int64_t failures; /* rejected or repaired steps, at any depth */
@@ -78,10 +85,12 @@ typedef struct {
   int64_t switches;
   int64_t blocks_by_iteration[MADG_ITERATION_COUNT];
   int64_t blocks_by_linear[MADG_LINEAR_KIND_COUNT];
-  int64_t shortest_steps; /* steps that the shortest elements add up to */
-  int64_t *steps;         /* elements of each component */
-  double next_step;       /* a good initial_step to continue with */
-  int culprit;            /* the component that ended a failed solve, or -1 */
+  int64_t shortest_steps;   /* steps that the shortest elements add up to */
+  int64_t *steps;           /* elements of each component */
+  double next_step;         /* a good initial_step to continue with */
+  int culprit;              /* the component that ended a failed solve, or -1 */
+  int *index;               /* the highest of each variable of a DAE, or NULL */
+  madg_shortfall shortfall; /* the largest */
 } madg_statistics;
 
 /* Follows a solve. Either function may be NULL. A status other than MADG_OK

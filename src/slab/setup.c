@@ -5,8 +5,12 @@
 
 #include <math.h>
 
-static int stages_for(const madg_settings *settings) {
+static int stages_for(const madg_system *system,
+                      const madg_settings *settings) {
   const double tolerance = settings->relative_tolerance;
+  for (int i = 0; system->index && i < system->n; i++)
+    if (system->index[i] > 2)
+      return tolerance > index_3_high_tolerance ? LOW_STAGES : HIGH_STAGES;
   switch (settings->iteration) {
   case MADG_STABILIZED:
     return 1; /* cG(1), as in Eriksson, Johnson and Logg 2003 */
@@ -37,11 +41,12 @@ madg_method madg_method_for(const madg_setup *setup, int row, bool stiff) {
   return method;
 }
 
-static madg_status choose_methods(madg_setup *setup) {
+static madg_status choose_methods(madg_setup *setup,
+                                  const madg_system *system) {
   const madg_settings *settings = setup->settings;
   const int distinct = settings->family || settings->degree ? setup->n : 1;
   int stages = 1;
-  setup->default_stages = stages_for(settings);
+  setup->default_stages = stages_for(system, settings);
   setup->uniform = true;
   for (int i = 0; i < distinct; i++) {
     const madg_method widest = madg_method_for(setup, i, true);
@@ -93,7 +98,7 @@ madg_status madg_setup_init(madg_setup *setup, const madg_system *system,
   setup->max_step = settings->max_step > 0 ? settings->max_step
                     : setup->adaptive      ? setup->span / FEWEST_STEPS
                                            : INFINITY;
-  MADG_TRY(choose_methods(setup));
+  MADG_TRY(choose_methods(setup, system));
   set_targets(setup);
   /* A mass matrix ties the slopes of components together, so they cannot be
      in different groups. */

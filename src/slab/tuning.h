@@ -5,6 +5,9 @@
 /* Stages by default: one or two whole vectors. */
 enum { LOW_STAGES = 4, HIGH_STAGES = 8 };
 
+/* A variable of index 3 loses two orders, so the high degree pays from here. */
+static const double index_3_high_tolerance = 1e-4;
+
 /* Scalar damping needs the eigenvalues of the element's table within 69 degrees
    of the real axis, with room for those of df/dy. That allows two stages, and
    three below this tolerance. */

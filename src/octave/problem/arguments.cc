@@ -27,7 +27,7 @@ long first_not_finite(const octave_value &column) {
   const NDArray x = (column.iscomplex() ? column.abs() : column).array_value();
   for (octave_idx_type i = 0; i < x.numel(); i++)
     if (!std::isfinite(x(i)))
-      return i + 1;
+      return static_cast<long>(i + 1);
   return 0;
 }
 
@@ -67,7 +67,7 @@ void check_argument_count(const char *caller, const Callable &f) {
     return;
   // Negative with varargin.
   const long takes = octave::feval("nargin", f.function, 1)(0).long_value();
-  const long parameters = f.parameters.length();
+  const auto parameters = static_cast<long>(f.parameters.length());
   if (takes >= 0 && takes < 2 + parameters)
     error_with_id("madg:invalid-input",
                   "%s: F takes %ld arguments, but is called with t, y and %ld "
@@ -133,7 +133,7 @@ octave_value_list check_arguments(octave::interpreter &,
              rest.length());
 }
 
-const Command commands[] = {
+const Command argument_commands[] = {
     {"arguments", check_arguments},
     {"first_slope",
      [](octave::interpreter &, const octave_value_list &args, int) {

@@ -6,7 +6,7 @@ namespace madg {
 namespace {
 
 // A varying matrix up to this size is taken as full.
-constexpr int small_system = 64;
+constexpr int small_mass = 64;
 
 } // namespace
 
@@ -23,6 +23,12 @@ Mass::Mass(Host &host, const Problem &problem, madg_system &system)
   system.methods = this;
   system.mass_pattern = &m_pattern;
   system.mass_varies = m_matrix.function.is_function_handle();
+  if (!problem.index.isempty()) {
+    // Components may have been added since, for the integrand of a goal.
+    m_index = problem.index;
+    m_index.resize(dim_vector(problem.n, 1), 1);
+    system.index = m_index.data();
+  }
 }
 
 SparseMatrix Mass::rows_at(double t, const double *y) const {
@@ -39,7 +45,7 @@ SparseMatrix Mass::likely_entries() const {
   const double t0 = m_problem.t0();
   if (!m_matrix.function.is_function_handle())
     return rows_at(t0, nullptr);
-  if (n <= small_system)
+  if (n <= small_mass)
     return SparseMatrix(n, n, 1.0);
   SparseMatrix entries = rows_at(t0, m_problem.y0.data()).abs();
   const double span = m_problem.t_end() - t0;

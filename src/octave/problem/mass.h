@@ -21,6 +21,7 @@ private:
   const Problem &m_problem;
   Callable m_matrix;
   RowPattern m_pattern;
+  Array<int> m_index;
 };
 
 } // namespace madg

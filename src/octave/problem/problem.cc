@@ -92,6 +92,8 @@ Problem::Problem(const octave_scalar_map &problem)
   if (n == 0 || f0.numel() != n || tspan.numel() < 2)
     fail("invalid-call", "the problem was not checked");
   form.complex = problem.getfield("complex").is_true();
+  if (problem.isfield("index"))
+    index = problem.getfield("index").int_vector_value();
   form.nonnegative = indices("NonNegative");
 }
 

@@ -74,6 +74,7 @@ struct Problem {
   int n;
   octave_scalar_map options;
   StateForm form;
+  Array<int> index;   // of each variable of a DAE, or empty
   octave_value given; // f, options and parameters as the user gave them
 };
 

@@ -8,6 +8,8 @@ extern "C" {
 #include "../../linear/dependent.h"
 }
 
+#include <cmath>
+
 namespace madg {
 namespace {
 
@@ -39,6 +41,18 @@ void refuse_unless_found(const Problem &problem,
   }
 }
 
+// The variables of a higher index come from differences, and those at the end
+// of a solve, which may be continued, are the least accurate of its values.
+bool is_worth_a_warning(const Problem &problem, const ColumnVector &y,
+                        const madg_consistent_report &report) {
+  constexpr double end_tolerances = 10, difference_share = 1e-7;
+  const double moved =
+      std::fabs(y(report.most_moved) - problem.y0(report.most_moved));
+  return report.highest_index > 1 ? report.moved > end_tolerances &&
+                                        moved > difference_share * y.abs().max()
+                                  : report.moved > 1;
+}
+
 // [y0, index] = (problem), where index is empty if the mass is regular.
 octave_value_list consistent_start(octave::interpreter &,
                                    const octave_value_list &args, int) {
@@ -60,7 +74,7 @@ octave_value_list consistent_start(octave::interpreter &,
   } while (status != MADG_OK && system.fall_back());
   memory.require(status, problem.caller);
   refuse_unless_found(problem, report);
-  if (report.moved > 1)
+  if (is_worth_a_warning(problem, y, report))
     warning_with_id("madg:inconsistent-start",
                     "%s: Y0 does not satisfy the algebraic equations and was "
                     "corrected, most in component %d, from %g to %g",
@@ -69,7 +83,7 @@ octave_value_list consistent_start(octave::interpreter &,
   return ovl(y, report.verdict == MADG_CONSISTENT ? NDArray(index) : NDArray());
 }
 
-const Command command("consistent_start", consistent_start);
+const Command start_command("consistent_start", consistent_start);
 
 } // namespace
 } // namespace madg

@@ -1,0 +1,16 @@
+/* What a solve keeps between slabs for a system whose mass is singular. */
+#ifndef MADG_DAE_H
+#define MADG_DAE_H
+
+#include "../iteration/predictor.h"
+
+/* All zero for any other system. */
+typedef struct {
+  int *index;  /* of each variable, on the present branches of f */
+  bool jumped; /* f has changed abruptly where the next slab starts */
+  /* The polynomials that end there; without a scheme if there are none. */
+  madg_past past;
+  double *increments;
+} madg_dae;
+
+#endif

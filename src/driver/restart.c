@@ -1,0 +1,110 @@
+#include "restart.h"
+
+#include "../base/subnormals.h"
+#include "../iteration/constraints.h"
+#include "consistent.h"
+
+#include <math.h>
+#include <string.h>
+
+/* With index 1, a move of fewer tolerances than this is not made. It would only
+   undo the error of interpolation, and might undo the switch with it. */
+static const double least_move = 0.1;
+
+/* A slab is very short below this share of the last. */
+static const double short_share = 0.3;
+
+static madg_mass *mass_of(madg_stepper *stepper) {
+  return &stepper->iterator.derivatives.mass;
+}
+
+static madg_status adopt_index(madg_stepper *stepper) {
+  int *highest = stepper->slab.rhs.statistics->index;
+  const int *index = stepper->dae.index;
+  for (int j = 0; j < stepper->slab.setup.n; j++)
+    highest[j] = index[j] > highest[j] ? index[j] : highest[j];
+  return madg_constraints_start(mass_of(stepper), index);
+}
+
+madg_status madg_restart_open(madg_stepper *stepper) {
+  const madg_slab *slab = &stepper->slab;
+  const madg_setup *setup = &slab->setup;
+  const int *index = slab->rhs.system->index;
+  madg_dae *dae = &stepper->dae;
+  if (!index)
+    return MADG_OK;
+  dae->index = MADG_NEW(slab->memory, int, setup->n);
+  slab->rhs.statistics->index = MADG_NEW(slab->memory, int, setup->n);
+  dae->increments =
+      MADG_NEW(slab->memory, double, (ptrdiff_t)setup->n * setup->width);
+  if (slab->memory->exhausted)
+    return MADG_NO_MEMORY;
+  memcpy(dae->index, index, (size_t)setup->n * sizeof *index);
+  MADG_TRY(adopt_index(stepper));
+  /* A timid first step would be spoilt by rounding. */
+  if (mass_of(stepper)->constraints.highest > 1 &&
+      !(setup->settings->initial_step > 0) && isfinite(setup->max_step))
+    stepper->controller.levels[0].step = setup->max_step / 2;
+  return MADG_OK;
+}
+
+void madg_restart_close(madg_stepper *stepper) {
+  madg_release(stepper->slab.memory, stepper->dae.index);
+  madg_release(stepper->slab.memory, stepper->dae.increments);
+}
+
+static madg_status project(madg_stepper *stepper, double t, double *y) {
+  madg_slab *slab = &stepper->slab;
+  madg_system *system = slab->rhs.system;
+  int *index = stepper->dae.index;
+  const size_t bytes = (size_t)slab->setup.n * sizeof *y;
+  const madg_consistent_task task = {system, slab->setup.settings, t,
+                                     slab->setup.t_end, false};
+  madg_consistent_report report;
+  memcpy(y, slab->u, bytes);
+  MADG_TRY(madg_make_consistent(&task, slab->memory, y, index, &report));
+  slab->rhs.statistics->row_evaluations += report.evaluations * slab->setup.n;
+  if (report.verdict == MADG_REGULAR_MASS)
+    return MADG_OK;
+  if (report.verdict != MADG_CONSISTENT)
+    return MADG_INCONSISTENT;
+  MADG_TRY(adopt_index(stepper));
+  if (report.highest_index > 1 || report.moved > least_move)
+    memcpy(slab->u, y, bytes);
+  return system->methods->lock ? system->methods->lock(system, t, slab->u)
+                               : MADG_OK;
+}
+
+static madg_status restart(madg_stepper *stepper, double t) {
+  madg_slab *slab = &stepper->slab;
+  double *y = MADG_NEW(slab->memory, double, slab->setup.n);
+  if (!y)
+    return MADG_NO_MEMORY;
+  const unsigned int mode = madg_swap_mode(slab->rhs.host_mode);
+  const madg_status status = project(stepper, t, y);
+  madg_swap_mode(mode);
+  madg_release(slab->memory, y);
+  return status;
+}
+
+madg_status madg_restart_prepare(madg_stepper *stepper, double t, double end) {
+  const madg_predictor *predictor = &stepper->iterator.predictor;
+  const madg_slab *slab = &stepper->slab;
+  madg_dae *dae = &stepper->dae;
+  if (dae->jumped) {
+    dae->jumped = false;
+    dae->past = (madg_past){0};
+    return restart(stepper, t);
+  }
+  if (predictor->past[0].scheme && predictor->past[0].t1 == t) {
+    dae->past = predictor->past[0];
+    memcpy(dae->increments, predictor->increments,
+           (size_t)slab->setup.n * (size_t)slab->setup.width * sizeof(double));
+  }
+  /* A very short slab would magnify the errors in the hidden constraints. */
+  if (mass_of(stepper)->constraints.highest == 1 ||
+      fabs(end - t) >= short_share * fabs(dae->past.t1 - dae->past.t0))
+    return MADG_OK;
+  const madg_status status = restart(stepper, t);
+  return status == MADG_INCONSISTENT ? MADG_OK : status;
+}
