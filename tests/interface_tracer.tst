@@ -49,7 +49,7 @@
 ## The self-check leaves nothing behind.
 %!test
 %! [status, said] = in_new_octave (strjoin ({
-%!   "lasterr ('error'); lastwarn ('warning', 'own:id'); ans = 7;"
+%!   "warning on quiet; lasterr ('error'); lastwarn ('warning', 'own:id'); ans = 7;"
 %!   "sol = madg_solve (@(t, y) -sum (y), [0, 1], 1); [text, id] = lastwarn ();"
 %!   "printf ('%d %d %d %s %s %s\\n', sol.stats.traced, ans,"
 %!   "        exist ('__madg_sample__'), lasterr (), text, id);"}, "\n"));

@@ -143,7 +143,7 @@
 %!error id=own:id solved (@fails_late)
 %!test
 %! lasterr ("before");
-%! solved (@(t, y) -besselj (0, y));
+%! sol = madg_solve (@(t, y) -besselj (0, y), [0, 2], 1);
 %! assert (lasterr (), "before");
 %! assert (isfinite (rand ()));
 

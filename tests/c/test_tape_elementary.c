@@ -12,6 +12,20 @@ static double uniform(uint64_t *state, double low, double high) {
   return low + (high - low) * (double)(*state >> 11) * 0x1p-53;
 }
 
+/* sin (a + quarters pi / 2). MinGW's library reduces its argument with too few
+   bits of pi, so this does it first. */
+static long double sine(long double a, int quarters) {
+#ifdef __MINGW32__
+  if (fabsl(a) < 1e6) {
+    const long double k = roundl(a / 0x1.921fb54442d18p0);
+    a = a - k * 0x1.921fb544p0 - k * 0x1.0b4611a6p-34 -
+        k * 0x1.3198a2e037073p-69;
+    quarters += (int)k;
+  }
+#endif
+  return (quarters & 2 ? -1 : 1) * (quarters & 1 ? cosl(a) : sinl(a));
+}
+
 static long double exact(madg_op op, long double a, long double b) {
   switch (op) {
   case MADG_OP_EXP:
@@ -19,9 +33,9 @@ static long double exact(madg_op op, long double a, long double b) {
   case MADG_OP_LOG:
     return logl(a);
   case MADG_OP_SIN:
-    return sinl(a);
+    return sine(a, 0);
   case MADG_OP_COS:
-    return cosl(a);
+    return sine(a, 1);
   case MADG_OP_TANH:
     return tanhl(a);
   default:

@@ -85,6 +85,9 @@ function counts = run_any (file)
     counts = run_tests (file) + run_demos (file) + run_help (name);
   else
     addpath (genpath (fullfile (repository (), "tests", "support")));
+    ## From Octave 10, lastwarn also sees warnings that are switched off, such
+    ## as the parser's on language extensions, unless warnings are quiet.
+    warning ("on", "quiet");
     counts = run_tests (file);
     counts(2) += ! any (counts);
   endif
