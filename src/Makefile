@@ -1,5 +1,6 @@
 # Builds two oct-files: the tracer from octave/trace, and the solver from the
 # rest. `pkg install` runs this; the top Makefile sets the variables for checks.
+# It must suit GNU make 3.81, which macOS has.
 MKOCTFILE ?= mkoctfile
 # Each set of flags needs a folder of its own, which also takes its oct-files.
 VARIANT ?= objects
@@ -18,8 +19,6 @@ CXX_FOLDERS := $(sort $(dir $(wildcard octave/*/*.cc)))
 CXX_OBJECTS := $(CXX_FOLDERS:%/=$(OBJDIR)/%.o)
 TRACER_OBJECT := $(OBJDIR)/octave/trace.o
 GLUE_OBJECTS := $(filter-out $(TRACER_OBJECT),$(CXX_OBJECTS))
-# Private names that several files of a folder still use.
-SHARED_NAMES := small_system
 LIBRARY := $(OBJDIR)/libmadg.a
 SOLVER_FILE := $(OCTDIR)/__madg__.oct
 TRACER_FILE := $(OCTDIR)/__madg_tracer__.oct
@@ -33,8 +32,8 @@ all: $(SOLVER_FILE) $(TRACER_FILE)
 endif
 
 ifeq ($(MADG_TRACER),optional)
-$(TRACER_FILE) $(TRACER_OBJECT): private OR_GO_ON = || { rm -f $@; \
-	echo "Leaving out $@: madg will solve without its tracer."; }
+OR_GO_ON = $(if $(filter $@,$(TRACER_OBJECT) $(TRACER_FILE)),|| { rm -f $@; \
+	echo "Leaving out $@: madg will solve without its tracer."; })
 endif
 
 # The numerics alone, for programs that run without Octave.
@@ -69,7 +68,7 @@ $(OBJDIR)/%.c.o: %.c flags.mk
 # folder of C++ is one unit. Its private names must differ from file to file.
 units: $(CXX_OBJECTS:.o=.cc)
 $(CXX_OBJECTS:.o=.cc): $(OBJDIR)/%.cc: always
-	$(call note,$(foreach n,$(SHARED_NAMES),#undef $(n)\n#define $(n) $(n)_%s\n)#include "%s",$(foreach f,$(sort $(wildcard $*/*.cc)),$(foreach n,$(SHARED_NAMES),$(basename $(notdir $(f)))) $(f)))
+	$(call note,#include "%s",$(sort $(wildcard $*/*.cc)))
 
 $(CXX_OBJECTS): %.o: %.cc flags.mk
 	$(MADG_CXX) $(MADG_CXXFLAGS) $(EXTRA_FLAGS) $(EXTRA_CXXFLAGS) -iquote . \
