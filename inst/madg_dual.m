@@ -57,6 +57,9 @@
 function [dual, phi] = madg_dual (varargin)
 
   [problem, sol, tolerance] = analysis_arguments ("madg_dual", varargin);
+  if (! isempty (analysis_chatter (sol)))
+    warning ("madg:unreliable-dual", "madg_dual: %s", analysis_chatter (sol));
+  endif
   analysis = analysis_open (problem, sol);
   err = [];
   if (analysis.goal.is_norm)

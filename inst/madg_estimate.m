@@ -104,6 +104,7 @@ function [est, y, estimate] = madg_estimate (varargin)
     [T, S] = __madg__ ("stability_growth", analysis, data);
     est.growth = struct ("T", T, "S", S);
   endif
+  est = analysis_disclose (est, analysis.sol);
   if (! est.reliable)
     warning ("madg:unreliable-estimate", "madg_estimate: %s", est.message);
   endif

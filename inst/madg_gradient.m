@@ -69,7 +69,10 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
   if (problem.complex)
     dy0 = complex (dy0(1:end/2,:), dy0(end/2+1:end,:));
   endif
-  if (! sol.stats.traced && has_jump (sol))
+  if (! isempty (analysis_chatter (sol)))
+    warning ("madg:unreliable-gradient", "madg_gradient: %s",
+             analysis_chatter (sol));
+  elseif (sol.stats.nunlocated > 0 || (! sol.stats.traced && has_jump (sol)))
     check_by_differences (problem, sol, p, value, dp, dy0);
   endif
 
@@ -159,8 +162,10 @@ function check_by_differences (problem, sol, p, value, dp, dy0)
            > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)))
     warning ("madg:unreliable-gradient",
              ["madg_gradient: the gradient disagrees with differences; F ", ...
-              "seems to jump, which the dual follows only if F is traced (%s)"],
-             sol.stats.note);
+              "seems to jump, which the dual follows only where F is traced ", ...
+              "and the jump located (%s)"],
+             merge (sol.stats.traced, "some were left to error control",
+                    sol.stats.note));
   endif
 
 endfunction

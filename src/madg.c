@@ -3,6 +3,7 @@
 #include "dual/dual.h"
 #include "dual/global_tolerance.h"
 #include "dual/reverse.h"
+#include "dual/stretches.h"
 #include "linear/plain_system.h"
 
 #include <limits.h>
@@ -120,7 +121,7 @@ static madg_status open_analysis(madg_ode_solution *self) {
                                .memory = &self->memory};
   MADG_TRY(madg_path_open(&self->primal.path, &self->steps, ode->n, NULL,
                           &self->memory));
-  MADG_TRY(madg_primal_open(&self->primal));
+  MADG_TRY(madg_find_stretches(&self->primal));
   self->is_open = true;
   return MADG_OK;
 }

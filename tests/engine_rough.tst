@@ -15,15 +15,6 @@
 %! sol = madg_solve (@(t, y) 1e5 * ((t - 0.3) ^ 2 < 25e-12), [0, 1], 0);
 %! assert (sol.y(end), 1, 1e-9);
 
-%!test  # sliding along a jump ends the solve where the sliding starts
-%! warning ("off", "all", "local");
-%! for trace = {"on", "off"}
-%!   sol = madg_solve (@(t, y) -3 * sign (y - sin (t)), [0, 20], 1,
-%!                     madg_set ("Trace", trace{1}));
-%!   assert (sol.termination, "chattering");
-%!   assert (sol.x(end), fzero (@(t) 1 - 3*t - sin (t), 0), 0.01);
-%! endfor
-
 %!test  # noise is not mistaken for stiffness
 %! randn ("state", 1);
 %! sol = madg_solve (@(t, y) -y + 0.01 * randn (), [0, 3], 1);

@@ -64,12 +64,12 @@
 %!assert (frozen (@(t, y) real (sqrt (y)), [0, 0], [4, -1]).f, [2, 0])
 %!assert (frozen (@(t, y) log (y), [0, 0], [1, -1]).f, [0, NaN])
 
-## Many kinks in the state are not switches, and masks are not guards.
+## Any number of kinks are switches, and masks are not guards.
 %!test
 %! y = cos ((1:200)' * (1:3));
-%! r = frozen (@(t, y) clipped (y) + abs (y) + (t > 1), [0, 0, 0], y);
-%! assert (r.f, max (y, 0) + abs (y));
-%! assert (numel (r.margins{1}), 1);
+%! r = __madg__ ("trace", @(t, y) clipped (y) + abs (y) + (t > 1), [0, 0, 0], y);
+%! assert ({r.f, r.revision}, {max(y, 0) + abs(y), 0});
+%! assert (numel (r.margins{1}) > 200);
 
 ## A branch that has been seen needs no new trace, however often it returns.
 %!test
@@ -128,7 +128,7 @@
 %! assert ({sol.x(end), sol.y(end)}, {1, 1 / e}, 1e-5);
 
 ## A mask that is written twice is still one mask, and a check of all components
-## is one switch.
+## needs no new trace.
 %!function dy = checked (t, y)
 %!  dy = zeros (size (y));
 %!  dy(y > 0.1 & y < 0.9) = y(y > 0.1 & y < 0.9) .^ 2;
@@ -137,7 +137,7 @@
 %!endfunction
 %!test
 %! y = cos ((1:3000)' * (1:3));
-%! r = frozen (@checked, [0, 0, 0], y);
+%! r = __madg__ ("trace", @checked, [0, 0, 0], y);
 %! assert (r.f, (y > 0.1 & y < 0.9) .* y .^ 2 - min (y, 0));
-%! assert (numel (r.margins{1}), 2);
-%! assert (all (r.least >= 0));
+%! assert (r.revision, 0);
+%! assert (all ([r.margins{:}](:) >= 0));

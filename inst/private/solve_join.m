@@ -62,6 +62,12 @@ function stats = join_stats (first, stats)
               "niterations", "nswitches", "nelements", "steps"}
     stats.(name{1}) += first.(name{1});
   endfor
+  ## A solution from the first release lacks these.
+  for name = {"nunlocated", "nchattering"}
+    if (isfield (first, name{1}))
+      stats.(name{1}) = max (stats.(name{1}), first.(name{1}));
+    endif
+  endfor
   stats.efficiency = shared_elements / stats.nelements;
   for name = {"method", "iteration", "linear"}
     if (! strcmp (first.(name{1}), stats.(name{1})))

@@ -6,6 +6,12 @@ function sol = solve_to_global_tolerance (problem)
   [sol, outcome] = __madg__ ("solve_to_tolerance", problem,
                              @(sol) open_pass (problem, sol));
   sol.stats.passes = outcome.passes;
+  if (isfield (sol, "estimate"))
+    sol.estimate = analysis_disclose (sol.estimate, sol);
+    if (! isempty (analysis_chatter (sol)))
+      outcome.obstacle = "unreliable";
+    endif
+  endif
   if (! isempty (outcome.obstacle))
     warn_unmet (problem, sol.estimate, outcome);
   endif

@@ -6,13 +6,12 @@ void madg_pattern_release(madg_pattern *pattern, madg_memory *memory) {
   *pattern = (madg_pattern){0, NULL, NULL};
 }
 
-madg_status madg_pattern_transpose(const madg_pattern *pattern,
-                                   madg_memory *memory,
-                                   madg_pattern *transpose) {
+madg_status madg_pattern_turn(const madg_pattern *pattern, int columns,
+                              madg_memory *memory, madg_pattern *transpose) {
   const int n = pattern->n;
-  ptrdiff_t *start = MADG_NEW(memory, ptrdiff_t, (ptrdiff_t)n + 2);
+  ptrdiff_t *start = MADG_NEW(memory, ptrdiff_t, (ptrdiff_t)columns + 2);
   int *column = MADG_NEW(memory, int, pattern->start[n]);
-  *transpose = (madg_pattern){n, start, column};
+  *transpose = (madg_pattern){columns, start, column};
   if (!start || !column) {
     madg_pattern_release(transpose, memory);
     return MADG_NO_MEMORY;
@@ -21,12 +20,18 @@ madg_status madg_pattern_transpose(const madg_pattern *pattern,
      start of the next row. */
   for (ptrdiff_t e = 0; e < pattern->start[n]; e++)
     start[pattern->column[e] + 2]++;
-  for (int j = 0; j < n; j++)
+  for (int j = 0; j < columns; j++)
     start[j + 2] += start[j + 1];
   for (int i = 0; i < n; i++)
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
       column[start[pattern->column[e] + 1]++] = i;
   return MADG_OK;
+}
+
+madg_status madg_pattern_transpose(const madg_pattern *pattern,
+                                   madg_memory *memory,
+                                   madg_pattern *transpose) {
+  return madg_pattern_turn(pattern, pattern->n, memory, transpose);
 }
 
 /* Merge row i of a and b into column, unless that is NULL; return its length.

@@ -20,6 +20,10 @@ madg_status madg_pattern_transpose(const madg_pattern *pattern,
 madg_status madg_pattern_union(const madg_pattern *a, const madg_pattern *b,
                                madg_memory *memory, madg_pattern *both);
 
+/* The transpose of a pattern that has this many columns. */
+madg_status madg_pattern_turn(const madg_pattern *pattern, int columns,
+                              madg_memory *memory, madg_pattern *transpose);
+
 /* The union of pattern and its transpose. */
 madg_status madg_pattern_symmetric(const madg_pattern *pattern,
                                    madg_memory *memory, madg_pattern *graph);

@@ -2,6 +2,11 @@
 #ifndef MADG_ROWS_H
 #define MADG_ROWS_H
 
+#include <stddef.h>
+
+/* Sort a list and drop its repeats; returns how many are left. */
+int madg_sort_rows(int *rows, ptrdiff_t count);
+
 /* The first place from low to high - 1 that holds at least row, or high. */
 static inline int madg_first_at_least(int row, const int *rows, int low,
                                       int high) {

@@ -5,6 +5,7 @@
 typedef enum {
   MADG_OK = 0,
   MADG_RETRY,          /* this trial failed; a shorter step may succeed */
+  MADG_RESTART,        /* the system has changed; take the slab again */
   MADG_STOPPED,        /* an observer ended the solve, as at a terminal event */
   MADG_ABORTED,        /* the host holds an error or interrupt to raise */
   MADG_NO_MEMORY,      /* the cap was reached, or the system refused */

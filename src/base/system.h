@@ -55,13 +55,9 @@ typedef struct {
   madg_status (*mass)(madg_system *system, double t, const double *y,
                       double *values);
 
-  /* Switches; both are NULL for a system that knows of none. lock fixes every
-     branch of f as it is taken at (t, y), and evaluate then continues those
-     branches smoothly. margins sets one value per switch, smooth in t and y,
-     that is negative exactly where the locked branch is no longer taken. */
+  /* Fix every branch of f as it is taken at (t, y); see switching.h. NULL for a
+     system that knows of no switches. */
   madg_status (*lock)(madg_system *system, double t, const double *y);
-  madg_status (*margins)(madg_system *system, double t, const double *y,
-                         double *margin);
 } madg_system_methods;
 
 struct madg_system {
@@ -91,8 +87,7 @@ struct madg_system {
   const int *index;
 
   int switch_count;
-  const int *switch_inputs; /* the components that margins reads, ascending */
-  int switch_input_count;
+  const struct madg_switching *switching; /* or NULL; see switching.h */
 
   /* lock may change all of the above but n and the mass. It raises this number
      when earlier selections and patterns are void: they may then only be

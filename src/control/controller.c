@@ -55,8 +55,9 @@ void madg_controller_shorten(madg_controller *controller,
 void madg_controller_pass(madg_controller *controller, const madg_group *group,
                           bool after_failure) {
   controller->levels[group->depth].ceiling =
-      after_failure && !group->split ? growth_after_failure * madg_length(group)
-                                     : INFINITY;
+      after_failure && !group->split && group->natural == 0
+          ? growth_after_failure * madg_length(group)
+          : INFINITY;
 }
 
 /* log2 (x) to within 0.09, from the bits of x. A step depends on it through a

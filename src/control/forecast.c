@@ -104,6 +104,8 @@ void madg_forecast_learn(madg_experience *experience, double *leaf_work,
     madg_buffer_fade(&experience->buffer);
     return;
   }
+  if (*leaf_work == 0)
+    return;
   blend(&experience->own_cost[madg_is_implicit(group->iteration)],
         (effort->own - factoring_reused * group->factoring) /
             (count + split_overhead) / *leaf_work,

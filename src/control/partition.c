@@ -15,6 +15,8 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->shared_until = t;
   partition->last_slab = partition->leaf_work = 0;
   partition->rest = (madg_rest){.slab = slab, .splitter = splitter};
+  partition->deadlines =
+      (madg_deadlines){.setup = &slab->setup, .memory = slab->memory};
   madg_labels_open(&partition->labels, &slab->setup, slab->memory);
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++)
     madg_experience_start(&partition->levels[depth]);
@@ -25,6 +27,7 @@ void madg_partition_close(madg_partition *partition) {
   for (int depth = 0; depth < slab->depths; depth++)
     madg_buffer_release(&partition->levels[depth].buffer, slab->memory);
   madg_rest_forget(&partition->rest);
+  madg_deadlines_close(&partition->deadlines);
   madg_labels_close(&partition->labels, slab->memory);
 }
 
@@ -121,6 +124,15 @@ static bool may_split(const madg_partition *partition,
           !madg_before(partition->setup, group->t0, partition->shared_until));
 }
 
+bool madg_partition_can_isolate(const madg_partition *partition,
+                                const madg_group *group) {
+  const bool asked =
+      group->depth == 0 &&
+      partition->setup->settings->stepping == MADG_STEPS_INDIVIDUAL;
+  return may_split(partition, group) &&
+         (asked || group->region->set.count >= FEWEST_INDIVIDUAL);
+}
+
 /* The best length up to longest; *split says whether some components need less.
  */
 static double best_length(madg_partition *partition, const madg_group *group,
@@ -188,17 +200,20 @@ static int mark_other_methods(const madg_setup *setup, const madg_row_list *all,
   return count;
 }
 
-/* Make the components that propose less than the step 2^least fast. MADG_RETRY
-   if that leaves none slow. */
+/* Make the components fast that propose less than the step 2^least, or with
+   isolating have a deadline inside the group. MADG_RETRY if that leaves none
+   slow. */
 static madg_status divide(madg_partition *partition, madg_group *group,
-                          double least) {
+                          double least, bool isolating) {
   const madg_setup *setup = partition->setup;
   const madg_row_list *all = &group->region->set;
   const double *proposed = partition->controller->proposed;
   madg_splitter *splitter = partition->splitter;
   int fast_count = 0;
   for (int j = 0; j < all->count; j++) {
-    const bool fast = proposed[all->rows[j]] < least - octave_rounding;
+    const bool fast =
+        proposed[all->rows[j]] < least - octave_rounding ||
+        (isolating && madg_is_due(&partition->deadlines, group, all->rows[j]));
     splitter->marks[all->rows[j]] = fast ? MADG_FAST : MADG_SLOW;
     fast_count += fast;
   }
@@ -254,7 +269,7 @@ static madg_status plan_fixed(madg_partition *partition, madg_group *group,
   else
     group->t1 = group->t0 + setup->direction * length;
   return proposed ? divide(partition, group,
-                           log2(madg_min(length, madg_length(group))))
+                           log2(madg_min(length, madg_length(group))), false)
                   : MADG_OK;
 }
 
@@ -276,8 +291,22 @@ static madg_status heed_iteration(madg_partition *partition,
   return madg_strategy_forgo(iterator, group, accurate, *length);
 }
 
+/* End the group at the first deadline of its slow components, unless those that
+ * have one can be isolated. */
+static madg_status heed_deadlines(madg_partition *partition, madg_group *group,
+                                  bool split, bool *isolating) {
+  const double length = madg_length(group);
+  const double end = group->t1;
+  MADG_TRY(madg_deadlines_heed(&partition->deadlines, group,
+                               partition->controller->proposed,
+                               split ? log2(length) : -INFINITY, isolating));
+  if (*isolating || group->t1 != end)
+    group->natural = length;
+  return MADG_OK;
+}
+
 static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
-                                 double longest, double t_end) {
+                                 double longest, double t_end, bool isolating) {
   const bool forecast = !(partition->setup->settings->threshold > 0);
   bool split = false;
   double length = best_length(partition, group, longest, &split);
@@ -296,14 +325,18 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
         length, left / madg_max(floor(left / length + stretching_share), 1));
   }
   set_end(partition->setup, group, madg_min(length, longest), t_end);
-  if (!split && partition->setup->uniform)
+  MADG_TRY(heed_deadlines(partition, group, split, &isolating));
+  if (!split && !isolating && partition->setup->uniform)
     return MADG_OK;
   const double reserve =
       forecast ? reserve_of(partition, group->set->rows[0]) : 0;
-  const madg_status status = divide(
-      partition, group, split ? log2(madg_length(group)) + reserve : -INFINITY);
+  const madg_status status =
+      divide(partition, group,
+             split ? log2(madg_length(group)) + reserve : -INFINITY, isolating);
   return status == MADG_RETRY
-             ? plan_adaptive(partition, group, madg_length(group) / 2, t_end)
+             ? plan_adaptive(partition, group,
+                             isolating ? longest : madg_length(group) / 2,
+                             t_end, false)
              : status;
 }
 
@@ -344,14 +377,16 @@ madg_status madg_partition_plan(madg_partition *partition, madg_group *group,
   if (partition->individual || group->depth == 0)
     longest =
         madg_min(longest, partition->controller->levels[group->depth].ceiling);
-  if (partition->individual && group->depth == 0)
+  if (partition->individual && group->depth == 0 &&
+      !madg_deadlines_pending(&partition->deadlines, group->t0))
     MADG_TRY(plan_rest(partition, group, longest, t_end));
   if (group->split)
     return MADG_OK;
   if (partition->individual)
     madg_labels_share(&partition->labels, group->set,
                       partition->controller->proposed);
-  return plan_adaptive(partition, group, longest, t_end);
+  return plan_adaptive(partition, group, longest, t_end,
+                       madg_partition_can_isolate(partition, group));
 }
 
 madg_status madg_partition_learn(madg_partition *partition,
@@ -361,7 +396,9 @@ madg_status madg_partition_learn(madg_partition *partition,
     partition->last_slab = madg_length(group);
   if (madg_is_resting(group))
     return madg_rest_learn(&partition->rest, group, effort->children);
-  if (!partition->individual || !partition->setup->adaptive)
+  /* What switches cost says nothing about other splits. */
+  if (!partition->individual || !partition->setup->adaptive ||
+      group->natural > 0)
     return MADG_OK;
   madg_experience *experience = &partition->levels[group->depth];
   madg_forecast_learn(experience, &partition->leaf_work, group, effort);

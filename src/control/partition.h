@@ -5,6 +5,7 @@
 
 #include "../iteration/strategy.h"
 #include "controller.h"
+#include "deadlines.h"
 #include "forecast.h"
 #include "rest.h"
 
@@ -18,6 +19,7 @@ typedef struct {
   double shared_until; /* a time before which no region is split */
   double last_slab;    /* its length */
   double leaf_work;    /* for one element of a leaf */
+  madg_deadlines deadlines;
   madg_labels labels;
   madg_rest rest;
   madg_experience levels[MADG_MAX_DEPTH];
@@ -36,6 +38,10 @@ madg_status madg_partition_revise(madg_partition *partition);
    resting group gets its scheme too. */
 madg_status madg_partition_plan(madg_partition *partition, madg_group *group,
                                 double t_end);
+
+/* Whether a switch in a group can be met by making its readers fast. */
+bool madg_partition_can_isolate(const madg_partition *partition,
+                                const madg_group *group);
 
 /* Learn from an accepted group, from one that failed with the controller's
    errors, and from one whose child came to a halt at t. */

@@ -68,6 +68,12 @@ static const double stretching_share = 0.3;
    parent past that time. */
 static const double halt_share = 1e-3;
 
+/* A node ends this share past a switch that it aims at, so as to hold it. A
+   split isolates at most one part in that many of its region, which gives the
+   least work over all depths. */
+static const double overshoot = 2e-4;
+enum { ISOLATED_PARTS = 4 };
+
 /* The forecast counts steps in bins half an octave wide, from the shortest. */
 enum { BINS = 32, BINS_PER_OCTAVE = 2 };
 /* The fixed cost of a leaf, and of a node with children, in elements. */

@@ -11,6 +11,7 @@ static madg_status build_children(madg_stepper *stepper, madg_group *group) {
   madg_group **link = &group->children;
   for (double t = group->t0; t != group->t1; link = &(*link)->next) {
     MADG_TRY(madg_advance(stepper, &group->split->fast, t, group->t1, link));
+    MADG_TRY(madg_switches_pass(&stepper->switches, *link));
     t = (*link)->t1;
   }
   return MADG_OK;
@@ -105,45 +106,92 @@ static madg_status recover(madg_stepper *stepper, const madg_group *group,
   return madg_give_up(stepper, group);
 }
 
+static madg_status build_none(madg_stepper *stepper, madg_group *group) {
+  (void)stepper;
+  (void)group;
+  return MADG_OK;
+}
+
+/* Slow elements that read no fast ones can be solved alone. Finding their
+   switches first keeps a new plan from costing all the children. */
+static madg_status scout(madg_stepper *stepper, madg_group *group,
+                         madg_approach *approach, double *worst, bool *again) {
+  MADG_TRY(madg_solve_group(stepper, group, build_none, NULL, worst));
+  if (*worst > 1)
+    return MADG_OK;
+  madg_remember(&stepper->iterator.predictor, group);
+  return madg_switches_foresee(&stepper->switches, group, approach, again);
+}
+
+/* The tries at one node. */
+typedef struct {
+  madg_approach approach;
+  madg_effort effort;
+  double work; /* before the tries that count */
+  int failures;
+} attempt;
+
+/* Solve a planned group and accept it, or else prepare for another try. */
+static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
+                        bool *taken) {
+  madg_slab *slab = &stepper->slab;
+  double worst = 0;
+  bool again = false;
+  madg_switches_note(&stepper->switches, group, &a->approach);
+  group->caution =
+      slab->setup.adaptive ? 0 : 1 - pow(cautious_share, a->failures);
+  a->effort.first_sweep = 0;
+  madg_status status = madg_switches_loom(&stepper->switches, group)
+                           ? scout(stepper, group, &a->approach, &worst, &again)
+                           : MADG_OK;
+  if (status == MADG_OK && worst <= 1 && !again)
+    status = try_group(stepper, group, &a->effort, &worst);
+  if (status == MADG_OK && worst <= 1 && !again)
+    status =
+        madg_switches_check(&stepper->switches, group, &a->approach, &again);
+  if (status == MADG_OK && worst <= 1 && !again) {
+    a->effort.own = slab->rhs.work - a->work - a->effort.children;
+    madg_controller_pass(&stepper->controller, group, a->failures > 0);
+    status = conclude(stepper, group, &a->effort, worst);
+    *taken = status == MADG_OK;
+  }
+  if (*taken) {
+    madg_switches_cut(&stepper->switches, group, &a->approach);
+    return MADG_OK;
+  }
+  if (group->split)
+    madg_rewind_fast(stepper, group);
+  else if (a->effort.children == 0)
+    a->work = slab->rhs.work; /* a split is not to blame for this */
+  if (!again)
+    return recover(stepper, group, status, worst, a->failures++);
+  if (status == MADG_OK && !madg_is_resting(group))
+    madg_remember(&stepper->iterator.predictor, group);
+  return status;
+}
+
 madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
                          double t0, double t_end, madg_group **result) {
   madg_slab *slab = &stepper->slab;
   const madg_arena_mark mark = slab->arena.top;
-  double work = slab->rhs.work;
-  madg_effort effort = {0};
-  for (int failures = 0;; failures++) {
-    slab->arena.top = mark;
+  attempt a = {.approach = {.end = t_end}, .work = slab->rhs.work};
+  for (;; slab->arena.top = mark) {
     madg_group *group = madg_group_new(slab, region, t0);
     if (!group)
       return MADG_NO_MEMORY;
-    madg_status status = plan(stepper, group, t_end);
-    if (status != MADG_OK) {
-      madg_discard(&stepper->splitter, group);
-      return status;
+    const int failures = a.failures;
+    bool taken = false;
+    madg_status status = plan(stepper, group, a.approach.end);
+    if (status == MADG_OK)
+      status = take(stepper, group, &a, &taken);
+    if (taken) {
+      *result = group;
+      return MADG_OK;
     }
-    double worst = 0;
-    group->caution =
-        slab->setup.adaptive ? 0 : 1 - pow(cautious_share, failures);
-    effort.first_sweep = 0;
-    status = try_group(stepper, group, &effort, &worst);
-    if (status == MADG_OK && worst <= 1) {
-      effort.own = slab->rhs.work - work - effort.children;
-      madg_controller_pass(&stepper->controller, group, failures > 0);
-      status = conclude(stepper, group, &effort, worst);
-      if (status == MADG_OK) {
-        *result = group;
-        return MADG_OK;
-      }
-    }
-    if (group->split)
-      madg_rewind_fast(stepper, group);
-    else if (effort.children == 0)
-      work = slab->rhs.work; /* a split is not to blame for this */
-    status = recover(stepper, group, status, worst, failures);
     madg_discard(&stepper->splitter, group);
     MADG_TRY(status);
-    if (stepper->dae.index) {
-      MADG_TRY(madg_jumps_seek(stepper, t0, group->t1, &t_end, result));
+    if (stepper->dae.index && a.failures > failures) {
+      MADG_TRY(madg_jumps_seek(stepper, t0, group->t1, &a.approach.end, result));
       if (stepper->dae.jumped)
         return MADG_OK;
     }

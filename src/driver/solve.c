@@ -6,7 +6,6 @@
 #include "progress.h"
 #include "restart.h"
 #include "stabilized.h"
-#include "switches.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -15,18 +14,18 @@
 typedef struct {
   madg_stepper *stepper;
   madg_solution *solution;
-  madg_switches switches;
   madg_stabilizer stabilizer;
   madg_progress progress;
   double t;
+  int64_t passes; /* of switches, when a DAE was last restarted */
 } loop;
 
-/* Count the nodes that start before t, where the slab now ends. */
-static void tally(const madg_slab *slab, const madg_group *group, double t) {
+static void tally(const madg_slab *slab, const madg_group *group) {
   madg_statistics *statistics = slab->rhs.statistics;
   const madg_row_list set = *group->set;
   int64_t *restrict steps = statistics->steps;
   statistics->elements += set.count;
+  statistics->switches += group->flipped;
   statistics->shortest_steps += !group->children;
   for (int j = 0; j < set.count; j++)
     steps[set.rows[j]]++;
@@ -34,9 +33,8 @@ static void tally(const madg_slab *slab, const madg_group *group, double t) {
     statistics->blocks_by_iteration[group->iteration]++;
   if (madg_is_implicit(group->iteration))
     statistics->blocks_by_linear[group->linear]++;
-  for (const madg_group *child = group->children;
-       child && madg_before(&slab->setup, child->t0, t); child = child->next)
-    tally(slab, child, t);
+  for (const madg_group *child = group->children; child; child = child->next)
+    tally(slab, child);
 }
 
 static madg_status observe(loop *run, ptrdiff_t first_block) {
@@ -57,44 +55,37 @@ static madg_status observe(loop *run, ptrdiff_t first_block) {
   return status;
 }
 
-/* Put a slab into the solution and move to its end, unless a switch calls for
-   another try. */
-static madg_status commit(loop *run, const madg_group *group) {
+/* Put a slab into the solution, and move to its end. */
+static madg_status commit(loop *run, madg_group *group) {
   const madg_slab *slab = &run->stepper->slab;
-  madg_solution *solution = run->solution;
-  const ptrdiff_t first_block = solution->block_count;
-  bool flipped = false;
-  madg_status status = madg_group_store(slab, group, solution);
-  if (status == MADG_OK && slab->rhs.system->switch_count > 0)
-    status = madg_switches_check(&run->switches, first_block, &flipped);
-  if (status != MADG_OK)
-    madg_solution_truncate(solution, first_block);
-  if (solution->block_count == first_block)
+  const ptrdiff_t first_block = run->solution->block_count;
+  const madg_status status = madg_group_store(slab, group, run->solution);
+  if (status != MADG_OK) {
+    madg_solution_truncate(run->solution, first_block);
     return status;
-  run->t = solution->blocks[first_block].t1;
+  }
+  run->t = group->t1;
   slab->rhs.statistics->slabs++;
   slab->rhs.statistics->next_step = run->stepper->controller.levels[0].step;
-  tally(slab, group, run->t);
+  tally(slab, group);
   MADG_TRY(observe(run, first_block));
   MADG_TRY(madg_progress_check(&run->progress, slab, group));
-  return flipped && run->t != slab->setup.t_end
-             ? madg_switches_pass(&run->switches, run->t)
+  return run->t != slab->setup.t_end
+             ? madg_switches_pass(&run->stepper->switches, group)
              : MADG_OK;
 }
 
 static madg_status take_slab(loop *run, double end) {
   madg_stepper *stepper = run->stepper;
   madg_slab *slab = &stepper->slab;
-  if (stepper->dae.index)
-    MADG_TRY(madg_restart_prepare(
-        stepper, run->t,
-        madg_before(&slab->setup, run->switches.aim, end) ? run->switches.aim
-                                                          : end));
+  if (stepper->dae.index) {
+    stepper->dae.jumped |= run->passes != stepper->switches.passes;
+    run->passes = stepper->switches.passes;
+    MADG_TRY(madg_restart_prepare(stepper, run->t, end));
+  }
+  MADG_TRY(madg_flips_prepare(&stepper->switches.flips, run->t));
   if (stepper->revision != slab->rhs.system->revision)
     MADG_TRY(madg_stepper_revise(stepper));
-  MADG_TRY(madg_switches_prepare(&run->switches));
-  if (madg_before(&slab->setup, run->switches.aim, end))
-    end = run->switches.aim;
   const madg_arena_mark mark = slab->arena.top;
   madg_group *group = NULL;
   madg_status status = madg_is_stabilized(slab)
@@ -107,7 +98,7 @@ static madg_status take_slab(loop *run, double end) {
     madg_discard(&stepper->splitter, group);
   }
   slab->arena.top = mark;
-  return status;
+  return status == MADG_RESTART ? MADG_OK : status;
 }
 
 static madg_status integrate(loop *run) {
@@ -115,7 +106,7 @@ static madg_status integrate(loop *run) {
   const madg_setup *setup = &stepper->slab.setup;
   const double *stops = setup->settings->stops;
   const ptrdiff_t stop_count = setup->settings->stop_count;
-  MADG_TRY(madg_switches_lock(&stepper->slab, run->t));
+  MADG_TRY(madg_flips_start(&stepper->switches.flips, run->t));
   MADG_TRY(madg_stepper_revise(stepper));
   MADG_TRY(madg_controller_start(&stepper->controller,
                                  &stepper->splitter.whole.set, run->t));
@@ -150,11 +141,10 @@ madg_status madg_solve(madg_system *system, const madg_settings *settings,
                                      .host_mode = madg_flush_subnormals()},
                              .memory = memory,
                              .schemes = &solution->schemes};
-  loop run = {
-      .stepper = &stepper,
-      .solution = solution,
-      .switches = {.stepper = &stepper, .solution = solution, .aim = NAN},
-      .t = *t};
+  loop run = {.stepper = &stepper,
+              .solution = solution,
+
+              .t = *t};
   madg_status status = madg_stepper_open(&stepper, *t, y);
   if (status == MADG_OK) {
     status = integrate(&run);
@@ -164,7 +154,6 @@ madg_status madg_solve(madg_system *system, const madg_settings *settings,
   if (status == MADG_OK || status == MADG_STOPPED)
     statistics->culprit = -1;
   madg_release(memory, run.stabilizer.slope);
-  madg_switches_release(&run.switches);
   madg_restart_close(&stepper);
   madg_stepper_close(&stepper);
   madg_swap_mode(stepper.slab.rhs.host_mode);

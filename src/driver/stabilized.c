@@ -94,8 +94,7 @@ static madg_status begin(madg_stabilizer *s, madg_stepper *stepper,
                   : t_end;
   MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
   MADG_TRY(madg_group_furnish(slab, group));
-  if (s->known_at == group->t0 &&
-      s->switches == slab->rhs.statistics->switches) {
+  if (s->known_at == group->t0 && s->switches == stepper->switches.passes) {
     memcpy(group->start, slab->u, bytes);
     memcpy(group->start_rate, s->slope, bytes);
     madg_allow(slab, group, group->set, group->start, group->allowed);
@@ -104,7 +103,7 @@ static madg_status begin(madg_stabilizer *s, madg_stepper *stepper,
   MADG_TRY(madg_begin(slab, group));
   memcpy(s->slope, group->start_rate, bytes);
   s->known_at = group->t0;
-  s->switches = slab->rhs.statistics->switches;
+  s->switches = stepper->switches.passes;
   return MADG_OK;
 }
 
@@ -157,18 +156,27 @@ madg_status madg_stabilized_advance(madg_stabilizer *stabilizer,
     stabilizer->known_at = NAN;
   }
   const madg_arena_mark mark = slab->arena.top;
+  madg_approach approach = {.end = t_end};
   for (;; slab->arena.top = mark) {
     madg_group *group = *result =
         madg_group_new(slab, &stepper->splitter.whole, t0);
     if (slab->memory->exhausted)
       return MADG_NO_MEMORY;
-    const madg_status status = try_step(stabilizer, stepper, group, t_end);
+    madg_status status = try_step(stabilizer, stepper, group, approach.end);
+    bool again = false;
+    madg_switches_note(&stepper->switches, group, &approach);
+    if (status == MADG_OK)
+      status =
+          madg_switches_check(&stepper->switches, group, &approach, &again);
+    if (status == MADG_OK && again)
+      continue;
     if (status == MADG_OK) {
       madg_finish(slab, group);
       for (int i = 0; i < slab->setup.n; i++)
         stabilizer->slope[i] =
             madg_lanes(slab, slab->rhs.f, i)[group->scheme->stages - 1];
       stabilizer->known_at = group->t1;
+      madg_switches_cut(&stepper->switches, group, &approach);
     }
     if (status != MADG_RETRY)
       return status;

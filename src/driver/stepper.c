@@ -13,11 +13,13 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
   madg_controller_open(&stepper->controller, slab);
   madg_partition_open(&stepper->partition, &stepper->splitter,
                       &stepper->controller, &stepper->iterator, t);
+  madg_switches_open(&stepper->switches, &stepper->partition);
   madg_hazards_open(&stepper->hazards, slab, t);
   return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
 void madg_stepper_close(madg_stepper *stepper) {
+  madg_switches_close(&stepper->switches);
   madg_hazards_close(&stepper->hazards);
   madg_partition_close(&stepper->partition);
   madg_controller_close(&stepper->controller);
@@ -29,6 +31,7 @@ void madg_stepper_close(madg_stepper *stepper) {
 madg_status madg_stepper_revise(madg_stepper *stepper) {
   stepper->revision = stepper->slab.rhs.system->revision;
   madg_hazards_revise(&stepper->hazards);
+  madg_switches_revise(&stepper->switches);
   madg_iterator_revise(&stepper->iterator);
   MADG_TRY(madg_splitter_revise(&stepper->splitter));
   return madg_partition_revise(&stepper->partition);
@@ -43,6 +46,7 @@ void madg_save_fast(const madg_stepper *stepper, const madg_group *group) {
 }
 
 void madg_rewind_fast(madg_stepper *stepper, const madg_group *group) {
+  madg_switches_rewind(&stepper->switches, group);
   const madg_row_list *fast = &group->split->fast.set;
   for (int j = 0; j < fast->count; j++) {
     stepper->slab.u[fast->rows[j]] = group->fast_start[j];

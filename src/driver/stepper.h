@@ -5,6 +5,7 @@
 #include "../control/hazards.h"
 #include "../control/partition.h"
 #include "dae.h"
+#include "switches.h"
 
 typedef struct {
   madg_slab slab;
@@ -14,6 +15,7 @@ typedef struct {
   madg_partition partition;
   madg_hazard_check hazards;
   madg_dae dae;
+  madg_switches switches;
   int revision;     /* of the system that they were set up for */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;

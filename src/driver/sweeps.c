@@ -26,13 +26,16 @@ static madg_status replay(madg_stepper *stepper, madg_group *group,
                           double *unsettled) {
   stepper->slab.path[group->depth]->group = group;
   group->replayed = true;
+  madg_switches_note(&stepper->switches, group, &(madg_approach){0});
   if (group->split)
     madg_save_fast(stepper, group);
   visit v = {.group = group, .unsettled = *unsettled};
   double worst = 0;
   MADG_TRY(solve(stepper, &v, &worst));
   *unsettled = v.unsettled;
-  if (worst > replay_slack && *unsettled < 1)
+  bool switched = false;
+  MADG_TRY(madg_switches_appear(&stepper->switches, group, &switched));
+  if (switched || (worst > replay_slack && *unsettled < 1))
     return MADG_RETRY;
   return madg_accept(stepper, group, worst);
 }
@@ -98,13 +101,16 @@ static madg_status answer_children(madg_iterator *iterator, madg_group *group,
 }
 
 /* Advance the fast region once more. Its steps were chosen against an earlier
-   guess, so they are chosen anew, from the mark, if they no longer serve. */
+   guess, so they are chosen anew, from the mark, if they no longer serve or end
+   at switches. */
 static madg_status sweep_children(madg_stepper *stepper, const visit *v,
                                   madg_arena_mark mark, double *unsettled,
                                   bool *rebuilt) {
   madg_group *group = v->group;
   if (group->children || !v->build) {
-    const madg_status status = replay_children(stepper, group, unsettled);
+    const madg_status status = madg_switches_changed(&stepper->switches, group)
+                                   ? MADG_RETRY
+                                   : replay_children(stepper, group, unsettled);
     if (status != MADG_RETRY || !v->build || !stepper->slab.setup.adaptive)
       return status;
     madg_discard_children(&stepper->splitter, group);
@@ -214,7 +220,9 @@ madg_status madg_accept(madg_stepper *stepper, const madg_group *group,
   madg_remember(predictor, group);
   if (!setup->adaptive)
     return MADG_OK;
-  madg_controller_update(&stepper->controller, group, madg_min(worst, 1));
+  /* A node that a switch made short shows little, unless it nearly failed. */
+  if (!(group->natural > 2 * madg_length(group)) || worst > telling_error)
+    madg_controller_update(&stepper->controller, group, madg_min(worst, 1));
   return group->split && setup->uniform
              ? madg_controller_promote(&stepper->controller, predictor, group)
              : MADG_OK;

@@ -33,6 +33,48 @@ static const double slow_sweeps = 0.1;
 /* An estimate is not so exact that passing it narrowly should cost a sweep. */
 static const double replay_slack = 2;
 
+/* Switches. Within this share of either end, a node is as accurate as at the
+   end. Within that share of its start, a root is the same instant. */
+static const double near_share = 1e-3;
+static const double instant_share = 1e-9;
+/* An error above this counts even in a node that a switch made short. */
+static const double telling_error = 0.1;
+/* After so many tries at a switch, the node is cut wherever the root is. */
+enum { MOST_APPROACHES = 4 };
+/* The band grows by this factor on each flip within it, and is a whole
+   tolerance at that level. The first is then too narrow to cost accuracy. */
+static const double band_growth = 30;
+enum { WIDEST_BAND = 5 };
+/* No band is narrower than this many times the noise that was sampled. */
+static const double noise_band = 3;
+/* A margin of this many tolerances has left the surface. Sliding is put back on
+   it after a drift of that many, which errors inside an element do not reach.
+ */
+static const double clear_scales = 4;
+static const double most_drift = 4;
+/* Sliding starts within this many bands of a surface, or that share of the
+   tolerance. It is asked for up to the last level. */
+static const double reach_bands = 4;
+static const double least_reach = 1e-3;
+enum { LAST_ARMING = 3 };
+/* The bound on an interpolant is about this many times the range of its
+   samples, if they are noise. A dip of that share of the tolerance is none. */
+static const double noise_swing = 8;
+static const double dip_share = 1e-3;
+/* An excursion that lasts this share of a node holds one of its nodes. */
+static const double seen_share = 0.5;
+/* Flips that cause each other at one instant. */
+enum { MOST_CASCADES = 16 };
+/* Locating costs two steps for a flip, and error control a few for all that one
+   step holds. So switches are released once they have outrun this many for each
+   step by that many. A system with no more than the last number never minds. */
+static const double flips_per_step = 4;
+static const double most_debt = 64;
+enum { FEW_SWITCHES = 64 };
+/* Stairs are slight if a step could overlook this many. */
+static const double overlooked_stairs = 10;
+static const double margin_work = 20; /* for a switch or an input */
+
 /* Stabilized steps. Simple damping goes on while the stiff mode falls to this
    share, down to that size, so that the steps after it can grow for long. */
 static const double falling_share = 0.6;

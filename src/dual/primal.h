@@ -3,6 +3,7 @@
 #ifndef MADG_PRIMAL_H
 #define MADG_PRIMAL_H
 
+#include "../base/switching.h"
 #include "../driver/solve.h"
 #include "layout.h"
 #include "route.h"
@@ -10,8 +11,10 @@
 
 typedef struct {
   double start;
-  double locked_at; /* where its branches are taken; start, but for rounding */
-  int flipped;      /* the switch of the stretch before that ended it */
+  double locked_at; /* well inside it, where its branches are taken */
+  /* It slides on a surface that would be met within this time from there. A
+     negative one marks an empty branch beside the surfaces at the start. */
+  double horizon;
 } madg_branch;
 
 /* The caller sets the fields down to memory, and then opens it. */
@@ -28,10 +31,16 @@ typedef struct {
   ptrdiff_t branch_count;
   ptrdiff_t locked; /* the branch that is locked, or -1 */
   double *locked_state;
+  madg_gauge gauge;
+  double *reach;            /* by switch */
   madg_collector collector; /* empty between uses */
 } madg_primal;
 
+/* It then has one branch; see stretches.h for the others. */
 madg_status madg_primal_open(madg_primal *primal);
+
+/* Append a branch, and lock it. */
+madg_status madg_primal_add(madg_primal *primal, madg_branch branch);
 
 static inline madg_layout madg_layout_of(const madg_primal *primal, int goals) {
   const int n = primal->path.solution->n;
@@ -44,6 +53,10 @@ ptrdiff_t madg_branch_at(const madg_primal *primal, double t);
 
 /* This may raise the system's revision. */
 madg_status madg_primal_lock(madg_primal *primal, ptrdiff_t branch);
+
+/* The state at which a branch is locked. */
+madg_status madg_branch_state(const madg_primal *primal,
+                              const madg_branch *branch, double *y);
 
 /* To be called when the system has been locked by another. */
 static inline void madg_primal_forget_lock(madg_primal *primal) {

@@ -84,7 +84,8 @@ static madg_status integrate(follower *self) {
       .max_step = own->max_step,
       .stops = stops,
       .stop_count = reference->aligned ? slabs.count : 0,
-      .sparse_lu = own->sparse_lu};
+      .sparse_lu = own->sparse_lu,
+      .no_chattering = true};
   madg_solution solution;
   madg_solution_init(&solution, path->size, self->memory);
   MADG_TRY(madg_path_state(path, path->t0, y, NULL));

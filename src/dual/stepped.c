@@ -217,8 +217,7 @@ static madg_status stack_patterns(dual_system *self) {
 
 static madg_status open_system(dual_system *self, double t) {
   static const madg_system_methods methods = {
-      select_slots, release, evaluate, jacobian_pattern,
-      jacobian,     mass,    NULL,     NULL};
+      select_slots, release, evaluate, jacobian_pattern, jacobian, mass, NULL};
   const madg_system *primal = self->sweep->primal->system;
   madg_transpose *transpose = &self->sweep->transpose;
   const ptrdiff_t entries = transpose->pattern.start[primal->n];

@@ -72,15 +72,25 @@
 #define LEAST_TIME_SCALE 1e-6
 /* A push of the state that shows whether M reads it: far above round-off. */
 #define MASS_PROBE 1e-6
-/* The solve ended a slab at each switch, so a root within this share of a slab
-   from its end is that end. */
-#define SAME_ROOT 1e-10
+/* A solve ends an element where it starts to slide, so a surface that would be
+   met within this share of an element from its middle is slid on. So is one
+   within that share of the tolerance, as in the solve. A system is asked to
+   slide within that many tolerances, which the drift of a solve stays below. */
+#define SLIDING_HORIZON 0.25
+#define SLIDING_REACH 4e-3
+#define SLIDING_DRIFT 16
+/* A margin that is this many tolerances below zero inside an element was not
+   located by the solve. Such switches are located anew if the system has no
+   more than so many, and they divide an element no more than that often. */
+#define UNLOCATED_MARGIN 4
+#define FEW_SWITCHES 64
+#define MOST_DIVISIONS 8
+/* A switch has ended a branch if its margin there has fallen to this share, or
+ * failing any such, to the least share below that one. */
+#define CROSSED_SHARE 1e-6
+#define MOST_CROSSED_SHARE 0.5
 /* A smaller relative jump of f is the error of the root. */
 #define LEAST_JUMP 1e-12
-/* Far more flips than the polynomials of one slab can cause: so many, and so
-   many more for each block and switch. */
-#define MOST_FLIPS 1000
-#define MOST_FLIPS_EACH 100
 
 /* ---- The dual-weighted residual ---- */
 

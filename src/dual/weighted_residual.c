@@ -156,11 +156,10 @@ static madg_status add_slabs(accumulator *w) {
   const bool native = system->native && !system->mass_varies;
   for (ptrdiff_t b = 0; b < solution->block_count; b++) {
     const madg_block *block = &solution->blocks[b];
-    if (block->depth == 0) {
-      const double middle = block->t0 + (block->t1 - block->t0) / 2;
-      MADG_TRY(madg_primal_lock(primal, madg_branch_at(primal, middle)));
-      w->slab++;
-    }
+    /* The switches that its rows read are the same all over a block. */
+    const double middle = block->t0 + (block->t1 - block->t0) / 2;
+    MADG_TRY(madg_primal_lock(primal, madg_branch_at(primal, middle)));
+    w->slab += block->depth == 0;
     MADG_TRY(madg_primal_poll(primal));
     const unsigned int mode = madg_flush_subnormals();
     if (!native)

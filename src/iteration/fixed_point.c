@@ -165,8 +165,8 @@ static madg_status damp_from(madg_slab *slab, madg_group *group, double *guess,
   memcpy(guess, group->increments, bytes);
   madg_place(slab, group);
   MADG_TRY(find_radius(slab, group, &radius));
-  if (radius == 0)
-    return MADG_OK;
+  if (radius == 0 || !isfinite(radius))
+    return radius == 0 ? MADG_OK : MADG_RETRY;
   memcpy(group->increments, guess, bytes);
   madg_place(slab, group);
   return damp(slab, group, radius, effort);

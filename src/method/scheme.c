@@ -4,6 +4,7 @@
 #include "quadrature.h"
 
 #include <math.h>
+#include <string.h>
 
 bool madg_method_exists(madg_method method) {
   switch (method.family) {
@@ -82,6 +83,23 @@ MADG_KERNEL(void, madg_basis_lanes,
       MADG_WRITE(basis[n] + v) *= product;
       product *= at - scheme->node[n];
     }
+  }
+}
+
+void madg_scheme_restriction(const madg_scheme *scheme, double share,
+                             madg_table map) {
+  for (int m = 0; m < scheme->stages; m++)
+    madg_scheme_basis(scheme, share * scheme->node[m], map[m], NULL);
+}
+
+void madg_scheme_restrict(const madg_scheme *scheme, madg_table map,
+                          double *z) {
+  double old[MADG_MAX_WIDTH];
+  memcpy(old, z, (size_t)scheme->stages * sizeof *z);
+  for (int m = 0; m < scheme->stages; m++) {
+    z[m] = 0;
+    for (int n = 0; n < scheme->stages; n++)
+      z[m] += map[m][n] * old[n];
   }
 }
 

@@ -87,6 +87,12 @@ void madg_scheme_trial_basis(const madg_scheme *scheme, double tau,
 void madg_basis_lanes(const madg_scheme *scheme, const double *tau, int width,
                       bool trial, madg_table basis);
 
+/* The map that gives the same polynomial on the first share of its element, and
+   its use on the increments of one. */
+void madg_scheme_restriction(const madg_scheme *scheme, double share,
+                             madg_table map);
+void madg_scheme_restrict(const madg_scheme *scheme, madg_table map, double *z);
+
 /* The weight functions: z[m] = h times the integral of weight[m](tau) f. */
 void madg_scheme_weights(const madg_scheme *scheme, double tau, double *weight);
 

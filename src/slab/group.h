@@ -33,6 +33,10 @@ struct madg_group {
   /* The fast components and their proposed steps at t0. */
   double *fast_start, *fast_proposed;
 
+  double natural;    /* its length but for switches, or 0 if that is the same */
+  ptrdiff_t changes; /* of the system's switches, before it */
+  bool flipped;      /* it ends at a switch */
+
   /* How it is solved. */
   madg_iteration iteration;
   madg_linear_kind linear;

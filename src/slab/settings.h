@@ -83,6 +83,9 @@ typedef struct {
   int64_t factorisations;
   int64_t solves;
   int64_t switches;
+  /* Switches that were left to error control, and among them the true jumps
+   * that were crossed back and forth within the tolerance. */
+  int64_t unlocated, chattering;
   int64_t blocks_by_iteration[MADG_ITERATION_COUNT];
   int64_t blocks_by_linear[MADG_LINEAR_KIND_COUNT];
   int64_t shortest_steps;   /* steps that the shortest elements add up to */

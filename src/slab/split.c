@@ -3,8 +3,6 @@
 #include "../base/rows.h"
 #include "tuning.h"
 
-#include <stdlib.h>
-
 void madg_splitter_open(madg_splitter *splitter, madg_rhs *rhs,
                         madg_memory *memory) {
   const int n = rhs->system->n;
@@ -55,10 +53,6 @@ void madg_clear_marks(madg_splitter *splitter, const madg_region *region) {
     marks[set.rows[j]] = 0;
 }
 
-static int compare_rows(const void *a, const void *b) {
-  return *(const int *)a - *(const int *)b;
-}
-
 /* A new ascending list of the components that pattern joins to a set and whose
    marks under mask equal match. No pattern joins everything. */
 static int *neighbours(madg_splitter *splitter, const madg_pattern *pattern,
@@ -83,8 +77,7 @@ static int *neighbours(madg_splitter *splitter, const madg_pattern *pattern,
   }
   for (int j = 0; j < *count; j++)
     splitter->marks[found[j]] ^= MADG_SEEN;
-  if (*count > 1)
-    qsort(found, (size_t)*count, sizeof *found, compare_rows);
+  madg_sort_rows(found, *count);
   return found;
 }
 

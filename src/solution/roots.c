@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-  DEGREE = 6,
+  DEGREE = MADG_ROOT_SAMPLES - 1,
   MAX_HALVINGS = 64,
   /* Intervals that one element may spend on dips that never turn negative,
      which bounds the work on a function that is rough noise. */
@@ -24,6 +24,7 @@ static const double cosine[2 * DEGREE] = {
 typedef struct {
   madg_root_functions *functions;
   double resolution;
+  double slack; /* a dip no deeper than this is not looked for */
   double time[DEGREE + 1];
   double *sample[DEGREE + 1];
   double *scale; /* the largest size seen of each function */
@@ -36,15 +37,16 @@ static bool any_negative(const search *s, const double *value) {
   return false;
 }
 
-static bool in_doubt(const search *s, int i) {
+double madg_root_sample(int m) {
+  return (1 - cosine[m]) / 2;
+}
+
+bool madg_may_dip(const double *value, double slack) {
   double c[DEGREE + 1] = {0};
   for (int m = 0; m <= DEGREE; m++) {
-    const double value = s->sample[m][i];
     const double weight = (m % DEGREE ? 2.0 : 1.0) / DEGREE;
     for (int k = 0; k <= DEGREE; k++)
-      c[k] += weight * value * cosine[k * m % (2 * DEGREE)];
-    if (fabs(value) > s->scale[i])
-      s->scale[i] = fabs(value);
+      c[k] += weight * value[m] * cosine[k * m % (2 * DEGREE)];
   }
   /* The last two coefficients stand for all that the interpolant leaves out. */
   const double unresolved = 4 * (fabs(c[DEGREE - 1]) + fabs(c[DEGREE]));
@@ -54,9 +56,18 @@ static bool in_doubt(const search *s, int i) {
     swing += fabs(c[k]);
     bend += k * k * fabs(c[k]);
   }
-  const bool noise = swing <= 256 * DBL_EPSILON * s->scale[i];
   /* NaN fails the comparisons, and so is never searched. */
-  return !noise && c[0] / 2 < swing && fabs(c[1]) < bend;
+  return swing > slack && c[0] / 2 < swing && fabs(c[1]) < bend;
+}
+
+static bool in_doubt(const search *s, int i) {
+  double value[DEGREE + 1];
+  for (int m = 0; m <= DEGREE; m++) {
+    value[m] = s->sample[m][i];
+    if (fabs(value[m]) > s->scale[i])
+      s->scale[i] = fabs(value[m]);
+  }
+  return madg_may_dip(value, fmax(256 * DBL_EPSILON * s->scale[i], s->slack));
 }
 
 /* The secant's share of the bracket, for the function that crosses first. */
@@ -104,7 +115,7 @@ static madg_status sample_up_to(search *s, double b, int *first) {
   const double a = s->time[0];
   *first = 0;
   for (int m = 1; m <= DEGREE; m++) {
-    s->time[m] = m == DEGREE ? b : a + (b - a) * (1 - cosine[m]) / 2;
+    s->time[m] = m == DEGREE ? b : a + (b - a) * madg_root_sample(m);
     MADG_TRY(s->functions->evaluate(s->functions, s->time[m], s->sample[m]));
     if (!*first && any_negative(s, s->sample[m]))
       *first = m;
@@ -158,6 +169,44 @@ static madg_status search_slab(search *s, const madg_solution *solution,
   return MADG_OK;
 }
 
+double madg_root_resolution(double t0, double t1) {
+  return fmax(2 * DBL_EPSILON * fmax(fabs(t0), fabs(t1)), DBL_MIN);
+}
+
+/* store has room for DEGREE + 2 values of each function, all zero. */
+static search search_in(madg_root_functions *functions, double t0, double t1,
+                        double *store) {
+  const ptrdiff_t count = functions->count;
+  search s = {.functions = functions,
+              .resolution = madg_root_resolution(t0, t1),
+              .scale = store + (DEGREE + 1) * count};
+  for (int m = 0; m <= DEGREE; m++)
+    s.sample[m] = store + m * count;
+  return s;
+}
+
+madg_status madg_first_negative_in(madg_root_functions *functions,
+                                   madg_memory *memory, double from, double to,
+                                   double slack, bool *found, double *t) {
+  double few[DEGREE + 2] = {0};
+  double *store = functions->count == 1
+                      ? few
+                      : MADG_NEW(memory, double,
+                                 (DEGREE + 2) * (ptrdiff_t)functions->count);
+  if (!store)
+    return MADG_NO_MEMORY;
+  search s = search_in(functions, from, to, store);
+  s.slack = slack;
+  *t = s.time[0] = from;
+  madg_status status = functions->evaluate(functions, from, s.sample[0]);
+  *found = status == MADG_OK && any_negative(&s, s.sample[0]);
+  if (status == MADG_OK && !*found)
+    status = search_element(&s, to, found, t);
+  if (store != few)
+    madg_release(memory, store);
+  return status;
+}
+
 madg_status madg_first_negative(madg_root_functions *functions,
                                 madg_solution *solution, ptrdiff_t first_block,
                                 double from, bool *found, double *t) {
@@ -169,13 +218,7 @@ madg_status madg_first_negative(madg_root_functions *functions,
   if (!store)
     return MADG_NO_MEMORY;
   const madg_block *slab = &solution->blocks[first_block];
-  search s = {
-      .functions = functions,
-      .resolution =
-          fmax(2 * DBL_EPSILON * fmax(fabs(slab->t0), fabs(slab->t1)), DBL_MIN),
-      .scale = store + (DEGREE + 1) * count};
-  for (int m = 0; m <= DEGREE; m++)
-    s.sample[m] = store + m * count;
+  search s = search_in(functions, slab->t0, slab->t1, store);
   const madg_status status =
       search_slab(&s, solution, first_block, from, found, t);
   madg_release(solution->memory, store);

@@ -121,18 +121,13 @@ static madg_status shorten(madg_solution *solution, madg_block *block,
       madg_scheme_get(&solution->schemes, block->method, solution->memory);
   if (!scheme)
     return MADG_NO_MEMORY;
-  const int s = scheme->stages;
-  const double share = (t - block->t0) / (block->t1 - block->t0);
-  madg_table basis;
-  for (int m = 0; m < s; m++)
-    madg_scheme_basis(scheme, share * scheme->node[m], basis[m], NULL);
-  for (ptrdiff_t j = 0; j < block->count; j++) {
-    double *z = solution->values + block->first_value + j * (s + 1) + 1;
-    double old[MADG_MAX_WIDTH];
-    memcpy(old, z, (size_t)s * sizeof *z);
-    for (int m = 0; m < s; m++)
-      z[m] = dot(s, basis[m], old);
-  }
+  madg_table map;
+  madg_scheme_restriction(scheme, (t - block->t0) / (block->t1 - block->t0),
+                          map);
+  for (ptrdiff_t j = 0; j < block->count; j++)
+    madg_scheme_restrict(scheme, map,
+                         solution->values + block->first_value +
+                             j * (scheme->stages + 1) + 1);
   block->t1 = t;
   return MADG_OK;
 }

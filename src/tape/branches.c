@@ -7,56 +7,37 @@ static bool varies(const madg_graph *graph, madg_term a, madg_term b) {
   return (madg_traits(graph, a) | madg_traits(graph, b)) & MADG_VARIES;
 }
 
-static madg_switch_kind kind_of(const madg_graph *graph, madg_term a,
-                                madg_term b, madg_switch_kind on_state) {
-  const int traits = madg_traits(graph, a) | madg_traits(graph, b);
-  if (traits & MADG_READS_STATE)
-    return on_state;
-  return on_state == MADG_STATE_KINK ? MADG_TIME_KINK : MADG_TIME_JUMP;
-}
-
-/* Whether a new kink in a and b would never be locked. */
-static bool stays_live(const madg_graph *graph, madg_term a, madg_term b) {
-  const madg_switch_kind kind = kind_of(graph, a, b, MADG_STATE_KINK);
-  return !varies(graph, a, b) ||
-         graph->switches_seen[kind] > madg_switch_limit(kind);
-}
-
 /* The mark of a step is the node that holds it. */
-static madg_term held_step(madg_graph *graph, madg_op op, madg_term a,
-                           madg_term b, madg_switch_kind on_state) {
-  const madg_term step = madg_binary(graph, op, a, b);
-  /* Equality holds for an instant, or from another switch onward. */
-  if (!madg_is_node(step) || !varies(graph, a, b) || op == MADG_OP_EQUAL)
+madg_term madg_hold_step(madg_graph *graph, madg_term step, bool kink) {
+  if (!madg_is_node(step))
     return step;
   const int node = madg_node_of(step);
-  if (graph->nodes[node].mark)
-    return madg_term_of(graph->nodes[node].mark);
-  const madg_switch_kind kind = kind_of(graph, a, b, on_state);
-  if (++graph->switches_seen[kind] > madg_switch_limit(kind))
+  const madg_node seen = graph->nodes[node];
+  /* Equality holds for an instant, or from another switch onward. */
+  if (!varies(graph, seen.a, seen.b) || seen.op == MADG_OP_EQUAL)
     return step;
+  if (seen.mark) {
+    graph->holds[(int)graph->nodes[seen.mark].b].kink &= kink;
+    return madg_term_of(seen.mark);
+  }
   MADG_RESERVE(graph->memory, madg_hold, graph->holds, graph->hold_count + 1);
   const madg_term hold =
       madg_binary(graph, MADG_OP_HOLD, step, graph->hold_count);
   if (!madg_graph_fits(graph))
     return NAN;
-  graph->holds[graph->hold_count++] = (madg_hold){madg_node_of(hold), kind};
+  graph->holds[graph->hold_count++] =
+      (madg_hold){madg_node_of(hold), kink, -1, false};
   graph->nodes[node].mark = madg_node_of(hold);
   graph->marked = true;
   return hold;
 }
 
 madg_term madg_step(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
-  return held_step(graph, op, a, b, MADG_STATE_JUMP);
-}
-
-void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count) {
-  int *seen = &graph->switches_seen[kind_of(graph, a, b, MADG_STATE_JUMP)];
-  *seen = *seen > count ? *seen - count : 0;
+  return madg_hold_step(graph, madg_binary(graph, op, a, b), false);
 }
 
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
-  return held_step(graph, op, a, b, MADG_STATE_KINK);
+  return madg_hold_step(graph, madg_binary(graph, op, a, b), true);
 }
 
 madg_term madg_count_exceeds(madg_graph *graph, madg_term count, double bound) {
@@ -105,7 +86,7 @@ madg_term madg_choose(madg_graph *graph, madg_term condition, madg_term yes,
 }
 
 madg_term madg_abs(madg_graph *graph, madg_term x) {
-  if (stays_live(graph, x, 0))
+  if (!varies(graph, x, 0))
     return madg_unary(graph, MADG_OP_ABS, x);
   const madg_term negative = madg_kink(graph, MADG_OP_LESS, x, 0);
   return madg_mul(graph, madg_add(graph, 1, madg_mul(graph, -2, negative)), x);
@@ -117,13 +98,13 @@ madg_term madg_sign(madg_graph *graph, madg_term x) {
 }
 
 madg_term madg_max(madg_graph *graph, madg_term a, madg_term b) {
-  if (stays_live(graph, a, b))
+  if (!varies(graph, a, b))
     return madg_binary(graph, MADG_OP_MAX, a, b);
   return madg_choose(graph, madg_kink(graph, MADG_OP_BELOW, a, b), b, a);
 }
 
 madg_term madg_min(madg_graph *graph, madg_term a, madg_term b) {
-  if (stays_live(graph, a, b))
+  if (!varies(graph, a, b))
     return madg_binary(graph, MADG_OP_MIN, a, b);
   return madg_choose(graph, madg_kink(graph, MADG_OP_ABOVE, a, b), b, a);
 }

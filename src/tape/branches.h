@@ -5,17 +5,11 @@
 
 #include "graph.h"
 
-/* Locating a switch costs a step of the whole system. Where f has more than
-   this many of a kind, as upwinding has, they are left to error control. */
-static inline int madg_switch_limit(madg_switch_kind kind) {
-  return kind == MADG_TIME_JUMP ? 1000 : 64;
-}
+/* The HOLD of a step, unless it needs none. */
+madg_term madg_hold_step(madg_graph *graph, madg_term step, bool kink);
 
 /* A piecewise constant op (a, b) at whose steps f may jump. */
 madg_term madg_step(madg_graph *graph, madg_op op, madg_term a, madg_term b);
-
-/* Stop counting this many jumps like that in a and b, which f will not use. */
-void madg_forget_steps(madg_graph *graph, madg_term a, madg_term b, int count);
 
 /* The same as madg_step where f is known to be continuous. */
 madg_term madg_kink(madg_graph *graph, madg_op op, madg_term a, madg_term b);

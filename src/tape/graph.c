@@ -50,6 +50,7 @@ void madg_graph_free(madg_graph *graph) {
   madg_release(memory, graph->weights);
   madg_release(memory, graph->tables);
   madg_release(memory, graph->holds);
+  madg_release(memory, graph->surfaces);
   madg_release(memory, graph->guards);
   madg_release(memory, graph->stops);
   madg_release(memory, graph->values);

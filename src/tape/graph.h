@@ -54,19 +54,23 @@ typedef struct {
   uint8_t traits;
 } madg_node;
 
-/* Switches are counted by kind, to bound the cost of locating them. */
-typedef enum {
-  MADG_TIME_JUMP,
-  MADG_TIME_KINK,
-  MADG_STATE_JUMP,
-  MADG_STATE_KINK,
-  MADG_SWITCH_KINDS
-} madg_switch_kind;
-
+/* A step that can be locked. */
 typedef struct {
-  int node; /* a HOLD */
-  madg_switch_kind kind;
+  int node;    /* a HOLD */
+  bool kink;   /* f is continuous across it */
+  int surface; /* that it lies on, or -1 */
+  bool above;  /* its value where the gap of that surface is positive */
 } madg_hold;
+
+/* A surface that can be slid on; see sliding.h. The last three terms hold while
+   it is. */
+typedef struct {
+  madg_term slides;      /* a HOLD */
+  madg_term gap;         /* zero on the surface */
+  madg_term weight;      /* the share of the side above */
+  madg_term pull;        /* what the whole jump adds to the rate of the gap */
+  madg_term fingerprint; /* of the jump in all rows */
+} madg_surface;
 
 /* The graph stands for f only where a piecewise constant node has this value.
  */
@@ -100,7 +104,8 @@ typedef struct {
 
   madg_hold *holds;
   int hold_count;
-  int switches_seen[MADG_SWITCH_KINDS];
+  madg_surface *surfaces;
+  int surface_count;
   madg_guard *guards;
   int guard_count;
   int *stops; /* steps that are located but never locked */

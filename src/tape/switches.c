@@ -1,8 +1,7 @@
 #include "switches.h"
 
-#include "branches.h"
+#include "walk.h"
 
-#include <float.h>
 #include <math.h>
 
 /* The marks of the nodes. */
@@ -46,6 +45,13 @@ static void mark_uses(madg_graph *graph, const madg_term *rows) {
   graph->marked = true;
   for (int i = 0; i < graph->n; i++)
     mark_term(graph, rows[i], USED);
+  for (int k = 0; k < graph->surface_count; k++) {
+    const madg_surface *surface = &graph->surfaces[k];
+    const madg_term terms[] = {surface->gap, surface->weight, surface->pull,
+                               surface->fingerprint};
+    for (int j = 0; j < 4; j++)
+      mark_term(graph, terms[j], USED | MEASURED);
+  }
   for (int g = 0; g < graph->guard_count; g++)
     graph->nodes[graph->guards[g].node].mark |= TESTED | DECIDES | MEASURED;
   for (int s = 0; s < graph->stop_count; s++)
@@ -53,55 +59,115 @@ static void mark_uses(madg_graph *graph, const madg_term *rows) {
   spread(graph, USED | TESTED | DECIDES);
 }
 
-static bool is_rounding(int op) {
-  return op >= MADG_OP_FLOOR && op <= MADG_OP_ROUND;
+static int kind_of(const madg_node *step) {
+  return (step->traits & MADG_READS_STATE ? MADG_SWITCH_ON_STATE : 0) |
+         (madg_op_is_comparison((madg_op)step->op) ? 0 : MADG_SWITCH_STAIRS) |
+         (step->mark & TESTED ? MADG_SWITCH_GLOBAL : 0) |
+         (step->mark & DECIDES ? MADG_SWITCH_GUARD : 0);
 }
 
-/* A kink that no row has gets few changes, as in a test of convergence it is
-   only noise. Roundings may be too fine to follow; they are given up before
-   the engine would take them for chattering. */
-static int patience_with(const madg_node *step, madg_switch_kind kind,
-                         int hold_count) {
-  if (step->mark & DECIDES)
-    return -1;
-  if (kind == MADG_STATE_KINK)
-    return step->mark & USED ? 2000 : 6;
-  return kind == MADG_STATE_JUMP && is_rounding(step->op) ? 3 + 128 / hold_count
-                                                          : -1;
-}
-
-static void list_switch(madg_tape_switches *s, madg_node *step, int hold,
-                        int patience, madg_term *operands) {
+/* The operands are written where their values will be. */
+static int list_switch(madg_tape_switches *s, madg_node *step, int hold,
+                       int kind) {
+  const int id = s->count++;
   step->mark |= LISTED | MEASURED;
   s->traits |= step->traits;
-  operands[2 * (ptrdiff_t)s->count] = step->a;
-  operands[2 * (ptrdiff_t)s->count + 1] = step->b;
-  s->list[s->count++] = (madg_switch){(madg_op)step->op, hold, NAN, patience};
+  s->outputs[2 * (ptrdiff_t)id] = step->a;
+  s->outputs[2 * (ptrdiff_t)id + 1] = step->b;
+  s->list[id] = (madg_switch){(madg_op)step->op, hold, NAN, -1, -1, false};
+  s->shown.kinds[id] = (unsigned char)(kind | kind_of(step));
+  return id;
 }
 
 static bool needs_listing(const madg_graph *graph, const madg_node *node) {
   return (node->mark & (DECIDES | LISTED)) == DECIDES && crosses(graph, node);
 }
 
-static void list_switches(madg_graph *graph, madg_tape_switches *s,
-                          madg_term *operands) {
-  for (int h = 0; h < graph->hold_count; h++) {
-    const madg_node *hold = &graph->nodes[graph->holds[h].node];
-    madg_node *step = &graph->nodes[madg_node_of(hold->a)];
-    const madg_switch_kind kind = graph->holds[h].kind;
-    s->held[h] = NAN;
-    if (hold->mark & (USED | TESTED) &&
-        graph->switches_seen[kind] <= madg_switch_limit(kind))
-      list_switch(s, step, h, patience_with(step, kind, graph->hold_count),
-                  operands);
+static void list_sliders(madg_graph *graph, madg_tape_switches *s) {
+  for (ptrdiff_t k = 0; k < graph->surface_count; k++) {
+    const madg_surface *surface = &graph->surfaces[k];
+    const madg_node *hold = &graph->nodes[madg_node_of(surface->slides)];
+    list_switch(s, &graph->nodes[madg_node_of(hold->a)], (int)hold->b,
+                MADG_SWITCH_SLIDER);
+    s->list[k].slider = (int)k;
+    s->outputs[2 * k] = surface->weight;
   }
+  s->shown.sliders = s->count;
+}
+
+static void list_holds(madg_graph *graph, madg_tape_switches *s) {
+  for (int h = 0; h < graph->hold_count; h++) {
+    const madg_hold *hold = &graph->holds[h];
+    const madg_node *node = &graph->nodes[hold->node];
+    madg_node *step = &graph->nodes[madg_node_of(node->a)];
+    s->held[h] = NAN;
+    if (!(node->mark & (USED | TESTED)) || step->mark & LISTED)
+      continue;
+    const int id = list_switch(s, step, h, hold->kink ? MADG_SWITCH_KINK : 0);
+    if (hold->surface < 0 || graph->surfaces[hold->surface].pull == 0)
+      continue;
+    madg_switch *slider = &s->list[hold->surface];
+    s->list[id].slider = hold->surface;
+    s->list[id].above = hold->above;
+    s->list[id].next = slider->next;
+    slider->next = id;
+  }
+}
+
+static void list_switches(madg_graph *graph, madg_tape_switches *s) {
+  list_sliders(graph, s);
+  list_holds(graph, s);
   for (int k = graph->n + 1; k < graph->node_count; k++)
     if (needs_listing(graph, &graph->nodes[k]))
-      list_switch(s, &graph->nodes[k], -1, -1, operands);
+      list_switch(s, &graph->nodes[k], -1, 0);
+  madg_term *next = s->outputs + 2 * (ptrdiff_t)s->count;
+  for (int k = 0; k < graph->surface_count; k++) {
+    *next++ = graph->surfaces[k].pull;
+    *next++ = graph->surfaces[k].fingerprint;
+  }
   for (int g = 0; g < graph->guard_count; g++) {
-    operands[2 * s->count + g] = madg_term_of(graph->guards[g].node);
+    *next++ = madg_term_of(graph->guards[g].node);
     s->expected[g] = graph->guards[g].value;
   }
+}
+
+/* The switches of one surface change together, so all are global if one is. */
+static void join_kinds(madg_tape_switches *s) {
+  unsigned char *kinds = s->shown.kinds;
+  for (int slider = 0; slider < s->shown.sliders; slider++) {
+    int shared = 0;
+    for (int k = slider; k >= 0; k = s->list[k].next)
+      shared |= kinds[k] & (MADG_SWITCH_GLOBAL | MADG_SWITCH_GUARD);
+    for (int k = slider; k >= 0; k = s->list[k].next)
+      kinds[k] |= (unsigned char)shared;
+  }
+}
+
+/* Where rows read too many switches to list, all are global. */
+static madg_status find_readers(madg_graph *graph, const madg_term *rows,
+                                madg_tape_switches *s) {
+  madg_memory *memory = graph->memory;
+  madg_switching *shown = &s->shown;
+  int *numbers = MADG_NEW(memory, int, graph->node_count);
+  if (!numbers)
+    return MADG_NO_MEMORY;
+  for (int id = 0; id < s->count; id++)
+    if (s->list[id].hold >= 0)
+      numbers[graph->holds[s->list[id].hold].node] = id + 1;
+  bool complete = false;
+  madg_status status = madg_find_all_uses(graph, rows, graph->n, numbers,
+                                          &shown->of_row, &complete);
+  madg_release(memory, numbers);
+  if (status == MADG_OK && complete)
+    status =
+        madg_pattern_turn(&shown->of_row, s->count, memory, &shown->readers);
+  else
+    madg_pattern_release(&shown->of_row, memory);
+  const ptrdiff_t *start = shown->readers.start;
+  for (int id = 0; id < s->count; id++)
+    if (!start || (start[id] == start[id + 1] && id >= shown->sliders))
+      shown->kinds[id] |= MADG_SWITCH_GLOBAL;
+  return status;
 }
 
 static void list_inputs(madg_graph *graph, madg_tape_switches *s) {
@@ -126,110 +192,49 @@ madg_status madg_tape_switches_build(madg_graph *graph, const madg_term *rows,
   for (int k = graph->n + 1; k < graph->node_count; k++)
     most += needs_listing(graph, &graph->nodes[k]);
   s->list = MADG_NEW(memory, madg_switch, most);
+  s->shown.kinds = MADG_NEW(memory, unsigned char, most);
   s->expected = MADG_NEW(memory, double, s->guard_count);
   s->held = MADG_NEW(memory, double, graph->hold_count);
-  s->outputs = MADG_NEW(memory, double, 2 * most + s->guard_count);
+  s->outputs = MADG_NEW(memory, double,
+                        2 * (most + graph->surface_count) + s->guard_count);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
-  list_switches(graph, s, s->outputs);
+  list_switches(graph, s);
   if (s->count == 0)
     return MADG_OK;
   list_inputs(graph, s);
-  MADG_TRY(madg_compile(graph, s->outputs, 2 * s->count + s->guard_count,
+  MADG_TRY(find_readers(graph, rows, s));
+  join_kinds(s);
+  MADG_TRY(madg_compile(graph, s->outputs,
+                        madg_first_guard_output(s) + s->guard_count,
                         &s->program));
   return madg_schedule_build(&s->program, NULL, 0, &s->schedule);
 }
 
 void madg_tape_switches_free(madg_tape_switches *s, madg_memory *memory) {
+  madg_pattern_release(&s->shown.of_row, memory);
+  madg_pattern_release(&s->shown.readers, memory);
+  madg_release(memory, s->shown.kinds);
   madg_release(memory, s->list);
   madg_release(memory, s->expected);
   madg_release(memory, s->held);
   madg_release(memory, s->inputs);
   madg_release(memory, s->outputs);
+  madg_release(memory, s->changes);
   madg_schedule_free(&s->schedule, memory);
   madg_program_free(&s->program);
 }
 
-static void measure(madg_tape_switches *s, double t, const double *y,
-                    const double *held) {
-  const madg_points at = {1, 1, &t, y};
-  madg_execute(&s->program, &s->schedule, &at, held, s->outputs);
-}
-
-static double present_value(const madg_tape_switches *s, ptrdiff_t k) {
-  return madg_apply(s->list[k].op, s->outputs[2 * k], s->outputs[2 * k + 1],
-                    s->program.tables);
-}
-
-static bool same(double a, double b) {
-  return a == b || (isnan(a) && isnan(b));
-}
-
-bool madg_tape_switches_admit(madg_tape_switches *s, double t,
-                              const double *y) {
+bool madg_tape_switches_hold(madg_tape_switches *s, double t, const double *y,
+                             const double *held) {
   if (s->guard_count == 0 || s->count == 0)
     return true;
-  measure(s, t, y, NULL);
+  madg_execute(&s->program, &s->schedule, &(madg_points){1, 1, &t, y}, held,
+               s->outputs);
+  const double *guards = s->outputs + madg_first_guard_output(s);
   for (int g = 0; g < s->guard_count; g++)
-    if (!same(s->outputs[2 * s->count + g], s->expected[g]))
+    if (guards[g] != s->expected[g] &&
+        !(isnan(guards[g]) && isnan(s->expected[g])))
       return false;
   return true;
-}
-
-void madg_tape_switches_lock(madg_tape_switches *s, double t, const double *y) {
-  measure(s, t, y, NULL);
-  for (int k = 0; k < s->count; k++) {
-    madg_switch *one = &s->list[k];
-    const double value = present_value(s, k);
-    if (!same(value, one->value) && one->patience > 0)
-      one->patience--;
-    one->value = value;
-    if (one->hold >= 0)
-      s->held[one->hold] = one->patience == 0 ? NAN : value;
-  }
-}
-
-/* A smooth function of x that vanishes at low and high. */
-static double between(double low, double x, double high) {
-  return isinf(low)    ? high - x
-         : isinf(high) ? x - low
-                       : (x - low) * (high - x) / (high - low);
-}
-
-/* Up to its sign, how far the operands are from changing the locked value. */
-static double distance(const madg_switch *locked, double a, double b,
-                       const double *tables) {
-  const double k = locked->value;
-  switch (locked->op) {
-  case MADG_OP_EQUAL:
-    return k != 0 && a != b ? a - b : 1;
-  case MADG_OP_FLOOR:
-    return between(k, a, k + 1);
-  case MADG_OP_FIX:
-    return between(k > 0 ? k : k - 1, a, k < 0 ? k : k + 1);
-  case MADG_OP_ROUND:
-    return between(k - 0.5, a, k + 0.5);
-  case MADG_OP_PIECE: {
-    const double *table = tables + (ptrdiff_t)b;
-    return between(k > 0 ? table[(ptrdiff_t)k] : -INFINITY, a,
-                   k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY);
-  }
-  default:
-    return a - b;
-  }
-}
-
-void madg_tape_switches_margins(madg_tape_switches *s, double t,
-                                const double *y, double *margin) {
-  measure(s, t, y, s->held);
-  for (ptrdiff_t k = 0; k < s->count; k++) {
-    double size = fabs(distance(&s->list[k], s->outputs[2 * k],
-                                s->outputs[2 * k + 1], s->program.tables));
-    const bool given_up = s->list[k].patience == 0;
-    if (!isfinite(size) || given_up)
-      size = 1;
-    margin[k] = given_up || same(present_value(s, k), s->list[k].value)
-                    ? size
-                    : -fmax(size, DBL_MIN);
-  }
 }

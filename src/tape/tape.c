@@ -2,6 +2,8 @@
 
 #include "complex_values.h"
 #include "hazards.h"
+#include "locks.h"
+#include "margins.h"
 
 /* Differentiation makes a few nodes for each line that each row depends on. */
 static bool can_differentiate(const madg_reads *reads, int n) {
@@ -16,7 +18,7 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
   MADG_TRY(madg_tape_hazards_find(graph, rows, tape->traits, &tape->program,
                                   tape->hazards));
-  madg_tape_switches_lock(&tape->switches, graph->t, graph->y);
+  madg_locks_reset(&tape->switches, graph->t, graph->y);
   madg_graph_free(graph);
   MADG_TRY(madg_find_reads(&tape->program, &tape->found));
   tape->reads = (madg_pattern){n, tape->found.start, tape->found.column};
@@ -71,6 +73,7 @@ void madg_tape_free(madg_tape *tape) {
   madg_tape_hazards_free(tape->hazards, memory);
   madg_jacobian_free(&tape->jacobian);
   madg_program_free(&tape->program);
+  madg_margins_free(&tape->switches, memory);
   madg_tape_switches_free(&tape->switches, memory);
   madg_release(memory, tape->found.start);
   madg_release(memory, tape->found.column);

@@ -1,7 +1,10 @@
 #include "tape_system.h"
 
 #include "../base/lanes.h"
+#include "locks.h"
+#include "margins.h"
 #include "missing.h"
+#include "sliding.h"
 
 #include <math.h>
 
@@ -133,9 +136,61 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
              : MADG_OK;
 }
 
+static madg_tape_switches *switches_of(madg_system *system) {
+  return &self_of(system)->tapes[0]->switches;
+}
+
+static madg_status gather(madg_system *system, const int *ids, int count,
+                          madg_switch_set **set) {
+  return madg_margins_gather(switches_of(system), ids, count, set);
+}
+
+static void drop(madg_system *system, madg_switch_set *set) {
+  madg_margins_drop(set, self_of(system)->memory);
+}
+
+static madg_status lend(madg_system *system, int id,
+                        const madg_switch_set **set) {
+  return madg_margins_lend(switches_of(system), id, set);
+}
+
+static madg_status measure(madg_system *system, const madg_switch_set *set,
+                           const madg_points *at, double *margin) {
+  return madg_margins_measure(switches_of(system), set, at, margin);
+}
+
+static madg_status flip(madg_system *system, int id, const madg_instant *at) {
+  return madg_locks_flip(switches_of(system), id, at);
+}
+
+static void undo(madg_system *system, ptrdiff_t changes) {
+  madg_locks_rewind(switches_of(system), changes);
+}
+
+static bool holds(madg_system *system, const madg_instant *at) {
+  madg_tape_switches *switches = switches_of(system);
+  return madg_tape_switches_hold(switches, at->t, at->y, switches->held);
+}
+
+static void release_switch(madg_system *system, int id) {
+  madg_locks_release(switches_of(system), id);
+}
+
+static madg_status settle(madg_system *system, const madg_instant *at,
+                          const double *reach, double horizon) {
+  return madg_locks_settle(switches_of(system), at, reach, horizon);
+}
+
+static madg_status arm(madg_system *system, const madg_instant *at,
+                       const double *spread);
+
+static const madg_switch_methods switch_methods = {
+    gather, drop,  lend,           measure, flip,
+    undo,   holds, release_switch, arm,     settle};
+
 static void describe(madg_tape_system *self) {
-  const madg_tape *tape = self->tapes[0];
-  const madg_tape_switches *switches = &tape->switches;
+  madg_tape *tape = self->tapes[0];
+  madg_tape_switches *switches = &tape->switches;
   madg_system *system = &self->system;
   system->reads = tape->reads.start ? &tape->reads : NULL;
   system->partial = system->reads != NULL;
@@ -149,8 +204,8 @@ static void describe(madg_tape_system *self) {
   /* Each shape adds a few nanoseconds, which eight lanes share. */
   system->point_cost = common + 2 + 0.5 * fmin(tape->program.shape_count, 100);
   system->switch_count = switches->count;
-  system->switch_inputs = switches->inputs;
-  system->switch_input_count = switches->input_count;
+  system->switching = &switches->shown;
+  switches->shown.methods = &switch_methods;
 }
 
 /* Move tape number from to the earlier position to. */
@@ -169,12 +224,25 @@ static void forget_old_tapes(madg_tape_system *self) {
     madg_tape_free(self->tapes[--self->tape_count]);
 }
 
-madg_status madg_tape_system_find(madg_tape_system *self, double t,
-                                  const double *y, madg_tape **tape) {
+static bool slides(const madg_tape *tape) {
+  return tape->switches.shown.sliders > 0;
+}
+
+/* The first tape that slides, or that does not, whose guards hold at (t, y), or
+   the number of tapes. */
+static int admitting(madg_tape_system *self, double t, const double *y,
+                     bool sliding) {
   int k = 0;
   while (k < self->tape_count &&
-         !madg_tape_switches_admit(&self->tapes[k]->switches, t, y))
+         (slides(self->tapes[k]) != sliding ||
+          !madg_tape_switches_admit(&self->tapes[k]->switches, t, y)))
     k++;
+  return k;
+}
+
+madg_status madg_tape_system_find(madg_tape_system *self, double t,
+                                  const double *y, madg_tape **tape) {
+  int k = admitting(self, t, y, false);
   if (k == self->tape_count) {
     forget_old_tapes(self);
     k = self->tape_count;
@@ -187,23 +255,84 @@ madg_status madg_tape_system_find(madg_tape_system *self, double t,
   return MADG_OK;
 }
 
+static void lock_tape(madg_tape_system *self, int k, double t,
+                      const double *y) {
+  if (k > 0) {
+    promote(self, k, 0);
+    describe(self);
+    self->system.revision++;
+  }
+  madg_locks_reset(&self->tapes[0]->switches, t, y);
+}
+
 static madg_status lock(madg_system *system, double t, const double *y) {
   madg_tape_system *self = self_of(system);
-  madg_tape *tape;
-  MADG_TRY(madg_tape_system_find(self, t, y, &tape));
-  if (tape != self->tapes[0]) {
-    promote(self, 1, 0);
-    describe(self);
-    system->revision++;
+  int k = admitting(self, t, y, true);
+  if (k == self->tape_count) {
+    madg_tape *tape = NULL;
+    MADG_TRY(madg_tape_system_find(self, t, y, &tape));
+    k = tape != self->tapes[0];
   }
-  madg_tape_switches_lock(&tape->switches, t, y);
+  lock_tape(self, k, t, y);
   return MADG_OK;
 }
 
-static madg_status margins(madg_system *system, double t, const double *y,
-                           double *margin) {
-  madg_tape_switches_margins(&self_of(system)->tapes[0]->switches, t, y,
-                             margin);
+/* Meet the branches around a point by pushes in opposite pairs, and tell how
+   many there are and whether the locked tape can slide among them already. */
+static madg_status meet_branches(madg_tape_system *self, const madg_instant *at,
+                                 const double *spread, int *count,
+                                 bool *covered) {
+  enum { PUSHES = 12 };
+  const madg_tape *met[PUSHES + 1];
+  double *y = MADG_NEW(self->memory, double, self->system.n);
+  madg_status status = y ? MADG_OK : MADG_NO_MEMORY;
+  *count = 0;
+  *covered = slides(self->tapes[0]);
+  for (int push = self->tapes[0]->switches.guard_count > 0 ? PUSHES : 0;
+       status == MADG_OK && push >= 0; push--) {
+    for (int i = 0; i < self->system.n; i++)
+      y[i] = at->y[i] + (push == 0  ? 0
+                         : push % 2 ? 1
+                                    : -1) *
+                            spread[i] * madg_irregular(i, (push + 1) / 2);
+    madg_tape *tape = NULL;
+    status = madg_tape_system_find(self, at->t, y, &tape);
+    int k = 0;
+    while (k < *count && met[k] != tape)
+      k++;
+    met[k] = tape;
+    *count += k == *count;
+    *covered = *covered &&
+               madg_tape_switches_admit(&self->tapes[0]->switches, at->t, y);
+  }
+  madg_release(self->memory, y);
+  return status;
+}
+
+/* The branches just met are the tapes used last. One more is taken where there
+   are guards, since the branch just left may lie beyond the spread. */
+static madg_status arm(madg_system *system, const madg_instant *at,
+                       const double *spread) {
+  madg_tape_system *self = self_of(system);
+  int wanted = 0;
+  bool covered = false;
+  MADG_TRY(lock(system, at->t, at->y));
+  MADG_TRY(meet_branches(self, at, spread, &wanted, &covered));
+  if (covered)
+    return MADG_OK;
+  madg_tape *plain[MADG_KEPT_TAPES];
+  int count = 0;
+  for (int k = 0; k < self->tape_count && count <= wanted; k++)
+    if (!slides(self->tapes[k]))
+      plain[count++] = self->tapes[k];
+  madg_tape *tape = NULL;
+  const madg_status status =
+      madg_sliding_tape(plain, count, at->t, at->y, &tape);
+  if (status != MADG_OK)
+    return status == MADG_RETRY ? MADG_OK : status;
+  forget_old_tapes(self);
+  self->tapes[self->tape_count++] = tape;
+  lock_tape(self, self->tape_count - 1, at->t, at->y);
   return MADG_OK;
 }
 
@@ -211,10 +340,10 @@ void madg_tape_system_init(madg_tape_system *self, madg_tape *first,
                            madg_original *original) {
   static const madg_system_methods smooth = {
       select_rows, release_rows, evaluate, jacobian_pattern,
-      jacobian,    NULL,         NULL,     NULL};
+      jacobian,    NULL,         NULL};
   static const madg_system_methods switching = {
       select_rows, release_rows, evaluate, jacobian_pattern,
-      jacobian,    NULL,         lock,     margins};
+      jacobian,    NULL,         lock};
   *self = (madg_tape_system){
       .system = {.methods = first->switches.count ? &switching : &smooth,
                  .n = first->program.n,

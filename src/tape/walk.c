@@ -109,6 +109,13 @@ static void bar_barren(madg_cone *cone, const int *feature) {
 
 madg_status madg_find_uses(const madg_graph *graph, const madg_term *terms,
                            int count, const int *feature, madg_pattern *uses) {
+  bool complete = false;
+  return madg_find_all_uses(graph, terms, count, feature, uses, &complete);
+}
+
+madg_status madg_find_all_uses(const madg_graph *graph, const madg_term *terms,
+                               int count, const int *feature,
+                               madg_pattern *uses, bool *complete) {
   madg_memory *memory = graph->memory;
   ptrdiff_t *start = MADG_NEW(memory, ptrdiff_t, (ptrdiff_t)count + 1);
   int *column = NULL;
@@ -128,6 +135,7 @@ madg_status madg_find_uses(const madg_graph *graph, const madg_term *terms,
     }
   }
   madg_cone_close(&cone);
+  *complete = visits_left > 0;
   *uses = (madg_pattern){count, start, column};
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }

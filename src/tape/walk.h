@@ -52,4 +52,9 @@ void madg_cone_collect(madg_cone *cone, madg_term term);
 madg_status madg_find_uses(const madg_graph *graph, const madg_term *terms,
                            int count, const int *feature, madg_pattern *uses);
 
+/* The same, for a caller that needs to know whether the lists are whole. */
+madg_status madg_find_all_uses(const madg_graph *graph, const madg_term *terms,
+                               int count, const int *feature,
+                               madg_pattern *uses, bool *complete);
+
 #endif

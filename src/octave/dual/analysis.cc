@@ -125,7 +125,7 @@ madg_layout Analysis::layout(octave_idx_type goals) const {
 // be checked here only for what the goal adds to it.
 madg_status Analysis::open() {
   primal.system = system.get();
-  MADG_TRY(madg_primal_open(&primal));
+  MADG_TRY(madg_find_stretches(&primal));
   const madg_path &path = primal.path;
   ColumnVector y(problem.n);
   for (const double share : {0.382, 1.0}) {

@@ -8,7 +8,7 @@
 #include "../solve/sol.h"
 
 extern "C" {
-#include "../../dual/primal.h"
+#include "../../dual/stretches.h"
 }
 
 #include <functional>

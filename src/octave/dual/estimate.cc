@@ -23,7 +23,7 @@ std::string doubt_of(const madg_estimate &estimate) {
   case MADG_NO_REFERENCE:
     return "a reference solution fails before the end, so the true solution "
            "may "
-           "blow up, and the error is unknown";
+           "blow up or F chatter, and the error is unknown";
   case MADG_NO_DUAL:
     return "the dual problem overflows or cannot be solved, so the error has "
            "no bound";

@@ -84,7 +84,6 @@ const madg_system_methods CallbackSystem::table = {
           [&] { return self(system).jacobian(*selection, *at, values); });
     },
     nullptr,
-    nullptr,
     nullptr};
 
 CallbackSystem::CallbackSystem(Host &host, const Problem &problem,

@@ -18,6 +18,7 @@
 
 extern "C" {
 #include "../../base/lanes.h"
+#include "../../base/switching.h"
 }
 
 namespace madg {
@@ -63,9 +64,13 @@ public:
       MADG_TRY(methods.lock(m_system, m_t(first), state(first)));
     for (Index k = first; k < first + count; k++) {
       ColumnVector margins(m_system->switch_count);
-      if (methods.margins)
-        MADG_TRY(
-            methods.margins(m_system, m_t(k), state(k), margins.fortran_vec()));
+      const madg_switch_set *all = nullptr;
+      const madg_points at{1, 1, m_t.data() + k, state(k)};
+      if (m_system->switch_count > 0) {
+        const madg_switch_methods &switches = *m_system->switching->methods;
+        MADG_TRY(switches.lend(m_system, -1, &all));
+        MADG_TRY(switches.measure(m_system, all, &at, margins.fortran_vec()));
+      }
       m_margins(k) = margins;
     }
     madg_selection *selection = nullptr;

@@ -167,7 +167,7 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
                                      "or another \"Iteration\"");
   case MADG_CHATTERING:
     return end("chattering",
-               "a switch in F flips back and forth without time advancing" +
+               "a switch in F flips back and forth with time hardly advancing" +
                    where + "; smooth it, for instance with tanh");
   case MADG_BAD_START:
     m_problem.fail("not-finite",

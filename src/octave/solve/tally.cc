@@ -54,6 +54,8 @@ void Tally::add_work(const madg_statistics &work) {
   for (octave_idx_type i = 0; work.steps && i < m_steps.numel(); i++)
     steps[i] += static_cast<double>(work.steps[i]);
   m_work.next_step = work.next_step;
+  m_work.unlocated = std::max(m_work.unlocated, work.unlocated);
+  m_work.chattering = std::max(m_work.chattering, work.chattering);
 }
 
 std::string Tally::method_text() const {
@@ -86,6 +88,8 @@ octave_scalar_map Tally::stats(bool complex) const {
   stats.assign("nlinsols", real(m_work.solves));
   stats.assign("niterations", real(m_work.iterations));
   stats.assign("nswitches", real(m_work.switches));
+  stats.assign("nunlocated", real(m_work.unlocated));
+  stats.assign("nchattering", real(m_work.chattering));
   stats.assign("nelements", complex ? elements / 2 : elements);
   stats.assign("steps", steps);
   stats.assign("efficiency",

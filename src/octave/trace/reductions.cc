@@ -89,12 +89,15 @@ const madg_node *inequality(Number condition) {
                                                                     : nullptr;
 }
 
+// The changes within a longer line than this are not each a switch.
+constexpr std::size_t long_line = 64;
+
 Number counted(Line line, bool all) {
   const bool on_state = std::any_of(line.begin(), line.end(), [](Number z) {
     return madg_traits(graph(), z.re) & MADG_READS_STATE;
   });
   const auto length = static_cast<double>(line.size());
-  if (!on_state || length <= madg_switch_limit(MADG_STATE_JUMP))
+  if (!on_state || line.size() <= long_line)
     return std::accumulate(line.begin(), line.end(), Number(all ? 1 : 0),
                            all ? both : either);
   std::transform(line.begin(), line.end(), line.begin(), truth);
@@ -120,7 +123,6 @@ Number combined(const Line &line, bool all) {
                      : madg_binary(graph(), all ? MADG_OP_MAX : MADG_OP_MIN,
                                    extreme, gap);
   }
-  madg_forget_steps(graph(), extreme, 0, static_cast<int>(line.size()));
   return madg_step(graph(), op, extreme, 0);
 }
 

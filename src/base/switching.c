@@ -1,0 +1,96 @@
+#include "switching.h"
+
+#include "lanes.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Roots are located to a few roundings of t; this leaves room to spare. */
+enum { TIME_ROUNDINGS = 64 };
+/* Enough to round every operation another way. */
+enum { ROUNDINGS = 4 };
+
+double madg_irregular(int i, int k) {
+  const uint64_t golden = 0x9e3779b97f4a7c15; /* Fibonacci hashing */
+  uint64_t hash = ((uint64_t)i * 64 + (uint64_t)k + 1) * golden;
+  hash = (hash ^ hash >> 29) * golden;
+  const double size = 0.5 + (double)(int)(hash >> 48) * 0x1p-17;
+  return hash >> 47 & 1 ? size : -size;
+}
+
+void madg_gauge_close(madg_gauge *gauge) {
+  madg_release(gauge->memory, gauge->y);
+  madg_release(gauge->memory, gauge->margin);
+  gauge->y = gauge->margin = NULL;
+}
+
+double madg_gauge_tolerance(const madg_gauge *gauge, int i, double value) {
+  const double relative = madg_max(gauge->relative_tolerance, 16 * DBL_EPSILON);
+  return madg_max(relative * fabs(value), gauge->absolute_tolerance[i]);
+}
+
+static madg_status push_margins(madg_gauge *gauge, const madg_switch_set *set,
+                                double t, double tick, const double *y,
+                                ptrdiff_t stride, bool by_rounding,
+                                double *scale) {
+  enum { WIDTH = MADG_SWITCH_LANES };
+  madg_system *system = gauge->system;
+  MADG_RESERVE(gauge->memory, double, gauge->y, (ptrdiff_t)system->n *WIDTH);
+  MADG_RESERVE(gauge->memory, double, gauge->margin,
+               (ptrdiff_t)set->count *WIDTH);
+  if (gauge->memory->exhausted)
+    return MADG_NO_MEMORY;
+  double times[WIDTH] = {t};
+  for (int m = 1; m < WIDTH; m++)
+    times[m] = t + tick * madg_irregular(system->n, m);
+  for (int j = 0; j < set->input_count; j++) {
+    const int i = set->inputs[j];
+    const double value = y[i * stride];
+    const double push = by_rounding ? ROUNDINGS * DBL_EPSILON * value
+                                    : madg_gauge_tolerance(gauge, i, value);
+    double *lanes = gauge->y + (ptrdiff_t)i * WIDTH;
+    lanes[0] = value;
+    for (int m = 1; m < WIDTH; m++)
+      lanes[m] = value + push * madg_irregular(i, m);
+  }
+  MADG_TRY(system->switching->methods->measure(
+      system, set, &(madg_points){WIDTH, WIDTH, times, gauge->y},
+      gauge->margin));
+  for (int j = 0; j < set->count; j++) {
+    const double *margin = gauge->margin + (ptrdiff_t)j * WIDTH;
+    double largest = 0;
+    /* A margin of 1 in size stands for one that a push has made NaN. */
+    for (int m = 1; m < WIDTH; m++)
+      if (fabs(margin[m]) != 1)
+        largest = madg_max(fabs(margin[m] - margin[0]), largest);
+    scale[set->ids[j]] = largest;
+  }
+  return MADG_OK;
+}
+
+madg_status madg_gauge_scales(madg_gauge *gauge, const madg_switch_set *set,
+                              double t, double length, const double *y,
+                              ptrdiff_t stride, double *scale) {
+  const double tick = TIME_ROUNDINGS * DBL_EPSILON * madg_max(fabs(t), length);
+  return push_margins(gauge, set, t, tick, y, stride, false, scale);
+}
+
+madg_status madg_gauge_noise(madg_gauge *gauge, const madg_switch_set *set,
+                             const madg_instant *at, double *noise) {
+  return push_margins(gauge, set, at->t, DBL_EPSILON * at->t, at->y, 1, true,
+                      noise);
+}
+
+madg_status madg_gauge_arm(const madg_gauge *gauge, const madg_instant *at,
+                           double tolerances) {
+  madg_system *system = gauge->system;
+  double *spread = MADG_NEW(gauge->memory, double, system->n);
+  if (!spread)
+    return MADG_NO_MEMORY;
+  for (int i = 0; i < system->n; i++)
+    spread[i] = tolerances * madg_gauge_tolerance(gauge, i, at->y[i]);
+  const madg_status status =
+      system->switching->methods->arm(system, at, spread);
+  madg_release(gauge->memory, spread);
+  return status;
+}

@@ -1,0 +1,289 @@
+#include "crossings.h"
+
+#include "../slab/sampling.h"
+#include "../solution/roots.h"
+#include "tuning.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { WIDTH = MADG_SWITCH_LANES, LAST = MADG_ROOT_SAMPLES - 1 };
+
+madg_status madg_crossings_revise(madg_crossings *c) {
+  madg_memory *memory = c->slab->memory;
+  const madg_system *system = c->slab->rhs.system;
+  const ptrdiff_t count = system->switch_count;
+  madg_release(memory, c->scale);
+  c->scale = MADG_NEW(memory, double, 5 * count);
+  MADG_RESERVE(memory, double, c->lanes, (ptrdiff_t)system->n *WIDTH);
+  if (!c->point)
+    c->point = MADG_NEW(memory, double, system->n);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  c->band = c->scale + count;
+  c->unit = c->band + count;
+  c->cleared = c->unit + count;
+  c->noise = c->cleared + count;
+  return MADG_OK;
+}
+
+void madg_crossings_close(madg_crossings *c) {
+  madg_memory *memory = c->slab->memory;
+  madg_gauge_close(&c->gauge);
+  madg_release(memory, c->scale);
+  madg_release(memory, c->lanes);
+  madg_release(memory, c->point);
+  madg_release(memory, c->found);
+}
+
+static int kind_of(const madg_crossings *c, int id) {
+  return c->slab->rhs.system->switching->kinds[id];
+}
+
+double madg_band_of(const madg_crossings *c, int id) {
+  return kind_of(c, id) & MADG_SWITCH_SLIDING
+             ? madg_max(most_drift * c->scale[id], c->band[id])
+             : c->band[id];
+}
+
+/* Dips that swing by less than this are not looked for. */
+static double slack_of(const madg_crossings *c, int id) {
+  const int kind = kind_of(c, id);
+  const double share = kind & MADG_SWITCH_RELEASED   ? 1
+                       : kind & MADG_SWITCH_ON_STATE ? dip_share
+                                                     : 0;
+  return madg_max(share * c->scale[id], noise_swing * madg_band_of(c, id));
+}
+
+/* sign times the margin of one switch, plus offset. */
+typedef struct {
+  madg_root_functions base;
+  madg_crossings *c;
+  const madg_switch_set *set;
+  int depth; /* down to which the path is read */
+  double sign, offset, slack;
+} margin_function;
+
+static madg_status margin_at(madg_root_functions *base, double t,
+                             double *value) {
+  const margin_function *self = (margin_function *)base;
+  madg_slab *slab = self->c->slab;
+  madg_system *system = slab->rhs.system;
+  const madg_switch_set *set = self->set;
+  madg_sample_path(slab, self->depth, set->inputs, set->input_count, &t, 1,
+                   self->c->point);
+  slab->rhs.work += margin_work * (set->input_count + 1);
+  MADG_TRY(system->switching->methods->measure(
+      system, set, &(madg_points){1, 1, &t, self->c->point}, value));
+  *value = self->sign * *value + self->offset;
+  return MADG_OK;
+}
+
+static bool reads_deeper(madg_crossings *c, const madg_group *group,
+                         const madg_switch_set *set) {
+  return group->split &&
+         !madg_sample_path(c->slab, group->depth, set->inputs, set->input_count,
+                           &group->t0, 1, c->point);
+}
+
+/* Search a node from one time to another, piece by piece over the elements that
+   the switch reads. */
+static madg_status search(margin_function *m, const madg_group *group,
+                          double from, double to, bool *found, double *t) {
+  madg_slab *slab = m->c->slab;
+  const madg_setup *setup = &slab->setup;
+  *found = false;
+  if (!reads_deeper(m->c, group, m->set)) {
+    m->depth = group->depth;
+    return madg_first_negative_in(
+        &m->base, slab->memory,
+        madg_before(setup, from, group->t0) ? group->t0 : from,
+        madg_before(setup, to, group->t1) ? to : group->t1, m->slack, found, t);
+  }
+  for (madg_group *child = group->children;
+       child && !*found && madg_before(setup, child->t0, to);
+       child = child->next) {
+    slab->path[child->depth]->group = child;
+    if (madg_before(setup, from, child->t1))
+      MADG_TRY(search(m, child, from, to, found, t));
+  }
+  return MADG_OK;
+}
+
+/* Error control sees a released switch that ends on the other side, but a whole
+   excursion may fall between the nodes. */
+static madg_status search_released(margin_function *m, madg_group *group,
+                                   bool *found, double *t) {
+  double start = 0;
+  m->depth = madg_descend(m->c->slab, group, group->t0)->depth;
+  MADG_TRY(margin_at(&m->base, group->t0, &start));
+  m->sign = start < 0 ? -1 : 1;
+  m->offset = m->slack * dip_share;
+  MADG_TRY(search(m, group, group->t0, group->t1, found, t));
+  if (!*found)
+    return MADG_OK;
+  double back = 0;
+  m->sign = -m->sign;
+  m->offset = 0;
+  MADG_TRY(search(m, group, *t, group->t1, found, &back));
+  *found &= fabs(back - *t) < seen_share * madg_length(group);
+  *t += (back - *t) / 2;
+  return MADG_OK;
+}
+
+static madg_status search_switch(madg_crossings *c, madg_group *group,
+                                 const madg_switch_set *one, double *until) {
+  const int id = one->ids[0];
+  const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
+  margin_function m = {
+      {1, margin_at}, c, one, 0, 1, released ? 0 : madg_band_of(c, id),
+      slack_of(c, id)};
+  bool found = false;
+  double t = 0;
+  MADG_TRY(released ? search_released(&m, group, &found, &t)
+                    : search(&m, group, group->t0, *until, &found, &t));
+  if (!found)
+    return madg_poll(&c->slab->rhs);
+  MADG_RESERVE(c->slab->memory, madg_crossing, c->found, c->count + 1);
+  if (c->slab->memory->exhausted)
+    return MADG_NO_MEMORY;
+  c->found[c->count++] = (madg_crossing){id, t, released};
+  if (!released)
+    *until = t;
+  return MADG_OK;
+}
+
+/* Measure one switch at an end of a group. */
+static madg_status margin_in(madg_crossings *c, madg_group *group, int id,
+                             double t, double *value) {
+  madg_system *system = c->slab->rhs.system;
+  margin_function m = {
+      {1, margin_at}, c, NULL, madg_descend(c->slab, group, t)->depth, 1, 0, 0};
+  MADG_TRY(system->switching->methods->lend(system, id, &m.set));
+  return margin_at(&m.base, t, value);
+}
+
+madg_status madg_margin_falls(madg_crossings *c, madg_group *group, int id,
+                              bool *falls) {
+  double start = 0;
+  double end = 0;
+  MADG_TRY(margin_in(c, group, id, group->t0, &start));
+  MADG_TRY(margin_in(c, group, id, group->t1, &end));
+  *falls = end + c->band[id] < (start + c->band[id]) / 2;
+  return MADG_OK;
+}
+
+/* A band ends once a node starts well clear of it. What this try says of later
+   times replaces what others did. */
+static void follow_band(madg_crossings *c, int id, const double *t,
+                        const double *margin, int last) {
+  const double clear = clear_scales * madg_max(c->unit[id], c->band[id]);
+  if (!madg_before(&c->slab->setup, c->cleared[id], t[0]))
+    c->cleared[id] = NAN;
+  for (int m = 0;
+       m <= last && isnan(c->cleared[id]) && margin[m] >= -c->band[id]; m++)
+    if (margin[m] > clear)
+      c->cleared[id] = t[m];
+  if (margin[0] > clear)
+    c->band[id] = 0;
+}
+
+/* Make the samples those of a function that is negative where the switch is
+   crossed, and tell whether they stay far from zero. */
+static bool is_clear(madg_crossings *c, int id, const double *t,
+                     double *margin) {
+  const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
+  if (c->band[id] > 0 && !released)
+    follow_band(c, id, t, margin, LAST);
+  const double sign = released && margin[0] < 0 ? -1 : 1;
+  const double offset = released ? 0 : madg_band_of(c, id);
+  double low = INFINITY;
+  double high = -INFINITY;
+  for (int m = 0; m <= LAST; m++) {
+    margin[m] = sign * margin[m] + offset;
+    low = madg_min(margin[m], low);
+    high = madg_max(margin[m], high);
+  }
+  return low >= noise_swing * (high - low) || (released && margin[LAST] < 0);
+}
+
+static bool is_suspect(const madg_crossings *c, int id, const double *margin) {
+  const double slack = slack_of(c, id);
+  const double floor = kind_of(c, id) & MADG_SWITCH_RELEASED ? -slack : 0;
+  for (int m = 0; m <= LAST; m++)
+    if (margin[m] < floor)
+      return true;
+  return madg_may_dip(margin, slack);
+}
+
+static int backward(const void *a, const void *b) {
+  const madg_crossing *x = a;
+  const madg_crossing *y = b;
+  return x->t != y->t ? (x->t < y->t) - (x->t > y->t) : y->id - x->id;
+}
+
+static void sort_found(madg_crossings *c) {
+  const double direction = c->slab->setup.direction;
+  for (int j = 0; j < c->count; j++)
+    c->found[j].t *= direction;
+  if (c->count > 1)
+    qsort(c->found, (size_t)c->count, sizeof *c->found, backward);
+  for (int j = 0; j < c->count; j++)
+    c->found[j].t *= direction;
+}
+
+static madg_status examine(madg_crossings *c, madg_group *group,
+                           const madg_switch_set *set, bool every,
+                           double *margins) {
+  madg_slab *slab = c->slab;
+  madg_system *system = slab->rhs.system;
+  const madg_switch_methods *methods = system->switching->methods;
+  double t[WIDTH];
+  for (int m = 0; m < WIDTH; m++)
+    t[m] = m < LAST ? group->t0 + (group->t1 - group->t0) * madg_root_sample(m)
+                    : group->t1;
+  const bool whole = madg_sample_path(slab, group->depth, set->inputs,
+                                      set->input_count, t, WIDTH, c->lanes);
+  slab->rhs.work += margin_work * (set->count + set->input_count);
+  MADG_TRY(methods->measure(
+      system, set, &(madg_points){WIDTH, WIDTH, t, c->lanes}, margins));
+  bool gauged = false;
+  double until = group->t1;
+  for (int j = 0; j < set->count; j++) {
+    const int id = set->ids[j];
+    double *margin = margins + (ptrdiff_t)j * WIDTH;
+    const madg_switch_set *one = NULL;
+    if (!whole)
+      MADG_TRY(methods->lend(system, id, &one));
+    const bool sampled = whole || !reads_deeper(c, group, one);
+    if (sampled && is_clear(c, id, t, margin))
+      continue;
+    if (!gauged)
+      MADG_TRY(madg_gauge_scales(&c->gauge, set, group->t0, madg_length(group),
+                                 c->lanes, WIDTH, c->scale));
+    gauged = true;
+    if (sampled && !is_suspect(c, id, margin))
+      continue;
+    MADG_TRY(methods->lend(system, id, &one));
+    if (!sampled && c->band[id] > 0) {
+      MADG_TRY(margin_in(c, group, id, group->t0, margin));
+      follow_band(c, id, t, margin, 0);
+    }
+    until = every ? group->t1 : until;
+    MADG_TRY(search_switch(c, group, one, &until));
+  }
+  return MADG_OK;
+}
+
+madg_status madg_find_crossings(madg_crossings *c, madg_group *group,
+                                const madg_switch_set *set, bool every) {
+  madg_arena *arena = &c->slab->arena;
+  const madg_arena_mark mark = arena->top;
+  double *margins = MADG_TAKE(arena, double, (ptrdiff_t)set->count *WIDTH);
+  c->count = 0;
+  const madg_status status =
+      margins ? examine(c, group, set, every, margins) : MADG_NO_MEMORY;
+  arena->top = mark;
+  sort_found(c);
+  return status;
+}

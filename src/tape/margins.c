@@ -1,0 +1,218 @@
+#include "margins.h"
+
+#include "../base/rows.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+struct madg_tape_set {
+  madg_switch_set base;
+  madg_schedule schedule;
+  int *ids, *inputs;
+};
+typedef struct madg_tape_set tape_set;
+
+void madg_margins_drop(madg_switch_set *set, madg_memory *memory) {
+  tape_set *own = (tape_set *)set;
+  if (!own)
+    return;
+  madg_schedule_free(&own->schedule, memory);
+  madg_release(memory, own->ids);
+  madg_release(memory, own->inputs);
+  madg_release(memory, own);
+}
+
+void madg_margins_free(madg_tape_switches *s, madg_memory *memory) {
+  for (int k = 0; s->lent && k <= s->count; k++)
+    madg_margins_drop((madg_switch_set *)s->lent[k], memory);
+  madg_release(memory, s->lent);
+  madg_release(memory, s->reads.start);
+  madg_release(memory, s->reads.column);
+}
+
+/* Without a pattern, the set reads all that any switch does. */
+static madg_status find_inputs(madg_tape_switches *s, const int *outputs,
+                               int count, tape_set *set) {
+  madg_memory *memory = s->program.memory;
+  if (!s->reads.start && s->reads.work == 0) {
+    MADG_TRY(madg_find_reads(&s->program, &s->reads));
+    s->reads.work = 1;
+  }
+  const ptrdiff_t *start = s->reads.start;
+  if (!start)
+    return MADG_OK;
+  ptrdiff_t total = 0;
+  for (int j = 0; j < count; j++)
+    total += start[outputs[j] + 1] - start[outputs[j]];
+  int *next = set->inputs = MADG_NEW(memory, int, total);
+  if (!next)
+    return MADG_NO_MEMORY;
+  for (int j = 0; j < count; j++)
+    for (ptrdiff_t e = start[outputs[j]]; e < start[outputs[j] + 1]; e++)
+      *next++ = s->reads.column[e];
+  set->base.inputs = set->inputs;
+  set->base.input_count = madg_sort_rows(set->inputs, total);
+  return MADG_OK;
+}
+
+static madg_status schedule_some(madg_tape_switches *s, tape_set *set) {
+  int *outputs =
+      MADG_NEW(s->program.memory, int, 4 * (ptrdiff_t)set->base.count);
+  if (!outputs)
+    return MADG_NO_MEMORY;
+  int count = 0;
+  for (int j = 0; j < set->base.count; j++) {
+    const int id = set->ids[j];
+    for (int side = 0; side < 2; side++) {
+      outputs[count++] = 2 * id + side;
+      if (id < s->shown.sliders)
+        outputs[count++] = 2 * (s->count + id) + side;
+    }
+  }
+  madg_status status =
+      madg_schedule_build(&s->program, outputs, count, &set->schedule);
+  if (status == MADG_OK)
+    status = find_inputs(s, outputs, count, set);
+  madg_release(s->program.memory, outputs);
+  return status;
+}
+
+/* With ids NULL the set has all switches, and uses their own schedule. */
+madg_status madg_margins_gather(madg_tape_switches *s, const int *ids,
+                                int count, madg_switch_set **result) {
+  madg_memory *memory = s->program.memory;
+  tape_set *set = MADG_NEW(memory, tape_set, 1);
+  if (!set)
+    return MADG_NO_MEMORY;
+  set->ids = MADG_NEW(memory, int, count);
+  set->base = (madg_switch_set){set->ids, count, s->inputs, s->input_count};
+  for (int j = 0; set->ids && j < count; j++)
+    set->ids[j] = ids ? ids[j] : j;
+  const madg_status status = !set->ids          ? MADG_NO_MEMORY
+                             : count < s->count ? schedule_some(s, set)
+                                                : MADG_OK;
+  if (status == MADG_OK)
+    *result = &set->base;
+  else
+    madg_margins_drop(&set->base, memory);
+  return status;
+}
+
+madg_status madg_margins_lend(madg_tape_switches *s, int id,
+                              const madg_switch_set **set) {
+  if (!s->lent)
+    s->lent = MADG_NEW(s->program.memory, tape_set *, (ptrdiff_t)s->count + 1);
+  if (!s->lent)
+    return MADG_NO_MEMORY;
+  if (!s->lent[id + 1]) {
+    madg_switch_set *made = NULL;
+    MADG_TRY(madg_margins_gather(s, id < 0 ? NULL : &id, id < 0 ? s->count : 1,
+                                 &made));
+    s->lent[id + 1] = (tape_set *)made;
+  }
+  *set = &s->lent[id + 1]->base;
+  return MADG_OK;
+}
+
+static void execute(madg_tape_switches *s, const madg_switch_set *set,
+                    const madg_points *at) {
+  madg_execute(&s->program,
+               set->count < s->count ? &((const tape_set *)set)->schedule
+                                     : &s->schedule,
+               at, s->held, s->outputs);
+}
+
+madg_status madg_margins_evaluate(madg_tape_switches *s, int id,
+                                  const madg_instant *at) {
+  const madg_switch_set *set = NULL;
+  MADG_TRY(madg_margins_lend(s, id, &set));
+  execute(s, set, &(madg_points){1, 1, &at->t, at->y});
+  return MADG_OK;
+}
+
+/* A smooth function of x that vanishes at low and high. */
+static double between(double low, double x, double high) {
+  return isinf(low)    ? high - x
+         : isinf(high) ? x - low
+                       : (x - low) * (high - x) / (high - low);
+}
+
+/* Up to its sign, how far the operands are from changing the locked value. */
+static double distance(const madg_switch *locked, double a, double b,
+                       const double *tables) {
+  const double k = locked->value;
+  switch (locked->op) {
+  case MADG_OP_EQUAL:
+    return k != 0 && a != b ? a - b : 1;
+  case MADG_OP_FLOOR:
+    return between(k, a, k + 1);
+  case MADG_OP_FIX:
+    return between(k > 0 ? k : k - 1, a, k < 0 ? k : k + 1);
+  case MADG_OP_ROUND:
+    return between(k - 0.5, a, k + 0.5);
+  case MADG_OP_PIECE: {
+    const double *table = tables + (ptrdiff_t)b;
+    return between(k > 0 ? table[(ptrdiff_t)k] : -INFINITY, a,
+                   k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY);
+  }
+  default:
+    return a - b;
+  }
+}
+
+/* Each margin is finite. */
+static double margin_of(const madg_tape_switches *s, int id, double a,
+                        double b) {
+  const madg_switch *one = &s->list[id];
+  const int kind = s->shown.kinds[id];
+  if (kind & MADG_SWITCH_SLIDER)
+    return one->value == 0 ? 1 : isfinite(a * a) ? a * (1 - a) : -1;
+  const double gap = distance(one, a, b, s->program.tables);
+  if (kind & MADG_SWITCH_RELEASED)
+    return isfinite(gap) && !(kind & MADG_SWITCH_STAIRS) ? gap : 1;
+  const double size = isfinite(gap) ? fabs(gap) : 1;
+  if (kind & MADG_SWITCH_SLIDING)
+    return -size;
+  const double value = madg_apply(one->op, a, b, s->program.tables);
+  return value == one->value || (isnan(value) && isnan(one->value))
+             ? size
+             : -fmax(size, DBL_MIN);
+}
+
+/* The sign that makes a - b the margin where it is neither zero nor infinite,
+   or 0 if that takes more. */
+static double orientation(const madg_tape_switches *s, int id) {
+  const madg_switch *one = &s->list[id];
+  const int kind = s->shown.kinds[id];
+  if (kind & (MADG_SWITCH_SLIDER | MADG_SWITCH_SLIDING | MADG_SWITCH_STAIRS) ||
+      one->op == MADG_OP_EQUAL)
+    return 0;
+  return kind & MADG_SWITCH_RELEASED ||
+                 (one->op == MADG_OP_ABOVE) == (one->value != 0)
+             ? 1
+             : -1;
+}
+
+madg_status madg_margins_measure(madg_tape_switches *s,
+                                 const madg_switch_set *set,
+                                 const madg_points *at, double *margin) {
+  const ptrdiff_t width = at->width;
+  MADG_RESERVE(s->program.memory, double, s->outputs,
+               s->program.output_count *width);
+  if (s->program.memory->exhausted)
+    return MADG_NO_MEMORY;
+  execute(s, set, at);
+  for (int j = 0; j < set->count; j++, margin += width) {
+    const int id = set->ids[j];
+    const double sign = orientation(s, id);
+    const double *a = s->outputs + 2 * width * id;
+    const double *b = a + width;
+    for (int m = 0; m < width; m++) {
+      margin[m] = sign * (a[m] - b[m]);
+      if (!(fabs(margin[m]) >= DBL_MIN && fabs(margin[m]) <= DBL_MAX))
+        margin[m] = margin_of(s, id, a[m], b[m]);
+    }
+  }
+  return MADG_OK;
+}

@@ -1,0 +1,148 @@
+## Many switches, and conditions that only look like switches.
+
+%!function c = scattered (n)
+%!  c = mod ((1:n)' * 0.618034, 1);
+%!endfunction
+
+## The height of balls dropped from h on a floor of stiffness k.
+%!function x = bounced (h, k, T)
+%!  g = 9.81;
+%!  w = sqrt (k);
+%!  v = sqrt (2 * g * h);
+%!  period = 2 * v / g + 2 * (pi - atan (v * w / g)) / w;
+%!  s = min (mod (T, period), period - mod (T, period));
+%!  u = s - v / g;
+%!  x = merge (u < 0, h - g * s.^2 / 2, g / k * (cos (w * u) - 1) - v / w .* sin (w * u));
+%!endfunction
+
+## Ten times as many relays or balls take at most 20 times the evaluations of
+## single rows, which nfevals has per row.
+%!test
+%! work = [];
+%! for n = [200, 2000]
+%!   c = 17 + 6 * scattered (n);
+%!   relays = madg_solve (@(t, y) 2 * (y < c) - 0.1 * (y - 10), [0, 50], 15 + 0 * c);
+%!   assert (relays.y(:,end), c, 1e-4);
+%!   h = 1 + scattered (n);
+%!   balls = madg_solve (@(t, y) [y(n+1:end); 1e4 * max(-y(1:n), 0) - 9.81],
+%!                       [0, 2], [h; 0 * h]);
+%!   assert (balls.y(1:n,end), bounced (h, 1e4, 2), 1e-3);
+%!   stats = [relays.stats, balls.stats];
+%!   assert ([stats.nunlocated], [0, 0]);
+%!   work(end+1,:) = [stats.nfevals, [stats.nelements] / n];
+%! endfor
+%! assert (work(2,:) < 2 * work(1,:));
+
+%!test  # more than a thousand jumps in t
+%! p = 1 + scattered (1200);
+%! sol = madg_solve (@(t, y) double (mod (t, p) < p / 2), [0, 2], 0 * p);
+%! assert (sol.y(:,end), floor (2 ./ p) .* p / 2 + min (mod (2, p), p / 2), 1e-12);
+
+%!test  # a switch ends only the elements of the row that reads it
+%! n = 100;
+%! sol = madg_solve (@(t, y) [mod(t, 0.02) < 0.005; -y(2:n)], [0, 2], ones (n, 1));
+%! assert (sol.y(:,end), [1.5; exp(-2) * ones(n - 1, 1)], 1e-6);
+%! assert (sol.stats.steps(1) >= 200 && max (sol.stats.steps(2:n)) < 30);
+
+## Relays along a rod, which read their neighbours, against one step for all
+%!test
+%! n = 200;
+%! A = 0.05 * spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n);
+%! c = 1 + scattered (n);
+%! f = @(t, y) A * y + 1 + 0.5 * (y > c);
+%! opts = madg_set ("RelTol", 1e-10, "AbsTol", 1e-10, "MultiAdaptive", "off");
+%! right = madg_solve (f, [0, 2], zeros (n, 1), opts).y(:,end);
+%! [~, y] = ode45 (f, [0, 1, 2], zeros (n, 1), odeset ("RelTol", 1e-5, "AbsTol", 1e-5));
+%! assert (right, y(end,:)', 2e-3);
+%! for steps = {"auto", "on"}
+%!   sol = madg_solve (f, [0, 2], zeros (n, 1),
+%!                     madg_set ("RelTol", 1e-6, "MultiAdaptive", steps{1}));
+%!   assert (sol.y(:,end), right, 1e-5);
+%! endfor
+
+## The gradient passes any number of switches, also at one instant.
+%!test
+%! n = 65;
+%! c = (1:n)' / n;
+%! [~, dp] = madg_gradient (@(t, y, p) p(1) + (y > c * p(2)), [0, 2], zeros (n, 1),
+%!                          madg_set ("Goal", ones (n, 1)), [1; 1]);
+%! assert (dp, [2 * n + sum(c); -sum(c)], -1e-6);
+%! [~, dp] = madg_gradient (@(t, y, p) t > p, [0, 3], [0; 0],
+%!                          madg_set ("Goal", [1; 2]), [1; 1]);
+%! assert (dp, [-1; -2], 1e-6);
+
+## Equal balls swap their velocities, however many others rest far away.
+%!test
+%! for others = [10, 40]
+%!   x = [0, 0; 5, 0; 3 * (1:others)', 10 * ones(others, 1)];
+%!   v = 0 * x;
+%!   v(1,1) = 1;
+%!   p = madg_springs (x, 1, zeros (0, 2), "Velocity", v, "Radius", 0.05,
+%!                     "ContactStiffness", 1e4);
+%!   sol = madg_solve (p.f, [0, 20], p.y0, madg_set (p.opts, "RelTol", 1e-6));
+%!   assert (p.velocities (sol.y(:,end))(1:2,1), [0; 1], 1e-3);
+%! endfor
+
+## The kinks of a limiter come far more often than its steps.  They are left to
+## error control, which the solve and the estimate say.  A ball that joins the
+## system later still meets its narrow bump.
+%!test
+%! n = 200;
+%! x = (1:n)' / n;
+%! up = [n, 1:n-1];
+%! minmod = @(a, b) max (min (a, b), 0) + min (max (a, b), 0);
+%! face = @(u) u + minmod (u - u(up), u([2:n, 1]) - u) / 2;
+%! advect = @(flux) n * (flux(up) - flux);
+%! f = @(t, y) [advect(face (y(1:n))); 1; 1e8 * max(1e-4 - abs (y(n+1) - 0.4), 0)];
+%! y0 = [sin(6 * pi * x) + (x < 0.3); 0; 0];
+%! opts = odeset ("RelTol", 1e-4, "AbsTol", 1e-4);
+%! sol = madg_solve (f, [0, 0.5], y0, opts);
+%! [~, y] = ode45 (@(t, u) advect (face (u)), [0, 0.25, 0.5], y0(1:n),
+%!                 odeset ("RelTol", 1e-6, "AbsTol", 1e-6));
+%! assert (sol.y(:,end), [y(end,:)'; 0.5; 1], 1e-2);
+%! assert (sol.stats.nunlocated > n && sol.stats.nsteps < 1000);
+%! warning ("off", "madg:unreliable-estimate", "local");
+%! assert (madg_estimate (sol).nunlocated, sol.stats.nunlocated);
+
+## A margin that starts at zero, touches it or is noise, is no switch.
+%!function dy = store (t, y)
+%!  dy = sin (t);
+%!  if (y >= 1 && dy > 0)
+%!    dy = 0;
+%!  endif
+%!endfunction
+%!test
+%! sol = madg_solve (@store, [0, 20], 0.5);
+%! assert ([sol.x(end), sol.y(end)], [20, -cos(20)], 1e-3);
+%! assert (sol.stats.nsteps < 80);
+%!test
+%! for n = [4, 30, 300]
+%!   A = diag (-ones (n, 1)) + diag (ones (n - 1, 1), -1);
+%!   sol = madg_solve (@(t, y) A * y, [0, 10], eye (n, 1), odeset ("NonNegative", 1:n));
+%!   assert (sol.y(:,end), expm (10 * A)(:,1), 1e-4);
+%!   assert (sol.stats.nsteps < 200);
+%! endfor
+%!test
+%! for g = {@(t, y) 1 - cos(t), @(t, y) sumsq(y(1:2)) - 1, @(t, y) y(1) + 0.1 - 0.1 - y(1)}
+%!   f = @(t, y) [y(2); -y(1); abs(g{1} (t, y)) - g{1} (t, y)];
+%!   sol = madg_solve (f, [0, 20], [1; 0; 0], odeset ("RelTol", 1e-6));
+%!   assert (sol.y(:,end), [cos(20); -sin(20); 0], 1e-4);
+%!   assert (sol.stats.nsteps < 200);
+%! endfor
+
+## Nor is the exit test of a loop.  The reference uses Cardano's formula.
+%!function w = solved (y)
+%!  w = y;
+%!  change = 1;
+%!  while (abs (change) > 1e-14)
+%!    change = (w + w^3 - y) / (1 + 3 * w^2);
+%!    w -= change;
+%!  endwhile
+%!endfunction
+%!test
+%! root = @(y) 2 / sqrt (3) * sinh (asinh (1.5 * sqrt (3) * y) / 3);
+%! opts = odeset ("RelTol", 1e-9, "AbsTol", 1e-11);
+%! [~, right] = ode45 (@(t, y) [y(2); -root(y(1))], [0, 15, 30], [2; 0], opts);
+%! sol = madg_solve (@(t, y) [y(2); -solved(y(1))], [0, 30], [2; 0], opts);
+%! assert (sol.y(:,end), right(end,:)', 1e-6);
+%! assert ({sol.stats.nsteps < 400, sol.stats.nunlocated}, {true, 0});
