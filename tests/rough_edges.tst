@@ -71,7 +71,8 @@
 %! sol = madg_solve (@(t, y) sqrt (y - t), [0, 2], 0.1);
 %! [~, y] = ode45 (@(t, y) sqrt (y - t), [0, 2], 0.1,
 %!                 odeset ("RelTol", 1e-7, "AbsTol", 1e-7));
-%! assert (sol.y(end), y(end), 1e-2);
+%! ## Round-off picks the side of the cut, and the conjugate solves it too.
+%! assert (complex (real (sol.y(end)), abs (imag (sol.y(end)))), y(end), 1e-2);
 
 %!warning id=madg:not-finite
 %! sol = madg_solve (@(t, y) interp1 (0:2, [1, 1, 1], y), [0, 5], 0.5);

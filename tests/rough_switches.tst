@@ -124,7 +124,7 @@
 %! endfor
 %!test
 %! for g = {@(t, y) 1 - cos(t), @(t, y) sumsq(y(1:2)) - 1, @(t, y) y(1) + 0.1 - 0.1 - y(1)}
-%!   f = @(t, y) [y(2); -y(1); abs(g{1} (t, y)) - g{1} (t, y)];
+%!   f = @(t, y) [y(2); -y(1); abs(g{1}(t, y)) - g{1}(t, y)];
 %!   sol = madg_solve (f, [0, 20], [1; 0; 0], odeset ("RelTol", 1e-6));
 %!   assert (sol.y(:,end), [cos(20); -sin(20); 0], 1e-4);
 %!   assert (sol.stats.nsteps < 200);

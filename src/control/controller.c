@@ -35,6 +35,11 @@ madg_status madg_controller_separate(madg_controller *controller) {
   return controller->proposed ? MADG_OK : MADG_NO_MEMORY;
 }
 
+void madg_controller_resume(madg_controller *controller, double step) {
+  controller->levels[0] = (madg_pace){.step = step, .ceiling = INFINITY};
+  propose_for_all(controller);
+}
+
 bool madg_proposals_are_stale(const madg_controller *controller, int depth) {
   const madg_setup *setup = &controller->slab->setup;
   const int64_t unsplit = controller->levels[depth].unsplit;

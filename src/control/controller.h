@@ -35,6 +35,9 @@ madg_status madg_controller_separate(madg_controller *controller);
 madg_status madg_controller_start(madg_controller *controller,
                                   const madg_row_list *all, double t);
 
+/* Start afresh with this step. */
+void madg_controller_resume(madg_controller *controller, double step);
+
 /* Where no split has paid for a while, the steps of single components are not
    renewed after every slab. They are again once a split is in prospect. */
 bool madg_proposals_are_stale(const madg_controller *controller, int depth);

@@ -13,6 +13,7 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->controller = controller;
   partition->iterator = iterator;
   partition->shared_until = t;
+  partition->shunned = partition->last_shunned = 0;
   partition->last_slab = partition->leaf_work = 0;
   partition->rest = (madg_rest){.slab = slab, .splitter = splitter};
   partition->deadlines =
@@ -305,6 +306,18 @@ static madg_status heed_deadlines(madg_partition *partition, madg_group *group,
   return MADG_OK;
 }
 
+/* A switch disturbs the rows that read its readers. Where they are stiff it
+   reaches far at once, and a split costs more than a step for all. */
+static bool shuns(madg_partition *partition, const madg_group *group) {
+  if (group->split->border.count == 0)
+    return false;
+  if (partition->iterator->levels[group->depth].leaf.implicit ||
+      partition->iterator->levels[group->depth].parent.implicit)
+    return true;
+  partition->shunned -= partition->shunned > 0;
+  return partition->shunned > 0;
+}
+
 static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
                                  double longest, double t_end, bool isolating) {
   const bool forecast = !(partition->setup->settings->threshold > 0);
@@ -330,9 +343,15 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
     return MADG_OK;
   const double reserve =
       forecast ? reserve_of(partition, group->set->rows[0]) : 0;
-  const madg_status status =
+  madg_status status =
       divide(partition, group,
              split ? log2(madg_length(group)) + reserve : -INFINITY, isolating);
+  if (status == MADG_OK && isolating && group->split &&
+      shuns(partition, group)) {
+    madg_discard(partition->splitter, group);
+    group->set = &group->region->set;
+    status = MADG_RETRY;
+  }
   return status == MADG_RETRY
              ? plan_adaptive(partition, group,
                              isolating ? longest : madg_length(group) / 2,
@@ -396,6 +415,8 @@ madg_status madg_partition_learn(madg_partition *partition,
     partition->last_slab = madg_length(group);
   if (madg_is_resting(group))
     return madg_rest_learn(&partition->rest, group, effort->children);
+  if (group->natural > 0 && group->split && group->split->border.count > 0)
+    partition->last_shunned /= 2;
   /* What switches cost says nothing about other splits. */
   if (!partition->individual || !partition->setup->adaptive ||
       group->natural > 0)
@@ -425,6 +446,15 @@ void madg_partition_learn_failure(madg_partition *partition,
                         madg_length(group));
       return;
     }
+  }
+}
+
+void madg_partition_learn_setback(madg_partition *partition,
+                                  const madg_group *group) {
+  if (group->natural > 0 && group->split && group->split->border.count > 0) {
+    const int last = partition->last_shunned;
+    partition->shunned = partition->last_shunned =
+        last < MOST_SHUNNED ? 2 * last + LEAST_SHUNNED : last;
   }
 }
 

@@ -20,6 +20,9 @@ typedef struct {
   double last_slab;    /* its length */
   double leaf_work;    /* for one element of a leaf */
   madg_deadlines deadlines;
+  /* Chances to isolate coupled rows that are to be passed over, and how many
+     were after the last failure. */
+  int shunned, last_shunned;
   madg_labels labels;
   madg_rest rest;
   madg_experience levels[MADG_MAX_DEPTH];
@@ -44,11 +47,14 @@ bool madg_partition_can_isolate(const madg_partition *partition,
                                 const madg_group *group);
 
 /* Learn from an accepted group, from one that failed with the controller's
-   errors, and from one whose child came to a halt at t. */
+   errors, from one that failed in any way, and from one whose child came to a
+   halt at t. */
 madg_status madg_partition_learn(madg_partition *partition,
                                  const madg_group *group,
                                  const madg_effort *effort);
 void madg_partition_learn_failure(madg_partition *partition,
+                                  const madg_group *group);
+void madg_partition_learn_setback(madg_partition *partition,
                                   const madg_group *group);
 void madg_partition_learn_halt(madg_partition *partition,
                                const madg_group *group, double t);

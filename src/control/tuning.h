@@ -73,6 +73,9 @@ static const double halt_share = 1e-3;
    least work over all depths. */
 static const double overshoot = 2e-4;
 enum { ISOLATED_PARTS = 4 };
+/* After such a split has failed, the next are passed over: at first enough to
+ * finish that node, and twice as many each time, up to about that number. */
+enum { LEAST_SHUNNED = 8, MOST_SHUNNED = 1000 };
 
 /* The forecast counts steps in bins half an octave wide, from the shortest. */
 enum { BINS = 32, BINS_PER_OCTAVE = 2 };

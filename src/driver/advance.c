@@ -95,6 +95,7 @@ static madg_status recover(madg_stepper *stepper, const madg_group *group,
   if (status != MADG_OK && status != MADG_RETRY)
     return status;
   slab->rhs.statistics->failures++;
+  madg_partition_learn_setback(&stepper->partition, group);
   if (status == MADG_OK)
     repair(stepper, group, worst, failures);
   else
@@ -163,6 +164,12 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
     madg_rewind_fast(stepper, group);
   else if (a->effort.children == 0)
     a->work = slab->rhs.work; /* a split is not to blame for this */
+  if (!again && (status == MADG_OK || status == MADG_RETRY) &&
+      madg_switches_blame(&stepper->switches, group, &a->approach)) {
+    slab->rhs.statistics->failures++;
+    madg_partition_learn_setback(&stepper->partition, group);
+    return MADG_OK;
+  }
   if (!again)
     return recover(stepper, group, status, worst, a->failures++);
   if (status == MADG_OK && !madg_is_resting(group))
@@ -191,7 +198,8 @@ madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
     madg_discard(&stepper->splitter, group);
     MADG_TRY(status);
     if (stepper->dae.index && a.failures > failures) {
-      MADG_TRY(madg_jumps_seek(stepper, t0, group->t1, &a.approach.end, result));
+      MADG_TRY(
+          madg_jumps_seek(stepper, t0, group->t1, &a.approach.end, result));
       if (stepper->dae.jumped)
         return MADG_OK;
     }

@@ -14,7 +14,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   const madg_system *system = c->slab->rhs.system;
   const ptrdiff_t count = system->switch_count;
   madg_release(memory, c->scale);
-  c->scale = MADG_NEW(memory, double, 5 * count);
+  c->scale = MADG_NEW(memory, double, 6 * count);
   MADG_RESERVE(memory, double, c->lanes, (ptrdiff_t)system->n *WIDTH);
   if (!c->point)
     c->point = MADG_NEW(memory, double, system->n);
@@ -24,6 +24,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   c->unit = c->band + count;
   c->cleared = c->unit + count;
   c->noise = c->cleared + count;
+  c->banded = c->noise + count;
   return MADG_OK;
 }
 
@@ -173,8 +174,9 @@ madg_status madg_margin_falls(madg_crossings *c, madg_group *group, int id,
   return MADG_OK;
 }
 
-/* A band ends once a node starts well clear of it. What this try says of later
-   times replaces what others did. */
+/* A band ends once a node starts well clear of it, or before the flip that set
+   it, which has then been undone. What this try says of later times replaces
+   what others did. */
 static void follow_band(madg_crossings *c, int id, const double *t,
                         const double *margin, int last) {
   const double clear = clear_scales * madg_max(c->unit[id], c->band[id]);
@@ -184,7 +186,7 @@ static void follow_band(madg_crossings *c, int id, const double *t,
        m <= last && isnan(c->cleared[id]) && margin[m] >= -c->band[id]; m++)
     if (margin[m] > clear)
       c->cleared[id] = t[m];
-  if (margin[0] > clear)
+  if (margin[0] > clear || madg_before(&c->slab->setup, t[0], c->banded[id]))
     c->band[id] = 0;
 }
 

@@ -24,8 +24,9 @@ typedef struct {
   /* By switch, in units of its margin. */
   double *scale; /* what the tolerances amount to, as last gauged */
   double *band;
-  double *noise; /* its rounding errors, at the last flip of any */
-  double *unit;  /* the scale at its recent flips */
+  double *noise;  /* its rounding errors, at the last flip of any */
+  double *unit;   /* the scale at its recent flips */
+  double *banded; /* the time at which it got its band */
   /* While it has a band: the time at which it was well clear of that, or NaN.
    */
   double *cleared;

@@ -105,8 +105,9 @@ static madg_status gauge(madg_crossings *c, const madg_switch_set *set,
   return madg_gauge_scales(&c->gauge, set, at->t, length, at->y, 1, c->scale);
 }
 
-static void set_level(madg_flips *flips, int id, int level) {
+static void set_level(madg_flips *flips, int id, int level, double t) {
   madg_crossings *c = flips->crossings;
+  c->banded[id] = t;
   flips->level[id] = (signed char)level;
   /* The scale of a margin that is noise comes out differently each time. */
   c->unit[id] = madg_max(c->scale[id], c->unit[id] / 2);
@@ -115,10 +116,10 @@ static void set_level(madg_flips *flips, int id, int level) {
   c->cleared[id] = NAN;
 }
 
-void madg_flips_widen(madg_flips *flips, int id) {
+void madg_flips_widen(madg_flips *flips, int id, double t) {
   const int level = flips->crossings->band[id] > 0 ? flips->level[id] : 0;
   const double band = flips->crossings->band[id];
-  set_level(flips, id, level + (level < WIDEST_BAND));
+  set_level(flips, id, level + (level < WIDEST_BAND), t);
   flips->crossings->band[id] = madg_max(flips->crossings->band[id], 2 * band);
 }
 
@@ -146,7 +147,7 @@ static madg_status relock(madg_flips *flips, const madg_instant *at,
     return MADG_NO_MEMORY;
   for (int id = 0; id < all->count; id++) {
     if (fabs(margin[id]) <= reach_bands * c->scale[id])
-      set_level(flips, id, level);
+      set_level(flips, id, level, at->t);
     reaches[id] =
         reach * c->scale[id] + reach_bands * noise_band * c->noise[id];
   }
@@ -262,7 +263,7 @@ static madg_status cascade(madg_flips *flips, passage *p) {
                          slid[madg_place_of(id, set->ids, set->count)];
     if (!decided)
       MADG_TRY(flips->methods->flip(system, id, &p->at));
-    set_level(flips, id, level);
+    set_level(flips, id, level, p->at.t);
     p->sliding |= (kinds[id] & (MADG_SWITCH_SLIDER | MADG_SWITCH_SLIDING)) != 0;
   }
   for (int round = 0, crossed = 1; crossed > 0; round++) {
@@ -273,14 +274,15 @@ static madg_status cascade(madg_flips *flips, passage *p) {
       const int id = set->ids[j];
       const bool sliding = kinds[id] & MADG_SWITCH_SLIDING;
       if (sliding != slid[j])
-        set_level(flips, id, 1);
+        set_level(flips, id, 1, p->at.t);
       if (sliding != slid[j] || round >= MOST_CASCADES) {
         c->band[id] = madg_max(-2 * margin[j], c->band[id]);
+        c->banded[id] = p->at.t;
         slid[j] = sliding;
       } else if (is_crossed(c, id, margin[j])) {
         MADG_TRY(flips->methods->flip(system, id, &p->at));
         if (c->band[id] == 0)
-          set_level(flips, id, 1);
+          set_level(flips, id, 1, p->at.t);
         p->kinds |= kinds[id] & MADG_SWITCH_GUARD;
         crossed++;
       }

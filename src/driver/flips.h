@@ -18,7 +18,7 @@ typedef struct {
   madg_crossings *crossings;
   const madg_switch_methods *methods; /* once the system has had switches */
 
-  int revision; /* of the system that the arrays fit */
+  int revision;       /* of the system that the arrays fit */
   signed char *level; /* by switch: how often it has flipped within its band */
   int *flipped;       /* at the last point */
   int count;
@@ -44,8 +44,8 @@ madg_status madg_flips_prepare(madg_flips *flips, double t);
 madg_status madg_flip_at(madg_flips *flips, const madg_group *group,
                          const madg_switch_set *set, double t);
 
-/* Widen the band of a switch that seemed to be crossed, and was not. */
-void madg_flips_widen(madg_flips *flips, int id);
+/* Widen the band of a switch that seemed to be crossed after t, and was not. */
+void madg_flips_widen(madg_flips *flips, int id, double t);
 
 /* Count an accepted node against the debt. */
 void madg_flips_credit(madg_flips *flips, const madg_group *group);

@@ -3,8 +3,8 @@
 
 #include "../base/subnormals.h"
 #include "advance.h"
-#include "progress.h"
 #include "restart.h"
+#include "rough.h"
 #include "stabilized.h"
 #include "tuning.h"
 
@@ -15,7 +15,7 @@ typedef struct {
   madg_stepper *stepper;
   madg_solution *solution;
   madg_stabilizer stabilizer;
-  madg_progress progress;
+  madg_rough rough;
   double t;
   int64_t passes; /* of switches, when a DAE was last restarted */
 } loop;
@@ -69,7 +69,7 @@ static madg_status commit(loop *run, madg_group *group) {
   slab->rhs.statistics->next_step = run->stepper->controller.levels[0].step;
   tally(slab, group);
   MADG_TRY(observe(run, first_block));
-  MADG_TRY(madg_progress_check(&run->progress, slab, group));
+  MADG_TRY(madg_rough_follow(&run->rough, slab, group));
   return run->t != slab->setup.t_end
              ? madg_switches_pass(&run->stepper->switches, group)
              : MADG_OK;
@@ -88,11 +88,14 @@ static madg_status take_slab(loop *run, double end) {
     MADG_TRY(madg_stepper_revise(stepper));
   const madg_arena_mark mark = slab->arena.top;
   madg_group *group = NULL;
-  madg_status status = madg_is_stabilized(slab)
-                           ? madg_stabilized_advance(&run->stabilizer, stepper,
-                                                     run->t, end, &group)
-                           : madg_advance(stepper, &stepper->splitter.whole,
-                                          run->t, end, &group);
+  madg_status status =
+      run->rough.left > 0
+          ? madg_rough_advance(&run->rough, stepper, run->t, end, &group)
+      : madg_is_stabilized(slab)
+          ? madg_stabilized_advance(&run->stabilizer, stepper, run->t, end,
+                                    &group)
+          : madg_advance(stepper, &stepper->splitter.whole, run->t, end,
+                         &group);
   if (status == MADG_OK) {
     status = commit(run, group);
     madg_discard(&stepper->splitter, group);

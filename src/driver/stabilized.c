@@ -62,12 +62,7 @@ static void answer_divergence(madg_stabilizer *s, double *step, double length,
    does not grow with the iterate. */
 static madg_status iterate(madg_slab *slab, madg_group *group, double enough,
                            int most, double *first, double *growth) {
-  const double h = group->t1 - group->t0;
-  for (int i = 0; i < slab->setup.n; i++)
-    for (int m = 0; m < slab->setup.width; m++)
-      madg_lanes(slab, group->increments, i)[m] =
-          h * group->scheme->node[m] * group->start_rate[i];
-  madg_place(slab, group);
+  madg_guess_euler(slab, group);
   double before = 0;
   for (int count = 1;; count++) {
     MADG_TRY(madg_evaluate_nodes(slab, group));

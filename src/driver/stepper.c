@@ -37,6 +37,12 @@ madg_status madg_stepper_revise(madg_stepper *stepper) {
   return madg_partition_revise(&stepper->partition);
 }
 
+void madg_stepper_resume(madg_stepper *stepper, double step) {
+  madg_iterator_restart(&stepper->iterator, &stepper->splitter.whole);
+  madg_strategy_forget(&stepper->iterator);
+  madg_controller_resume(&stepper->controller, step);
+}
+
 void madg_save_fast(const madg_stepper *stepper, const madg_group *group) {
   const madg_row_list *fast = &group->split->fast.set;
   for (int j = 0; j < fast->count; j++) {

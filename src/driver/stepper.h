@@ -28,6 +28,9 @@ void madg_stepper_close(madg_stepper *stepper);
 /* Start, or start afresh after the system has raised its revision. */
 madg_status madg_stepper_revise(madg_stepper *stepper);
 
+/* Go on with this step, after slabs that the controller has not seen. */
+void madg_stepper_resume(madg_stepper *stepper, double step);
+
 /* Note the state of a node's fast components at its start, and go back to it.
  */
 void madg_save_fast(const madg_stepper *stepper, const madg_group *group);

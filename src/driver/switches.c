@@ -239,7 +239,7 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
     if (approach->doubted)
       MADG_TRY(madg_margin_falls(c, group, approach->doubted - 1, &falls));
     if (!falls)
-      madg_flips_widen(&switches->flips, approach->doubted - 1);
+      madg_flips_widen(&switches->flips, approach->doubted - 1, group->t0);
     return MADG_OK;
   }
   const madg_crossing first = c->found[c->count - 1];
@@ -282,6 +282,32 @@ madg_status madg_switches_foresee(madg_switches *switches, madg_group *group,
   MADG_TRY(madg_find_crossings(c, group, set, true));
   *again = c->count > 0 && c->found[c->count - 1].t != group->t0;
   return *again ? expect(switches, group, approach) : MADG_OK;
+}
+
+/* Count the flips below a node, and set *first to the time of the first. */
+static int count_flips(const madg_group *group, double *first) {
+  int count = 0;
+  for (const madg_group *child = group->children; child; child = child->next) {
+    double t = child->t1;
+    const int more = count_flips(child, &t) + child->flipped;
+    if (count == 0 && more > 0)
+      *first = t;
+    count += more;
+  }
+  return count;
+}
+
+bool madg_switches_blame(const madg_switches *switches, const madg_group *group,
+                         madg_approach *approach) {
+  double first = group->t1;
+  const int count = count_flips(group, &first);
+  if (count > MOST_BLAMED ||
+      !madg_before(switches->partition->setup, first, group->t1) ||
+      approach->blamed)
+    return false;
+  approach->end = first;
+  approach->blamed = true;
+  return true;
 }
 
 madg_status madg_switches_appear(madg_switches *switches, madg_group *group,

@@ -32,6 +32,7 @@ typedef struct {
   double end;     /* of the next try, at the latest */
   double natural; /* the length of the first */
   int tries;
+  bool blamed; /* a failure has been put down to a switch */
   int doubted; /* the switch in its band that the last try aimed at, plus 1 */
   double root; /* where the node that passed is to be cut, or NaN */
 } madg_approach;
@@ -50,6 +51,11 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
 bool madg_switches_loom(const madg_switches *switches, const madg_group *group);
 madg_status madg_switches_foresee(madg_switches *switches, madg_group *group,
                                   madg_approach *approach, bool *again);
+
+/* After a node has failed: if its children met a few switches, those are the
+   likely cause, and the next try is to end at the first. */
+bool madg_switches_blame(const madg_switches *switches, const madg_group *group,
+                         madg_approach *approach);
 
 /* Whether a replayed node now holds a switch. */
 madg_status madg_switches_appear(madg_switches *switches, madg_group *group,

@@ -41,6 +41,9 @@ static const double instant_share = 1e-9;
 static const double telling_error = 0.1;
 /* After so many tries at a switch, the node is cut wherever the root is. */
 enum { MOST_APPROACHES = 4 };
+/* With more flips than this in a failed node, ending at one would gain little.
+ */
+enum { MOST_BLAMED = 4 };
 /* The band grows by this factor on each flip within it, and is a whole
    tolerance at that level. The first is then too narrow to cost accuracy. */
 static const double band_growth = 30;
@@ -74,6 +77,32 @@ enum { FEW_SWITCHES = 64 };
 /* Stairs are slight if a step could overlook this many. */
 static const double overlooked_stairs = 10;
 static const double margin_work = 20; /* for a switch or an input */
+
+/* Unseen jumps. The step has collapsed on one once it has fallen to this share
+   of the usual, with that many failures. */
+static const double collapse_share = 1e-3;
+enum { COLLAPSE_FAILURES = 6 };
+/* Heun's steps may differ from Euler's by this many tolerances, which is less
+   than ode45 swings by. They aim at that share of it, and grow by these factors
+   at first and later: most steps miss the jump, and show no error. */
+static const double heun_tolerances = 2;
+static const double heun_safety = 0.9;
+static const double heun_climb = 4;
+static const double heun_growth = 1.03;
+/* A few of them cross a single jump. If the step collapses again within so many
+   slabs, the next spell is longer, and at some length it is chattering. */
+enum {
+  FIRST_SPELL = 2,
+  SPELL_GROWTH = 8,
+  CHATTERING_SPELL = 100,
+  LONGEST_SPELL = 1000
+};
+enum { QUIET_SLABS = 50 };
+/* A solve stops if this share of a window of slabs has crept, at a pace that
+   would need that many more. ode45 would then run for an hour. */
+enum { CREEPING_WINDOW = 1000 };
+static const double creeping_share = 0.3;
+static const double most_creeping_slabs = 1e8;
 
 /* Stabilized steps. Simple damping goes on while the stiff mode falls to this
    share, down to that size, so that the steps after it can grow for long. */

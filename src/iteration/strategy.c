@@ -45,6 +45,10 @@ void madg_iterator_restart(madg_iterator *iterator, const madg_region *region) {
       iterator->levels[depth].factors->evaluated = false;
 }
 
+void madg_strategy_forget(madg_iterator *iterator) {
+  iterator->levels[0].leaf.limit = iterator->levels[0].leaf.wall = INFINITY;
+}
+
 double madg_stall_level(const madg_iterator *iterator) {
   const madg_setup *setup = &iterator->slab->setup;
   return iterator->noisy && setup->adaptive ? noisy_stall : setup->round_off;

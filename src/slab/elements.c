@@ -135,6 +135,15 @@ MADG_KERNEL(void, madg_place, (madg_slab * slab, const madg_group *group),
   madg_place_inputs(slab, group, t);
 }
 
+void madg_guess_euler(madg_slab *slab, const madg_group *group) {
+  const double h = group->t1 - group->t0;
+  for (int i = 0; i < group->set->count; i++)
+    for (int m = 0; m < slab->setup.width; m++)
+      madg_lanes(slab, group->increments, i)[m] =
+          h * group->scheme->node[m] * group->start_rate[i];
+  madg_place(slab, group);
+}
+
 madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group) {
   double t[MADG_MAX_WIDTH];
   madg_node_times(group, slab->setup.width, t);

@@ -74,6 +74,9 @@ madg_status madg_begin(madg_slab *slab, madg_group *group);
 
 void madg_clear_increments(const madg_slab *slab, const madg_group *group);
 
+/* Set the increments to Euler's, and place them. */
+void madg_guess_euler(madg_slab *slab, const madg_group *group);
+
 /* Put the values at the nodes, of the group and of all it reads, into
  * slab->rhs.y. */
 void madg_place(madg_slab *slab, const madg_group *group);

@@ -63,7 +63,8 @@ typedef struct {
 
   madg_iteration iteration;
   const madg_sparse_lu *sparse_lu;
-  int threads; /* one by default */
+  bool no_chattering; /* stop rather than cross a jump back and forth */
+  int threads;        /* one by default */
 } madg_settings;
 
 /* An error above the tolerance that no step could avoid, in a variable of a DAE

@@ -1,0 +1,145 @@
+#include "rough.h"
+
+#include "../slab/elements.h"
+#include "tuning.h"
+
+#include <math.h>
+
+/* *error is the difference from Euler's step, over that which is allowed. */
+static madg_status heun(madg_slab *slab, madg_group *group, double *error) {
+  group->scheme =
+      madg_scheme_get(slab->schemes, (madg_method){MADG_CG, 1}, slab->memory);
+  group->iteration = MADG_FIXED_POINT;
+  MADG_TRY(group->scheme ? madg_group_furnish(slab, group) : MADG_NO_MEMORY);
+  MADG_TRY(madg_begin(slab, group));
+  madg_guess_euler(slab, group);
+  MADG_TRY(madg_evaluate_nodes(slab, group));
+  *error = madg_relax(slab, group, 1, slab->setup.relative) / heun_tolerances;
+  slab->not_finite = !isfinite(*error);
+  return MADG_OK;
+}
+
+madg_status madg_rough_advance(madg_rough *rough, madg_stepper *stepper,
+                               double t0, double t_end, madg_group **result) {
+  madg_slab *slab = &stepper->slab;
+  const madg_arena_mark mark = slab->arena.top;
+  madg_approach approach = {.end = t_end};
+  for (;; slab->arena.top = mark) {
+    madg_group *group = *result =
+        madg_group_new(slab, &stepper->splitter.whole, t0);
+    if (!group)
+      return MADG_NO_MEMORY;
+    const double length = madg_max(madg_min(rough->step, slab->setup.max_step),
+                                   madg_shortest_step(t0));
+    group->t1 = length < fabs(approach.end - t0)
+                    ? t0 + slab->setup.direction * length
+                    : approach.end;
+    double error = 0;
+    bool again = false;
+    MADG_TRY(heun(slab, group, &error));
+    madg_switches_note(&stepper->switches, group, &approach);
+    if (!(error <= 1)) {
+      slab->rhs.statistics->failures++;
+      rough->growing = false;
+      rough->step =
+          madg_length(group) * madg_max(heun_safety / error, not_finite_share);
+      if (!(madg_length(group) > 2 * madg_shortest_step(t0)))
+        return madg_give_up(stepper, group);
+      continue;
+    }
+    MADG_TRY(madg_switches_check(&stepper->switches, group, &approach, &again));
+    if (again)
+      continue;
+    madg_finish(slab, group);
+    madg_switches_cut(&stepper->switches, group, &approach);
+    rough->growing &= error * heun_climb < 1 && length < slab->setup.max_step;
+    rough->step = length * madg_min(heun_safety / error,
+                                    rough->growing ? heun_climb : heun_growth);
+    if (!rough->growing && --rough->left == 0)
+      madg_stepper_resume(stepper, rough->step);
+    return MADG_OK;
+  }
+}
+
+/* The component that moves most, and by how many tolerances. */
+static double movement(const madg_group *group, int *quickest) {
+  double largest = 0;
+  for (int j = 0; j < group->set->count; j++) {
+    const double moved =
+        fabs(group->start_rate[j]) * madg_length(group) / group->allowed[j];
+    if (moved > largest) {
+      largest = moved;
+      *quickest = group->set->rows[j];
+    }
+  }
+  return largest;
+}
+
+/* Each spell that soon follows another is longer. */
+static void begin_spell(madg_rough *rough, const madg_slab *slab,
+                        const madg_group *group) {
+  madg_statistics *statistics = slab->rhs.statistics;
+  const bool again = rough->spell > 0 && rough->quiet < QUIET_SLABS;
+  rough->spell =
+      !again ? FIRST_SPELL
+             : rough->spell * (rough->spell < LONGEST_SPELL ? SPELL_GROWTH : 1);
+  rough->left = rough->spell;
+  rough->step = heun_climb * madg_length(group);
+  rough->growing = true;
+  if (rough->spell >= CHATTERING_SPELL && statistics->chattering == 0) {
+    statistics->chattering++;
+    statistics->unlocated++;
+  }
+}
+
+static madg_status check_window(madg_rough *rough, const madg_slab *slab,
+                                const madg_group *group) {
+  const madg_setup *setup = &slab->setup;
+  const double left =
+      fabs(isfinite(setup->t_end) ? setup->t_end - group->t1 : group->t1);
+  const bool stuck =
+      slab->rhs.statistics->slabs > CREEPING_WINDOW &&
+      rough->creeping > creeping_share * CREEPING_WINDOW &&
+      CREEPING_WINDOW * left >
+          most_creeping_slabs * fabs(group->t1 - rough->window_t);
+  rough->window_t = group->t1;
+  rough->creeping = 0;
+  if (stuck && !group->split)
+    movement(group, &slab->rhs.statistics->culprit);
+  return stuck ? MADG_CHATTERING : MADG_OK;
+}
+
+/* On a smooth solution a step moves something by very many tolerances. Along a
+   jump it fails again and again, far below the usual length. */
+madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
+                              const madg_group *group) {
+  const madg_statistics *statistics = slab->rhs.statistics;
+  if (!slab->setup.adaptive || group->iteration == MADG_STABILIZED)
+    return MADG_OK;
+  if (statistics->chattering > 0 && slab->setup.settings->no_chattering)
+    return MADG_CHATTERING;
+  int quickest = 0;
+  const bool heun_step = rough->left > 0;
+  const bool collapsed = !heun_step && !group->split && !group->flipped &&
+                         group->natural == 0 &&
+                         madg_length(group) < collapse_share * rough->usual &&
+                         movement(group, &quickest) < 1;
+  const bool failing =
+      collapsed && statistics->failures - rough->failures >= COLLAPSE_FAILURES;
+  rough->quiet = heun_step ? 0 : rough->quiet + 1;
+  if (heun_step || madg_length(group) > rough->usual * sqrt(collapse_share) ||
+      (!collapsed && rough->quiet % QUIET_SLABS == 0)) {
+    rough->usual = heun_step ? rough->step / sqrt(collapse_share)
+                             : madg_max(madg_length(group), rough->usual / 2);
+    rough->failures = statistics->failures;
+  }
+  const bool sees_all = slab->rhs.system->native && statistics->unlocated == 0;
+  if (failing && !sees_all && slab->setup.uniform &&
+      !slab->rhs.system->mass_pattern)
+    begin_spell(rough, slab, group);
+  rough->creeping += heun_step || (failing && !sees_all) ||
+                     (statistics->chattering > 0 && group->flipped);
+  return statistics->slabs % CREEPING_WINDOW == 0
+             ? check_window(rough, slab, group)
+             : MADG_OK;
+}
