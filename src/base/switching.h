@@ -92,6 +92,13 @@ typedef struct madg_switching {
   ptrdiff_t changes; /* that can be undone */
 } madg_switching;
 
+/* Whether only conditions depend on a switch, as on abs in the exit test of a
+   loop. */
+static inline bool madg_is_unread(const madg_switching *switching, int id) {
+  const ptrdiff_t *start = switching->readers.start;
+  return start && start[id] == start[id + 1];
+}
+
 /* Finds how far margins move when y does by its tolerance, and t by rounding.
    Start with the first four fields set and the others zero. */
 typedef struct {

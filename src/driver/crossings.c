@@ -255,6 +255,9 @@ static madg_status examine(madg_crossings *c, madg_group *group,
     const int id = set->ids[j];
     double *margin = margins + (ptrdiff_t)j * WIDTH;
     const madg_switch_set *one = NULL;
+    if (kind_of(c, id) & MADG_SWITCH_RELEASED &&
+        madg_is_unread(system->switching, id))
+      continue;
     if (!whole)
       MADG_TRY(methods->lend(system, id, &one));
     const bool sampled = whole || !reads_deeper(c, group, one);

@@ -20,20 +20,13 @@ void madg_flips_close(madg_flips *flips) {
   madg_release(flips->crossings->slab->memory, flips->flipped);
 }
 
-/* Whether only conditions depend on a switch, as on abs in the exit test of a
-   loop. */
-static bool is_unread(const madg_switching *switching, int id) {
-  const ptrdiff_t *start = switching->readers.start;
-  return start && start[id] == start[id + 1];
-}
-
 static void release(madg_flips *flips, int id) {
   madg_system *system = system_of(flips);
   const int before = system->switching->kinds[id];
   flips->methods->release(system, id);
   flips->crossings->slab->rhs.statistics->unlocated +=
       system->switching->kinds[id] != before &&
-      !is_unread(system->switching, id);
+      !madg_is_unread(system->switching, id);
 }
 
 static void release_crowd(madg_flips *flips) {
@@ -85,7 +78,7 @@ madg_status madg_flips_start(madg_flips *flips, double t) {
   for (int id = 0; id < slab->rhs.system->switch_count; id++)
     *unlocated +=
         (slab->rhs.system->switching->kinds[id] & MADG_SWITCH_RELEASED) &&
-        !is_unread(slab->rhs.system->switching, id);
+        !madg_is_unread(slab->rhs.system->switching, id);
   return fit(flips);
 }
 
@@ -333,7 +326,7 @@ static void weigh_slight(madg_flips *flips, const passage *p) {
       flips->slight_jumps += !(kind & MADG_SWITCH_KINK);
     }
     if (flips->level[id] >
-            (is_unread(system->switching, id) ? 1 : WIDEST_BAND) ||
+            (madg_is_unread(system->switching, id) ? 1 : WIDEST_BAND) ||
         (stairs && kind & MADG_SWITCH_ON_STATE && flips->debt > most_debt))
       release(flips, id);
   }

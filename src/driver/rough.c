@@ -75,21 +75,38 @@ static double movement(const madg_group *group, int *quickest) {
   return largest;
 }
 
+/* Whether f may jump where the engine does not know of it. */
+static bool may_hide_jumps(const madg_slab *slab) {
+  return !slab->rhs.system->native || slab->rhs.statistics->unlocated > 0;
+}
+
+static bool suits_heun(const madg_slab *slab) {
+  return may_hide_jumps(slab) && slab->setup.adaptive && slab->setup.uniform &&
+         !slab->rhs.system->mass_pattern;
+}
+
 /* Each spell that soon follows another is longer. */
 static void begin_spell(madg_rough *rough, const madg_slab *slab,
-                        const madg_group *group) {
+                        double length) {
   madg_statistics *statistics = slab->rhs.statistics;
   const bool again = rough->spell > 0 && rough->quiet < QUIET_SLABS;
   rough->spell =
       !again ? FIRST_SPELL
              : rough->spell * (rough->spell < LONGEST_SPELL ? SPELL_GROWTH : 1);
   rough->left = rough->spell;
-  rough->step = heun_climb * madg_length(group);
+  rough->step = heun_climb * length;
   rough->growing = true;
   if (rough->spell >= CHATTERING_SPELL && statistics->chattering == 0) {
     statistics->chattering++;
     statistics->unlocated++;
   }
+}
+
+bool madg_rough_rescue(madg_rough *rough, const madg_slab *slab, double t) {
+  if (rough->left > 0 || !suits_heun(slab))
+    return false;
+  begin_spell(rough, slab, madg_shortest_step(t));
+  return true;
 }
 
 static madg_status check_window(madg_rough *rough, const madg_slab *slab,
@@ -133,11 +150,9 @@ madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
                              : madg_max(madg_length(group), rough->usual / 2);
     rough->failures = statistics->failures;
   }
-  const bool sees_all = slab->rhs.system->native && statistics->unlocated == 0;
-  if (failing && !sees_all && slab->setup.uniform &&
-      !slab->rhs.system->mass_pattern)
-    begin_spell(rough, slab, group);
-  rough->creeping += heun_step || (failing && !sees_all) ||
+  if (failing && suits_heun(slab))
+    begin_spell(rough, slab, madg_length(group));
+  rough->creeping += heun_step || (failing && may_hide_jumps(slab)) ||
                      (statistics->chattering > 0 && group->flipped);
   return statistics->slabs % CREEPING_WINDOW == 0
              ? check_window(rough, slab, group)

@@ -29,6 +29,9 @@ typedef struct {
 madg_status madg_rough_advance(madg_rough *rough, madg_stepper *stepper,
                                double t0, double t_end, madg_group **result);
 
+/* Call when the step has underflowed at t. True if Heun's are to be tried. */
+bool madg_rough_rescue(madg_rough *rough, const madg_slab *slab, double t);
+
 /* Call after each slab. MADG_CHATTERING if the solve creeps so slowly that no
    solver would finish. */
 madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,

@@ -101,6 +101,9 @@ static madg_status take_slab(loop *run, double end) {
     madg_discard(&stepper->splitter, group);
   }
   slab->arena.top = mark;
+  if (status == MADG_STEP_UNDERFLOW &&
+      madg_rough_rescue(&run->rough, slab, run->t))
+    return MADG_OK;
   return status == MADG_RESTART ? MADG_OK : status;
 }
 

@@ -260,8 +260,7 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
     return MADG_OK;
   }
   *again = true;
-  approach->doubted =
-      !first.hidden && c->band[first.id] > 0 && !isolable ? first.id + 1 : 0;
+  approach->doubted = !first.hidden && !isolable ? first.id + 1 : 0;
   return expect(switches, group, approach);
 }
 
