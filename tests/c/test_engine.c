@@ -1,6 +1,6 @@
 /* The engine without Octave, on u' = A u + reaction u^2 (1 - u) with a
    tridiagonal A, so that the sanitizers see every path through a slab. */
-#include "engine/solve.h"
+#include "driver/solve.h"
 
 #include <math.h>
 #include <stdio.h>
