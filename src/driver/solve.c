@@ -130,10 +130,10 @@ static madg_status integrate(loop *run) {
   return MADG_OK;
 }
 
-madg_status madg_solve(madg_system *system, const madg_settings *settings,
-                       double *t, double t_end, double *y,
-                       madg_observer *observer, madg_solution *solution,
-                       madg_statistics *statistics) {
+madg_status madg_solve_slabs(madg_system *system, const madg_settings *settings,
+                             double *t, double t_end, double *y,
+                             madg_observer *observer, madg_solution *solution,
+                             madg_statistics *statistics) {
   madg_memory *memory = solution->memory;
   *statistics = (madg_statistics){.culprit = -1};
   madg_setup setup;

@@ -12,4 +12,11 @@ madg_status madg_solve(madg_system *system, const madg_settings *settings,
                        madg_observer *observer, madg_solution *solution,
                        madg_statistics *statistics);
 
+/* The same in steps that t can resolve; layer.c goes on where there are none.
+ */
+madg_status madg_solve_slabs(madg_system *system, const madg_settings *settings,
+                             double *t, double t_end, double *y,
+                             madg_observer *observer, madg_solution *solution,
+                             madg_statistics *statistics);
+
 #endif

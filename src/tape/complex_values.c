@@ -18,6 +18,9 @@ static bool is_selection(int op) {
 static bool swallows(const madg_graph *graph, const madg_node *node) {
   if (is_selection(node->op))
     return is_restricted(graph, node->a);
+  if (node->op == MADG_OP_POWER) /* NaN^0 and 1^NaN are 1 */
+    return is_restricted(graph, node->b) ||
+           (madg_is_node(node->b) && is_restricted(graph, node->a));
   return madg_op_is_step((madg_op)node->op) || node->op == MADG_OP_MAX ||
          node->op == MADG_OP_MIN || node->op == MADG_OP_LOG_GAMMA;
 }
@@ -49,7 +52,11 @@ static madg_term outside(madg_graph *g, madg_node node) {
   if (domain.high < INFINITY)
     count =
         madg_add(g, count, madg_binary(g, MADG_OP_LESS, domain.high, node.a));
-  return count;
+  if (node.op != MADG_OP_POWER || !madg_is_node(node.b))
+    return count;
+  const madg_term whole = madg_binary(g, MADG_OP_EQUAL, node.b,
+                                      madg_unary(g, MADG_OP_FLOOR, node.b));
+  return madg_binary(g, MADG_OP_UNLESS, whole, count);
 }
 
 static madg_term count_at(const madg_term *counts, madg_term term) {

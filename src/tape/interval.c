@@ -78,6 +78,8 @@ static madg_interval monotone(madg_op op, madg_interval x, double b,
 }
 
 static madg_interval power(madg_interval x, madg_interval p) {
+  if (p.low != p.high && x.low < 0)
+    return unknown;
   if (p.low != p.high)
     return monotone(MADG_OP_EXP, product(p, monotone(MADG_OP_LOG, x, 0, NULL)),
                     0, NULL);

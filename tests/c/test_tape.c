@@ -156,6 +156,26 @@ static madg_status check_part(madg_system *system, uint64_t *state,
   return status;
 }
 
+static bool is_flagged(const bool *flags, madg_term term) {
+  return madg_is_node(term) && flags[madg_node_of(term)];
+}
+
+/* Flag the nodes whose value Octave would reach by way of a complex number. */
+static void find_complex(madg_graph *g, bool *flags) {
+  for (int k = g->n + 1; k < g->node_count; k++) {
+    const madg_node node = g->nodes[k];
+    const double a = madg_value(g, node.a);
+    const madg_interval domain =
+        madg_domain((madg_op)node.op, madg_value(g, node.b));
+    const bool passed_over = (node.op == MADG_OP_WHEN && a == 0) ||
+                             (node.op == MADG_OP_UNLESS && a != 0);
+    flags[k] = a < domain.low || a > domain.high || is_flagged(flags, node.a) ||
+               (!passed_over && is_flagged(flags, node.b));
+    for (int j = 0; node.op == MADG_OP_SUM && j < (int)node.b; j++)
+      flags[k] |= flags[g->summands[(int)node.a + j]];
+  }
+}
+
 static madg_status check_random_graph(uint64_t state, madg_memory *memory) {
   double y[INPUTS];
   madg_term pool[POOL];
@@ -169,8 +189,12 @@ static madg_status check_random_graph(uint64_t state, madg_memory *memory) {
                                 : random_term(&graph, &state, pool, k);
   const madg_term *rows = pool + POOL - INPUTS;
   double expected[INPUTS];
+  static bool by_complex[16 * POOL];
+  if (!graph.too_large)
+    find_complex(&graph, by_complex);
   for (int i = 0; i < INPUTS; i++)
-    expected[i] = madg_value(&graph, rows[i]);
+    expected[i] =
+        is_flagged(by_complex, rows[i]) ? NAN : madg_value(&graph, rows[i]);
   madg_tape *tape = NULL;
   MADG_TRY(madg_tape_build(&graph, rows, &tape));
   madg_original original = {NULL, no_value};
