@@ -84,6 +84,12 @@ typedef struct {
   ptrdiff_t step;
 } operands;
 
+/* Clang would hand a call the address of the operands themselves, and then
+   reload them from memory in every loop. */
+MADG_INLINE madg_view apart(const madg_view *view) {
+  return (madg_view){view->at, view->stride};
+}
+
 MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
                          int rows, int lanes) {
   switch ((madg_action)in->action) {
@@ -123,12 +129,13 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
     DO(LESS_EQUAL, masked(U <= V, splat(1)));
     DO(SQRT, square_root(U));
   case MADG_DO_ELEMENTARY:
-    madg_elementary((madg_op)in->op, rows, lanes, x.u, x.v, x.result);
+    madg_elementary((madg_op)in->op, rows, lanes, x.u, apart(&x.v),
+                    apart(&x.result));
     break;
   case MADG_DO_LANEWISE:
     apply_by_lanes((madg_op)in->op, rows, lanes, x.u,
-                   in->vector_count > 1 ? x.v : x.u, x.result,
-                   on->program->tables);
+                   in->vector_count > 1 ? apart(&x.v) : apart(&x.u),
+                   apart(&x.result), on->program->tables);
     break;
   }
 }
