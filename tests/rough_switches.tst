@@ -146,3 +146,24 @@
 %! sol = madg_solve (@(t, y) [y(2); -solved(y(1))], [0, 30], [2; 0], opts);
 %! assert (sol.y(:,end), right(end,:)', 1e-6);
 %! assert ({sol.stats.nsteps < 400, sol.stats.nunlocated}, {true, 0});
+
+## Kinks in a field that error control does not notice cost no slabs: at the
+## edge of a porous medium's support (Barenblatt's solution), at a peak, and
+## ahead of a front.  The run says that it left them.
+%!test
+%! n = 300;
+%! x = linspace (-3, 3, n)';
+%! L = spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n) / (x(2) - x(1))^2;
+%! exact = @(t) max (0, 0.1 - x.^2 / (12 * t^(2/3))) / t^(1/3);
+%! sol = madg_solve (@(t, u) L * (abs (u) .* u), [1, 10], exact (1));
+%! assert (sol.y(:,end), exact (10), 1e-3);
+%! assert ({sol.stats.nsteps < 150, sol.stats.nunlocated > 0}, {true, true});
+%! peak = @(t, u) 0.02 * L * u - 25 * abs (circshift (u, 1) - circshift (u, -1));
+%! front = @(t, u) 0.04 * L * u + 10 * u .* (1 - u);
+%! for run = {{peak, cos(pi * x / 6), []}, {front, 1 * (x < -2), 1:n}}
+%!   [f, u0, positive] = run{1}{:};
+%!   sol = madg_solve (f, [0, 1], u0, odeset ("NonNegative", positive));
+%!   [~, u] = ode45 (f, [0, 0.5, 1], u0, odeset ("RelTol", 1e-7, "AbsTol", 1e-12));
+%!   assert (sol.y(:,end), u(end,:)', 2e-3);
+%!   assert (sol.stats.nsteps < 150);
+%! endfor

@@ -14,7 +14,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   const madg_system *system = c->slab->rhs.system;
   const ptrdiff_t count = system->switch_count;
   madg_release(memory, c->scale);
-  c->scale = MADG_NEW(memory, double, 6 * count);
+  c->scale = MADG_NEW(memory, double, 7 * count);
   MADG_RESERVE(memory, double, c->lanes, (ptrdiff_t)system->n *WIDTH);
   if (!c->point)
     c->point = MADG_NEW(memory, double, system->n);
@@ -25,6 +25,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   c->cleared = c->unit + count;
   c->noise = c->cleared + count;
   c->banded = c->noise + count;
+  c->swing = c->banded + count;
   return MADG_OK;
 }
 
@@ -111,21 +112,24 @@ static madg_status search(margin_function *m, const madg_group *group,
   return MADG_OK;
 }
 
-/* Error control sees a released switch that ends on the other side, but a whole
-   excursion may fall between the nodes. */
+/* Error control sees a released switch that starts or ends within the tolerance
+   of zero, or ends on the other side. But a whole excursion may fall between
+   the nodes. */
 static madg_status search_released(margin_function *m, madg_group *group,
                                    bool *found, double *t) {
   double start = 0;
   m->depth = madg_descend(m->c->slab, group, group->t0)->depth;
   MADG_TRY(margin_at(&m->base, group->t0, &start));
   m->sign = start < 0 ? -1 : 1;
+  if (!(fabs(start) > m->slack))
+    return MADG_OK;
   m->offset = m->slack * dip_share;
   MADG_TRY(search(m, group, group->t0, group->t1, found, t));
   if (!*found)
     return MADG_OK;
   double back = 0;
   m->sign = -m->sign;
-  m->offset = 0;
+  m->offset = m->slack;
   MADG_TRY(search(m, group, *t, group->t1, found, &back));
   *found &= fabs(back - *t) < seen_share * madg_length(group);
   *t += (back - *t) / 2;
@@ -192,8 +196,8 @@ static void follow_band(madg_crossings *c, int id, const double *t,
 
 /* Make the samples those of a function that is negative where the switch is
    crossed, and tell whether they stay far from zero. */
-static bool is_clear(madg_crossings *c, int id, const double *t,
-                     double *margin) {
+static bool is_clear(madg_crossings *c, const madg_group *group, int id,
+                     const double *t, double *margin) {
   const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
   if (c->band[id] > 0 && !released)
     follow_band(c, id, t, margin, LAST);
@@ -206,14 +210,18 @@ static bool is_clear(madg_crossings *c, int id, const double *t,
     low = madg_min(margin[m], low);
     high = madg_max(margin[m], high);
   }
+  c->swing[id] =
+      (high - low) * madg_max(group->natural / madg_length(group), 1);
   return low >= noise_swing * (high - low) || (released && margin[LAST] < 0);
 }
 
 static bool is_suspect(const madg_crossings *c, int id, const double *margin) {
   const double slack = slack_of(c, id);
-  const double floor = kind_of(c, id) & MADG_SWITCH_RELEASED ? -slack : 0;
+  const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
+  if (released && !(madg_min(margin[0], margin[LAST]) > slack))
+    return false;
   for (int m = 0; m <= LAST; m++)
-    if (margin[m] < floor)
+    if (margin[m] < 0)
       return true;
   return madg_may_dip(margin, slack);
 }
@@ -261,7 +269,8 @@ static madg_status examine(madg_crossings *c, madg_group *group,
     if (!whole)
       MADG_TRY(methods->lend(system, id, &one));
     const bool sampled = whole || !reads_deeper(c, group, one);
-    if (sampled && is_clear(c, id, t, margin))
+    c->swing[id] = INFINITY;
+    if (sampled && is_clear(c, group, id, t, margin))
       continue;
     if (!gauged)
       MADG_TRY(madg_gauge_scales(&c->gauge, set, group->t0, madg_length(group),

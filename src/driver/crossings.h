@@ -27,6 +27,7 @@ typedef struct {
   double *noise;  /* its rounding errors, at the last flip of any */
   double *unit;   /* the scale at its recent flips */
   double *banded; /* the time at which it got its band */
+  double *swing;  /* how far each margin last moved in a step */
   /* While it has a band: the time at which it was well clear of that, or NaN.
    */
   double *cleared;

@@ -312,9 +312,28 @@ static bool is_coupled(const madg_group *group) {
   return coupled;
 }
 
+static bool is_crowded(const madg_flips *flips, const madg_group *group) {
+  return system_of(flips)->switch_count > FEW_SWITCHES && is_coupled(group);
+}
+
+static bool is_faint(const madg_crossings *c, int id) {
+  return c->swing[id] < c->scale[id];
+}
+
+static void settle_debt(madg_flips *flips, bool many) {
+  if (flips->debt <= most_debt)
+    return;
+  flips->debt = 0;
+  if (many) {
+    const int released = flips->true_jumps || flips->slight_jumps == 0 ? 1 : 2;
+    flips->released = released > flips->released ? released : flips->released;
+    release_crowd(flips);
+  }
+}
+
 static void weigh_slight(madg_flips *flips, const passage *p) {
   const madg_system *system = system_of(flips);
-  const bool many = system->switch_count > FEW_SWITCHES && is_coupled(p->group);
+  const bool many = is_crowded(flips, p->group);
   for (int j = 0; j < p->first_count; j++) {
     const int id = flips->flipped[j];
     const int kind = system->switching->kinds[id];
@@ -322,7 +341,8 @@ static void weigh_slight(madg_flips *flips, const passage *p) {
     if (kind & MADG_SWITCH_ON_STATE && !(kind & MADG_SWITCH_GUARD) &&
         (many || stairs)) {
       /* Switches at one instant cost little more than one. */
-      flips->debt += j == 0 ? 1 : 1.0 / FEW_SWITCHES;
+      const bool faint = many && is_faint(flips->crossings, id);
+      flips->debt += (faint ? faint_debt : 1) / (j == 0 ? 1 : FEW_SWITCHES);
       flips->slight_jumps += !(kind & MADG_SWITCH_KINK);
     }
     if (flips->level[id] >
@@ -330,13 +350,27 @@ static void weigh_slight(madg_flips *flips, const passage *p) {
         (stairs && kind & MADG_SWITCH_ON_STATE && flips->debt > most_debt))
       release(flips, id);
   }
-  if (flips->debt > most_debt && many) {
-    const int released = flips->true_jumps || flips->slight_jumps == 0 ? 1 : 2;
-    flips->released = released > flips->released ? released : flips->released;
-    release_crowd(flips);
+  settle_debt(flips, many);
+}
+
+bool madg_flips_spare(madg_flips *flips, const madg_group *group) {
+  const madg_crossings *c = flips->crossings;
+  const unsigned char *kinds = system_of(flips)->switching->kinds;
+  bool spared = false;
+  for (int j = 0; j < c->count && is_crowded(flips, group); j++) {
+    const int id = c->found[j].id;
+    if (!c->found[j].hidden && is_faint(c, id) &&
+        (kinds[id] &
+         (MADG_SWITCH_KINK | MADG_SWITCH_ON_STATE | MADG_SWITCH_GLOBAL)) ==
+            (MADG_SWITCH_KINK | MADG_SWITCH_ON_STATE)) {
+      release(flips, id);
+      spared |= (kinds[id] & MADG_SWITCH_RELEASED) != 0;
+      flips->debt += faint_debt;
+    }
   }
-  if (flips->debt > most_debt)
-    flips->debt = 0;
+  if (spared)
+    settle_debt(flips, true);
+  return spared;
 }
 
 void madg_flips_credit(madg_flips *flips, const madg_group *group) {

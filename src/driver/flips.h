@@ -50,4 +50,8 @@ void madg_flips_widen(madg_flips *flips, int id, double t);
 /* Count an accepted node against the debt. */
 void madg_flips_credit(madg_flips *flips, const madg_group *group);
 
+/* Release those of the crossings found that are kinks not worth locating, and
+   tell whether there were any. The node must then be solved again. */
+bool madg_flips_spare(madg_flips *flips, const madg_group *group);
+
 #endif

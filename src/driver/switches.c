@@ -242,6 +242,9 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
       madg_flips_widen(&switches->flips, approach->doubted - 1, group->t0);
     return MADG_OK;
   }
+  *again = madg_flips_spare(&switches->flips, group);
+  if (*again)
+    return MADG_OK;
   const madg_crossing first = c->found[c->count - 1];
   if (first.t == group->t0 && !first.hidden) {
     *again = true;

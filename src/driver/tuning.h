@@ -71,9 +71,12 @@ enum { MOST_CASCADES = 16 };
 /* Locating costs two steps for a flip, and error control a few for all that one
    step holds. So switches are released once they have outrun this many for each
    step by that many. A system with no more than the last number never minds. */
-static const double flips_per_step = 4;
-static const double most_debt = 64;
+static const double flips_per_step = 1;
+static const double most_debt = 32;
 enum { FEW_SWITCHES = 64 };
+/* Error control would get a kink for nothing if its margin moves by less than
+   the tolerance in a step, so that counts as this many. */
+static const double faint_debt = 12;
 /* Stairs are slight if a step could overlook this many. */
 static const double overlooked_stairs = 10;
 static const double margin_work = 20; /* for a switch or an input */

@@ -127,6 +127,8 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
     DO(MIN, blend((U > V) | not_a_number(U), V, U));
     DO(LESS, masked(U < V, splat(1)));
     DO(LESS_EQUAL, masked(U <= V, splat(1)));
+    DO(BELOW, masked((U < V) | not_a_number(U), splat(1)));
+    DO(ABOVE, masked((U > V) | not_a_number(U), splat(1)));
     DO(SQRT, square_root(U));
   case MADG_DO_ELEMENTARY:
     madg_elementary((madg_op)in->op, rows, lanes, x.u, apart(&x.v),

@@ -62,6 +62,10 @@ static madg_action vector_action(madg_op op) {
     return MADG_DO_LESS;
   case MADG_OP_LESS_EQUAL:
     return MADG_DO_LESS_EQUAL;
+  case MADG_OP_BELOW:
+    return MADG_DO_BELOW;
+  case MADG_OP_ABOVE:
+    return MADG_DO_ABOVE;
   case MADG_OP_SQRT:
     return MADG_DO_SQRT;
   default:

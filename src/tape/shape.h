@@ -78,6 +78,8 @@ typedef enum {
   MADG_DO_MIN,
   MADG_DO_LESS,
   MADG_DO_LESS_EQUAL,
+  MADG_DO_BELOW,
+  MADG_DO_ABOVE,
   MADG_DO_SQRT,
   MADG_DO_ELEMENTARY, /* op (u, v) by vectors */
   MADG_DO_LANEWISE    /* op (u, v) by lanes */

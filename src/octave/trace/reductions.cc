@@ -179,6 +179,16 @@ template <Binary function> octave_value_list running(const Call &call) {
       .value();
 }
 
+template <Binary function, madg_op beaten> Number extreme_of(const Line &line) {
+  if (line.size() <= long_line)
+    return folded<function>(line);
+  const madg_op op = beaten == MADG_OP_BELOW ? MADG_OP_MAX : MADG_OP_MIN;
+  madg_term best = line.front().real();
+  for (std::size_t k = 1; k < line.size(); k++)
+    best = madg_binary(graph(), op, best, line[k].real());
+  return best;
+}
+
 template <madg_op beaten> Number position_of_extreme(const Line &line) {
   Number best = line.front();
   Number position = 1;
@@ -202,7 +212,7 @@ octave_value_list extreme(const Call &call) {
     return call.on_plain_values();
   const int dim = dimension(call, 2);
   octave_value_list results(
-      reduced(call.args(0), dim, folded<function>).value());
+      reduced(call.args(0), dim, extreme_of<function, beaten>).value());
   if (call.nargout > 1)
     results(1) =
         reduced(call.args(0), dim, position_of_extreme<beaten>).value();
