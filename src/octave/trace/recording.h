@@ -11,6 +11,8 @@
 
 namespace madg {
 
+using Index = octave_idx_type;
+
 class Recording;
 
 // A value that holds terms of a recording, which knows of all such values.

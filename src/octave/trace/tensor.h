@@ -6,7 +6,6 @@
 
 namespace madg {
 
-using Index = octave_idx_type;
 using Unary = Number (*)(Number);
 using Binary = Number (*)(Number, Number);
 
