@@ -3,6 +3,7 @@
 #define MADG_HOST_H
 
 #include "engine.h"
+#include "variables.h"
 
 #include <exception>
 
@@ -29,6 +30,9 @@ public:
     if (pending)
       std::rethrow_exception(pending);
   }
+
+  // Those that tracing has come upon, also if it failed.
+  VariableList variables;
 
 private:
   std::exception_ptr m_pending;

@@ -4,6 +4,7 @@
 #include <octave/parse.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace madg {
 namespace {
@@ -29,22 +30,34 @@ std::string absence(const octave_value &cause) {
   return "the tracer is not available (" + cause.string_value() + ")";
 }
 
+const octave_value &the_tracer() {
+  // Never destroyed: Octave keeps pointers to the tracer's code.
+  static const octave_value *tracer = nullptr;
+  if (!tracer)
+    tracer = new octave_value(load_tracer());
+  return *tracer;
+}
+
 } // namespace
+
+VariableList variables_named_in(const octave_value &f) {
+  const octave_value &tracer = the_tracer();
+  return tracer.is_string()
+             ? nullptr
+             : static_cast<const Tracer &>(tracer.get_rep()).survey(f);
+}
 
 std::unique_ptr<TracedSystem>
 TracedSystem::create(Host &host, const octave_value &f, int n, double t0,
                      const double *y0, const double *f0, madg_memory *memory,
                      std::string &reason) {
-  // Never destroyed: Octave keeps pointers to the tracer's code.
-  static const octave_value *tracer = nullptr;
-  if (!tracer) {
-    tracer = new octave_value(load_tracer());
-    if (tracer->is_string())
-      warning_with_id("madg:no-tracer",
-                      "madg: %s, so every f runs through the interpreter, "
-                      "which is slower",
-                      absence(*tracer).c_str());
-  }
+  const octave_value *tracer = &the_tracer();
+  static bool warned = false;
+  if (tracer->is_string() && !std::exchange(warned, true))
+    warning_with_id("madg:no-tracer",
+                    "madg: %s, so every f runs through the interpreter, which "
+                    "is slower",
+                    absence(*tracer).c_str());
   if (tracer->is_string()) {
     reason = absence(*tracer);
     return nullptr;

@@ -45,13 +45,18 @@ public:
   virtual const std::string &failure() const = 0;
 };
 
+// The variables that f may keep, as far as they show without tracing it. Empty
+// if there is no tracer.
+VariableList variables_named_in(const octave_value &f);
+
 // What the tracer's oct-file returns. Its base keeps that file loaded.
 class Tracer : public octave_base_dld_value {
 public:
   using Trace = decltype(&TracedSystem::create);
+  using Survey = decltype(&variables_named_in);
   static constexpr const char *type = "madg tracer";
 
-  explicit Tracer(Trace function) : trace(function) {}
+  Tracer(Trace function, Survey finder) : trace(function), survey(finder) {}
 
   bool is_defined() const override {
     return true;
@@ -61,6 +66,7 @@ public:
   }
 
   const Trace trace;
+  const Survey survey;
 };
 
 } // namespace madg

@@ -4,16 +4,18 @@
 #ifndef MADG_INTERNALS_H
 #define MADG_INTERNALS_H
 
-#include <octave/oct.h>
+#include "../host/variables.h"
 
 #include <octave/interpreter.h>
 #include <octave/ov-builtin.h>
 #include <octave/ov-typeinfo.h>
+#include <octave/ov-usr-fcn.h>
 #include <octave/pt-eval.h>
 #include <octave/stack-frame.h>
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -120,13 +122,13 @@ inline Scope scope_of(const Frame &frame) {
   return frame->get_scope();
 }
 
-// A variable that is defined, and its value when it was listed.
-struct Variable {
-  const char *kind;
-  std::string name;
-  octave_value value;
-  std::function<octave_value &()> storage;
-};
+// The scope of the function, written in Octave's language, that has this name.
+inline std::optional<Scope> scope_named(const std::string &name) {
+  const octave_value function = function_named(name);
+  if (!function.is_user_function())
+    return std::nullopt;
+  return function.user_function_value()->scope();
+}
 
 inline void list_globals(std::vector<Variable> &list) {
   octave::tree_evaluator &evaluator = the_interpreter().get_evaluator();

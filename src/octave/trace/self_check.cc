@@ -2,6 +2,7 @@
 // internals.h relies on works in this Octave.
 #include "internals.h"
 #include "overloads.h"
+#include "side_effects.h"
 #include "traced_system.h"
 
 #include <octave/parse.h>
@@ -77,8 +78,8 @@ DEFMETHOD_DLD(__madg_tracer__, interpreter, , ,
               "@end deftypefn") {
   // Octave keeps pointers to this code from here on, whatever the check finds.
   interpreter.mlock();
-  static const auto *const tracer =
-      new octave_value(new madg::Tracer(madg::trace_system));
+  static const auto *const tracer = new octave_value(
+      new madg::Tracer(madg::trace_system, madg::SideEffects::named_in));
   madg::install_tracing();
   const madg::Sample sample;
   madg::expect_refusal(0, "");

@@ -6,6 +6,7 @@
 #include <octave/parse.h>
 
 #include <algorithm>
+#include <cctype>
 #include <set>
 
 namespace madg {
@@ -126,6 +127,21 @@ std::vector<Variable> SideEffects::snapshot() const {
   for (const Frame &frame : m_frames)
     list_shared(frame, variables);
   return variables;
+}
+
+VariableList SideEffects::named_in(const octave_value &f) {
+  SideEffects effects;
+  std::string name;
+  for (const char c : octave::feval("func2str", f, 1)(0).string_value() + " ") {
+    if (std::isalnum(static_cast<unsigned char>(c)) || c == '_') {
+      name += c;
+    } else if (!name.empty()) {
+      if (const std::optional<Scope> scope = scope_named(name))
+        effects.m_scopes.push_back(*scope);
+      name.clear();
+    }
+  }
+  return [effects] { return effects.snapshot(); };
 }
 
 std::string SideEffects::undo(const std::vector<Variable> &before) {

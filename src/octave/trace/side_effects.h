@@ -27,10 +27,15 @@ public:
     return m_found;
   }
 
+  std::vector<Variable> snapshot() const;
+
+  // Without a trace: the globals, and the persistent variables of the functions
+  // that the text of the handle f names.
+  static VariableList named_in(const octave_value &f);
+
 private:
   bool is_inside(const Frame &frame) const;
   void watch(const Frame &frame);
-  std::vector<Variable> snapshot() const;
   static std::string undo(const std::vector<Variable> &before);
 
   std::vector<Scope> m_scopes;

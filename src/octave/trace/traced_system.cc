@@ -35,7 +35,9 @@ std::string at_time(const std::string &text, double t) {
 class TapedFunction : public TracedSystem {
 public:
   TapedFunction(Host &host, const octave_value &f, int n, madg_memory *memory)
-      : m_host(host), m_f(f), m_n(n), m_memory(memory) {}
+      : m_host(host), m_f(f), m_n(n), m_memory(memory) {
+    host.variables = [effects = m_effects] { return effects->snapshot(); };
+  }
 
   ~TapedFunction() override {
     if (m_tapes.tape_count)
@@ -48,7 +50,7 @@ public:
       return false;
     madg_tape_system_init(&m_tapes, first, &m_original.base);
     // A second call shows whether the variables just found keep changing.
-    if (m_effects.found_variables())
+    if (m_effects->found_variables())
       return agrees_with_call(first, t, y);
     return agrees(first, t, y, f);
   }
@@ -114,7 +116,7 @@ private:
     std::fill_n(f, m_n, missing);
     const Quarantine quarantine;
     try {
-      fail(m_effects.run([&] {
+      fail(m_effects->run([&] {
         const octave_value_list result = octave::feval(m_f, ovl(t, state), 1);
         if (result.empty() || result(0).numel() != m_n)
           error("F returned the wrong number of values");
@@ -207,7 +209,7 @@ private:
     const Quarantine quarantine;
     try {
       check_progress();
-      const std::string changed = m_effects.run([&] { record_rows(rows); });
+      const std::string changed = m_effects->run([&] { record_rows(rows); });
       recording.note_refusal(changed);
       recording.note_refusal(quarantine.verdict());
     } catch (const octave::execution_exception &problem) {
@@ -224,7 +226,7 @@ private:
   madg_tape *trace(double t, const double *y) {
     install_tracing();
     Recording recording(m_n, t, y, m_memory,
-                        [this] { m_effects.watch_callers(); });
+                        [this] { m_effects->watch_callers(); });
     NDArray rows;
     madg_tape *tape = nullptr;
     const madg_status status =
@@ -257,7 +259,7 @@ private:
   madg_memory *m_memory;
   Original m_original{{record, call}, this};
   madg_tape_system m_tapes{};
-  SideEffects m_effects;
+  std::shared_ptr<SideEffects> m_effects = std::make_shared<SideEffects>();
   std::string m_failure;
   int m_retraces = 0;
 };
