@@ -82,13 +82,13 @@
 %!test  # blow-up and NaN give a warning and the solution so far
 %! for trace = {"auto", "off"}
 %!   opts = madg_set ("Trace", trace{1}, "RelTol", 1e-6);
-%!   said = evalc ("sol = madg_solve (@(t, y) [-y(1); y(2)^2], [0, 2], [1, 1], opts);");
-%!   assert (regexp (said, 'stopped at t = (0\.9999|1).*component 2', "once") > 0);
+%!   evalc ("sol = madg_solve (@(t, y) [-y(1); y(2)^2], [0, 2], [1, 1], opts);");
+%!   assert (regexp (lastwarn (), 'stopped at t = (0\.9999|1).*component 2', "once") > 0);
 %!   assert (nthargout (2, @lastwarn), ["madg:" sol.termination]);
 %!   assert (madg_eval (sol, 0.5), [exp(-0.5); 2], 1e-4);
 %!   f = @(t, y) [1; 1 + 0 / (t < 1.5)];
-%!   said = evalc ("[t, y] = madg_solve (f, 0:3, [0, 0], opts);");
-%!   assert (regexp (said, 'stopped at t = 1\.[45].*component 2', "once") > 0);
+%!   evalc ("[t, y] = madg_solve (f, 0:3, [0, 0], opts);");
+%!   assert (regexp (lastwarn (), 'stopped at t = 1\.[45].*component 2', "once") > 0);
 %!   assert ([t, y], [0, 0, 0; 1, 1, 1], 1e-12);
 %! endfor
 

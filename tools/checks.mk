@@ -56,12 +56,14 @@ check-install:
 	@tools/try-install "$$($(AGAIN) -s dist)"
 
 # The glue is compiled with no contraction, so the second run shares it. That
-# run has the tests of the numerics: the C tests and those by area.
+# run has the tests of the numerics: the C tests and those by area. Signs are
+# left to GCC, as clang takes each enum for unsigned.
 WITH_CLANG := CC=clang CXX=clang++
 NUMERICAL := $(wildcard $(patsubst %,tests/%_*.tst,trace engine linear dual))
 check-clang:
 	@tools/need-packages clang
-	@$(WITH_CLANG) $(AGAIN) check VARIANT=clang EXTRA_FLAGS="$(WARNINGS)"
+	@$(WITH_CLANG) $(AGAIN) check VARIANT=clang \
+		EXTRA_FLAGS="$(WARNINGS) -Wno-sign-conversion"
 	@if grep -qsw fma /proc/cpuinfo; then \
 		mkdir -p build/clang-fma && cp -pR build/clang/octave build/clang-fma && \
 		$(WITH_CLANG) $(AGAIN) check VARIANT=clang-fma EXTRA_FLAGS=-mfma \

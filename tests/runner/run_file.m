@@ -87,7 +87,9 @@ function counts = run_any (file)
     addpath (genpath (fullfile (repository (), "tests", "support")));
     ## From Octave 10, lastwarn also sees warnings that are switched off, such
     ## as the parser's on language extensions, unless warnings are quiet.
-    warning ("on", "quiet");
+    if (compare_versions (version (), "10", ">="))
+      warning ("on", "quiet");
+    endif
     counts = run_tests (file);
     counts(2) += ! any (counts);
   endif
