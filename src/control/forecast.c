@@ -42,7 +42,7 @@ static void count_steps(const madg_prospect *prospect, histogram *h) {
    elements per unit of time. */
 static double cheapest_length(const madg_experience *experience,
                               const madg_prospect *prospect, const histogram *h,
-                              double own_cost, double longest) {
+                              double own_cost) {
   const bool asked = prospect->asked;
   const double overhead =
       asked && h->members[h->count - 1] < overhead_components ? 0 : 1;
@@ -59,8 +59,8 @@ static double cheapest_length(const madg_experience *experience,
                         : top ? experience->fast_cost
                               : usual_fast_cost;
     cost[b] = (h->members[b] + overhead * leaf_overhead) / shortest;
-    for (int j = 1; j <= b && h->step[j - 1] < longest; j++) {
-      const double length = madg_min(h->step[j], longest);
+    for (int j = 1; j <= b; j++) {
+      const double length = h->step[j];
       if (length < least_step_ratio * h->step[0])
         continue;
       const double split =
@@ -78,12 +78,11 @@ static double cheapest_length(const madg_experience *experience,
 }
 
 double madg_forecast_length(const madg_experience *experience,
-                            const madg_prospect *prospect, bool implicit,
-                            double longest) {
+                            const madg_prospect *prospect, bool implicit) {
   histogram h = {0};
   count_steps(prospect, &h);
   return cheapest_length(experience, prospect, &h,
-                         experience->own_cost[implicit], longest);
+                         experience->own_cost[implicit]);
 }
 
 static void blend(double *average, double value, double weight) {

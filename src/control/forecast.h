@@ -29,11 +29,10 @@ typedef struct {
   double leaf_limit; /* the length to which iteration holds the leaves */
 } madg_prospect;
 
-/* The best length for a split that is implicit or not, up to longest; 0 if one
+/* The best length for a split that is implicit or not; 0 if one
    step for all is better. */
 double madg_forecast_length(const madg_experience *experience,
-                            const madg_prospect *prospect, bool implicit,
-                            double longest);
+                            const madg_prospect *prospect, bool implicit);
 
 /* The work of an accepted group. */
 typedef struct {

@@ -91,8 +91,6 @@ static double reserve_of(const madg_partition *partition, int row) {
          (1 + (degree < 1 ? partition->setup->default_stages : degree));
 }
 
-/* A split that does not pay with Newton's method may do so without, at the
-   length that fixed-point iteration can take. */
 static double by_forecast(madg_partition *partition, const madg_region *region,
                           double least, double most) {
   const madg_experience *experience = &partition->levels[region->depth];
@@ -107,15 +105,7 @@ static double by_forecast(madg_partition *partition, const madg_region *region,
       .reserve = reserve_of(partition, region->set.rows[0]),
       .asked = partition->setup->settings->stepping == MADG_STEPS_INDIVIDUAL,
       .leaf_limit = leaf->implicit ? INFINITY : leaf->limit};
-  const double length =
-      madg_forecast_length(experience, &prospect, parent->implicit, INFINITY);
-  if (length > 0 || !parent->implicit)
-    return length;
-  const double shorter =
-      madg_forecast_length(experience, &prospect, false, parent->limit);
-  if (shorter > 0)
-    madg_strategy_weaken(partition->iterator, region->depth);
-  return shorter;
+  return madg_forecast_length(experience, &prospect, parent->implicit);
 }
 
 static bool may_split(const madg_partition *partition,

@@ -133,7 +133,6 @@ static madg_status settle(madg_stepper *stepper, visit *v) {
   const bool alone = parent && parent->children == group && !group->next;
   const int most = setup->adaptive ? MOST_SWEEPS : MOST_FIXED_SWEEPS;
   int builds = 0;
-  double target = setup->coupled;
   double earlier[2] = {INFINITY, INFINITY};
   for (int sweep = 0; sweep < most; sweep++) {
     const double work = slab->rhs.work;
@@ -156,14 +155,11 @@ static madg_status settle(madg_stepper *stepper, visit *v) {
         (moved <= madg_stall_level(&stepper->iterator) &&
          moved > stalled_sweeps * earlier[1]))
       return MADG_OK;
-    if (alone || moved <= target) {
+    if (alone) {
       v->unsettled = madg_max(moved, v->unsettled);
       return MADG_OK;
     }
-    if (sweep == 0 && parent)
-      target = madg_max(target, nested_share * madg_min(moved, largest_change));
-    if (setup->adaptive && moved > earlier[1] &&
-        (sweep > GRACE_SWEEPS || moved > grace_change))
+    if (setup->adaptive && moved > earlier[1] && sweep > GRACE_SWEEPS)
       break;
     if (setup->adaptive && moved > slow_sweeps * earlier[1])
       MADG_TRY(madg_strategy_strengthen(&stepper->iterator, group));

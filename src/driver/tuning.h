@@ -20,13 +20,8 @@ static const double cautious_share = 0.1;
 enum { MOST_SWEEPS = 12, MOST_FIXED_SWEEPS = 400, MOST_BUILDS = 5 };
 /* A change that keeps this share over two sweeps has stalled. */
 static const double stalled_sweeps = 0.9;
-/* A nested sweep needs only keep ahead of its ancestor's, by cutting its first
-   change to this share. A change above that size is no measure. */
-static const double nested_share = 0.01;
-static const double largest_change = 1e6;
-/* Changes may grow for the first few sweeps, if they stay this small. */
+/* Changes may grow for the first few sweeps. */
 enum { GRACE_SWEEPS = 4 };
-static const double grace_change = 30;
 /* Above this rate, sweeps get Anderson acceleration and then Newton's method.
  */
 static const double slow_sweeps = 0.1;

@@ -167,12 +167,6 @@ madg_status madg_strategy_forgo(madg_iterator *iterator,
                          taken);
 }
 
-void madg_strategy_weaken(madg_iterator *iterator, int depth) {
-  madg_strategy *strategy = strategy_at(iterator, depth, true);
-  strategy->implicit = false;
-  strategy->hysteresis *= hysteresis_growth;
-}
-
 madg_status madg_strategy_strengthen(madg_iterator *iterator,
                                      madg_group *group) {
   if (!automatic(iterator->slab) || madg_is_implicit(group->iteration))

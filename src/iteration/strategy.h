@@ -55,10 +55,6 @@ madg_status madg_strategy_forgo(madg_iterator *iterator,
                                 const madg_group *group, double proposed,
                                 double taken);
 
-/* Go back to fixed-point iteration for the splits at a depth, which do not pay
-   with Newton's method. */
-void madg_strategy_weaken(madg_iterator *iterator, int depth);
-
 /* Move a group whose sweeps converge slowly to Newton's method, if allowed. */
 madg_status madg_strategy_strengthen(madg_iterator *iterator,
                                      madg_group *group);
