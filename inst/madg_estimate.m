@@ -48,6 +48,9 @@
 ## If the error is also large or uncertain, @code{reliable} is false and the
 ## message is raised as a warning.
 ##
+## @item nunlocated
+## The switches of @var{f} that the solve left to error control.
+##
 ## @item t, y, errors
 ## With @qcode{"ErrorBars"} @qcode{"on"}: the output times, and the solution and
 ## its error at each of them, in columns.
