@@ -8,7 +8,11 @@ function results = compare_solvers (setup, c)
   solvers = solver_table ();
   solvers = solvers(ismember ({solvers.name}, c.solvers)
                     & (setup.sundials | ! strcmp ({solvers.library}, "SUNDIALS")));
-  warm_up ();
+  ## Some builds of Octave, such as Debian 13's, have no ode15s.
+  if (! __have_feature__ ("SUNDIALS"))
+    solvers(strcmp ({solvers.name}, "ode15s")) = [];
+  endif
+  warm_up (intersect ({solvers.name}, {"ode45", "ode15s"}));
   results = struct ("name", {}, "family", {}, "library", {}, "seconds", {},
                     "failure", {}, "points", {});
   for solver = solvers'
@@ -28,9 +32,10 @@ function results = compare_solvers (setup, c)
 endfunction
 
 ## Parse the solvers' files here, so that no timed copy has to.
-function warm_up ()
-  for solver = {@madg_solve, @ode45, @ode15s}
-    [~, ~] = solver{1} (@(t, y) -y, [0, 0.5, 1], 1, odeset ("InitialSlope", -1));
+function warm_up (rivals)
+  for solver = [{"madg_solve"}, rivals(:)']
+    [~, ~] = feval (solver{1}, @(t, y) -y, [0, 0.5, 1], 1,
+                    odeset ("InitialSlope", -1));
   endfor
 endfunction
 
