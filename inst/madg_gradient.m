@@ -72,7 +72,8 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
   if (! isempty (analysis_chatter (sol)))
     warning ("madg:unreliable-gradient", "madg_gradient: %s",
              analysis_chatter (sol));
-  elseif (sol.stats.nunlocated > 0 || (! sol.stats.traced && has_jump (sol)))
+  elseif (sol.stats.nswitches + sol.stats.nunlocated > 0
+          || (! sol.stats.traced && has_jump (sol)))
     check_by_differences (problem, sol, p, value, dp, dy0);
   endif
 
@@ -137,11 +138,13 @@ function yes = has_jump (sol)
   yes = any (steps(2:end-1) < 1e-2 * cummax (steps(1:end-2)));
 endfunction
 
-## The dual misses that such a jump moves, if it does.
+## The dual misses that such a jump moves, if it does.  And where several
+## switches meet, there may be no gradient.
 function check_by_differences (problem, sol, p, value, dp, dy0)
 
   relative = problem_tolerances (problem);
-  share = max (1e-3, sqrt (relative));
+  located = sol.stats.traced && sol.stats.nunlocated == 0;
+  share = max (merge (located, 0, 1e-3), sqrt (relative));
   y0 = sol.y(:,1);
   ## An irregular direction, since a symmetry of f could hide the jump.
   push = share * [p(:); y0] .* cos (2 * (1:numel (p) + numel (y0))' .^ 2);
@@ -160,12 +163,16 @@ function check_by_differences (problem, sol, p, value, dp, dy0)
   terms = [reshape(dp, [], numel (value)) .* by_p(:); real(conj (dy0) .* by_y0)];
   if (any (abs (change - sum (terms, 1)')
            > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)))
+    if (located)
+      cause = "the goal may have a kink or a jump here, from the switches of F";
+    else
+      cause = sprintf (["F seems to jump, which the dual follows only where F ", ...
+                        "is traced and the jump located (%s)"],
+                       merge (sol.stats.traced, "some were left to error control",
+                              sol.stats.note));
+    endif
     warning ("madg:unreliable-gradient",
-             ["madg_gradient: the gradient disagrees with differences; F ", ...
-              "seems to jump, which the dual follows only where F is traced ", ...
-              "and the jump located (%s)"],
-             merge (sol.stats.traced, "some were left to error control",
-                    sol.stats.note));
+             "madg_gradient: the gradient disagrees with differences; %s", cause);
   endif
 
 endfunction

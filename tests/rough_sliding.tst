@@ -128,3 +128,46 @@
 %!warning <hardly advancing>
 %! madg_solve (@(t, y) -sign (y), [0, 1e3], 1,
 %!             madg_set ("Trace", "off", "AbsTol", 1e-12));
+
+## A PI controller stops integrating at its limit, in three common forms.  It
+## slides along the limit until the error is 0.2 p(1) / (p(2) - p(1)).
+%!function d = limited (y, p, form)
+%!  e = 1 - y(1);
+%!  u = p(1) * e + y(2);
+%!  given = min (max (u, -1.2), 1.2);
+%!  if (form == 1)
+%!    d = [given - y(1); p(2) * e * (u == given)];
+%!  elseif (form == 2)
+%!    d = [given - y(1); p(2) * e * ! (u != given && sign (e) == sign (u))];
+%!  elseif (u > 1.2)
+%!    d = [1.2 - y(1); 0];
+%!  elseif (u < -1.2)
+%!    d = [-1.2 - y(1); 0];
+%!  else
+%!    d = [u - y(1); p(2) * e];
+%!  endif
+%!endfunction
+%!function y = output_at_2 (p)
+%!  e = 0.2 * p(1) / (p(2) - p(1));
+%!  A = [-1 - p(1), 1, p(1); -p(2), 0, p(2); 0, 0, 0];
+%!  y = [1, 0, 0] * expm (A * (2 - log (1.2 / (0.2 + e)))) * [1 - e; 1.2 - p(1) * e; 1];
+%!endfunction
+%!test
+%! p = [2, 8];
+%! right = [output_at_2(p + [1e-5, 0]) - output_at_2(p - [1e-5, 0]), ...
+%!          output_at_2(p + [0, 1e-5]) - output_at_2(p - [0, 1e-5])] / 2e-5;
+%! for form = 1:3
+%!   f = @(t, y, p) limited (y, p, form);
+%!   sol = madg_solve (f, [0, 2], [0; 0], [], p);
+%!   assert (sol.y(1,end), output_at_2 (p), 1e-3);
+%!   assert ({sol.stats.nsteps < 50, sol.stats.nchattering}, {true, 0});
+%!   lastwarn ("");
+%!   [value, dp] = madg_gradient (f, [0, 2], [0; 0], madg_set ("Goal", [1; 0]), p);
+%!   assert ({value, dp, lastwarn()}, {output_at_2(p), right, ""}, 1e-7);
+%! endfor
+
+## Which of two jumps comes first decides, and they come together.
+%!warning <kink or a jump>
+%! f = @(t, y, p) [1; (y(1) > p(1)) * (y(1) < p(2))];
+%! [~, dp] = madg_gradient (@(t, y, p) f (t, y, p) + [0; y(1) > p(1)], [0, 2], [0; 0],
+%!                          madg_set ("Goal", [0; 1]), [1, 1]);

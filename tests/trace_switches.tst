@@ -141,3 +141,14 @@
 %! assert (r.f, (y > 0.1 & y < 0.9) .* y .^ 2 - min (y, 0));
 %! assert (r.revision, 0);
 %! assert (all ([r.margins{:}](:) >= 0));
+
+## A value equals its limited copy exactly where no limit acts.
+%!test
+%! y = [-2; -1; -0.5; 0; 0.5; 1; 2];
+%! for g = {@(y) y == min(max(y, -1), 1), @(y) max(0, y) == y, @(y) min(y, 0) != 0, ...
+%!          @(y) max(min(1, y), -1) == -1, @(y) min(max(y, -1), 1) == 1, ...
+%!          @(y) max(y, 0) + flipud(y) == y, @(y) max(y, flipud(y)) == y}
+%!   sol = madg_solve (@(t, z) [0 * y; g{1}(z(1:7))], [0, 1], [y; 0 * y],
+%!                     madg_set ("Trace", "on"));
+%!   assert (sol.y(8:end,end), double (g{1} (y)), 1e-12);
+%! endfor

@@ -109,6 +109,69 @@ madg_term madg_min(madg_graph *graph, madg_term a, madg_term b) {
   return madg_choose(graph, madg_kink(graph, MADG_OP_ABOVE, a, b), b, a);
 }
 
+static madg_node node_of(const madg_graph *graph, madg_term term) {
+  return madg_is_node(term) ? graph->nodes[madg_node_of(term)] : (madg_node){0};
+}
+
+/* Whether half is op (condition, value), which is 0 if the value is. */
+static bool is_half(const madg_graph *graph, madg_term half, madg_op op,
+                    madg_term condition, madg_term value) {
+  const madg_node node = node_of(graph, half);
+  return value == 0
+             ? half == 0
+             : node.op == op && madg_bits(node.a) == madg_bits(condition) &&
+                   madg_bits(node.b) == madg_bits(value);
+}
+
+/* Whether madg_max or madg_min has made this term, and by which comparison. */
+static bool is_extreme(const madg_graph *graph, madg_term term,
+                       madg_node *step) {
+  const madg_node node = node_of(graph, term);
+  const bool both = node.op == MADG_OP_ADD;
+  const madg_term first = both ? node.a : term;
+  const madg_term second = both ? node.b : 0;
+  const madg_node half = node_of(graph, first);
+  if ((half.op != MADG_OP_WHEN && half.op != MADG_OP_UNLESS) ||
+      node_of(graph, half.a).op != MADG_OP_HOLD)
+    return false;
+  *step = node_of(graph, node_of(graph, half.a).a);
+  const bool when = half.op == MADG_OP_WHEN;
+  return (step->op == MADG_OP_BELOW || step->op == MADG_OP_ABOVE) &&
+         is_half(graph, when ? first : second, MADG_OP_WHEN, half.a, step->b) &&
+         is_half(graph, when ? second : first, MADG_OP_UNLESS, half.a, step->a);
+}
+
+/* Whether limited is x, or is made from it by max and min. If so, *kept says
+   whether they leave x as it is. */
+static bool is_limited(madg_graph *graph, madg_term limited, madg_term x,
+                       int depth, madg_term *kept) {
+  madg_node step;
+  if (madg_bits(limited) == madg_bits(x)) {
+    *kept = madg_binary(graph, MADG_OP_EQUAL, x, x);
+    return true;
+  }
+  if (depth == 0 || !is_extreme(graph, limited, &step))
+    return false;
+  const bool first = is_limited(graph, step.a, x, depth - 1, kept);
+  if (!first && !is_limited(graph, step.b, x, depth - 1, kept))
+    return false;
+  const madg_term bound = first ? step.b : step.a;
+  const madg_term cut = step.op == MADG_OP_BELOW
+                            ? madg_step(graph, MADG_OP_LESS, x, bound)
+                            : madg_step(graph, MADG_OP_LESS, bound, x);
+  *kept = madg_binary(graph, MADG_OP_UNLESS, cut, *kept);
+  return true;
+}
+
+madg_term madg_equal(madg_graph *graph, madg_term a, madg_term b) {
+  enum { BOUNDS = 2 };
+  madg_term kept = 0;
+  return is_limited(graph, a, b, BOUNDS, &kept) ||
+                 is_limited(graph, b, a, BOUNDS, &kept)
+             ? kept
+             : madg_binary(graph, MADG_OP_EQUAL, a, b);
+}
+
 static madg_term reduced(madg_graph *graph, madg_op rounding, madg_term x,
                          madg_term period) {
   const madg_term count =

@@ -34,6 +34,10 @@ madg_term madg_choose(madg_graph *graph, madg_term condition, madg_term yes,
 /* These follow Octave, also in that max and min ignore NaN. */
 madg_term madg_abs(madg_graph *graph, madg_term x);
 madg_term madg_sign(madg_graph *graph, madg_term x);
+/* A test such as u == min (u, top) becomes the inequality that it stands for,
+   which is a jump and can be slid along. */
+madg_term madg_equal(madg_graph *graph, madg_term a, madg_term b);
+
 madg_term madg_max(madg_graph *graph, madg_term a, madg_term b);
 madg_term madg_min(madg_graph *graph, madg_term a, madg_term b);
 madg_term madg_mod(madg_graph *graph, madg_term x, madg_term period);

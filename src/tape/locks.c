@@ -192,12 +192,16 @@ static madg_status settle(madg_tape_switches *s, const madg_instant *at,
   const int count = s->shown.sliders;
   for (int k = 0; k < count; k++)
     near[k] = may_slide(s, k);
-  MADG_TRY(slide_on(s, near, at));
-  for (int k = 0; k < count; k++) {
-    const reading r = reading_of(s, k);
-    chosen[k] = near[k] =
-        near[k] && at->direction * r.pull < 0 &&
-        fabs(r.gap) <= reach_of(s, k, reach) + horizon * fabs(r.pull);
+  /* The side that is taken of a far surface may hide the pull of a near one. */
+  for (int pass = 0; pass < 2; pass++) {
+    MADG_TRY(slide_on(s, near, at));
+    for (int k = 0; k < count; k++) {
+      const reading r = reading_of(s, k);
+      const double pull = isfinite(r.pull) ? r.pull : 0;
+      chosen[k] = near[k] =
+          near[k] && (pass == 0 || at->direction * pull < 0) &&
+          fabs(r.gap) <= reach_of(s, k, reach) + horizon * fabs(pull);
+    }
   }
   for (bool dropped = true; dropped;) {
     dropped = false;

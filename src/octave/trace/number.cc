@@ -133,7 +133,7 @@ Number less_equal(Number a, Number b) {
 }
 
 Number equal(Number a, Number b) {
-  const Number real_parts = madg_step(graph(), MADG_OP_EQUAL, a.re, b.re);
+  const Number real_parts = madg_equal(graph(), a.re, b.re);
   return real_parts * madg_step(graph(), MADG_OP_EQUAL, a.im, b.im);
 }
 
