@@ -47,6 +47,21 @@
 %! rests (@(t, y) -interp1 (0:2, [0, 5, 6], y), [0, 50], 1.5, 0);
 %! rests (@(t, y) interp1 (0:2, [6, 5, 0], y), [0, 50], 0.5, 2);
 
+%!test  # where f is not traced, the edges are found by trial
+%! opts = madg_set ("Trace", "off");
+%! for p = [0.1, 2/3]
+%!   [t, a] = madg_solve (@(t, a) (1 - a) ^ p, [0, 4], 0, opts);
+%!   assert (a, 1 - max (1 - (1 - p) * t, 0) .^ (1 / (1 - p)), 3e-3);
+%!   assert ({t(end), isreal(a), max(a)}, {4, true, 1});
+%! endfor
+%! sol = madg_solve (@(t, h) [-1; 0.5] * sqrt (h(1) - h(2)), [0, 10], [4; 1], opts);
+%! assert ({sol.x(end), sol.y(:,end)}, {10, [2; 2]}, 3e-3);
+%! sol = madg_solve (@(t, y) sqrt ([1 - y(1); y(2); 4 - y(3)]) .* [1; -1; 1],
+%!                   [0, 9], [0; 2; 0], opts);
+%! assert ({sol.x(end), sol.y(:,end)}, {9, [1; 0; 4]});
+%! sol = madg_solve (@(t, y) [1; sqrt(1 - y(1))], [0, 2], [0; 0], opts);
+%! assert (sol.y(2,end), 2 / 3 + 2i / 3, 1e-3);
+
 %!test  # the end is inside the domain, so that a solve can go on from it
 %! f = @(t, h) [-1; 0.5] * sqrt (h(1) - h(2));
 %! sol = madg_extend (madg_solve (f, [0, 5], [4; 1]), 10);

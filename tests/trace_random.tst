@@ -89,6 +89,54 @@
 %!   assert (isempty (problem), "seed %d, %s: %s", seed, expression, problem);
 %! endfor
 
+## A scalar expression that may leave the domain of a root or a logarithm, and
+## come back to the real numbers.  C stands for a part that may be complex.
+%!function e = roaming (depth, real_valued)
+%!  forms = {"real (C)", "abs (C)", "imag (C)", "min (A, B)", "max (A, R)", ...
+%!    "(A < B)", "(abs (C) > R)", "(C == C)", "isnan (C)", "isfinite (C)", ...
+%!    "merge (A > R, B, t)", "sign (A - R)", "floor (A + R)", "(A + B)", ...
+%!    "interp1 ([-9, 0, 9], [1, 3, 2], 1 * A, 'linear', 4)", "(A * B)", "sin (A)", ...
+%!    "max (A + (y - y) / (t - t), B)"};
+%!  if (! real_valued)
+%!    forms = {"sqrt (A)", "log (A)", "A ^ 0.3", "A ^ 1.5", "asin (A)", ...
+%!             "acosh (1 + A)", "log1p (A)", "(A * C)", "(C + A)", "exp (C)"};
+%!  elseif (depth <= 0)
+%!    forms = {"y", "(y + R)", "(t * y)"};
+%!  endif
+%!  e = "";
+%!  for letter = forms{randi(numel (forms))}
+%!    if (any (letter == "ABC"))
+%!      letter = ["(", roaming(depth - 1, letter != "C"), ")"];
+%!    elseif (letter == "R")
+%!      letter = sprintf ("(%.6f)", 2 * rand () - 1);
+%!    endif
+%!    e = [e, letter];
+%!  endfor
+%!endfunction
+
+## No check against f is made at the second point, and the branches stay locked.
+## So the tape must have the value of f there, or show that a switch has flipped.
+%!test
+%! factor = max (1, str2double (getenv ("MADG_FUZZ")));
+%! outside = 0;
+%! for seed = 1:200 * factor
+%!   rand ("state", seed);
+%!   expression = roaming (1 + randi (3), true);
+%!   f = str2func (["@(t, y) double (", expression, ")"]);
+%!   [t, y] = deal (rand () * [1, 1], [0.3, -1.4] + 0.6 * rand (1, 2));
+%!   r = __madg__ ("trace", f, t, y, struct ("frozen", true, "jacobian", false));
+%!   if (isempty (r.note))
+%!     right = f (t(2), y(2));
+%!     same = abs (r.f(2) - right) <= 1e-10 * (1 + abs (right));
+%!     assert (same || ! isfinite (right) || any (r.margins{2} < 0),
+%!             "seed %d: %s", seed, expression);
+%!     ## A check there fails only where f has gone by way of a complex value.
+%!     r = __madg__ ("trace", f, t, y, struct ("jacobian", false));
+%!     outside += ! isempty (r.note);
+%!   endif
+%! endfor
+%! assert (outside > 20);
+
 ## Rows of a long system, which is recorded in bulk and differentiated in blocks.
 %!test
 %! rand ("state", 0);

@@ -57,11 +57,17 @@ function [sol, t, y] = retry (problem, form, sol, t, y)
   [sol, t, y] = integrate (again, form);
   ## The result may be the start of another solve.
   if (isfield (again, "slack") && strcmp (form, "arrays") && isreal (y))
-    y(y < 0 & y >= -again.slack') = 0;
+    y = onto_edges (y.', again.slack).';
   elseif (isfield (again, "slack") && isfield (sol, "y") && isreal (sol.y))
-    sol.y(sol.y < 0 & sol.y >= -again.slack) = 0;
+    sol.y = onto_edges (sol.y, again.slack);
   endif
 
+endfunction
+
+function y = onto_edges (y, slack)
+  inside = min (max (y, slack.low), slack.high);
+  near = abs (y - inside) <= slack.width;
+  y(near) = inside(near);
 endfunction
 
 ## OutputFcn is shown the last pass only.
