@@ -90,7 +90,8 @@
 %! assert ({sol.y(2,end), sol.stats.nfailed}, {3, 0}, 1e-12);
 
 %!test  # a numerator that the solution takes through zero, and a weak pole
-%! assert (solved (@(t, y) y / (t - 1), [0, 2.3], -1).y(end), 1.3, 1e-6);
+%! assert (solved (@(t, y) y / (t - 1), [0, 2.3], -1, "RelTol", 1e-6).y(end),
+%!         1.3, 1e-6);
 %! assert (solved (@(t, y) -tan (t) * y, [0, 10], 1).y(end), cos (10), 2e-3);
 %! assert (solved (@(t, y) 1 / cbrt (t - 1), [0, 2.3], 0).y(end),
 %!         1.5 * (1.3 ^ (2/3) - 1), 1e-2);
