@@ -142,7 +142,7 @@ endfunction
 ## switches meet, there may be no gradient.
 function check_by_differences (problem, sol, p, value, dp, dy0)
 
-  relative = problem_tolerances (problem);
+  [relative, absolute] = problem_tolerances (problem);
   located = sol.stats.traced && sol.stats.nunlocated == 0;
   share = max (merge (located, 0, 1e-3), sqrt (relative));
   y0 = sol.y(:,1);
@@ -162,7 +162,8 @@ function check_by_differences (problem, sol, p, value, dp, dy0)
   endfor
   terms = [reshape(dp, [], numel (value)) .* by_p(:); real(conj (dy0) .* by_y0)];
   if (any (abs (change - sum (terms, 1)')
-           > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)))
+           > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)
+             + min (absolute)))
     if (located)
       cause = "the goal may have a kink or a jump here, from the switches of F";
     else

@@ -171,3 +171,20 @@
 %! f = @(t, y, p) [1; (y(1) > p(1)) * (y(1) < p(2))];
 %! [~, dp] = madg_gradient (@(t, y, p) f (t, y, p) + [0; y(1) > p(1)], [0, 2], [0; 0],
 %!                          madg_set ("Goal", [0; 1]), [1, 1]);
+
+## Friction in the plane jumps with no switch.  The puck stops after |v0|^2 / 2.
+%!test
+%! for size = {@norm, @(v) max(norm(v), realmin), @(v) hypot(v(1), v(2))}
+%!   sol = madg_solve (@(t, y) [y(3:4); -y(3:4) / size{1}(y(3:4))], [0, 2.52], [0; 0; 1.5; 2]);
+%!   assert ({sol.termination, sol.y(:,end)}, {"tspan", [1.875; 2.5; 0; 0]}, 1e-4);
+%! endfor
+%! sol = madg_solve (@(t, y) -y / abs (y), [0, 1.02], 1);
+%! assert ({sol.termination, sol.y(end)}, {"tspan", 0}, 1e-5);
+
+## What has come to rest at zero has no error to warn of.
+%!test
+%! f = @(t, y, p) [-1; 1] * min (p(1), 1e4 * y(1)) - [0; p(2) * (y(2) > 0)];
+%! lastwarn ("");
+%! est = madg_estimate (madg_solve (f, [0, 5], [2; 0], [], [1, 0.6]));
+%! [~, dp] = madg_gradient (f, [0, 5], [2; 0], madg_set ("Goal", [1; 1]), [1, 0.6]);
+%! assert ({est.reliable, est.error, dp, lastwarn()}, {true, [0; 0], [0, 0], ""}, 1e-9);

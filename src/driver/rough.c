@@ -76,12 +76,13 @@ static double movement(const madg_group *group, int *quickest) {
 }
 
 /* Whether f may jump where the engine does not know of it. */
-static bool may_hide_jumps(const madg_slab *slab) {
-  return !slab->rhs.system->native || slab->rhs.statistics->unlocated > 0;
+static bool may_hide_jumps(const madg_rough *rough, const madg_slab *slab) {
+  return !slab->rhs.system->native || slab->rhs.statistics->unlocated > 0 ||
+         rough->spell > 0;
 }
 
 static bool suits_heun(const madg_slab *slab) {
-  return may_hide_jumps(slab) && slab->setup.adaptive && slab->setup.uniform &&
+  return slab->setup.adaptive && slab->setup.uniform &&
          !slab->rhs.system->mass_pattern;
 }
 
@@ -102,11 +103,31 @@ static void begin_spell(madg_rough *rough, const madg_slab *slab,
   }
 }
 
+/* A formula may jump with no switch, as v / norm (v) does. Unlike a pole, that
+ * leaves the solution slow. */
 bool madg_rough_rescue(madg_rough *rough, const madg_slab *slab, double t) {
-  if (rough->left > 0 || !suits_heun(slab))
+  const bool slow =
+      rough->pace > 0 && rough->pace * madg_shortest_step(t) < bounded_movement;
+  if (rough->left > 0 || !suits_heun(slab) ||
+      !(slow || may_hide_jumps(rough, slab)))
     return false;
   begin_spell(rough, slab, madg_shortest_step(t));
   return true;
+}
+
+bool madg_rough_nudge(madg_rough *rough, madg_slab *slab, double t) {
+  const double *absolute = slab->setup.settings->absolute_tolerance;
+  bool nudged = false;
+  for (int i = 0; suits_heun(slab) && slab->rhs.statistics->slabs > 0 &&
+                  i < slab->rhs.system->n;
+       i++)
+    if (slab->u[i] == 0 && absolute[i] > 0) {
+      slab->u[i] = nudge_share * absolute[i];
+      nudged = true;
+    }
+  if (nudged && rough->left == 0)
+    begin_spell(rough, slab, madg_shortest_step(t));
+  return nudged;
 }
 
 static madg_status check_window(madg_rough *rough, const madg_slab *slab,
@@ -137,10 +158,12 @@ madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
     return MADG_CHATTERING;
   int quickest = 0;
   const bool heun_step = rough->left > 0;
-  const bool collapsed = !heun_step && !group->split && !group->flipped &&
-                         group->natural == 0 &&
-                         madg_length(group) < collapse_share * rough->usual &&
-                         movement(group, &quickest) < 1;
+  const bool shrunk = !heun_step && !group->split &&
+                      madg_length(group) < collapse_share * rough->usual;
+  const double moved = shrunk ? movement(group, &quickest) : 0;
+  const bool collapsed =
+      shrunk && !group->flipped && group->natural == 0 && moved < 1;
+  rough->pace = moved / madg_length(group);
   const bool failing =
       collapsed && statistics->failures - rough->failures >= COLLAPSE_FAILURES;
   rough->quiet = heun_step ? 0 : rough->quiet + 1;
@@ -150,9 +173,9 @@ madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
                              : madg_max(madg_length(group), rough->usual / 2);
     rough->failures = statistics->failures;
   }
-  if (failing && suits_heun(slab))
+  if (failing && may_hide_jumps(rough, slab) && suits_heun(slab))
     begin_spell(rough, slab, madg_length(group));
-  rough->creeping += heun_step || (failing && may_hide_jumps(slab)) ||
+  rough->creeping += heun_step || (failing && may_hide_jumps(rough, slab)) ||
                      (statistics->chattering > 0 && group->flipped);
   return statistics->slabs % CREEPING_WINDOW == 0
              ? check_window(rough, slab, group)

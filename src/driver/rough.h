@@ -18,6 +18,8 @@ typedef struct {
   /* The length of slabs lately, and the failures up to the last such one. */
   double usual;
   int64_t failures;
+  double
+      pace; /* tolerances per unit of time in the last one, if it collapsed */
   int64_t quiet; /* slabs since the last spell */
 
   /* The start of the present window of slabs, and those since that crept. */
@@ -36,5 +38,10 @@ bool madg_rough_rescue(madg_rough *rough, const madg_slab *slab, double t);
    solver would finish. */
 madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
                               const madg_group *group);
+
+/* A jump such as v / abs (v) has no value on itself. If steps have
+ * led to a state where f is NaN, move its zeros a little, and tell whether
+ * there were any. */
+bool madg_rough_nudge(madg_rough *rough, madg_slab *slab, double t);
 
 #endif

@@ -104,6 +104,8 @@ static madg_status take_slab(loop *run, double end) {
   if (status == MADG_STEP_UNDERFLOW &&
       madg_rough_rescue(&run->rough, slab, run->t))
     return MADG_OK;
+  if (status == MADG_NOT_FINITE && madg_rough_nudge(&run->rough, slab, run->t))
+    return MADG_OK;
   return status == MADG_RESTART ? MADG_OK : status;
 }
 

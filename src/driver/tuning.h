@@ -80,6 +80,10 @@ static const double margin_work = 20; /* for a switch or an input */
    of the usual, with that many failures. */
 static const double collapse_share = 1e-3;
 enum { COLLAPSE_FAILURES = 6 };
+/* Where the shortest step moves by fewer tolerances, f is taken as bounded. */
+static const double bounded_movement = 1e-5;
+/* This share of AbsTol is no error to speak of, and its square is a number. */
+static const double nudge_share = 1e-6;
 /* Heun's steps may differ from Euler's by this many tolerances, which is less
    than ode45 swings by. They aim at that share of it, and grow by these factors
    at first and later: most steps miss the jump, and show no error. */

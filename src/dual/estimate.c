@@ -5,6 +5,8 @@
 #include "tuning.h"
 #include "weighted_residual.h"
 
+#include <float.h>
+
 /* The two measurements of one goal's error. */
 typedef struct {
   double size;   /* by the reference solution */
@@ -151,9 +153,11 @@ static double reach_of(const madg_goal *goal, int size, int g) {
   return reach;
 }
 
-/* Whether the error is a visible part of the solution. Components that a goal
-   does not feel may be as wrong as they like. */
-static madg_status find_visible(const estimator *e, bool *visible) {
+/* Whether the error is a visible part of the solution, and whether it is no
+   more than rounding. Components that a goal does not feel may be as wrong as
+   they like. */
+static madg_status find_visible(const estimator *e, bool *visible,
+                                bool *rounding) {
   const madg_layout *layout = &e->layout;
   madg_slab_ends ends;
   MADG_TRY(madg_path_slab_ends(&e->primal->path, e->memory, &ends));
@@ -167,6 +171,11 @@ static madg_status find_visible(const estimator *e, bool *visible) {
   for (ptrdiff_t k = 0; k < e->goal->time_count * layout->n; k++)
     in_state |=
         !(fabs(e->measured.state_error[k]) <= VISIBLE_IN_STATE * largest);
+  *rounding = true;
+  for (ptrdiff_t k = 0; k < e->goal->time_count * layout->n; k++)
+    *rounding &= fabs(e->measured.state_error[k]) <=
+                 fmin(ROUNDINGS_OF_STATE * DBL_EPSILON * largest,
+                      e->primal->settings->absolute_tolerance[k % layout->n]);
   bool in_goal = e->goal->is_norm;
   for (int g = 0; !in_goal && g < layout->goals; g++)
     in_goal = !(e->goals[g].size + e->goals[g].gap + e->goals[g].noise <=
@@ -177,15 +186,17 @@ static madg_status find_visible(const estimator *e, bool *visible) {
 
 static madg_status judge(const estimator *e, madg_estimate *estimate) {
   bool visible = false;
+  bool rounding = false;
   if (!all(e, is_predicted))
-    MADG_TRY(find_visible(e, &visible));
+    MADG_TRY(find_visible(e, &visible, &rounding));
   const bool linear =
       all(e, is_predicted) || (!visible && all(e, is_predicted_by_parts));
   const comparison *worst = e->goals;
   for (const comparison *c = worst; c < e->goals + e->goal->count; c++)
     worst = worst->gap * c->size < c->gap * worst->size ? c : worst;
   estimate->worst = (int)(worst - e->goals);
-  estimate->reliable = linear || (!visible && all(e, is_confirmed));
+  estimate->reliable = linear || (!visible && all(e, is_confirmed)) ||
+                       (rounding && all(e, is_known));
   estimate->verdict = linear              ? MADG_LINEAR
                       : !all(e, is_known) ? MADG_NO_REFERENCE
                       : !e->has_dual      ? MADG_NO_DUAL

@@ -142,6 +142,9 @@
    of the largest component, and of what that could add to a goal. */
 #define VISIBLE_IN_STATE 1e-2
 #define VISIBLE_IN_GOAL 1e-3
+/* An error of so few roundings of that component needs no confirming, as in a
+ * state that has come to rest at zero. */
+#define ROUNDINGS_OF_STATE 16
 /* A bound covers the measured error with the change that settles it, and this
    many times its uncertainty. */
 #define ERROR_MARGIN (1 + SETTLED_CHANGE)

@@ -83,8 +83,13 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
     if (count > 1)
       *rate = factors->rate = change / before;
     before = change;
+    /* Where f is not smooth, Newton's method circles the solution for ever. */
+    const bool circling = count > 2 && change <= circling_targets * target &&
+                          madg_factors_fresh(factors, group) &&
+                          !factors->diagonal;
     if (change <= group->negligible ||
-        (count > 1 && *rate > stalled_rate && change <= convergence->stall) ||
+        (count > 1 && *rate > circling_rate &&
+         (circling || change <= convergence->stall)) ||
         (*rate < 1 && change * *rate <= (1 - *rate) * target)) {
       *rate = count > 1 && change > convergence->stall ? *rate : 0;
       return MADG_OK;

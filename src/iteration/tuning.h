@@ -48,6 +48,9 @@ static const double rate_distrust = 0.8; /* an exponent */
 enum { DIAGONAL_STEPS = 40 };
 /* An old Jacobian must at least halve the residual. */
 static const double stale_rate = 0.5;
+/* Above this rate, within that many targets, the iterates circle a kink. */
+static const double circling_rate = 0.9;
+static const double circling_targets = 10;
 /* With a fixed step: Jacobians tried, and the most steps with each. */
 enum { PERSISTENT_JACOBIANS = 60, STEPS_PER_JACOBIAN = 20 };
 /* With an index above 1: the most steps, and the last change in targets and
