@@ -6,7 +6,10 @@
 
 /* All zero for any other system. */
 typedef struct {
-  int *index;  /* of each variable, on the present branches of f */
+  int *index; /* of each variable, on the present branches of f */
+  double crossed_at, crossing; /* start and length of the last; see jumps.c */
+  int failures;                /* of the slab in hand */
+  bool stranded;               /* no consistent state was found at its start */
   bool jumped; /* f has changed abruptly where the next slab starts */
   /* The polynomials that end there; without a scheme if there are none. */
   madg_past past;

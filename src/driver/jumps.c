@@ -1,6 +1,7 @@
 #include "jumps.h"
 
 #include "../slab/elements.h"
+#include "restart.h"
 
 #include <math.h>
 
@@ -15,6 +16,18 @@ static const double aim_share = 1 - 0.2 * bridged_share;
 static const double smooth_share = 0.7;
 enum { SMOOTH_HALVINGS = 4 };
 static const double least_jump = 0.05;
+
+/* After so many failures from one time, the state there is in doubt. */
+enum { SUSPECT_FAILURES = 3 };
+
+/* In shortest steps: the length at which tries have collapsed, and that of a
+   crossing, which grows if it must be repeated. It may move a component by the
+   last share of its peak. */
+enum { COLLAPSED_STEPS = 32 };
+static const double first_crossing = 1e3;
+static const double crossing_growth = 100;
+static const double longest_crossing = 2e7;
+static const double crossed_share = 0.01;
 
 typedef struct {
   madg_stepper *stepper;
@@ -120,6 +133,7 @@ static madg_status bisect(const path *p, double t1, double *store,
   return MADG_OK;
 }
 
+/* A node that follows the path to t1, and moves the state there. */
 static madg_status build_bridge(const path *p, double t1, madg_group **bridge) {
   madg_stepper *stepper = p->stepper;
   madg_slab *slab = &stepper->slab;
@@ -130,6 +144,8 @@ static madg_status build_bridge(const path *p, double t1, madg_group **bridge) {
   MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
   MADG_TRY(madg_group_furnish(slab, group));
   MADG_TRY(madg_begin(slab, group));
+  group->linear =
+      madg_linear_kind_of(stepper->iterator.levels[0].factors->linear);
   double times[MADG_MAX_WIDTH];
   madg_node_times(group, slab->setup.width, times);
   for (int m = 0; m < slab->setup.width; m++) {
@@ -137,16 +153,67 @@ static madg_status build_bridge(const path *p, double t1, madg_group **bridge) {
     for (int j = 0; j < slab->setup.n; j++)
       madg_lanes(slab, group->increments, j)[m] = p->y[j] - slab->u[j];
   }
-  /* These are the very values at which f was seen to have jumped. */
-  for (int j = 0; j < slab->setup.n; j++)
-    slab->u[j] = p->y[j];
-  group->linear =
-      madg_linear_kind_of(stepper->iterator.levels[0].factors->linear);
-  slab->rhs.statistics->switches++;
-  madg_iterator_restart(&stepper->iterator, &stepper->splitter.whole);
-  stepper->dae.jumped = true;
   *bridge = group;
   return MADG_OK;
+}
+
+/* Go on from the state in p->y, with nothing that was learnt before. */
+static void arrive(const path *p) {
+  madg_stepper *stepper = p->stepper;
+  for (int j = 0; j < stepper->slab.setup.n; j++)
+    stepper->slab.u[j] = p->y[j];
+  madg_iterator_restart(&stepper->iterator, &stepper->splitter.whole);
+  stepper->dae.jumped = true;
+}
+
+/* Where the constraints are singular for an instant, as q^3 = p is at 0, the
+   solution is continuous but too steep for any step. It jumps to a consistent
+   state a moment later, if there is one nearby. */
+static madg_status cross(path *p, double scale, double end,
+                         madg_group **bridge) {
+  madg_stepper *stepper = p->stepper;
+  madg_slab *slab = &stepper->slab;
+  madg_dae *dae = &stepper->dae;
+  const bool again =
+      fabs(p->t0 - dae->crossed_at) < crossing_growth * dae->crossing;
+  dae->crossing =
+      again ? crossing_growth * dae->crossing : first_crossing * scale;
+  dae->crossed_at = p->t0;
+  if (dae->crossing > longest_crossing * scale)
+    return MADG_STEP_UNDERFLOW;
+  const double t1 = fabs(end - p->t0) > dae->crossing
+                        ? p->t0 + slab->setup.direction * dae->crossing
+                        : end;
+  const double lengths =
+      p->past.scheme ? (t1 - p->t0) / (p->past.t1 - p->past.t0) : 0;
+  p->past.scheme = NULL;
+  MADG_TRY(build_bridge(p, t1, bridge));
+  for (int j = 0; lengths != 0 && j < slab->setup.n; j++)
+    p->y[j] += lengths * madg_lanes(slab, dae->increments, j + 1)[-1];
+  const madg_status status = madg_restart_project(stepper, t1, p->y);
+  MADG_TRY(status == MADG_INCONSISTENT ? MADG_STEP_UNDERFLOW : status);
+  const double *peak = stepper->iterator.derivatives.mass.constraints.peak;
+  for (int j = 0; j < slab->setup.n; j++) {
+    if (fabs(p->y[j] - slab->u[j]) >
+        crossed_share * peak[j] + (*bridge)->allowed[j])
+      return MADG_STEP_UNDERFLOW;
+    (*bridge)->start[j] = p->y[j];
+  }
+  stepper->controller.levels[0] =
+      (madg_pace){.step = dae->crossing, .ceiling = INFINITY};
+  arrive(p);
+  return MADG_OK;
+}
+
+/* Remove what the last step has left in the constraints. */
+static madg_status mend_start(madg_stepper *stepper, double t) {
+  madg_slab *slab = &stepper->slab;
+  const madg_status status = madg_restart_project(stepper, t, slab->u);
+  if (status != MADG_INCONSISTENT)
+    MADG_TRY(status);
+  return stepper->revision == slab->rhs.system->revision
+             ? MADG_OK
+             : madg_stepper_revise(stepper);
 }
 
 madg_status madg_jumps_seek(madg_stepper *stepper, double t0, double t1,
@@ -164,19 +231,40 @@ madg_status madg_jumps_seek(madg_stepper *stepper, double t0, double t1,
   if (p.past.scheme)
     madg_scheme_basis(p.past.scheme, 1, p.origin, NULL);
   const double length = fabs(t1 - t0);
+  if (length < COLLAPSED_STEPS * madg_shortest_step(t0) && !slab->not_finite) {
+    const madg_status status = cross(&p, madg_shortest_step(t0), *end, bridge);
+    return status == MADG_STEP_UNDERFLOW && stepper->dae.stranded
+               ? MADG_INCONSISTENT
+               : status;
+  }
   set_weights(&p, &factors->matrix, length);
   double jump = NAN;
   MADG_TRY(bisect(&p, t1, store, &jump));
+  const bool hidden =
+      stepper->iterator.derivatives.mass.constraints.highest > 1;
+  /* Iteration that a kink has misled may have left the last step's end off the
+     constraints, which no shorter step makes up for. */
   if (isnan(jump))
-    return MADG_OK;
+    return ++stepper->dae.failures == SUSPECT_FAILURES && !hidden
+               ? mend_start(stepper, t0)
+               : MADG_OK;
   madg_pace *pace = &stepper->controller.levels[0];
   pace->step = length;
   pace->ceiling = INFINITY;
   const double near = p.past.scheme
                           ? bridged_share * fabs(p.past.t1 - p.past.t0)
                           : bridged_share * slab->setup.relative * length;
-  if (fabs(jump - t0) <= madg_max(near, 1e3 * madg_shortest_step(t0)))
-    return build_bridge(&p, jump, bridge);
-  *end = t0 + aim_share * (jump - t0);
+  if (fabs(jump - t0) >
+      madg_max(near, first_crossing * madg_shortest_step(t0))) {
+    *end = t0 + aim_share * (jump - t0);
+    return hidden && fabs(jump - t0) <
+                         MADG_SHORT_SHARE * fabs(p.past.t1 - p.past.t0)
+               ? mend_start(stepper, t0)
+               : MADG_OK;
+  }
+  /* It ends on the very values at which f was seen to have jumped. */
+  MADG_TRY(build_bridge(&p, jump, bridge));
+  slab->rhs.statistics->switches++;
+  arrive(&p);
   return MADG_OK;
 }

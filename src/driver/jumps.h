@@ -3,7 +3,8 @@
    short the step, an algebraic variable is wrong inside it by its jump.
 
    After a failed try, the residual is followed along the continuation of the
-   last polynomials, and bisected for as long as its change does not shrink. */
+   last polynomials, and bisected for as long as its change does not shrink.
+   Points at which the constraints are singular are passed here too. */
 #ifndef MADG_JUMPS_H
 #define MADG_JUMPS_H
 

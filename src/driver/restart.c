@@ -11,9 +11,6 @@
    undo the error of interpolation, and might undo the switch with it. */
 static const double least_move = 0.1;
 
-/* A slab is very short below this share of the last. */
-static const double short_share = 0.3;
-
 static madg_mass *mass_of(madg_stepper *stepper) {
   return &stepper->iterator.derivatives.mass;
 }
@@ -53,16 +50,17 @@ void madg_restart_close(madg_stepper *stepper) {
   madg_release(stepper->slab.memory, stepper->dae.increments);
 }
 
-static madg_status project(madg_stepper *stepper, double t, double *y) {
+static madg_status project(madg_stepper *stepper, double t, double *y,
+                           double *moved) {
   madg_slab *slab = &stepper->slab;
   madg_system *system = slab->rhs.system;
-  int *index = stepper->dae.index;
   const size_t bytes = (size_t)slab->setup.n * sizeof *y;
   const madg_consistent_task task = {system, slab->setup.settings, t,
                                      slab->setup.t_end, false};
   madg_consistent_report report;
-  memcpy(y, slab->u, bytes);
-  MADG_TRY(madg_make_consistent(&task, slab->memory, y, index, &report));
+  memcpy(moved, y, bytes);
+  MADG_TRY(madg_make_consistent(&task, slab->memory, moved, stepper->dae.index,
+                                &report));
   slab->rhs.statistics->row_evaluations += report.evaluations * slab->setup.n;
   if (report.verdict == MADG_REGULAR_MASS)
     return MADG_OK;
@@ -70,20 +68,19 @@ static madg_status project(madg_stepper *stepper, double t, double *y) {
     return MADG_INCONSISTENT;
   MADG_TRY(adopt_index(stepper));
   if (report.highest_index > 1 || report.moved > least_move)
-    memcpy(slab->u, y, bytes);
-  return system->methods->lock ? system->methods->lock(system, t, slab->u)
-                               : MADG_OK;
+    memcpy(y, moved, bytes);
+  return system->methods->lock ? system->methods->lock(system, t, y) : MADG_OK;
 }
 
-static madg_status restart(madg_stepper *stepper, double t) {
+madg_status madg_restart_project(madg_stepper *stepper, double t, double *y) {
   madg_slab *slab = &stepper->slab;
-  double *y = MADG_NEW(slab->memory, double, slab->setup.n);
-  if (!y)
+  double *moved = MADG_NEW(slab->memory, double, slab->setup.n);
+  if (!moved)
     return MADG_NO_MEMORY;
   const unsigned int mode = madg_swap_mode(slab->rhs.host_mode);
-  const madg_status status = project(stepper, t, y);
+  const madg_status status = project(stepper, t, y, moved);
   madg_swap_mode(mode);
-  madg_release(slab->memory, y);
+  madg_release(slab->memory, moved);
   return status;
 }
 
@@ -91,10 +88,16 @@ madg_status madg_restart_prepare(madg_stepper *stepper, double t, double end) {
   const madg_predictor *predictor = &stepper->iterator.predictor;
   const madg_slab *slab = &stepper->slab;
   madg_dae *dae = &stepper->dae;
+  dae->failures = 0;
+  dae->stranded = false;
   if (dae->jumped) {
     dae->jumped = false;
     dae->past = (madg_past){0};
-    return restart(stepper, t);
+    /* A mere kink may lie at a singular point, which steps can leave. Error
+       control keeps them from another branch. */
+    const madg_status status = madg_restart_project(stepper, t, slab->u);
+    dae->stranded = status == MADG_INCONSISTENT && slab->setup.adaptive;
+    return dae->stranded ? MADG_OK : status;
   }
   if (predictor->past[0].scheme && predictor->past[0].t1 == t) {
     dae->past = predictor->past[0];
@@ -103,8 +106,8 @@ madg_status madg_restart_prepare(madg_stepper *stepper, double t, double end) {
   }
   /* A very short slab would magnify the errors in the hidden constraints. */
   if (mass_of(stepper)->constraints.highest == 1 ||
-      fabs(end - t) >= short_share * fabs(dae->past.t1 - dae->past.t0))
+      fabs(end - t) >= MADG_SHORT_SHARE * fabs(dae->past.t1 - dae->past.t0))
     return MADG_OK;
-  const madg_status status = restart(stepper, t);
+  const madg_status status = madg_restart_project(stepper, t, slab->u);
   return status == MADG_INCONSISTENT ? MADG_OK : status;
 }

@@ -11,9 +11,14 @@
 madg_status madg_restart_open(madg_stepper *stepper);
 void madg_restart_close(madg_stepper *stepper);
 
+/* Move y to a consistent state at t on its own branch, and lock f there. With
+   index 1 a move well within the tolerance is not made. MADG_INCONSISTENT if
+   the branch has ended. */
+madg_status madg_restart_project(madg_stepper *stepper, double t, double *y);
+
 /* Call before a slab from t that must end by end. After a jump, this makes the
    state consistent with f as it is from t on, which may raise the system's
-   revision. MADG_INCONSISTENT if its branch of the constraints has ended. */
+   revision. */
 madg_status madg_restart_prepare(madg_stepper *stepper, double t, double end);
 
 #endif

@@ -195,6 +195,10 @@ static bool may_cut(const madg_switches *switches, const madg_group *group,
   if (share < 0.5 && switches->crossings.band[first->id] > 0 &&
       fabs(first->t - group->t0) > 2 * madg_shortest_step(group->t0))
     return false;
+  /* A very short step would magnify the errors in hidden constraints. */
+  if (share < MADG_SHORT_SHARE &&
+      switches->partition->iterator->derivatives.mass.constraints.highest > 1)
+    return true;
   if (share < instant_share ||
       (aimed && share > 1 - (tries > 0 && !isolable ? 0.5 : near_share)))
     return true;

@@ -1,10 +1,17 @@
 #include "constraints.h"
 
+#include "../slab/elements.h"
+
 #include <math.h>
 #include <string.h>
 
 /* An error is allowed this many roundings of the equations. */
 static const double roundings = 10;
+
+/* That takes no more than this share of its peak from a variable of index 1,
+   whose equation may be turning singular. Nor is a consistent state known
+   better than this in the others. */
+static const double coarsest_share = 1e-7;
 
 /* Variables of a higher index do not push the step below this share of the
    longest, as a kink in a constraint would. When they try to, rounding may be
@@ -88,6 +95,7 @@ static madg_status spread_roundings(madg_factors *factors) {
 }
 
 static void begin_step(madg_constraints *constraints, const madg_group *group) {
+  constraints->inherits = !isnan(constraints->from);
   constraints->from = group->t0;
   constraints->distrust = madg_max(distrust_kept * constraints->distrust, 1);
   for (int j = 0; j < group->set->count; j++) {
@@ -111,7 +119,11 @@ madg_status madg_constraints_allow(madg_factors *factors, madg_group *group,
   MADG_TRY(spread_roundings(factors));
   for (int j = 0; j < group->set->count; j++) {
     const double own = size_at(factors, j) * magnified(constraints, group, j);
-    constraints->rounding[j] = isfinite(own) ? own : 0;
+    constraints->rounding[j] =
+        !isfinite(own) ? 0
+        : constraints->index[j] > 1
+            ? own
+            : madg_min(own, coarsest_share * constraints->peak[j]);
     if (constraints->rounding[j] > group->allowed[j]) {
       constraints->rounding_seen = true;
       group->allowed[j] = constraints->rounding[j];
@@ -140,7 +152,13 @@ static madg_status filter(madg_factors *factors, double *spare) {
   return madg_factors_solve(factors, 0);
 }
 
-static madg_status keep_along(madg_factors *factors, double *error) {
+static bool is_least(const madg_constraints *constraints,
+                     const madg_group *group) {
+  return madg_length(group) < least_share * constraints->longest;
+}
+
+static madg_status keep_along(madg_factors *factors, const madg_group *group,
+                              double *error) {
   madg_slab *slab = factors->source->slab;
   const madg_constraints *constraints = &factors->source->mass.constraints;
   double *spare = MADG_TAKE(&slab->arena, double, 2 * (ptrdiff_t)slab->setup.n);
@@ -148,10 +166,20 @@ static madg_status keep_along(madg_factors *factors, double *error) {
     return MADG_NO_MEMORY;
   for (int k = 0; k < constraints->highest; k++)
     MADG_TRY(filter(factors, spare));
-  for (int j = 0; j < slab->setup.n; j++)
-    if (constraints->index[j] > 1)
-      error[j] = without_rounding(madg_min(size_at(factors, j), error[j]),
-                                  constraints->rounding[j]);
+  const double magnitude = madg_magnitude(slab, group);
+  for (int j = 0; j < slab->setup.n; j++) {
+    if (constraints->index[j] == 1)
+      continue;
+    const double rounding = constraints->rounding[j];
+    const double along =
+        without_rounding(madg_min(size_at(factors, j), error[j]), rounding);
+    /* The filter also removes a stiff transient. One starts where the state is
+       consistent, and there the usual estimate holds. */
+    const bool usual =
+        !constraints->inherits && !is_least(constraints, group) &&
+        error[j] > madg_max(coarsest_share * magnitude, rounding);
+    error[j] = usual ? error[j] : along;
+  }
   return MADG_OK;
 }
 
@@ -183,9 +211,12 @@ static madg_shortfall shortfall_of(const madg_mass *mass,
   const madg_setup *setup = &mass->slab->setup;
   madg_shortfall largest = {0};
   for (int j = 0; j < setup->n; j++) {
+    const double end =
+        group->start[j] + madg_lanes(mass->slab, group->increments, j + 1)[-1];
     const double tolerances =
-        error[j] / madg_max(setup->relative * constraints->peak[j],
-                            setup->settings->absolute_tolerance[j]);
+        error[j] /
+        madg_max(setup->relative * madg_max(fabs(end), constraints->peak[j]),
+                 setup->settings->absolute_tolerance[j]);
     if (constraints->index[j] > 1 && tolerances > largest.tolerances)
       largest = (madg_shortfall){tolerances, error[j], group->t0, j};
   }
@@ -196,7 +227,7 @@ static madg_shortfall shortfall_of(const madg_mass *mass,
 static bool add_interpolation(madg_factors *factors, const madg_group *group,
                               double *error) {
   madg_constraints *constraints = &factors->source->mass.constraints;
-  const bool least = madg_length(group) < least_share * constraints->longest;
+  const bool least = is_least(constraints, group);
   bool passes = true;
   bool others_pass = true;
   bool pushing = false;
@@ -229,7 +260,7 @@ madg_status madg_constraints_errors(madg_factors *factors,
   if (constraints->highest == 1)
     return MADG_OK;
   const madg_shortfall shortfall = shortfall_of(mass, group, error);
-  MADG_TRY(keep_along(factors, error));
+  MADG_TRY(keep_along(factors, group, error));
   MADG_TRY(solve_interpolation(factors, group, at_start, at_probe));
   madg_shortfall *largest = &mass->slab->rhs.statistics->shortfall;
   if (add_interpolation(factors, group, error) &&

@@ -245,6 +245,10 @@ double madg_factors_favoured_step(const madg_factors *factors,
   const double held = fabs(factors->step);
   if (cost < least_held || length > held * (1 + cost))
     return length;
+  /* Stopping short of a switch would leave a sliver, which spoils the variables
+     of a higher index. */
+  if (length < held && factors->source->mass.constraints.highest > 1)
+    return length;
   return length >= (split ? 1 / (1 + cost) : held_share) * held
              ? held
              : length / (1 + cost / shrinking_parts);

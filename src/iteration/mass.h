@@ -5,11 +5,16 @@
 
 #include "../slab/slab.h"
 
+/* A step below this share of the last is short enough to magnify what that left
+   in the hidden constraints of a DAE. */
+#define MADG_SHORT_SHARE 0.3
+
 /* The state of constraints.h; index is NULL unless M is singular. */
 typedef struct {
   const int *index;
   int highest;
   double from;    /* where the last try began */
+  bool inherits;  /* from a step, and not from a consistent state */
   double longest; /* of the tries that the variables of index 1 passed */
   double *peak;   /* the largest size of each component so far */
 

@@ -60,6 +60,8 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
     return iterate_hidden(factors, group, noise, convergence);
   const double target =
       madg_max(slab->setup.converged / factors->hidden, noise);
+  const double stall =
+      madg_max(convergence->stall, madg_min(stalled_noise * noise, 1));
   /* The last rate is trusted less each time that it goes unmeasured. */
   factors->rate =
       pow(madg_max(factors->rate, least_newton_rate), rate_distrust);
@@ -88,10 +90,9 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
                           madg_factors_fresh(factors, group) &&
                           !factors->diagonal;
     if (change <= group->negligible ||
-        (count > 1 && *rate > circling_rate &&
-         (circling || change <= convergence->stall)) ||
+        (count > 1 && *rate > circling_rate && (circling || change <= stall)) ||
         (*rate < 1 && change * *rate <= (1 - *rate) * target)) {
-      *rate = count > 1 && change > convergence->stall ? *rate : 0;
+      *rate = count > 1 && change > stall ? *rate : 0;
       return MADG_OK;
     }
     if (count > 2 && (*rate >= 1 ||
