@@ -28,7 +28,8 @@
 %!   for run = {1e-3, 1e-5, 1e-8, 1e-3, 1e-7; "on", "on", "on", "off", "off"}
 %!     [e, sol] = miss (p, run{1}, "Trace", run{2});
 %!     assert (e < 5, "%s at %g, %s: %g", name{1}, run{:}, e);
-%!     assert (sol.stats.nfevals < 9000, name{1});
+%!     assert (sol.stats.nfevals < 5000, name{1});
+%!     assert (sol.stats.index, p.index);
 %!   endfor
 %! endfor
 
@@ -115,6 +116,15 @@
 %!   assert (sol.y(1,end), sin (lsode (angle, [0; 0], [0, 10])(end,1)), 5e-6);
 %! endfor
 
+%!test  # a stiff transient along the constraint is followed
+%! p = dae_case ("pendulum");
+%! damped = @(t, y) p.f (t, y) - [0; 0; 300 * y(3:4); 0];
+%! angle = @(a, t) [a(2); -sin(a(1)) - 300 * a(2)];
+%! t = [0, 10 .^ (-4:0.25:1)];
+%! a = lsode (angle, [0; 1], t);
+%! [~, y] = madg_solve (damped, t, [0; -1; 1; 0; 2], p.opts);
+%! assert (y(:,[3, 5]), [a(:,2) .* cos(a(:,1)), a(:,2) .^ 2 + cos(a(:,1))], 5e-3);
+
 %!test  # a slider and crank, whose mass depends on the state
 %! ## The crank's angle, the slider's place, their rates, and the rod's force.
 %! f = @(t, y) [y(3:4); 1 - y(5) * 2 * y(2) * sin(y(1)) - y(3)^2 * sin(2*y(1)) / 2;
@@ -128,6 +138,10 @@
 %! ## The work of the torque is all kinetic energy.
 %! assert ((1 + sin (y(:,1)) .^ 2) .* y(:,3) .^ 2 / 2 + y(:,4) .^ 2, y(:,1), 1e-5);
 
+%!warning <component 5, whose index is above 1, may be wrong>
+%! p = dae_case ("pendulum", "Angle", 1);
+%! sol = madg_solve (p.f, [0, 1e-6], p.y0, p.opts);
+
 %!shared p
 %! p = dae_case ("pendulum");
 %!error <dual problem .* needs index 1>
@@ -136,8 +150,8 @@
 %!error <needs index 1>
 %! madg_solve (p.f, [0, 1], p.y0, madg_set (p.opts, "GlobalTol", 1e-3));
 %!error <needs index 1>
-%! madg_gradient (@(t, y, a) a * p.f (t, y), [0, 1], p.y0,
-%!                madg_set (p.opts, "Goal", [1; 0; 0; 0; 0]), 1);
+%! [~, slope] = madg_gradient (@(t, y, a) a * p.f (t, y), [0, 1], p.y0,
+%!                             madg_set (p.opts, "Goal", [1; 0; 0; 0; 0]), 1);
 %!error <needs the "Method" dG>
 %! madg_solve (p.f, [0, 1], p.y0, madg_set (p.opts, "Method", "cG"));
 %!error <"Degree" of at least 2>

@@ -64,6 +64,32 @@
 %!   endfor
 %! endfor
 
+%!test  # and the solve ends where its branch does
+%! f = @(t, y) [1; y(2)^3 - y(2) - 2 * (t > 1)];
+%! for trace = {"on", "off"}
+%!   evalc (["sol = madg_solve (f, [0, 2], [0; -1],", ...
+%!           "madg_set ('Mass', M, 'Trace', trace{1}));"]);
+%!   assert (nthargout (2, @lastwarn), "madg:inconsistent");
+%!   assert ([sol.x(end), sol.y(2,end)], [1, -1], 1e-9);
+%! endfor
+
+%!test  # a flow that reverses passes a singular point, but no fold
+%! for law = {@(q) q^3, @(q) q * abs(q); 3, 2}
+%!   f = @(t, y) [y(2); law{1}(y(2)) - cos(t)];
+%!   flow = @(t) sign (cos (t)) .* abs (cos (t)) .^ (1 / law{2});
+%!   for tol = [1e-3, 1e-6, 1e-9]
+%!     for sol = solves (f, [0, 2 * pi], [0; 1], M, "RelTol", tol,
+%!                       "AbsTol", tol)
+%!       assert (madg_eval (sol{1}, 1:6, 2), flow (1:6), 3 * tol);
+%!       assert (sol{1}.y(1,end), 0, 3 * tol);
+%!     endfor
+%!   endfor
+%! endfor
+%! f = @(t, y) [-y(2); y(2) - y(2)^3 / 3 + y(1)];
+%! evalc ("sol = madg_solve (f, [0, 4], [2/3; 2], madg_set ('Mass', M));");
+%! assert (sol.termination, "step-underflow");
+%! assert ([sol.x(end), sol.y(2,end)], [1.5 - log(2), 1], 1e-2);
+
 %!test  # a floating capacitor passes a step on, and keeps its charge
 %! f = @(t, y) [(t > 1) - y(1); -y(2)];
 %! exact = @(t) (t > 1) .* ([1; 0] + [-1; 1] / 2 .* exp ((1 - t) / 2));
@@ -97,7 +123,22 @@
 %!test  # index 2: a ramp that ends makes the current jump
 %! f = @(t, y) [y(2) - y(1); y(1) - min(t, 1.1)];
 %! exact = @(t) min (t, 1.1) + [0; 2] .* (t < 1.1);
-%! check (solves (f, [0, 2], [0; 2], 2 * M)(1), exact, 1.1, 1e-6, 25);
+%! opts = madg_set ("Mass", 2 * M);
+%! check ({madg_solve(f, [0, 2], [0; 2], opts)}, exact, 1.1, 1e-6, 25);
+%! ## Untraced, the steps only close in on it, and the run says so.
+%! evalc ("sol = madg_solve (f, [0, 2], [0; 2], madg_set (opts, 'Trace', 'off'));");
+%! assert (nthargout (2, @lastwarn), "madg:index-accuracy");
+%! check ({sol}, exact, 1.101, 1e-3, 60);
+
+%!test  # an ideal diode raises the index while it conducts
+%! f = @(t, y) [y(2) - y(1); min(y(2), y(1) - sin (t))];
+%! sol = madg_solve (f, [0, 7], [0; 5], madg_set ("Mass", 5 * M, tight{:}));
+%! off = pi - atan (5);
+%! t = [1, 3, 6];
+%! assert (madg_eval (sol, t),
+%!         [sin(1), sin(off) * exp((off - t(2:3)) / 5); sin(1) + 5 * cos(1), 0, 0],
+%!         1e-7);
+%! assert (sol.stats.index, [1; 2]);
 
 %!test  # index 3: a force that sets in
 %! p = madg_problem ("pendulum");
@@ -109,6 +150,22 @@
 %! for sol = solves (f, [0, 4], p.y0, p.opts.Mass, "RelTol", 1e-6)
 %!   assert (madg_eval (sol{1}, [1.2341, 1.3, 4], [1, 5])',
 %!           [sin(a(:,1)), tension], 1e-5);
+%! endfor
+
+%!test  # and one that switches at all sorts of places in a step
+%! p = madg_problem ("pendulum");
+%! push = @(t) sign (sin (t .^ 2 + 1));
+%! f = @(t, y) p.f (t, y) + [0; 0; 0.1 * push(t); 0; 0];
+%! p.y0(5) = 0.1;
+%! for tol = [1e-3, 1e-6]
+%!   sol = solves (f, [0, 12], p.y0, p.opts.Mass, "RelTol", tol, "AbsTol", tol);
+%!   edges = sqrt (pi * (1:46) - 1);
+%!   t = sort ([edges - 1e-5, edges + 1e-5]);
+%!   for y = cellfun (@(sol) madg_eval (sol, t), sol, "UniformOutput", false)
+%!     y = y{1};
+%!     assert (y(5,:), sumsq (y(3:4,:)) - y(2,:) + 0.1 * push (t) .* y(1,:),
+%!             10 * tol);
+%!   endfor
 %! endfor
 
 %!test  # an event at the jump of an algebraic variable
@@ -159,3 +216,7 @@
 %! for sol = solves (@(t, y) B * [-1; y(1)], [0, 2], [1; 0], B, "NonNegative", 1)
 %!   assert (sol{1}.y(:,end), [0; 0.5], 1e-3);
 %! endfor
+
+%!warning <make component 2 negative by t = 1>
+%! sol = madg_solve (@(t, y) [1; y(2) + y(1) - 1], [0, 2], [0; 1],
+%!                   madg_set ("Mass", M, "NonNegative", 2));

@@ -11,6 +11,7 @@
 
 function analysis = analysis_open (problem, sol, by_parameter = false)
 
+  check_analysable (problem.caller, sol.stats);
   goal = analysis_goal (problem, sol);
   n = numel (problem.y0);
   [relative, absolute] = problem_tolerances (problem);
@@ -36,6 +37,21 @@ function analysis = analysis_open (problem, sol, by_parameter = false)
                      "size", numel (scale), "relative", relative,
                      "scale", scale,
                      "handle", __madg__ ("open_analysis", system, sol));
+
+endfunction
+
+## An older SOL has neither field.
+function check_analysable (caller, stats)
+
+  if (isfield (stats, "index"))
+    problem_require_dual (caller, stats.index);
+  endif
+  if (isfield (stats, "memory") && ! isempty (stats.memory))
+    error ("madg:memory",
+           ["%s: F remembers its past in the %s, of which the dual problem ", ...
+            "knows nothing; make that variable a component of y"],
+           caller, stats.memory);
+  endif
 
 endfunction
 

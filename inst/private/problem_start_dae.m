@@ -14,14 +14,8 @@ function problem = problem_start_dae (problem)
   endif
 
   options = problem.options;
-  if (isfield (options, "GlobalTol")
-      || any (strcmp (problem.caller,
-                      {"madg_dual", "madg_estimate", "madg_gradient"})))
-    error ("madg:high-index",
-           ["%s: the DAE has index %d, and the dual problem behind error ", ...
-            "estimates, \"GlobalTol\" and gradients needs index 1; ", ...
-            "differentiate the constraints to lower it"],
-           problem.caller, index);
+  if (isfield (options, "GlobalTol"))
+    problem_require_dual (problem.caller, index);
   elseif ((isfield (options, "Method") && any (strcmp (options.Method, "cG")))
           || (isfield (options, "Degree") && any (options.Degree < index - 1)))
     error ("madg:invalid-option",

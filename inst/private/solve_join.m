@@ -75,6 +75,12 @@ function stats = join_stats (first, stats)
       stats.(name{1}) = strjoin (unique (words, "stable"), ", ");
     endif
   endfor
+  if (isfield (first, "index") && any (first.index > 1))
+    stats.index = max ([first.index, stats.index], [], 2);
+  endif
+  if (isfield (first, "memory") && isempty (stats.memory))
+    stats.memory = first.memory;
+  endif
   if (stats.traced && ! first.traced)
     stats.traced = false;
     stats.note = first.note;

@@ -72,6 +72,10 @@ madg_status madg_primal_add(madg_primal *primal, madg_branch branch) {
 
 madg_status madg_primal_open(madg_primal *primal) {
   const madg_path *path = &primal->path;
+  /* The dual of a higher index would hold derivatives of delta functions. */
+  for (int i = 0; primal->system->index && i < primal->system->n; i++)
+    if (primal->system->index[i] > 1)
+      return MADG_BAD_INPUT;
   primal->branches = NULL;
   primal->branch_count = 0;
   primal->locked = -1;

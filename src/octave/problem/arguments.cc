@@ -4,6 +4,7 @@
 #include "options.h"
 #include "problem.h"
 
+#include <octave/ov-fcn-handle.h>
 #include <octave/parse.h>
 
 #include <cmath>
@@ -62,8 +63,8 @@ octave_value checked_y0(const char *caller, const octave_value &y0) {
 }
 
 void check_argument_count(const char *caller, const Callable &f) {
-  const octave_function *target = f.function.function_value(true);
-  if (!target || !target->is_user_function())
+  // From Octave 9, function_value throws for a subfunction that was loaded.
+  if (!f.function.fcn_handle_value()->fcn_val().is_user_function())
     return;
   // Negative with varargin.
   const long takes = octave::feval("nargin", f.function, 1)(0).long_value();

@@ -1,5 +1,6 @@
 #include "callback_system.h"
 
+#include "../host/tracer.h"
 #include "settings.h"
 
 #include <algorithm>
@@ -88,7 +89,13 @@ const madg_system_methods CallbackSystem::table = {
 
 CallbackSystem::CallbackSystem(Host &host, const Problem &problem,
                                Memory &memory, bool by_rows)
-    : madg_system(), madg_function(), m_host(host), m_problem(problem),
+    : madg_system(), madg_function(),
+      recall(problem,
+             host.variables
+                 ? host.variables
+                 : variables_named_in(
+                       problem.given.scalar_map_value().getfield("f"))),
+      m_host(host), m_problem(problem),
       m_negligible(absolute_tolerance_of(problem)) {
   methods = &table;
   n = problem.n;
@@ -97,7 +104,7 @@ CallbackSystem::CallbackSystem(Host &host, const Problem &problem,
   call = [](madg_function *function, double t, const double *y, double *f) {
     auto &system = *static_cast<CallbackSystem *>(function);
     return system.m_host.guard([&] {
-      system.call_whole(t, y, 1, f, nullptr);
+      system.call_for_difference(t, y, f);
       return MADG_OK;
     });
   };
@@ -130,11 +137,22 @@ void CallbackSystem::call_whole(double t, const double *y,
                                 std::ptrdiff_t stride, double *f,
                                 const madg_selection *selection) {
   const NDArray values = real_values(
-      m_problem, m_problem.f.value(ovl(t, gather(y, n, stride))), n, "F", t);
+      m_problem, recall.trial(m_problem.f, ovl(t, gather(y, n, stride))), n,
+      "F", t);
   for (int j = 0; j < (selection ? selection->count : n); j++) {
     const int i = selection ? selection->rows[j] : j;
     f[i * stride] = values(i);
   }
+}
+
+// A difference across a threshold of f's memory would show a stiffness that
+// holds the solution there. As NaN it is taken on the other side.
+void CallbackSystem::call_for_difference(double t, const double *y, double *f) {
+  call_whole(t, y, 1, f, nullptr);
+  if (m_centre == Centre::next)
+    m_centre = recall.flipped() ? Centre::flipped : Centre::kept;
+  else if (m_centre == (recall.flipped() ? Centre::kept : Centre::flipped))
+    std::fill_n(f, n, NAN);
 }
 
 void CallbackSystem::prepare_rows(Selection &selection) const {
@@ -156,10 +174,11 @@ void CallbackSystem::call_rows(double t, const double *y, std::ptrdiff_t stride,
                                double *f, const Selection &selection) {
   for (const int i : selection.inputs)
     m_unread(i) = y[i * stride];
-  const NDArray values = real_values(
-      m_problem,
-      m_problem.callable("RowFcn").value(ovl(t, m_unread, selection.indices)),
-      selection.count, "the \"RowFcn\" function", t);
+  const NDArray values =
+      real_values(m_problem,
+                  recall.trial(m_problem.callable("RowFcn"),
+                               ovl(t, m_unread, selection.indices)),
+                  selection.count, "the \"RowFcn\" function", t);
   const bool finite =
       std::all_of(selection.inputs.begin(), selection.inputs.end(),
                   [&](int i) { return std::fabs(y[i * stride]) < 1e100; });
@@ -229,8 +248,13 @@ madg_status CallbackSystem::pattern_at(double t, const double *y,
 
 madg_status CallbackSystem::jacobian(const madg_selection &selection,
                                      const madg_points &at, double *values) {
-  if (m_differences)
-    return madg_differences_jacobian(m_differences, &selection, &at, values);
+  if (m_differences) {
+    m_centre = at.count == 1 ? Centre::next : Centre::none;
+    const madg_status status =
+        madg_differences_jacobian(m_differences, &selection, &at, values);
+    m_centre = Centre::none;
+    return status;
+  }
   for (int m = 0; m < at.count; m++) {
     const SparseMatrix rows = given_jacobian(at.t[m], at.y + m, at.width);
     bool complete = true;

@@ -3,6 +3,7 @@
 #define MADG_CALLBACK_SYSTEM_H
 
 #include "../host/host.h"
+#include "recall.h"
 #include "row_matrix.h"
 
 extern "C" {
@@ -30,11 +31,14 @@ public:
     return m_failure;
   }
 
+  Recall recall;
+
 private:
   struct Selection;
 
   void call_whole(double t, const double *y, std::ptrdiff_t stride, double *f,
                   const madg_selection *selection);
+  void call_for_difference(double t, const double *y, double *f);
   void call_rows(double t, const double *y, std::ptrdiff_t stride, double *f,
                  const Selection &selection);
   void prepare_rows(Selection &selection) const;
@@ -57,6 +61,8 @@ private:
   SparseMatrix m_constant_jacobian;
   ColumnVector m_unread; // NaN, except while RowFcn is called
   std::string m_failure;
+  // What the first call for a Jacobian, at its centre, did to f's memory.
+  enum class Centre { none, next, kept, flipped } m_centre = Centre::none;
 };
 
 } // namespace madg

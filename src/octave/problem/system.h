@@ -25,6 +25,11 @@ public:
     return m_note;
   }
 
+  // Null while f is traced, as it then remembers nothing.
+  Recall *recall() {
+    return m_callback ? &m_callback->recall : nullptr;
+  }
+
   // Whether the form in use agrees with f at (t, y).
   bool verify(double t, const double *y);
 

@@ -37,7 +37,7 @@ Run::Run(const Problem &problem, Form form)
       settings(host, problem), system(host, problem, memory), solution(),
       m_problem(problem), m_form(form),
       m_output(problem, memory, form == Form::arrays), m_progress(problem),
-      m_tally(problem.n),
+      m_tally(problem.n), m_cautions(problem),
       m_watched(problem.has("Events") || problem.has("OutputFcn")),
       m_trusted_t(problem.t0()), m_trusted_y(problem.y0) {
   if (std::isinf(problem.t_end()) && !m_watched && form != Form::one_slab)
@@ -97,7 +97,12 @@ madg_status Run::follow(std::ptrdiff_t first_block, double t, const double *y) {
     return MADG_ABORTED;
   m_tally.add_slab(solution, first_block);
   m_progress.reach(t);
-  MADG_TRY(watch(first_block));
+  const madg_status status = watch(first_block);
+  if (status == MADG_OK)
+    m_cautions.follow(t, y);
+  if (system.recall() && (status == MADG_OK || status == MADG_STOPPED))
+    system.recall()->follow(solution, first_block);
+  MADG_TRY(status);
   if (m_form == Form::arrays && !m_output.needs_solution())
     madg_solution_truncate(&solution, 0);
   if (m_watched) {
@@ -129,14 +134,17 @@ madg_status Run::solve() {
                    y.fortran_vec(), this, &solution, &work);
     host.rethrow();
     m_tally.add_work(work);
-    if (status == MADG_OK || status == MADG_STOPPED)
+    if (status == MADG_OK || status == MADG_STOPPED) {
+      m_cautions.warn(work, system.recall());
       return MADG_OK;
+    }
     if (status != MADG_NO_MEMORY && status != MADG_ABORTED)
       system.verify(t, y.data());
     if (!system.fall_back()) {
       m_trusted_t = t;
       m_trusted_y = y;
       describe_ending(status, t, work.culprit);
+      m_cautions.warn(work, system.recall());
       return status;
     }
     rewind();
@@ -158,6 +166,11 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
     if (std::isinf(m_problem.t_end()) && std::fabs(t) > 1e299)
       return end("step-underflow",
                  "no terminal event came before time overflowed");
+    if (!m_problem.index.isempty())
+      return end(
+          "step-underflow",
+          "the step needed is below the resolution of time; the solution "
+          "may blow up, or the algebraic equations cease to determine it");
     return end("step-underflow", "the step needed" + where +
                                      " is below the resolution of time; the "
                                      "solution may blow up, or F chatter");
@@ -169,6 +182,10 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
     return end("chattering",
                "a switch in F flips back and forth with time hardly advancing" +
                    where + "; smooth it, for instance with tanh");
+  case MADG_INCONSISTENT:
+    return end("inconsistent",
+               "after a jump in F, the algebraic equations have no solution "
+               "on the branch that was being followed");
   case MADG_BAD_START:
     m_problem.fail("not-finite",
                    "F is NaN or Inf" + where + " at " + time_text(t));
@@ -195,6 +212,7 @@ octave_scalar_map Run::sol() {
   if (m_events)
     m_events->add_to(sol);
   octave_scalar_map stats = m_tally.stats(m_problem.form.complex);
+  m_cautions.add_to(stats);
   stats.assign("traced", system.traced());
   stats.assign("note", system.note());
   sol.assign("stats", stats);

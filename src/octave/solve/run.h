@@ -4,6 +4,7 @@
 
 #include "../problem/settings.h"
 #include "../problem/system.h"
+#include "cautions.h"
 #include "event_log.h"
 #include "output.h"
 #include "progress.h"
@@ -52,6 +53,7 @@ private:
   std::optional<EventLog> m_events;
   Progress m_progress;
   Tally m_tally;
+  Cautions m_cautions;
 
   // Whether the user's functions see each slab, which then cannot be taken
   // back.
