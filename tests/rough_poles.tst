@@ -71,7 +71,7 @@
 %! warning ("off", "madg:step-underflow", "local");
 %! warning ("off", "madg:not-finite", "local");
 %! for problem = {@(t, y) 0.05 / (t - 1), @(t, y) 0.05 * tan (pi / 2 * t), ...
-%!                @(t, y) 1e-3 / (t - 1) ^ 2}
+%!                @(t, y) 1e-3 / (t - 1) ^ 2, @(t, y) 0.05 / (1 - exp (1 - t))}
 %!   sol = madg_solve (problem{1}, [0, 23], 10);
 %!   assert (sol.x(end), 1, 1e-6);
 %! endfor

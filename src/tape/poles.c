@@ -11,8 +11,18 @@ static void flag(bool *flags, madg_term term) {
 }
 
 /* Whether a node is zero only where operands are, which are then flagged. */
-static bool pass_to_factors(const madg_node *node, bool *divides) {
+static bool pass_to_factors(const madg_graph *graph, const madg_node *node,
+                            bool *divides) {
   switch (node->op) {
+  case MADG_OP_ADD: /* exp (x) - 1 and 1 - exp (x), which cost far more than x
+                     */
+  case MADG_OP_SUBTRACT:
+    if (node->a != (node->op == MADG_OP_ADD ? -1 : 1) ||
+        !madg_is_node(node->b) ||
+        graph->nodes[madg_node_of(node->b)].op != MADG_OP_EXP)
+      return false;
+    flag(divides, graph->nodes[madg_node_of(node->b)].a);
+    return true;
   case MADG_OP_MULTIPLY:
     flag(divides, node->a);
     flag(divides, node->b);
@@ -22,6 +32,7 @@ static bool pass_to_factors(const madg_node *node, bool *divides) {
   case MADG_OP_POWER:
   case MADG_OP_SQRT:
   case MADG_OP_CBRT:
+  case MADG_OP_EXPM1:
     flag(divides, node->a);
     return true;
   default:
@@ -41,7 +52,7 @@ static int find_factors(const madg_graph *graph, const bool *used,
     if (node->op == MADG_OP_POWER && !(node->b > 0))
       flag(divides, node->a);
     feature[k] = (node->op == MADG_OP_TAN ||
-                  (divides[k] && !pass_to_factors(node, divides))) &&
+                  (divides[k] && !pass_to_factors(graph, node, divides))) &&
                  node->traits & MADG_VARIES &&
                  !(node->traits & MADG_NEVER_NEGATIVE);
   }
