@@ -140,6 +140,15 @@ static madg_status check_window(madg_rough *rough, const madg_slab *slab,
       rough->creeping > creeping_share * CREEPING_WINDOW &&
       CREEPING_WINDOW * left >
           most_creeping_slabs * fabs(group->t1 - rough->window_t);
+  /* So many failures, for steps that move nothing, show a jump in a formula. */
+  int quickest = 0;
+  const int64_t failures = slab->rhs.statistics->failures;
+  if (!may_hide_jumps(rough, slab) && suits_heun(slab) && !group->split &&
+      (double)(failures - rough->window_failures) >
+          creeping_share * CREEPING_WINDOW &&
+      movement(group, &quickest) < 1)
+    begin_spell(rough, slab, madg_length(group));
+  rough->window_failures = failures;
   rough->window_t = group->t1;
   rough->creeping = 0;
   if (stuck && !group->split)

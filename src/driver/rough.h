@@ -24,6 +24,7 @@ typedef struct {
 
   /* The start of the present window of slabs, and those since that crept. */
   double window_t;
+  int64_t window_failures; /* up to then */
   int creeping;
 } madg_rough;
 
