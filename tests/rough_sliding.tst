@@ -188,3 +188,23 @@
 %! est = madg_estimate (madg_solve (f, [0, 5], [2; 0], [], [1, 0.6]));
 %! [~, dp] = madg_gradient (f, [0, 5], [2; 0], madg_set ("Goal", [1; 1]), [1, 0.6]);
 %! assert ({est.reliable, est.error, dp, lastwarn()}, {true, [0; 0], [0, 0], ""}, 1e-9);
+
+## The way of solving changes nothing.  Three blocks in a stack hold together
+## until 0.9 sin (t) reaches the friction; a mass matrix makes them chatter.
+%!test
+%! f = @(t, y) [1.35 * sin(t); 0; 0] - diff ([0; [0.6; 0.48] .* sign(-diff (y)); 0]);
+%! M = eye (3) + 0.5;
+%! t = asin (2 / 3);
+%! for way = {{f, "Iteration", "newton"}, {f, "Degree", 1}, {@(t, y) M * f(t, y), "Mass", M}}
+%!   sol = madg_solve (way{1}{1}, [0, t], zeros (3, 1), madg_set (way{1}{2:3}));
+%!   assert (sol.y(:,end), 0.45 * (1 - cos (t)) * ones (3, 1), 1e-3);
+%! endfor
+
+## A bound that was left without a jump still acts, and is left again.
+%!test
+%! t = 4 * pi + asin (0.4);
+%! for degree = 1:4
+%!   sol = madg_solve (@(t, y) sin (t) - 0.4, [0, 14], 0.5,
+%!                     madg_set ("NonNegative", 1, "Degree", degree));
+%!   assert (sol.y(end), cos (t) - cos (14) - 0.4 * (14 - t), 2e-3);
+%! endfor

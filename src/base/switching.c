@@ -29,6 +29,11 @@ double madg_gauge_tolerance(const madg_gauge *gauge, int i, double value) {
   return madg_max(relative * fabs(value), gauge->absolute_tolerance[i]);
 }
 
+/* After the point itself, the lanes push to both sides in turn. */
+static double push_of(int i, int lane) {
+  return (lane % 2 ? 1 : -1) * madg_irregular(i, (lane + 1) / 2);
+}
+
 static madg_status push_margins(madg_gauge *gauge, const madg_switch_set *set,
                                 double t, double tick, const double *y,
                                 ptrdiff_t stride, bool by_rounding,
@@ -42,7 +47,7 @@ static madg_status push_margins(madg_gauge *gauge, const madg_switch_set *set,
     return MADG_NO_MEMORY;
   double times[WIDTH] = {t};
   for (int m = 1; m < WIDTH; m++)
-    times[m] = t + tick * madg_irregular(system->n, m);
+    times[m] = t + tick * push_of(system->n, m);
   for (int j = 0; j < set->input_count; j++) {
     const int i = set->inputs[j];
     const double value = y[i * stride];
@@ -51,7 +56,7 @@ static madg_status push_margins(madg_gauge *gauge, const madg_switch_set *set,
     double *lanes = gauge->y + (ptrdiff_t)i * WIDTH;
     lanes[0] = value;
     for (int m = 1; m < WIDTH; m++)
-      lanes[m] = value + push * madg_irregular(i, m);
+      lanes[m] = value + push * push_of(i, m);
   }
   MADG_TRY(system->switching->methods->measure(
       system, set, &(madg_points){WIDTH, WIDTH, times, gauge->y},
@@ -59,10 +64,11 @@ static madg_status push_margins(madg_gauge *gauge, const madg_switch_set *set,
   for (int j = 0; j < set->count; j++) {
     const double *margin = gauge->margin + (ptrdiff_t)j * WIDTH;
     double largest = 0;
-    /* A margin of 1 in size stands for one that a push has made NaN. */
-    for (int m = 1; m < WIDTH; m++)
-      if (fabs(margin[m]) != 1)
-        largest = madg_max(fabs(margin[m] - margin[0]), largest);
+    /* On one side, the margin may jump with a released switch, or be NaN. */
+    for (int m = 1; m + 1 < WIDTH; m += 2)
+      largest = madg_max(madg_min(fabs(margin[m] - margin[0]),
+                                  fabs(margin[m + 1] - margin[0])),
+                         largest);
     scale[set->ids[j]] = largest;
   }
   return MADG_OK;

@@ -113,7 +113,9 @@ void madg_flips_widen(madg_flips *flips, int id, double t) {
   const int level = flips->crossings->band[id] > 0 ? flips->level[id] : 0;
   const double band = flips->crossings->band[id];
   set_level(flips, id, level + (level < WIDEST_BAND), t);
-  flips->crossings->band[id] = madg_max(flips->crossings->band[id], 2 * band);
+  flips->crossings->band[id] =
+      madg_max(flips->crossings->band[id],
+               madg_min(2 * band, flips->crossings->unit[id]));
 }
 
 /* Lock or arm the whole system. The switches of its new formula that are near

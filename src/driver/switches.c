@@ -188,11 +188,12 @@ static bool may_cut(const madg_switches *switches, const madg_group *group,
                     const madg_crossing *first, int tries, bool isolable) {
   const double share = (first->t - group->t0) / (group->t1 - group->t0);
   const bool aimed = group->natural > madg_length(group);
+  const double band = switches->crossings.band[first->id];
   if (first->hidden)
     return false;
   /* Next to its surface, the errors of a long element may be all that crosses.
    */
-  if (share < 0.5 && switches->crossings.band[first->id] > 0 &&
+  if (share < 0.5 && band > 0 && band < switches->crossings.unit[first->id] &&
       fabs(first->t - group->t0) > 2 * madg_shortest_step(group->t0))
     return false;
   /* A very short step would magnify the errors in hidden constraints. */
