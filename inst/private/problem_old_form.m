@@ -67,9 +67,10 @@ function yes = needs_flag (f)
       text = type ("-q", text){1};
     end_try_catch
   endif
-  yes = (! isempty (regexpi (text, ['^(@|\s*function[^(\n]*)', ...
-                                    '\(\s*[\w~]+\s*,\s*[\w~]+\s*,\s*flag\s*,', ...
-                                    '[^=)]*\)'], "once", "lineanchors"))
-         && isempty (regexp (text, '\<(nargin|exist|isvarname|try)\>', "once")));
+  header = ['^(@|\s*function[^(\n]*)', ...
+            '\(\s*[\w~]+\s*,\s*[\w~]+\s*,\s*flag\s*,[^=)]*\)'];
+  means = '\<(nargin|exist|isvarname|try)\>';
+  yes = (! isempty (regexpi (text, header, "once", "lineanchors"))
+         && isempty (regexp (text, means, "once")));
 
 endfunction
