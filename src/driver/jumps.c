@@ -188,6 +188,10 @@ static madg_status cross(path *p, double scale, double end,
       p->past.scheme ? (t1 - p->t0) / (p->past.t1 - p->past.t0) : 0;
   p->past.scheme = NULL;
   MADG_TRY(build_bridge(p, t1, bridge));
+  /* A start that is merely fast is left to layer.c. */
+  for (int j = 0; slab->rhs.statistics->slabs == 0 && j < slab->setup.n; j++)
+    if (fabs((*bridge)->start_rate[j]) * dae->crossing > (*bridge)->allowed[j])
+      return MADG_STEP_UNDERFLOW;
   for (int j = 0; lengths != 0 && j < slab->setup.n; j++)
     p->y[j] += lengths * madg_lanes(slab, dae->increments, j + 1)[-1];
   const madg_status status = madg_restart_project(stepper, t1, p->y);
