@@ -241,7 +241,8 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
     c->count--;
   if (c->count == 0) {
     bool falls = true;
-    if (approach->doubted)
+    if (approach->doubted && !group->split &&
+        fabs(group->t1 - approach->doubted_at) < 0.5 * madg_length(group))
       MADG_TRY(madg_margin_falls(c, group, approach->doubted - 1, &falls));
     if (!falls)
       madg_flips_widen(&switches->flips, approach->doubted - 1, group->t0);
@@ -268,7 +269,8 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
     return MADG_OK;
   }
   *again = true;
-  approach->doubted = !first.hidden && !isolable ? first.id + 1 : 0;
+  approach->doubted = first.hidden ? 0 : first.id + 1;
+  approach->doubted_at = first.t;
   return expect(switches, group, approach);
 }
 

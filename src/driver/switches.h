@@ -34,6 +34,7 @@ typedef struct {
   int tries;
   bool blamed; /* a failure has been put down to a switch */
   int doubted; /* the switch in its band that the last try aimed at, plus 1 */
+  double doubted_at;
   double root; /* where the node that passed is to be cut, or NaN */
 } madg_approach;
 

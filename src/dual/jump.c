@@ -112,6 +112,19 @@ static madg_status list_crossed(const crossing *at, const madg_branch *locked,
     (*ids)[(*count)++] = id;
     least = madg_min(share, least);
   }
+  if (least < CROSSED_SHARE)
+    return MADG_OK;
+  /* In a very short branch, a margin may have been at zero throughout. */
+  double *scale = inside;
+  int near = 0;
+  MADG_TRY(madg_gauge_scales(&primal->gauge, all, at->t, at->length, at->y, 1,
+                             scale));
+  for (int id = 0; id < all->count; id++)
+    if (!(system->switching->kinds[id] &
+          (MADG_SWITCH_RELEASED | MADG_SWITCH_SLIDING | MADG_SWITCH_SLIDER)) &&
+        fabs(here[id]) <= SLIDING_REACH * scale[id])
+      (*ids)[near++] = id;
+  *count = near > 0 ? near : *count;
   return MADG_OK;
 }
 

@@ -46,11 +46,19 @@ static madg_status lock_as(madg_primal *primal, const madg_branch *branch) {
   const madg_switch_methods *methods = system->switching->methods;
   const madg_switch_set *all = NULL;
   MADG_TRY(methods->lend(system, -1, &all));
-  MADG_RESERVE(primal->memory, double, primal->reach, all->count);
+  MADG_RESERVE(primal->memory, double, primal->reach,
+               2 * (ptrdiff_t)all->count);
+  if (primal->memory->exhausted)
+    return MADG_NO_MEMORY;
+  double *margin = primal->reach + all->count;
+  MADG_TRY(
+      methods->measure(system, all, &(madg_points){1, 1, &at.t, at.y}, margin));
   MADG_TRY(madg_gauge_scales(&primal->gauge, all, at.t, branch->horizon, at.y,
                              1, primal->reach));
   for (int id = 0; id < all->count; id++)
-    primal->reach[id] *= SLIDING_REACH;
+    primal->reach[id] = fabs(margin[id]) <= SLIDING_DRIFT * primal->reach[id]
+                            ? SLIDING_REACH * primal->reach[id]
+                            : -INFINITY;
   return methods->settle(system, &at, primal->reach, branch->horizon);
 }
 
