@@ -60,6 +60,7 @@ function [dual, phi] = madg_dual (varargin)
   if (! isempty (analysis_chatter (sol)))
     warning ("madg:unreliable-dual", "madg_dual: %s", analysis_chatter (sol));
   endif
+  analysis_warn_of_layer ("madg_dual", sol);
   analysis = analysis_open (problem, sol);
   err = [];
   if (analysis.goal.is_norm)

@@ -60,6 +60,7 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
            "madg_gradient: the goal must be real to have a gradient");
   endif
 
+  analysis_warn_of_layer ("madg_gradient", sol);
   start = dual_at_start (analysis_open (problem, sol, ! isempty (p)));
   dp = start(end-numel (p)+1:end,:);
   if (isscalar (value))

@@ -57,6 +57,11 @@
 %! assert (est.error, sol.y(end) - exact (2), -0.01);
 %! assert (est.bound >= abs (est.error));
 
+%!warning id=madg:unresolved-layer
+%! [~, dp] = madg_gradient (@(t, y, p) [-1e20 * y(1); 1e20 * p * y(1) - y(2)],
+%!                          [1, 2], [1; 0], madg_set ("Goal", [0; 1]), 1);
+%!warning id=madg:unresolved-layer madg_dual (madg_solve (f, [1, 2], 1e6));
+
 ## These layers have no end.
 %!warning id=madg:step-underflow
 %! assert (madg_solve (@(t, y) 1e20 * [y(2); -y(1)], [1, 2], [1; 0]).x, 1);
