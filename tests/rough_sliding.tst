@@ -208,3 +208,27 @@
 %!                     madg_set ("NonNegative", 1, "Degree", degree));
 %!   assert (sol.y(end), cos (t) - cos (14) - 0.4 * (14 - t), 2e-3);
 %! endfor
+
+## Random systems with relays, dead zones and contacts, which slide on one
+## surface or several.  Explicit Euler steps converge to Filippov's motion, and
+## the gradient is compared with differences by madg_gradient itself.
+%!test
+%! randn ("state", 1);
+%! steps = 4000;
+%! for law = repmat ({@sign, @(x) x > 0, @(x) sign(x) .* (abs(x) > 0.1), ...
+%!                    @(x) 20 * max(x, 0)}, 1, 3)
+%!   [A, C, b, y0] = deal (randn (3), randn (2, 3) / 2, randn (3, 1), randn (3, 1) / 2);
+%!   A = (A - A' - eye (3)) / 2;
+%!   g = law{1};
+%!   f = @(t, y, p) A * y - p * C' * g (C * y) + b * sin (2 * t);
+%!   y = y0;
+%!   for t = (0.5:steps) * 4 / steps
+%!     y += 4 / steps * f (t, y, 1);
+%!   endfor
+%!   sol = madg_solve (f, [0, 4], y0, madg_set ("MultiAdaptive", "on"), 1);
+%!   assert (sol.y(:,end), y, 0.02);
+%!   assert ({sol.stats.nsteps < 500, sol.stats.nchattering}, {true, 0});
+%!   lastwarn ("");
+%!   [~, dp] = madg_gradient (f, [0, 4], y0, madg_set ("Goal", ones (3, 1)), 1);
+%!   assert (lastwarn (), "");
+%! endfor

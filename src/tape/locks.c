@@ -181,7 +181,7 @@ static madg_status slide_on(madg_tape_switches *s, const bool *chosen,
 
 static double reach_of(const madg_tape_switches *s, int slider,
                        const double *reach) {
-  return reach ? reach[s->list[slider].next] : 0;
+  return reach && s->list[slider].next >= 0 ? reach[s->list[slider].next] : 0;
 }
 
 /* Coupled surfaces may hold only together, so all that are near are tried at
@@ -190,17 +190,23 @@ static madg_status settle(madg_tape_switches *s, const madg_instant *at,
                           const double *reach, double horizon, bool *near,
                           bool *chosen) {
   const int count = s->shown.sliders;
-  for (int k = 0; k < count; k++)
+  MADG_TRY(slide_on(s, chosen, at));
+  for (int k = 0; k < count; k++) {
     near[k] = may_slide(s, k);
-  /* The side that is taken of a far surface may hide the pull of a near one. */
+    chosen[k] = fabs(reading_of(s, k).gap) <= reach_of(s, k, reach);
+  }
+  /* The side that is taken of a far surface may hide the gap and the pull of a
+     near one. So those are first set aside. */
   for (int pass = 0; pass < 2; pass++) {
     MADG_TRY(slide_on(s, near, at));
     for (int k = 0; k < count; k++) {
       const reading r = reading_of(s, k);
       const double pull = isfinite(r.pull) ? r.pull : 0;
-      chosen[k] = near[k] =
-          near[k] && (pass == 0 || at->direction * pull < 0) &&
+      const bool close =
           fabs(r.gap) <= reach_of(s, k, reach) + horizon * fabs(pull);
+      chosen[k] = near[k] =
+          near[k] &&
+          (pass == 0 ? close || chosen[k] : close && at->direction * pull < 0);
     }
   }
   for (bool dropped = true; dropped;) {
