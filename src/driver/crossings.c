@@ -4,6 +4,7 @@
 #include "../solution/roots.h"
 #include "tuning.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -220,6 +221,10 @@ static bool is_suspect(const madg_crossings *c, int id, const double *margin) {
   const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
   if (released && !(madg_min(margin[0], margin[LAST]) > slack))
     return false;
+  /* Only a jump, from another released switch, takes a margin so far. */
+  for (int m = 0; released && m <= LAST; m++)
+    if (fabs(margin[m]) * DBL_EPSILON > slack)
+      return false;
   for (int m = 0; m <= LAST; m++)
     if (margin[m] < 0)
       return true;
