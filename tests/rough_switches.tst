@@ -167,3 +167,20 @@
 %!   assert (sol.y(:,end), u(end,:)', 2e-3);
 %!   assert (sol.stats.nsteps < 150);
 %! endfor
+
+## Where tracing is given up on the way, the switches are counted as lost.
+%!function d = floors (y)
+%!  n = numel (y) / 2;
+%!  d = [y(n+1:end); -ones(n, 1)];
+%!  for i = 1:n
+%!    if (y(i) < 0)
+%!      d(n+i) -= 100 * y(i);
+%!    endif
+%!  endfor
+%!endfunction
+%!test
+%! heights = linspace (0.1, 0.4, 70)';
+%! sol = madg_solve (@(t, y) floors (y), [0, 1], [heights; 0 * heights]);
+%! assert ({sol.stats.traced, sol.stats.nunlocated}, {false, 70});
+%! assert (sol.y(1:70,end) + sol.y(71:end,end) .^ 2 / 2
+%!         + 50 * min (sol.y(1:70,end), 0) .^ 2, heights, 5e-3);

@@ -116,7 +116,7 @@ static madg_status substitute(madg_factors *factors) {
     MADG_TRY(madg_factors_solve(factors, s));
     for (int known = d->shifts[s].first; known < end; known++) {
       const double *x = factors->sides + known * n;
-      if (matrix->mass && s > 0) {
+      if (product && s > 0) {
         memset(product, 0, (size_t)n * sizeof *x);
         madg_subtract_product(&matrix->pattern, matrix->mass, -1, x, product,
                               1);

@@ -140,6 +140,8 @@ madg_status Run::solve() {
     }
     if (status != MADG_NO_MEMORY && status != MADG_ABORTED)
       system.verify(t, y.data());
+    madg_statistics lost{};
+    lost.unlocated = system.get()->switch_count;
     if (!system.fall_back()) {
       m_trusted_t = t;
       m_trusted_y = y;
@@ -148,6 +150,7 @@ madg_status Run::solve() {
       return status;
     }
     rewind();
+    m_tally.add_work(lost);
   }
 }
 
