@@ -178,6 +178,10 @@
 %!   sol = madg_solve (@(t, y) [y(3:4); -y(3:4) / size{1}(y(3:4))], [0, 2.52], [0; 0; 1.5; 2]);
 %!   assert ({sol.termination, sol.y(:,end)}, {"tspan", [1.875; 2.5; 0; 0]}, 1e-4);
 %! endfor
+%! ## On a slope it stops at (|v0| + g . v0) / (1 - |g|^2), and stays.
+%! f = @(t, v) -v / max (norm (v), realmin) - [0.3; 0];
+%! sol = madg_solve (f, [0, (sqrt(2) - 0.3) / 0.91 + 0.01], [1; 1], odeset ("RelTol", 1e-5));
+%! assert ({sol.y(:,end), sol.stats.nsteps < 20000}, {[0; 0], true}, 1e-5);
 %! sol = madg_solve (@(t, y) -y / abs (y), [0, 1.02], 1);
 %! assert ({sol.termination, sol.y(end)}, {"tspan", 0}, 1e-5);
 

@@ -140,15 +140,18 @@ static madg_status check_window(madg_rough *rough, const madg_slab *slab,
       rough->creeping > creeping_share * CREEPING_WINDOW &&
       CREEPING_WINDOW * left >
           most_creeping_slabs * fabs(group->t1 - rough->window_t);
-  /* So many failures, for steps that move nothing, show a jump in a formula. */
+  /* So many failures, for steps that are all short and move nothing, show a
+   * jump in a formula. */
   int quickest = 0;
   const int64_t failures = slab->rhs.statistics->failures;
   if (!may_hide_jumps(rough, slab) && suits_heun(slab) && !group->split &&
       (double)(failures - rough->window_failures) >
           creeping_share * CREEPING_WINDOW &&
+      rough->window_longest < collapse_share * rough->longest &&
       movement(group, &quickest) < 1)
     begin_spell(rough, slab, madg_length(group));
   rough->window_failures = failures;
+  rough->window_longest = 0;
   rough->window_t = group->t1;
   rough->creeping = 0;
   if (stuck && !group->split)
@@ -172,6 +175,8 @@ madg_status madg_rough_follow(madg_rough *rough, const madg_slab *slab,
   const double moved = shrunk ? movement(group, &quickest) : 0;
   const bool collapsed =
       shrunk && !group->flipped && group->natural == 0 && moved < 1;
+  rough->window_longest = madg_max(madg_length(group), rough->window_longest);
+  rough->longest = madg_max(madg_length(group), rough->longest);
   rough->pace = moved / madg_length(group);
   const bool failing =
       collapsed && statistics->failures - rough->failures >= COLLAPSE_FAILURES;

@@ -24,7 +24,8 @@ typedef struct {
 
   /* The start of the present window of slabs, and those since that crept. */
   double window_t;
-  int64_t window_failures; /* up to then */
+  double window_longest, longest; /* of the slabs since then, and of all */
+  int64_t window_failures;        /* up to then */
   int creeping;
 } madg_rough;
 
