@@ -50,7 +50,7 @@ static madg_status fit(madg_flips *flips) {
     return MADG_OK;
   flips->methods = system->switching->methods;
   madg_flips_close(flips);
-  flips->level = MADG_NEW(memory, signed char, system->switch_count);
+  flips->level = MADG_NEW(memory, unsigned char, system->switch_count);
   flips->flipped = MADG_NEW(memory, int, system->switch_count);
   release_crowd(flips);
   return madg_crossings_revise(flips->crossings);
@@ -101,7 +101,7 @@ static madg_status gauge(madg_crossings *c, const madg_switch_set *set,
 static void set_level(madg_flips *flips, int id, int level, double t) {
   madg_crossings *c = flips->crossings;
   c->banded[id] = t;
-  flips->level[id] = (signed char)level;
+  flips->level[id] = (unsigned char)level;
   /* The scale of a margin that is noise comes out differently each time. */
   c->unit[id] = madg_max(c->scale[id], c->unit[id] / 2);
   c->band[id] = madg_max(band_share(level) * c->unit[id],
@@ -226,7 +226,7 @@ static madg_status list_crossed(madg_flips *flips, passage *p) {
                        !(kinds[id] & MADG_SWITCH_SLIDING);
     const int level =
         !again ? 1 : flips->level[id] + (flips->level[id] <= WIDEST_BAND);
-    flips->level[id] = (signed char)level;
+    flips->level[id] = (unsigned char)level;
     p->level = level > p->level ? level : p->level;
     p->kinds |= kinds[id];
     p->jumps |= (kinds[id] & (MADG_SWITCH_ON_STATE | MADG_SWITCH_KINK |

@@ -18,9 +18,10 @@ typedef struct {
   madg_crossings *crossings;
   const madg_switch_methods *methods; /* once the system has had switches */
 
-  int revision;       /* of the system that the arrays fit */
-  signed char *level; /* by switch: how often it has flipped within its band */
-  int *flipped;       /* at the last point */
+  int revision; /* of the system that the arrays fit */
+  unsigned char
+      *level;   /* by switch: how often it has flipped within its band */
+  int *flipped; /* at the last point */
   int count;
   bool arming; /* the slab is to start again with a system that can slide */
   bool armed;  /* that has been tried since the last revision */
