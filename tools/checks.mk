@@ -75,10 +75,11 @@ check-clang:
 	fi
 
 # The headers are those of this machine's Octave. No aligned AVX move may be
-# left: see src/base/kernel.h.
+# left: see src/base/kernel.h. MinGW's isfinite and isnan are macros that seem to
+# convert every double to float.
 MINGW := x86_64-w64-mingw32
 WITH_MINGW := CC=$(MINGW)-gcc-posix CXX=$(MINGW)-g++-posix AR=$(MINGW)-ar \
-	$(SUBMAKE) VARIANT=windows EXTRA_FLAGS="$(WARNINGS)"
+	$(SUBMAKE) VARIANT=windows EXTRA_FLAGS="$(WARNINGS) -Wno-float-conversion"
 check-windows: export WINEPREFIX = $(CURDIR)/build/windows/wine
 check-windows: export WINEDEBUG = -all
 check-windows: export WINEDLLOVERRIDES = mscoree,mshtml,winemenubuilder.exe=

@@ -129,17 +129,35 @@ std::vector<Variable> SideEffects::snapshot() const {
   return variables;
 }
 
+// Looking for a name that is no function searches the whole path, which takes
+// milliseconds. So numbers, fields, arguments and captured values are left out.
 VariableList SideEffects::named_in(const octave_value &f) {
+  const std::string text =
+      octave::feval("func2str", f, 1)(0).string_value() + " ";
+  const std::size_t body = text.rfind("@(", 0) == 0 ? text.find(')') : 0;
+  std::set<std::string> seen;
+  if (body > 0) {
+    const octave_value workspace =
+        octave::feval("functions", f, 1)(0).scalar_map_value().getfield(
+            "workspace");
+    if (workspace.iscell() && !workspace.isempty())
+      for (const auto &field : workspace.cell_value()(0).scalar_map_value())
+        seen.insert(field.first);
+  }
   SideEffects effects;
   std::string name;
-  for (const char c : octave::feval("func2str", f, 1)(0).string_value() + " ") {
-    if (std::isalnum(static_cast<unsigned char>(c)) || c == '_') {
-      name += c;
-    } else if (!name.empty()) {
+  for (std::size_t k = 0; k < text.size(); k++) {
+    if (std::isalnum(static_cast<unsigned char>(text[k])) || text[k] == '_') {
+      name += text[k];
+      continue;
+    }
+    const bool word = !name.empty() &&
+                      !std::isdigit(static_cast<unsigned char>(name[0])) &&
+                      (k == name.size() || text[k - name.size() - 1] != '.');
+    if (word && seen.insert(name).second && k > body)
       if (const std::optional<Scope> scope = scope_named(name))
         effects.m_scopes.push_back(*scope);
-      name.clear();
-    }
+    name.clear();
   }
   return [effects] { return effects.snapshot(); };
 }
