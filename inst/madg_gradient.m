@@ -152,6 +152,7 @@ function check_by_differences (problem, sol, p, value, dp, dy0)
   [by_p, by_y0] = deal (real (push(1:numel (p))), push(numel (p)+1:end));
   given = problem.given;
   given.options = args_without (given.options, {"OutputFcn", "Stats"});
+  warning ("off", "madg:inconsistent-start", "local");
   change = 0;
   for side = [-1, 1]
     if (! isempty (p))

@@ -184,7 +184,9 @@
 %!   assert (est.error, sol.y(1,end) - 4 * exp (-3), -0.1);
 %!   assert (est.bound >= abs (est.error));
 %!   opts = madg_set ("Mass", M, "Goal", [1; 0], tight{:});
+%!   lastwarn ("");
 %!   [~, slope(1+!when{1}(0, 0))] = madg_gradient (f, [0, 1], [1; -1], opts, 1);
+%!   assert (lastwarn (), "");
 %! endfor
 %! assert (slope, 4 * exp (-3) * [-3, 2 * log(2) - 3], 1e-6);
 

@@ -56,7 +56,7 @@ enum { PERSISTENT_JACOBIANS = 60, STEPS_PER_JACOBIAN = 20 };
 /* With an index above 1: the most steps, and the last change in targets and
    in rounding errors, while changes fall and once they have ceased to. */
 enum { HIDDEN_STEPS = 20 };
-static const double hidden_targets = 10;
+static const double hidden_targets = 0.5;
 static const double hidden_noise = 3;
 static const double stalled_noise = 100;
 /* A diagonal that understates changes by more than this cannot filter errors.
