@@ -124,8 +124,8 @@
 /* ---- The verdict on an estimate; shares are of the error ---- */
 
 /* The error is settled when the dual's prediction is this near, which an error
-   of a fifth at right angles to the dual explains, */
-#define SETTLED_GAP 0.025
+   of a seventh at right angles to the dual explains, */
+#define SETTLED_GAP 0.01
 /* or when two reference solutions are, */
 #define SETTLED_CHANGE 0.05
 /* or when it is within this factor of the model of round-off. */
