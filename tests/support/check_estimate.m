@@ -16,8 +16,10 @@ function check_estimate (est, err, gap = 0.025)
   assert (all (sizes > 0));
   assert (miss ./ sizes, 0 * sizes, 0.025);
   assert ((est.prediction - predicted) ./ sizes, 0 * sizes, gap);
-  ## Errors that cancel in time do not in the bound.
-  assert (all (est.bound >= sizes & est.bound <= 40 * sizes));
+  ## Errors that cancel in time do not in the bound.  Those of the iteration
+  ## alone have signs that vary with round-off, and may cancel by chance.
+  most = merge (est.computational > 0.999 * est.bound, 400, 40);
+  assert (all (est.bound >= sizes & est.bound <= most .* sizes));
 
   assert (est.galerkin + est.computational + est.quadrature, est.bound, -1e-12);
   assert (sum (est.contribution, 1)', est.bound, -1e-12);
