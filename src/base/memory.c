@@ -123,3 +123,8 @@ double madg_machine_memory(void) {
 #endif
   return bytes > 1 ? bytes : 8e9;
 }
+
+madg_memory madg_memory_within(const madg_memory *memory) {
+  return (madg_memory){.limit = memory->limit ? memory->limit - memory->used + 1
+                                              : 0};
+}

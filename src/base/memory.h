@@ -39,4 +39,7 @@ double madg_machine_memory(void);
 #define MADG_RESERVE(memory, type, array, count)                               \
   ((array) = (type *)madg_reserve((memory), (array), (count), sizeof(type)))
 
+/* An empty memory for what the cap of another still allows. */
+madg_memory madg_memory_within(const madg_memory *memory);
+
 #endif

@@ -321,7 +321,7 @@ static madg_status cross_all(element *e, double t, double end) {
 
 madg_status madg_sweep_directly(madg_sweep *sweep, bool banded, double t,
                                 double end) {
-  madg_memory scratch = madg_primal_scratch(sweep->primal);
+  madg_memory scratch = madg_memory_within(sweep->primal->memory);
   element e;
   madg_status status = open_element(&e, sweep, banded, &scratch);
   if (status == MADG_OK)

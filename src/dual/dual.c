@@ -62,7 +62,7 @@ static madg_status sweep_stretch(madg_sweep *sweep, madg_route *route, double t,
   madg_solution *solution = sweep->solution;
   const ptrdiff_t blocks = solution->block_count;
   for (;;) {
-    madg_memory scratch = madg_primal_scratch(sweep->primal);
+    madg_memory scratch = madg_memory_within(sweep->primal->memory);
     const madg_status status =
         try_stretch(sweep, *route, t, end, momentum, impulse, &scratch);
     madg_release_all(&scratch);
@@ -124,7 +124,7 @@ madg_status madg_dual_solve(madg_primal *primal,
                       .impulses =
                           MADG_NEW(memory, double, problem->time_count *slots)};
   madg_solution_init(&dual->solution, slots, memory);
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   madg_sweep sweep = {.primal = primal,
                       .layout = &layout,
                       .tolerance = problem->tolerance,

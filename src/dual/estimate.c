@@ -104,7 +104,7 @@ static madg_status solve_dual(estimator *e, double tolerance) {
   const madg_dual_problem problem = {goal->count, goal->times, goal->time_count,
                                      goal->is_norm ? e->direction : goal->data,
                                      tolerance};
-  madg_memory scratch = madg_primal_scratch(e->primal);
+  madg_memory scratch = madg_memory_within(e->primal->memory);
   madg_dual dual;
   madg_status status = madg_dual_solve(e->primal, &problem, &scratch, &dual);
   if (status == MADG_OK)

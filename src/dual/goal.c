@@ -158,7 +158,7 @@ madg_status madg_measure_error(madg_primal *primal, const madg_goal *goal,
     table.exempt = NULL;
     reference.tolerances = &table.base;
   }
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   madg_status status = MADG_OK;
   if (level == 1 && request->known && request->time_count == 0)
     memcpy(result->state_error, request->known, (size_t)n * sizeof(double));

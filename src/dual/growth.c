@@ -132,7 +132,7 @@ madg_status madg_stability_growth(madg_primal *primal, const madg_goal *goal,
     MADG_TRY(likely_directions(primal, goal, growth, memory, data));
   madg_status status = MADG_OK;
   for (int k = 1; k < count; k++, data += guessed ? slots : 0) {
-    madg_memory scratch = madg_primal_scratch(primal);
+    madg_memory scratch = madg_memory_within(primal->memory);
     if (status == MADG_OK)
       status = factor_at(primal, &layout, growth->times[k], data, &scratch,
                          &growth->factors[k]);

@@ -179,7 +179,7 @@ static madg_status cross(crossing *at, ptrdiff_t branch, madg_memory *memory) {
 madg_status madg_dual_jump(madg_primal *primal, ptrdiff_t branch,
                            const madg_layout *layout, const double *phi,
                            double *momentum) {
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   const int n = primal->system->n;
   const double t = primal->branches[branch].start;
   const madg_block *leaf = madg_leaf_at(&primal->path, t);

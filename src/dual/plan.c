@@ -381,7 +381,7 @@ madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
     plan->has_table = plan->may_neglect = plan->low_degree = false;
     return MADG_OK;
   }
-  madg_memory scratch = madg_primal_scratch(pass->primal);
+  madg_memory scratch = madg_memory_within(pass->primal->memory);
   const madg_status status =
       plan_by_dual(plan, pass, number, aims, reduction, &scratch);
   madg_release_all(&scratch);

@@ -6,12 +6,6 @@
 
 #include <math.h>
 
-madg_memory madg_primal_scratch(const madg_primal *primal) {
-  const madg_memory *memory = primal->memory;
-  return (madg_memory){.limit = memory->limit ? memory->limit - memory->used + 1
-                                              : 0};
-}
-
 ptrdiff_t madg_branch_at(const madg_primal *primal, double t) {
   ptrdiff_t low = 0;
   ptrdiff_t high = primal->branch_count - 1;
@@ -108,7 +102,7 @@ madg_status madg_primal_rates(madg_primal *primal, ptrdiff_t branch, double t,
                               const double *y, double *f) {
   madg_system *system = primal->system;
   MADG_TRY(madg_primal_lock(primal, branch));
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   const ptrdiff_t lanes = (ptrdiff_t)system->n * MADG_LANES;
   double *y_lanes = MADG_NEW(&scratch, double, lanes);
   double *f_lanes = MADG_NEW(&scratch, double, lanes);

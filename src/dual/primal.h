@@ -76,7 +76,4 @@ static inline bool madg_is_fatal(madg_status status) {
   return status == MADG_ABORTED || status == MADG_NO_MEMORY;
 }
 
-/* A memory for passing use, within what is left of the primal's cap. */
-madg_memory madg_primal_scratch(const madg_primal *primal);
-
 #endif

@@ -193,7 +193,7 @@ madg_status madg_reference_solve(madg_primal *primal, madg_reference *reference,
     return MADG_NO_MEMORY;
   for (ptrdiff_t k = 0; k < count; k++)
     reference->values[k] = NAN;
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   follower self = {.base = {follow, poll},
                    .primal = primal,
                    .reference = reference,

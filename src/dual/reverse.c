@@ -137,7 +137,7 @@ static madg_status apply_mass(const madg_primal *primal,
 madg_status madg_dual_apply_mass(const madg_primal *primal,
                                  const madg_layout *layout,
                                  madg_solution *dual) {
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   const madg_status status = apply_mass(primal, layout, dual, &scratch);
   madg_release_all(&scratch);
   return status;

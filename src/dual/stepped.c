@@ -328,7 +328,7 @@ static madg_status integrate(dual_system *self, double t, double end) {
 }
 
 madg_status madg_sweep_by_engine(madg_sweep *sweep, double t, double end) {
-  madg_memory scratch = madg_primal_scratch(sweep->primal);
+  madg_memory scratch = madg_memory_within(sweep->primal->memory);
   dual_system system = {.sweep = sweep, .memory = &scratch};
   const madg_status status = integrate(&system, t, end);
   madg_release_all(&scratch);

@@ -239,7 +239,7 @@ madg_status madg_find_stretches(madg_primal *primal) {
   if (primal->system->switch_count == 0)
     return MADG_OK;
   const madg_path *path = &primal->path;
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   scan s = {.inner = {0, inner_margins},
             .primal = primal,
             .memory = &scratch,

@@ -127,7 +127,7 @@ madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
                                 int n, double t) {
   madg_system *system = primal->system;
   *transpose = (madg_transpose){.primal = primal,
-                                .memory = madg_primal_scratch(primal),
+                                .memory = madg_memory_within(primal->memory),
                                 .evaluations = transpose->evaluations};
   transpose->state = MADG_NEW(&transpose->memory, double, system->n);
   if (!transpose->state)

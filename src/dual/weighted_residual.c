@@ -221,7 +221,7 @@ static madg_status add_impulse(const accumulator *w, double t,
   const ptrdiff_t n = w->layout->n;
   const ptrdiff_t slab =
       madg_sibling_at(path, madg_children(path, MADG_ROOT), t);
-  madg_memory scratch = madg_primal_scratch(w->primal);
+  madg_memory scratch = madg_memory_within(w->primal->memory);
   const madg_status status = residual_at(w->primal, t, &scratch, residual);
   madg_release_all(&scratch);
   for (int g = 0; g < w->layout->goals; g++, impulse += w->layout->size) {
@@ -305,7 +305,7 @@ madg_status madg_weight_residual(madg_primal *primal,
                    .layout = &layout,
                    .slab = -1,
                    .slab_count = slabs};
-  madg_memory scratch = madg_primal_scratch(primal);
+  madg_memory scratch = madg_memory_within(primal->memory);
   const madg_status status = weights->solution
                                  ? accumulate(&w, weights, &scratch)
                                  : leave_unbounded(&w);

@@ -3,11 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-madg_memory madg_memory_within(const madg_memory *memory) {
-  return (madg_memory){.limit = memory->limit ? memory->limit - memory->used + 1
-                                              : 0};
-}
-
 madg_sparse madg_sparse_open(int n, madg_memory *memory) {
   return (madg_sparse){.n = n,
                        .start = MADG_NEW(memory, ptrdiff_t, (ptrdiff_t)n + 1),

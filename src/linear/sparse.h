@@ -25,9 +25,6 @@ typedef struct {
   madg_memory *memory;
 } madg_sparse;
 
-/* An empty memory for what the cap of another still allows. */
-madg_memory madg_memory_within(const madg_memory *memory);
-
 /* A matrix of order n with no rows yet. */
 madg_sparse madg_sparse_open(int n, madg_memory *memory);
 
