@@ -7,6 +7,10 @@
 #ifdef __SSE2__
 #include <xmmintrin.h>
 
+static inline unsigned int madg_current_mode(void) {
+  return _mm_getcsr();
+}
+
 /* Returns the mode to restore. */
 static inline unsigned int madg_flush_subnormals(void) {
   enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x0040 };
@@ -43,6 +47,9 @@ static inline unsigned int madg_flush_subnormals(void) {
   return madg_swap_mode(madg_current_mode() | FLUSH_TO_ZERO);
 }
 #else
+static inline unsigned int madg_current_mode(void) {
+  return 0;
+}
 static inline unsigned int madg_flush_subnormals(void) {
   return 0;
 }

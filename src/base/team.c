@@ -3,7 +3,8 @@
 
 #include "team.h"
 
-#include <fenv.h>
+#include "subnormals.h"
+
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -21,7 +22,7 @@ struct madg_team {
   pthread_mutex_t lock;
   pthread_cond_t wake;
   madg_job *job;
-  fenv_t mode;
+  unsigned int mode; /* the caller's; MinGW's fesetenv drops the flushing */
   atomic_int unclaimed, unfinished; /* parts */
   atomic_int low, high;             /* the ends of the unclaimed ones */
   atomic_bool closing;
@@ -35,7 +36,7 @@ static void work(madg_team *team, int thread) {
     if (!atomic_compare_exchange_weak(&team->unclaimed, &left, left - 1))
       continue;
     if (thread > 0)
-      fesetenv(&team->mode);
+      madg_swap_mode(team->mode);
     /* The caller tends to get the same parts each time, and keeps its cache. */
     const int part = thread == 0 ? atomic_fetch_add(&team->low, 1)
                                  : atomic_fetch_sub(&team->high, 1);
@@ -120,7 +121,7 @@ void madg_team_destroy(madg_team *team, madg_memory *memory) {
 
 void madg_team_run(madg_team *team, madg_job *job) {
   team->job = job;
-  fegetenv(&team->mode);
+  team->mode = madg_current_mode();
   atomic_store(&team->low, 0);
   atomic_store(&team->high, MADG_PARTS - 1);
   atomic_store(&team->unfinished, MADG_PARTS);

@@ -5,6 +5,7 @@
 #include "base/team.h"
 
 #include <float.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 static int failures;
@@ -26,17 +27,23 @@ typedef struct {
   madg_job base;
   int runs[MADG_PARTS];
   bool flushed[MADG_PARTS];
+  atomic_bool helped; /* or not waiting for help */
 } census;
 
 static void count_part(madg_job *job, int part, int thread) {
-  (void)thread;
+  if (thread > 0)
+    atomic_store(&((census *)job)->helped, true);
+  while (!atomic_load(&((census *)job)->helped)) {
+  }
   ((census *)job)->runs[part]++;
   ((census *)job)->flushed[part] = flushes();
 }
 
+/* On a busy machine the caller would run all parts itself, so in the first
+   round it waits for another thread. */
 static void check_team(madg_team *team, bool flushed) {
   for (int round = 0; round < 200; round++) {
-    census job = {.base = {count_part}};
+    census job = {.base = {count_part}, .helped = round > 0};
     madg_team_run(team, &job.base);
     bool once = true;
     bool same_mode = true;
