@@ -125,7 +125,7 @@ static madg_instants instants_of(const madg_rule *rule, double a, double b,
 static const double *element_of(const madg_integrator *self,
                                 const madg_elements *elements, int j) {
   const madg_block *block = elements->block;
-  return self->primal->path.solution->values + block->first_value +
+  return madg_block_values(self->primal->path.solution, block) +
          (ptrdiff_t)elements->places[j] * (madg_stages(block->method) + 1);
 }
 

@@ -136,7 +136,7 @@ static MADG_KERNEL(void, sample_block,
              (block->t1 - block->t0);
   madg_table basis;
   madg_basis_lanes(scheme, tau, madg_width_for(lanes), false, basis);
-  const double *values = solution->values + block->first_value;
+  const double *values = madg_block_values(solution, block);
   for (int j = 0, place = 0; j < r->count && place < block->count;) {
     if (r->rows[j] < own[place]) {
       j = madg_seek_row(r->rows, r->count, j, own[place]);

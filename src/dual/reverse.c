@@ -62,7 +62,7 @@ static madg_status reverse_below(reversal *r, ptrdiff_t parent, int depth,
           from->rows + block->first_row, count, &values));
       if (madg_scheme_of(&r->backward, block) != r->scheme)
         set_mirror(r, madg_scheme_of(&r->backward, block));
-      mirror_elements(r, count, from->values + block->first_value, values);
+      mirror_elements(r, count, madg_block_values(from, block), values);
     }
     MADG_TRY(
         reverse_below(r, below.block[k], depth + (count > 0), left - count));

@@ -37,7 +37,7 @@ static double *chord_weights(madg_solution *solution, ptrdiff_t first_block,
   for (ptrdiff_t b = first_block; b < solution->block_count; b++) {
     const madg_block *block = &solution->blocks[b];
     const int stages = madg_stages(block->method);
-    const double *v = solution->values + block->first_value;
+    const double *v = madg_block_values(solution, block);
     for (int j = 0; j < block->count; j++, v += stages + 1) {
       const int i = solution->rows[block->first_row + j];
       for (int m = 0; m <= stages; m++) {
@@ -66,7 +66,7 @@ static double parts_needed(const madg_solution *solution,
     const double left = 1 / (scheme->node[m - 1] - before);
     const double right = 1 / (scheme->node[m] - scheme->node[m - 1]);
     const double across = 2 / (scheme->node[m] - before);
-    const double *v = solution->values + block->first_value;
+    const double *v = madg_block_values(solution, block);
     for (int j = 0; j < block->count; j++, v += stages + 1) {
       const double kink =
           (v[m + 1] - v[m]) * right - (v[m] - (m > 1 ? v[m - 1] : 0)) * left;
@@ -180,7 +180,7 @@ static MADG_KERNEL(void, combine,
                     const double *basis, int count, madg_samples samples),
                    (solution, block, basis, count, samples)) {
   const int stages = madg_stages(block->method);
-  const double *v = solution->values + block->first_value;
+  const double *v = madg_block_values(solution, block);
   for (int j = 0; j < block->count; j++, v += stages + 1) {
     double *y = samples.values +
                 solution->rows[block->first_row + j] * samples.row_stride;

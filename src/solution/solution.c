@@ -180,7 +180,7 @@ static madg_status evaluate_block(madg_solution *solution,
   double slope[MADG_MAX_WIDTH];
   madg_scheme_basis(scheme, (t - block->t0) / length, value, slope);
   const int *own = solution->rows + block->first_row;
-  const double *values = solution->values + block->first_value;
+  const double *values = madg_block_values(solution, block);
   int hint = 0;
   for (int j = 0; j < (rows ? count : block->count); j++) {
     const int place = !rows ? j

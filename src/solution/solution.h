@@ -53,6 +53,14 @@ madg_status madg_solution_append(madg_solution *solution, double t0, double t1,
                                  int depth, madg_method method, const int *rows,
                                  int count, double **values);
 
+/* The numbers of a block, as first_value describes them. The pointer lives only
+   until the next call that reads numbers of the same solution, such as an
+   evaluation, or changes it. Reads of one solution must not run in parallel. */
+static inline const double *madg_block_values(const madg_solution *solution,
+                                              const madg_block *block) {
+  return solution->values + block->first_value;
+}
+
 /* The index of the first block of the last slab, or 0 if there is none. */
 ptrdiff_t madg_solution_last_slab(const madg_solution *solution);
 
