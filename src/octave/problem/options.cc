@@ -35,6 +35,7 @@ enum class Kind {
   pattern,
   matrix, // or a function that gives one
   goal,
+  file,
   anything // a hint for other solvers, never read
 };
 
@@ -83,6 +84,7 @@ const Option table[] = {
   {"Progress", Kind::word, "auto on off", "progress line on long runs"},
   {"Threads", Kind::count, "", "for large traced systems [one per core]"},
   {"MaxMemory", Kind::positive, "", "cap in bytes [3/4 of the machine's]"},
+  {"StoreFile", Kind::file, "", "file that holds the polynomials [memory]"},
   {"AverageWindow", Kind::finite, "", "averaging time of madg_reduce"},
   {"BDF", Kind::anything, "", "not used"},
   {"InitialSlope", Kind::anything, "", "not used"},
@@ -316,6 +318,11 @@ octave_value Check::operator()(const octave_value &value) const {
     return (value.isnumeric() || value.islogical()) && value.ndims() == 2
                ? value.as_double()
                : function(value, "a vector, a matrix or a function");
+  case Kind::file:
+    if (!value.is_string() || value.ndims() != 2 || value.rows() != 1 ||
+        value.string_value().find('\0') != std::string::npos)
+      refuse("a file name");
+    break;
   case Kind::anything:
     break;
   }
