@@ -15,7 +15,7 @@
 ## triplot (cells, points(:,1), points(:,2));
 ## @end group
 ## @end example
-## @seealso{madg_assemble, madg_lines, delaunay}
+## @seealso{madg_refine, madg_assemble, madg_lines, delaunay}
 ## @end deftypefn
 
 function [points, cells] = madg_mesh (varargin)

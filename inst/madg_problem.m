@@ -42,8 +42,8 @@
 ##
 ## Some problems add @code{points} and @code{cells} (the mesh), @code{energy} (a
 ## handle of the states, one per column) or @code{steps} (the individual steps
-## that the source prescribes, for @code{FixedStep}).  Systems of masses and
-## springs add @code{springs} and the handles of @code{madg_springs}.
+## that the source prescribes, for @code{FixedStep}).  Those that are built by
+## @code{madg_lines} or @code{madg_springs} have its fields too.
 ##
 ## @example
 ## @group

@@ -45,7 +45,8 @@
 ## that can break.  The handles @code{positions}, @code{velocities},
 ## @code{energy}, @code{momentum} and @code{intact} (a logical per spring) take
 ## one state, or one state per column.  @code{positions} and @code{velocities}
-## then give one page per state, and the others one column.
+## then give one page per state, and the others one column.  The field
+## @code{springs} repeats @var{springs}.
 ##
 ## @example
 ## @group
@@ -86,6 +87,7 @@ function p = madg_springs (x, m, springs, varargin)
   p.f = @(t, y) motion (t, y, body);
   p.y0 = [x(:); v(:); zeros(ndamage, 1)];
   p.opts.StepGroups = [repmat((1:n)', 2 * columns (x), 1); n + (1:ndamage)'];
+  p.springs = body.springs.pairs;
   p.positions = @(y) each_state (@(x, v, damage) x, 3, y, body);
   p.velocities = @(y) each_state (@(x, v, damage) v, 3, y, body);
   p.momentum = @(y) each_state (@(x, v, damage) v' * body.m, 2, y, body);

@@ -2,6 +2,8 @@
 ## struct of the msh package, and return the arguments after it.  MESH has:
 ##
 ##   points, cells  one row each; flat cells are left out
+##   origin         for each cell, the caller's cell that it lies in
+##   given          the caller's cells
 ##   nodes          the number of the caller's points, which come first
 ##   spread         sparse: values at all points from values at the caller's
 ##   boundary       one row per boundary facet: its nodes, then the remaining
@@ -26,14 +28,15 @@ function [mesh, args] = fem_mesh (caller, args)
   for k = 1:numel (gradients)
     flat(:,k) = ! (sumsq (gradients{k}, 2) < steepest^2);
   endfor
-  cells(any (flat, 2),:) = [];
-  if (isempty (cells))
+  origin = find (! any (flat, 2));
+  if (isempty (origin))
     error ("madg:invalid-input", "%s: all CELLS are flat", caller);
   endif
 
-  mesh = struct ("points", points, "cells", cells, "nodes", rows (points),
+  mesh = struct ("points", points, "cells", cells(origin,:), "origin", origin,
+                 "given", cells, "nodes", rows (points),
                  "spread", speye (rows (points)),
-                 "boundary", free_facets (caller, cells));
+                 "boundary", free_facets (caller, cells(origin,:)));
   if (columns (points) == 3)
     mesh = join_diagonals (caller, mesh);
   endif
@@ -119,8 +122,9 @@ function mesh = join_diagonals (caller, mesh)
   mean_value = sparse (repmat ((1:count)', 1, 4), quads, w ./ sum (w, 2), count, n);
   mesh.spread = [mesh.spread; mean_value];
   mesh.points = mesh.spread * mesh.points;
-  mesh.cells = split_edges (mesh.cells, [quads(:,1:2); quads(:,3:4)],
-                            n + [1:count, 1:count]');
+  [mesh.cells, parent] = split_edges (mesh.cells, [quads(:,1:2); quads(:,3:4)],
+                                      n + [1:count, 1:count]');
+  mesh.origin = mesh.origin(parent);
   mesh.boundary = free_facets (caller, mesh.cells);
   if (! isempty (folds (mesh)))
     error ("madg:invalid-input",
@@ -155,8 +159,9 @@ endfunction
 
 ## Split every cell that has one of EDGES at that edge's point in MIDDLE.  All
 ## cells take their edges in the same order, so that shared faces match.
-function cells = split_edges (cells, edges, middle)
+function [cells, parent] = split_edges (cells, edges, middle)
 
+  parent = (1:rows (cells))';
   n = max ([cells(:); middle]);
   key = @(a, b) min (a, b) * n + max (a, b);
   ends = nchoosek (1:4, 2);
@@ -168,11 +173,9 @@ function cells = split_edges (cells, edges, middle)
     if (isempty (split))
       break;
     endif
-    halves = cells(split,:);
-    point = middle(number(split));
-    cells(sub2ind (size (cells), split, ends(side(split),1))) = point;
-    halves(sub2ind (size (halves), (1:numel (split))', ends(side(split),2))) = point;
-    cells = [cells; halves];
+    cells = fem_bisect (cells, split, ends(side(split),:),
+                        middle(number(split)));
+    parent = [parent; parent(split)];
   endwhile
 
 endfunction

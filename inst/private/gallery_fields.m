@@ -69,12 +69,11 @@ endfunction
 
 function p = autocatalysis (p, values)
 
-  [p.points, p.cells] = madg_mesh (linspace (0, values.Length, values.N));
+  [points, cells] = madg_mesh (linspace (0, values.Length, values.N));
   diffusion = @(u, v, du, dv, x) 1e-5 * du .* dv;
-  lines = madg_lines (p.points, p.cells, {diffusion, diffusion},
-                      @(x) [x >= 0.2, x < 0.2],
-                      "Source", @(t, x, u) u(:,1) .* u(:,2).^2 .* [-1, 1]);
-  [p.f, p.y0] = deal (lines.f, lines.y0);
+  p = gallery_merge (p, madg_lines (points, cells, {diffusion, diffusion},
+                                    @(x) [x >= 0.2, x < 0.2], "Source",
+                                    @(t, x, u) u(:,1) .* u(:,2).^2 .* [-1, 1]));
   p.source = "Logg, thesis (2004), Paper II, section 5.4";
 
 endfunction
@@ -82,13 +81,12 @@ endfunction
 function p = bistable (p, values)
 
   sides = repmat ({linspace(0, 1, values.N)}, 1, values.Dimension);
-  [p.points, p.cells] = madg_mesh (sides{:});
+  [points, cells] = madg_mesh (sides{:});
   epsilon = values.Epsilon;
-  lines = madg_lines (p.points, p.cells,
-                      @(u, v, du, dv, x) epsilon * dot (du, dv, 2),
-                      2 * scrambled (rows (p.points)) - 1,
-                      "Source", @(t, x, u) u .* (1 - u.^2));
-  [p.f, p.y0] = deal (lines.f, lines.y0);
+  diffusion = @(u, v, du, dv, x) epsilon * dot (du, dv, 2);
+  p = gallery_merge (p, madg_lines (points, cells, diffusion,
+                                    2 * scrambled (rows (points)) - 1,
+                                    "Source", @(t, x, u) u .* (1 - u.^2)));
   p.source = "Logg, thesis (2004), Paper IX, section 4";
 
 endfunction
@@ -245,6 +243,8 @@ function p = wave_equation (p, width, direction)
   p.steps = repmat (0.1 * sqrt (-2 * d ./ full (diag (A))), 2, 1);
   p.f = @(t, y) [y(n+1:end); A * y(1:n)];
   p.y0 = y0;
+  p.nodes = [1:n, 1:n]';
+  p.values = @(t, y) reshape (y, n, 2);
   p.exact = @(t) gallery_vibration (A, y0, t);
   p.energy = @(y) (m' * y(n+1:end,:).^2 + dot (y(1:n,:), K * y(1:n,:))) / 2;
 

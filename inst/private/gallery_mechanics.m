@@ -18,10 +18,7 @@ endfunction
 
 function p = with_springs (p, x, m, springs, varargin)
 
-  for [value, name] = madg_springs (x, m, springs, varargin{:})
-    p.(name) = value;
-  endfor
-  p.springs = springs;
+  p = gallery_merge (p, madg_springs (x, m, springs, varargin{:}));
 
 endfunction
 
