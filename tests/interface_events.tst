@@ -131,3 +131,97 @@
 %! madg_solve (clock, [0, 1], 0, with_events (@(t, y) deal ([y, y, y], 0, [1, 1])));
 %!error <VALUE changed>
 %! madg_solve (clock, [0, 1], 0, with_events (@(t, y) deal (ones (1, 1 + (t > 0.5)), 0, 0)));
+
+## The profiler counts calls without giving the function a side effect.
+%!function [sol, calls] = counted (name, varargin)
+%!  profile clear;
+%!  profile on;
+%!  unwind_protect
+%!    sol = madg_solve (varargin{:});
+%!  unwind_protect_cleanup
+%!    profile off;
+%!  end_unwind_protect
+%!  table = profile ("info").FunctionTable;
+%!  calls = sum ([table(strcmp ({table.FunctionName}, name)).NumCalls]);
+%!endfunction
+%!function dy = swinging (t, y, level)
+%!  dy = [y(2); -y(1)];
+%!endfunction
+%!function [value, terminal, direction] = section (t, y, level)
+%!  value = [y(1) - level; y(2)];
+%!  terminal = [t > 300 && y(2) < 0; false];
+%!  if (y(1) > 0)
+%!    direction = [0; -1];
+%!  else
+%!    direction = -1;
+%!  endif
+%!endfunction
+
+%!test  # neither function is called at each step, though the flags vary
+%! for name = {"section", "swinging"}
+%!   [sol, calls] = counted (name{1}, @swinging, [0, 400], [0; 1],
+%!                           with_events (@section), 0.5);
+%!   assert (sol.stats.eventsnote, "");
+%!   assert (calls > 0 && calls < 40 && sol.stats.nsteps > 200);
+%! endfor
+%! turns = 2 * pi * (0:48);
+%! assert (sol.xe, (turns + pi * [1; 3; 5] / 6)(:)', 1e-6);
+%! assert (sol.ie, repmat ([1, 2, 1], 1, 49));
+%! assert (sol.termination, "event");
+
+%!test  # values that only the real function has
+%! g = @(t, y) deal ([real(sqrt (y - 0.5)) - 0.5; abs(log (y - 0.5)) - 4], 0, 0);
+%! sol = madg_solve (clock, [0, 1], 0, with_events (g));
+%! gap = exp ([-sqrt(16 - pi^2), -4]);
+%! assert (sol.xe, [0.5 - gap(1), 0.5 + gap(2), 0.75], 1e-10);
+
+%!function [value, terminal, direction] = late_counter (t, y)
+%!  global late_calls
+%!  if (t > 5)
+%!    late_calls += 1;
+%!  endif
+%!  [value, terminal, direction] = deal (y(1), 0, 0);
+%!endfunction
+
+%!test  # a side effect in a later branch: each event is still reported once
+%! global late_calls
+%! for watcher = {[], @(varargin) false}
+%!   late_calls = 0;
+%!   opts = with_events (@late_counter, "OutputFcn", watcher{1});
+%!   sol = madg_solve (swing, [0, 10], [1; 0], opts);
+%!   assert (sol.xe, pi * [0.5, 1.5, 2.5], 1e-8);
+%!   assert (sol.stats.traced && late_calls > 10);
+%!   assert (sol.stats.eventsnote, "it changes the global variable late_calls");
+%! endfor
+%! clear -global late_calls
+
+## The tracer does not see this variable, as no traced value comes near it.
+%!function yes = is_third_call ()
+%!  persistent calls = 0;
+%!  yes = ++calls >= 3;
+%!endfunction
+
+%!test  # a trace that is right only at the start
+%! g = @(t, y) deal (y - 0.5 + is_third_call () * t, true, 0);
+%! sol = madg_solve (clock, [0, 100], 0, with_events (g));
+%! assert (sol.xe, 0.25, 1e-12);
+%! assert (regexp (sol.stats.eventsnote, "differ"));
+
+%!function dy = telling (t, y)
+%!  global told
+%!  told = t > 0.5;
+%!  dy = 1;
+%!endfunction
+%!function [value, terminal, direction] = listening (t, y)
+%!  global told
+%!  [value, terminal, direction] = deal (y - 0.75 + ! told, true, 1);
+%!endfunction
+
+%!test  # an f that changes what the event function reads
+%! global told
+%! told = false;
+%! opts = with_events (@listening, "MaxStep", 0.01);
+%! sol = madg_solve (@telling, [0, 1], 0, opts);
+%! clear -global told
+%! assert (sol.xe, 0.75, 1e-10);
+%! assert (sol.stats.eventsnote, "F is not traced");

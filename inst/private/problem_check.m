@@ -6,7 +6,8 @@
 ## to invert, NonNegative and complex numbers have become part of f.  Its other
 ## fields are caller, tspan, y0, f0 = f (t0, y0), rhs (f with the parameters
 ## bound), complex (y0 is the real parts, then the imaginary ones) and, with a
-## mass matrix, index (see problem_start_dae).
+## mass matrix, index (see problem_start_dae).  With events, event_rows lets the
+## gateway call problem_event_rows.
 ## AS_COMPLEX asks for that form even if the problem starts out real.
 
 function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
@@ -25,6 +26,9 @@ function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
     f = problem.f;
     parameters = problem.parameters;
     problem.rhs = @(t, y) f (t, y, parameters{:});
+  endif
+  if (isfield (problem.options, "Events"))
+    problem.event_rows = @problem_event_rows;
   endif
 
 endfunction

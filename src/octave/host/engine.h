@@ -6,7 +6,7 @@
 #include <cstdint>
 
 extern "C" {
-#include "../../driver/events.h"
+#include "../../driver/event_rows.h"
 #include "../../driver/solve.h"
 #include "../../solution/output.h"
 }

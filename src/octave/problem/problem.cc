@@ -94,6 +94,7 @@ Problem::Problem(const octave_scalar_map &problem)
   form.complex = problem.getfield("complex").is_true();
   if (problem.isfield("index"))
     index = problem.getfield("index").int_vector_value();
+  event_rows = problem.getfield("event_rows");
   form.nonnegative = indices("NonNegative");
 }
 

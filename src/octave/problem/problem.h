@@ -74,8 +74,9 @@ struct Problem {
   int n;
   octave_scalar_map options;
   StateForm form;
-  Array<int> index;   // of each variable of a DAE, or empty
-  octave_value given; // f, options and parameters as the user gave them
+  octave_value event_rows; // problem_event_rows.m, if there are events
+  Array<int> index;        // of each variable of a DAE, or empty
+  octave_value given;      // f, options and parameters as the user gave them
 };
 
 ColumnVector column_of(const double *values, octave_idx_type count);

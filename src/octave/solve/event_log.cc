@@ -6,15 +6,17 @@ namespace madg {
 
 EventLog::EventLog(Host &host, const Problem &problem, Memory &memory)
     : madg_event_functions(), m_host(host), m_problem(problem),
-      m_function(problem.callable("Events")) {
-  count = static_cast<int>(call(problem.t0(), problem.y0.data())(0).numel());
+      m_memory(memory), m_function(problem.callable("Events")) {
+  const octave_value_list first = call(problem.t0(), problem.y0.data());
+  count = static_cast<int>(first(0).numel());
+  m_first.resize(madg_event_system_size(problem.n, count), 0);
+  for (int part = 0; part < 3; part++)
+    std::copy_n(entries(first, part).data(), count,
+                m_first.fortran_vec() + std::ptrdiff_t{part} * count);
   evaluate = [](madg_event_functions *self, double t, const double *y,
                 const madg_event_values *values) {
-    const auto &log = *static_cast<EventLog *>(self);
-    return log.m_host.guard([&] {
-      log.fill(t, y, *values);
-      return MADG_OK;
-    });
+    auto &log = *static_cast<EventLog *>(self);
+    return log.m_host.guard([&] { return log.evaluate_at(t, y, *values); });
   };
   report = [](madg_event_functions *self, int index, double t,
               const double *y) {
@@ -26,11 +28,74 @@ EventLog::EventLog(Host &host, const Problem &problem, Memory &memory)
       return MADG_OK;
     });
   };
-  memory.require(
-      madg_events_create(this, problem.n, problem.y0.data(),
-                         problem.has("Mass") ? nullptr : problem.f0.data(),
-                         &memory, &m_events),
-      problem.caller);
+  restart();
+}
+
+EventLog::~EventLog() {
+  madg_event_rows_close(&m_rows);
+}
+
+void EventLog::restart() {
+  m_times.clear();
+  m_indices.clear();
+  m_states.clear();
+  m_memory.require(
+      madg_events_create(this, m_problem.n, m_problem.y0.data(),
+                         m_problem.has("Mass") ? nullptr : m_problem.f0.data(),
+                         &m_memory, &m_events),
+      m_problem.caller);
+}
+
+ColumnVector EventLog::padded(const double *y) const {
+  ColumnVector z = column_of(y, m_problem.n);
+  z.resize(madg_event_system_size(m_problem.n, count), 0);
+  return z;
+}
+
+void EventLog::trace() {
+  if (count == 0 || m_problem.event_rows.is_undefined())
+    return untrace("it has no values");
+  const octave_value rows = Callable{m_problem.event_rows, {}}.value(
+      ovl(m_function.function, count, m_problem.n, m_problem.form.complex,
+          Cell(m_function.parameters)));
+  const ColumnVector z = padded(m_problem.y0.data());
+  // The variables that the host knows of are those of f.
+  const VariableList of_f = m_host.variables;
+  std::string reason;
+  m_traced = TracedSystem::create(m_host, rows, static_cast<int>(z.numel()),
+                                  m_problem.t0(), z.data(), m_first.data(),
+                                  &m_memory, reason);
+  m_host.variables = of_f;
+  if (!m_traced)
+    return untrace(reason);
+  m_memory.require(madg_event_rows_open(&m_rows, m_traced->system(),
+                                        m_problem.n, count, &m_memory),
+                   m_problem.caller);
+}
+
+void EventLog::untrace(const std::string &reason) {
+  // The tracer calls every function f.
+  m_note = reason.rfind("f ", 0) == 0 ? "it" + reason.substr(1) : reason;
+  madg_event_rows_close(&m_rows);
+  m_traced.reset();
+}
+
+void EventLog::verify(double t, const double *y) {
+  if (m_traced && !m_traced->verify(t, padded(y).data()))
+    untrace(m_traced->failure());
+}
+
+madg_status EventLog::evaluate_at(double t, const double *y,
+                                  const madg_event_values &values) {
+  if (m_traced) {
+    const madg_status status = madg_event_rows_evaluate(&m_rows, t, y, &values);
+    if (!m_traced->failure().empty())
+      untrace(m_traced->failure());
+    else if (status != MADG_NOT_FINITE)
+      return status;
+  }
+  fill(t, y, values);
+  return MADG_OK;
 }
 
 octave_value_list EventLog::call(double t, const double *y) const {
@@ -47,15 +112,19 @@ octave_value_list EventLog::call(double t, const double *y) const {
   return results;
 }
 
-// One flag for each function: an empty array is zeros, and a scalar is for all.
-NDArray EventLog::flags(const octave_value &given, const char *name) const {
+// One entry of a result for each function: an empty array is zeros, and a
+// scalar is for all.
+NDArray EventLog::entries(const octave_value_list &results, int part) const {
+  const octave_value given =
+      results(part).iscomplex() ? results(part).real() : results(part);
   if (given.numel() == count)
     return given.array_value();
   if (given.numel() > 1)
     m_problem.fail("invalid-result",
                    std::string("the \"Events\" function must return as many "
                                "entries in ") +
-                       name + " as in VALUE");
+                       (part == 1 ? "ISTERMINAL" : "DIRECTION") +
+                       " as in VALUE");
   return NDArray(dim_vector(count, 1),
                  given.isempty() ? 0 : given.double_value());
 }
@@ -67,10 +136,9 @@ void EventLog::fill(double t, const double *y,
     m_problem.fail("invalid-result",
                    "the length of the \"Events\" function's VALUE changed at " +
                        time_text(t));
-  const NDArray value =
-      (results(0).iscomplex() ? results(0).real() : results(0)).array_value();
-  const NDArray terminal = flags(results(1), "ISTERMINAL");
-  const NDArray direction = flags(results(2), "DIRECTION");
+  const NDArray value = entries(results, 0);
+  const NDArray terminal = entries(results, 1);
+  const NDArray direction = entries(results, 2);
   for (int i = 0; i < count; i++) {
     values.value[i] = value(i);
     values.terminal[i] = terminal(i) != 0;

@@ -1,8 +1,9 @@
-// Calls the Events function for the engine, and keeps the events found.
+// Gives the engine the Events function, traced or by calls, and keeps the
+// events found.
 #ifndef MADG_EVENT_LOG_H
 #define MADG_EVENT_LOG_H
 
-#include "../host/host.h"
+#include "../host/tracer.h"
 #include "../problem/problem.h"
 
 namespace madg {
@@ -12,6 +13,30 @@ public:
   EventLog(Host &host, const Problem &problem, Memory &memory);
   EventLog(const EventLog &) = delete;
   EventLog &operator=(const EventLog &) = delete;
+
+  ~EventLog();
+
+  // Run the function natively from here on, if it can be traced.
+  void trace();
+
+  // Call the function from here on, for this reason.
+  void untrace(const std::string &reason);
+
+  bool traced() const {
+    return m_traced != nullptr;
+  }
+
+  // Why the function is not traced, or empty.
+  const std::string &note() const {
+    return m_note;
+  }
+
+  // Compare the trace, if there is one, with the function at (t, y). Here and
+  // in follow, a trace that fails is given up.
+  void verify(double t, const double *y);
+
+  // Forget all, for a solve that begins again.
+  void restart();
 
   // As madg_events_follow.
   madg_status follow(madg_solution &solution, std::ptrdiff_t first_block);
@@ -23,13 +48,21 @@ public:
   void add_to(octave_scalar_map &sol) const;
 
 private:
+  madg_status evaluate_at(double t, const double *y,
+                          const madg_event_values &values);
+  ColumnVector padded(const double *y) const;
   octave_value_list call(double t, const double *y) const;
-  NDArray flags(const octave_value &given, const char *name) const;
+  NDArray entries(const octave_value_list &results, int part) const;
   void fill(double t, const double *y, const madg_event_values &values) const;
 
   Host &m_host;
   const Problem &m_problem;
+  Memory &m_memory;
   Callable m_function;
+  ColumnVector m_first; // its results at the start, as rows of the trace
+  std::unique_ptr<TracedSystem> m_traced;
+  madg_event_rows m_rows{};
+  std::string m_note;
   madg_events *m_events = nullptr;
   std::vector<double> m_times, m_indices, m_states;
 };

@@ -37,16 +37,19 @@ Run::Run(const Problem &problem, Form form)
       settings(host, problem), system(host, problem, memory), solution(),
       m_problem(problem), m_form(form),
       m_output(problem, memory, form == Form::arrays), m_progress(problem),
-      m_tally(problem.n), m_cautions(problem),
-      m_watched(problem.has("Events") || problem.has("OutputFcn")),
-      m_trusted_t(problem.t0()), m_trusted_y(problem.y0) {
-  if (std::isinf(problem.t_end()) && !m_watched && form != Form::one_slab)
+      m_tally(problem.n), m_cautions(problem), m_trusted_t(problem.t0()),
+      m_trusted_y(problem.y0) {
+  if (std::isinf(problem.t_end()) && !problem.has("Events") &&
+      !problem.has("OutputFcn") && form != Form::one_slab)
     problem.fail("invalid-input",
                  "TSPAN may end at infinity only with an \"Events\" or "
                  "\"OutputFcn\" option that stops the solve");
   madg_solution_init(&solution, problem.n, &memory);
   if (problem.has("Events"))
     m_events.emplace(host, problem, memory);
+  if (m_events && system.traced())
+    m_events->trace();
+  update_watch();
   slab = [](madg_observer *self, madg_solution *, std::ptrdiff_t first_block,
             double t, const double *y) {
     Run &run = *static_cast<Run *>(self);
@@ -60,9 +63,31 @@ Run::Run(const Problem &problem, Form form)
   };
 }
 
-// The system is compared with f in each quarter of the interval, and after 16,
-// 256, 4096, ... slabs for problems that live on a logarithmic time scale. The
-// user's functions may change what f reads, so with them it is every slab.
+// An f that is called may change what the Events function reads.
+void Run::update_watch() {
+  if (m_events && !system.traced())
+    m_events->untrace("F is not traced");
+  m_watched = m_problem.has("OutputFcn") || (m_events && !m_events->traced());
+}
+
+// Compare the traces with their functions; false if the solve must go back.
+bool Run::verify(double t, const double *y) {
+  if (!system.verify(t, y))
+    return false;
+  if (m_events)
+    m_events->verify(t, y);
+  return !has_lost_events();
+}
+
+// Whether the Events function has just turned out to need calls, after slabs
+// that it has not seen.
+bool Run::has_lost_events() const {
+  return m_events && !m_events->traced() && !m_watched;
+}
+
+// The traces are verified in each quarter of the interval, and after 16, 256,
+// 4096, ... slabs for problems that live on a logarithmic time scale. Functions
+// that are called may change what f reads, so with them it is every slab.
 bool Run::is_time_to_verify(double t) {
   const int quarters = static_cast<int>(
       4 * ((t - m_problem.t0()) / (m_problem.t_end() - m_problem.t0())));
@@ -93,11 +118,14 @@ madg_status Run::watch(std::ptrdiff_t first_block) {
 }
 
 madg_status Run::follow(std::ptrdiff_t first_block, double t, const double *y) {
-  if (is_time_to_verify(t) && !system.verify(t, y))
+  const bool due = is_time_to_verify(t);
+  if (due && !verify(t, y))
     return MADG_ABORTED;
   m_tally.add_slab(solution, first_block);
   m_progress.reach(t);
   const madg_status status = watch(first_block);
+  if (has_lost_events() || (status == MADG_STOPPED && !due && !verify(t, y)))
+    return MADG_ABORTED;
   if (status == MADG_OK)
     m_cautions.follow(t, y);
   if (system.recall() && (status == MADG_OK || status == MADG_STOPPED))
@@ -116,9 +144,13 @@ madg_status Run::follow(std::ptrdiff_t first_block, double t, const double *y) {
 void Run::rewind() {
   madg_solution_truncate(&solution, m_trusted_blocks);
   m_quarters_verified = 0;
+  update_watch();
   if (m_trusted_t == m_problem.t0()) {
     m_tally = Tally(m_problem.n);
     m_output.restart();
+    m_termination = "tspan";
+    if (m_events)
+      m_events->restart();
   } else if (settings.max_step == 0) {
     settings.max_step = std::fabs(m_problem.t_end() - m_problem.t0()) / 10;
   }
@@ -139,10 +171,14 @@ madg_status Run::solve() {
       return MADG_OK;
     }
     if (status != MADG_NO_MEMORY && status != MADG_ABORTED)
-      system.verify(t, y.data());
+      verify(t, y.data());
     madg_statistics lost{};
     lost.unlocated = system.get()->switch_count;
     if (!system.fall_back()) {
+      if (has_lost_events()) {
+        rewind();
+        continue;
+      }
       m_trusted_t = t;
       m_trusted_y = y;
       describe_ending(status, t, work.culprit);
@@ -218,6 +254,8 @@ octave_scalar_map Run::sol() {
   m_cautions.add_to(stats);
   stats.assign("traced", system.traced());
   stats.assign("note", system.note());
+  if (m_events)
+    stats.assign("eventsnote", m_events->note());
   sol.assign("stats", stats);
   sol.assign("termination", m_termination);
   sol.assign("message", m_message);

@@ -42,6 +42,9 @@ public:
 
 private:
   madg_status follow(std::ptrdiff_t first_block, double t, const double *y);
+  void update_watch();
+  bool verify(double t, const double *y);
+  bool has_lost_events() const;
   bool is_time_to_verify(double t);
   madg_status watch(std::ptrdiff_t first_block);
   void rewind();
@@ -55,9 +58,9 @@ private:
   Tally m_tally;
   Cautions m_cautions;
 
-  // Whether the user's functions see each slab, which then cannot be taken
-  // back.
-  bool m_watched;
+  // Whether the user's functions are called on each slab, which then cannot be
+  // taken back.
+  bool m_watched = false;
   // The point from which to integrate if the system falls back.
   double m_trusted_t;
   ColumnVector m_trusted_y;
