@@ -4,11 +4,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 extern "C" {
 #include "../../driver/event_rows.h"
 #include "../../driver/solve.h"
 #include "../../solution/output.h"
+#include "../../tape/graph.h"
 }
 
 #endif

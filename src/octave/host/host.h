@@ -34,6 +34,12 @@ public:
   // Those that tracing has come upon, also if it failed.
   VariableList variables;
 
+  // For a sweep: so many components at the end of y are traced as constants,
+  // which may then be subscripts or bounds, and each record is shown before it
+  // is compiled. Other threads replay it, so it must not need the interpreter.
+  int constants = 0;
+  std::function<void(const madg_graph &, const madg_term *rows)> show_record;
+
 private:
   std::exception_ptr m_pending;
 };
