@@ -25,6 +25,14 @@ typedef struct {
   const double *y;
 } madg_points;
 
+/* Entries of df/dy in no order. Those that share a place add up. */
+typedef struct {
+  ptrdiff_t count;
+  const int *row;
+  /* Lanes. A column is a whole number, and may differ between the points. */
+  const double *column, *value;
+} madg_entry_list;
+
 typedef struct madg_system madg_system;
 
 typedef struct {
@@ -65,6 +73,13 @@ struct madg_system {
   /* NULL unless the system can look between the nodes; see hazards.h. */
   const struct madg_hazard_methods *hazards;
   int n;
+
+  /* NULL unless f looks up components of y by a computed index. Its pattern
+     then holds all that it might read. This gives df/dy in all rows with one
+     entry for each lookup instead, at a cost in proportion. The width may be 1,
+     and the list lasts until the next call or lock. */
+  madg_status (*list_jacobian)(madg_system *system, const madg_points *at,
+                               madg_entry_list *list);
 
   /* Every component that each row can read, or NULL if it may read any. */
   const madg_pattern *reads;

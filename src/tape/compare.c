@@ -41,12 +41,14 @@ static double node_error(madg_graph *graph, int k, const double *errors) {
   if (!(node->traits & MADG_VARIES))
     return madg_op_is_step((madg_op)node->op) || node->op == MADG_OP_HOLD ? 0
                                                                           : own;
-  if (node->op == MADG_OP_INPUT)
+  if (node->op == MADG_OP_INPUT || node->op == MADG_OP_LIST)
     return own;
   if (node->op == MADG_OP_SUM)
     return sum_error(graph, node, errors);
   const double a = madg_value(graph, node->a);
   const double b = madg_value(graph, node->b);
+  if (node->op == MADG_OP_PICK)
+    return error_of(errors, madg_member(graph, node->b, a));
   if (node->op == MADG_OP_WHEN || node->op == MADG_OP_UNLESS)
     return madg_apply((madg_op)node->op, a, error_of(errors, node->b), NULL);
   double worst = 0; /* fmax passes over the corners that give NaN */

@@ -22,8 +22,10 @@ typedef struct {
   int constants_used, summands_used;
 } compiler;
 
-static bool is_long_sum(const madg_node *node) {
-  return node->op == MADG_OP_SUM && node->b > MADG_SHORT_SUM;
+/* Whether the operands are listed in the program's summands. */
+static bool is_listed(const madg_node *node) {
+  return node->op == MADG_OP_LIST ||
+         (node->op == MADG_OP_SUM && node->b > MADG_SHORT_SUM);
 }
 
 static inline void claim(madg_graph *graph, int node, int owner) {
@@ -34,9 +36,9 @@ static inline void claim(madg_graph *graph, int node, int owner) {
 }
 
 static void claim_operands(madg_graph *graph, const madg_node *node) {
-  if (node->op == MADG_OP_SUM) {
+  if (madg_op_has_many(node->op)) {
     const int *summands = graph->summands + (int)node->a;
-    const bool shares = is_long_sum(node);
+    const bool shares = is_listed(node);
     for (int k = 0, count = (int)node->b; k < count; k++)
       claim(graph, summands[k], shares ? summands[k] : node->mark);
     return;
@@ -47,7 +49,7 @@ static void claim_operands(madg_graph *graph, const madg_node *node) {
     claim(graph, madg_node_of(node->b), node->mark);
 }
 
-/* Cut the graph into tasks, and return the number of long summands. */
+/* Cut the graph into tasks, and return the room for listed operands. */
 static ptrdiff_t find_owners(compiler *c, const madg_term *outputs) {
   madg_graph *graph = c->graph;
   ptrdiff_t summands = 0;
@@ -65,7 +67,7 @@ static ptrdiff_t find_owners(compiler *c, const madg_term *outputs) {
     if (node->mark == 0)
       continue;
     claim_operands(graph, node);
-    summands += is_long_sum(node) ? (ptrdiff_t)node->b : 0;
+    summands += is_listed(node) ? (ptrdiff_t)node->b + MADG_LIST_HEAD : 0;
     c->program->shared_count += node->mark == k;
     c->next[k] = node->mark == k ? k : c->next[node->mark];
     c->next[node->mark] = k;
@@ -134,27 +136,32 @@ static void write_short_sum(compiler *c, int first, int count) {
   }
 }
 
-static void write_long_sum(compiler *c, int first, int count) {
+static void write_listed(compiler *c, int op, int first, int count) {
   const int *summands = c->graph->summands + first;
   const bool of_state = summands[0] < c->graph->n;
+  const madg_origin origin = of_state ? MADG_FROM_STATE : MADG_FROM_SHARED;
+  c->summands_used += MADG_LIST_HEAD;
   int *copy = c->program->summands + c->summands_used;
+  copy[MADG_LIST_ORIGIN] = (int)origin;
+  copy[MADG_LIST_LENGTH] = count;
   for (int k = 0; k < count; k++)
     copy[k] = of_state ? component(c->graph, summands[k])
                        : read_shared(c, summands[k]);
-  memcpy(c->program->weights + c->summands_used, c->graph->weights + first,
-         (size_t)count * sizeof(double));
+  if (op == MADG_OP_SUM) {
+    memcpy(c->program->weights + c->summands_used, c->graph->weights + first,
+           (size_t)count * sizeof(double));
+    c->program->cost += 0.1 * count;
+  }
   const int start = new_slot(c, c->summands_used, -1);
   const int length = new_slot(c, count, -1);
-  write_line(
-      c, MADG_OP_SUM, madg_operand(MADG_FROM_NUMBER, start),
-      madg_operand(of_state ? MADG_FROM_STATE : MADG_FROM_SHARED, length));
+  write_line(c, op, madg_operand(MADG_FROM_NUMBER, start),
+             madg_operand(origin, length));
   c->summands_used += count;
-  c->program->cost += 0.1 * count;
 }
 
 static inline void write_node(compiler *c, madg_node *node) {
-  if (is_long_sum(node)) {
-    write_long_sum(c, (int)node->a, (int)node->b);
+  if (is_listed(node)) {
+    write_listed(c, node->op, (int)node->a, (int)node->b);
   } else if (node->op == MADG_OP_SUM) {
     write_short_sum(c, (int)node->a, (int)node->b);
   } else {

@@ -7,11 +7,12 @@
 /* The mark of a node counts its users in the row that are yet to be passed. */
 typedef struct {
   madg_graph *graph;
-  const int *input_of;
   madg_term *adjoints; /* by node; zero between rows */
   madg_term *slopes;   /* in a, of the functions met so far; else zero */
   bool *gated;         /* the adjoint is zero where a branch is not taken */
   int *stack, depth;
+  madg_derivative_list *list; /* takes the entries, unless it is NULL */
+  int row;
 } sweep;
 
 static bool is_active(const madg_graph *graph, madg_term term) {
@@ -129,6 +130,7 @@ static madg_term chain(sweep *s, int k, madg_term adjoint, bool in_a) {
   const madg_op op = (madg_op)node.op;
   const madg_term value = madg_term_of(k);
   switch (op) {
+  case MADG_OP_COPY:
   case MADG_OP_ADD:
     return adjoint;
   case MADG_OP_SUBTRACT:
@@ -164,9 +166,20 @@ static madg_term chain(sweep *s, int k, madg_term adjoint, bool in_a) {
   return madg_mul(g, adjoint, s->slopes[k]);
 }
 
+/* A list of entries takes each input when it is ready, as any other node. */
+static bool is_stacked(const sweep *s, int k) {
+  return k > s->graph->n || (s->list && k < s->graph->n);
+}
+
+/* Whether a node is a list of inputs, from which each pick is one entry. */
+static bool is_looked_up(const sweep *s, const madg_node *node) {
+  return s->list && node->op == MADG_OP_LIST &&
+         s->graph->summands[(int)node->a] < s->graph->n;
+}
+
 static void count_user(sweep *s, madg_term operand) {
   madg_graph *g = s->graph;
-  if (is_active(g, operand) && madg_node_of(operand) > g->n &&
+  if (is_active(g, operand) && is_stacked(s, madg_node_of(operand)) &&
       g->nodes[madg_node_of(operand)].mark++ == 0)
     s->stack[s->depth++] = madg_node_of(operand);
 }
@@ -176,7 +189,9 @@ static void count_users(sweep *s, madg_term row) {
   count_user(s, row);
   while (s->depth) {
     const madg_node node = g->nodes[s->stack[--s->depth]];
-    for (int j = 0; node.op == MADG_OP_SUM && j < (int)node.b; j++)
+    if (is_looked_up(s, &node))
+      continue;
+    for (int j = 0; madg_op_has_many(node.op) && j < (int)node.b; j++)
       count_user(s, madg_term_of(g->summands[(int)node.a + j]));
     count_user(s, node.a);
     count_user(s, node.b);
@@ -189,7 +204,7 @@ static void pass_to(sweep *s, madg_term operand, madg_term share) {
   madg_graph *g = s->graph;
   const int k = madg_node_of(operand);
   s->adjoints[k] = madg_add(g, s->adjoints[k], share);
-  if (k > g->n && --g->nodes[k].mark == 0)
+  if (is_stacked(s, k) && --g->nodes[k].mark == 0)
     s->stack[s->depth++] = k;
 }
 
@@ -209,56 +224,133 @@ static void pass_through(sweep *s, int k, madg_term adjoint, bool in_a) {
   pass_to(s, operand, share);
 }
 
-static void pass_back(sweep *s, int k) {
+static void add_entry(sweep *s, madg_term column, madg_term value) {
+  madg_derivative_list *list = s->list;
+  madg_memory *memory = s->graph->memory;
+  MADG_RESERVE(memory, int, list->rows, list->count + 1);
+  MADG_RESERVE(memory, madg_term, list->columns, list->count + 1);
+  MADG_RESERVE(memory, madg_term, list->values, list->count + 1);
+  if (!madg_graph_fits(s->graph))
+    return;
+  list->rows[list->count] = s->row;
+  list->columns[list->count] = column;
+  list->values[list->count++] = value;
+}
+
+/* The table of the inputs in a list. Its slope holds that offset plus 1. */
+static double table_of_inputs(sweep *s, int k) {
   madg_graph *g = s->graph;
   const madg_node node = g->nodes[k];
-  const madg_term adjoint = s->adjoints[k];
-  for (int j = 0; node.op == MADG_OP_SUM && j < (int)node.b; j++) {
-    const int at = (int)node.a + j;
+  if (s->slopes[k] == 0) {
+    double *inputs = MADG_NEW(g->memory, double, (ptrdiff_t)node.b);
+    for (int j = 0; inputs && j < (int)node.b; j++)
+      inputs[j] = g->summands[(int)node.a + j];
+    s->slopes[k] = 1 + madg_add_table(g, (ptrdiff_t)node.b, inputs);
+    madg_release(g->memory, inputs);
+  }
+  return s->slopes[k] - 1;
+}
+
+/* The members have their shares from here, and are ready when the list is. */
+static void pass_pick(sweep *s, madg_node pick, madg_term adjoint) {
+  madg_graph *g = s->graph;
+  const madg_node list = g->nodes[madg_node_of(pick.b)];
+  if (!is_active(g, pick.b))
+    return;
+  const bool looked_up = is_looked_up(s, &list);
+  if (looked_up)
+    add_entry(s,
+              madg_binary(g, MADG_OP_ENTRY, pick.a,
+                          table_of_inputs(s, madg_node_of(pick.b))),
+              adjoint);
+  for (int j = 0; !looked_up && j < (int)list.b; j++) {
+    const int k = g->summands[(int)list.a + j];
+    if (!is_active(g, madg_term_of(k)))
+      continue;
+    const madg_term picked = madg_binary(g, MADG_OP_EQUAL, pick.a, j);
+    s->adjoints[k] = madg_add(g, s->adjoints[k],
+                              madg_binary(g, MADG_OP_WHEN, picked, adjoint));
+    s->gated[k] = true;
+  }
+  pass_to(s, pick.b, 0);
+}
+
+static void pass_to_many(sweep *s, int k, madg_term adjoint) {
+  madg_graph *g = s->graph;
+  const madg_node node = g->nodes[k];
+  for (int at = (int)node.a; at < (int)(node.a + node.b); at++) {
     const madg_term summand = madg_term_of(g->summands[at]);
     if (is_active(g, summand)) {
       s->gated[g->summands[at]] |= s->gated[k];
-      pass_to(s, summand, madg_mul(g, g->weights[at], adjoint));
+      pass_to(s, summand,
+              node.op == MADG_OP_SUM ? madg_mul(g, g->weights[at], adjoint)
+                                     : 0);
     }
   }
-  pass_through(s, k, adjoint, true);
-  pass_through(s, k, adjoint, false);
+}
+
+static void pass_back(sweep *s, int k) {
+  const madg_node node = s->graph->nodes[k];
+  const madg_term adjoint = s->adjoints[k];
+  if (node.op == MADG_OP_INPUT) {
+    add_entry(s, k, adjoint);
+  } else if (node.op == MADG_OP_PICK) {
+    pass_pick(s, node, adjoint);
+  } else if (!madg_op_has_many(node.op)) {
+    pass_through(s, k, adjoint, true);
+    pass_through(s, k, adjoint, false);
+  } else if (!is_looked_up(s, &node)) {
+    pass_to_many(s, k, adjoint);
+  }
   s->adjoints[k] = 0;
   s->gated[k] = false;
 }
 
-static void differentiate_row(sweep *s, madg_term row, const int *columns,
-                              ptrdiff_t count, madg_term *entries) {
+static void differentiate_row(sweep *s, madg_term row) {
   count_users(s, row);
   if (is_active(s->graph, row))
     pass_to(s, row, 1);
   while (s->depth)
     pass_back(s, s->stack[--s->depth]);
-  for (ptrdiff_t e = 0; e < count; e++) {
-    madg_term *adjoint = &s->adjoints[s->input_of[columns[e]]];
-    entries[e] = *adjoint;
-    *adjoint = 0;
-  }
+}
+
+static sweep open_sweep(madg_graph *graph, madg_derivative_list *list) {
+  madg_memory *memory = graph->memory;
+  return (sweep){.graph = graph,
+                 .adjoints = MADG_NEW(memory, madg_term, graph->node_count),
+                 .slopes = MADG_NEW(memory, madg_term, graph->node_count),
+                 .gated = MADG_NEW(memory, bool, graph->node_count),
+                 .stack = MADG_NEW(memory, int, graph->node_count),
+                 .list = list};
+}
+
+static void close_sweep(sweep *s) {
+  madg_memory *memory = s->graph->memory;
+  madg_release(memory, s->adjoints);
+  madg_release(memory, s->slopes);
+  madg_release(memory, s->gated);
+  madg_release(memory, s->stack);
 }
 
 void madg_differentiate(madg_graph *graph, const madg_term *rows,
                         const madg_pattern *pattern, const int *input_of,
                         madg_term *entries) {
-  madg_memory *memory = graph->memory;
-  sweep s = {.graph = graph,
-             .input_of = input_of,
-             .adjoints = MADG_NEW(memory, madg_term, graph->node_count),
-             .slopes = MADG_NEW(memory, madg_term, graph->node_count),
-             .gated = MADG_NEW(memory, bool, graph->node_count),
-             .stack = MADG_NEW(memory, int, graph->node_count)};
+  sweep s = open_sweep(graph, NULL);
   for (int i = 0; i < pattern->n && madg_graph_fits(graph); i++) {
-    const ptrdiff_t first = pattern->start[i];
-    differentiate_row(&s, rows[i], pattern->column + first,
-                      pattern->start[i + 1] - first,
-                      entries + (first - pattern->start[0]));
+    differentiate_row(&s, rows[i]);
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
+      madg_term *adjoint = &s.adjoints[input_of[pattern->column[e]]];
+      *entries++ = *adjoint;
+      *adjoint = 0;
+    }
   }
-  madg_release(memory, s.adjoints);
-  madg_release(memory, s.slopes);
-  madg_release(memory, s.gated);
-  madg_release(memory, s.stack);
+  close_sweep(&s);
+}
+
+void madg_list_derivatives(madg_graph *graph, const madg_term *rows,
+                           madg_derivative_list *list) {
+  sweep s = open_sweep(graph, list);
+  for (s.row = 0; s.row < graph->n && madg_graph_fits(graph); s.row++)
+    differentiate_row(&s, rows[s.row]);
+  close_sweep(&s);
 }

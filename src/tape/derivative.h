@@ -13,4 +13,16 @@ void madg_differentiate(madg_graph *graph, const madg_term *rows,
                         const madg_pattern *pattern, const int *input_of,
                         madg_term *entries);
 
+/* Start from {0}, and release the arrays. */
+typedef struct {
+  ptrdiff_t count;
+  int *rows;
+  madg_term *columns, *values;
+} madg_derivative_list;
+
+/* The same for all n rows, as entries that add up where they share a place. A
+   pick from a list of inputs is one entry, whose column is a node. */
+void madg_list_derivatives(madg_graph *graph, const madg_term *rows,
+                           madg_derivative_list *list);
+
 #endif

@@ -91,6 +91,8 @@ static madg_term node_slack(const continuation *c, int k, madg_term a,
   switch (op) {
   case MADG_OP_SUM:
     return sum_slack(c, node);
+  case MADG_OP_LIST:
+    return madg_remake(g, g, k, c->slack);
   case MADG_OP_ADD:
   case MADG_OP_SUBTRACT:
   case MADG_OP_ABS:
@@ -106,6 +108,7 @@ static madg_term node_slack(const continuation *c, int k, madg_term a,
                     size_of(g, b));
   case MADG_OP_WHEN:
   case MADG_OP_UNLESS:
+  case MADG_OP_PICK:
     return madg_binary(g, op, a, of_b);
   default:
     return size_of(g, madg_sub(g,
@@ -148,8 +151,8 @@ static void continue_node(continuation *c, int k) {
         g, b,
         madg_mul(g, c->lean[k],
                  madg_add(g, slack_of(c, node.a), slack_of(c, node.b))));
-  c->map[k] = op == MADG_OP_SUM ? madg_remake(g, g, k, c->map)
-                                : madg_binary(g, op, a, b);
+  c->map[k] = madg_op_has_many(op) ? madg_remake(g, g, k, c->map)
+                                   : madg_binary(g, op, a, b);
   if (c->needs_slack[k])
     c->slack[k] = node_slack(c, k, a, b);
 }

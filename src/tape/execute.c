@@ -58,6 +58,25 @@ static void apply_by_lanes(madg_op op, int rows, int lanes, madg_view a,
           op, a.at[r * a.stride + m], b.at[r * b.stride + m], tables);
 }
 
+/* A plain vector, which has stride 1, has one value for all lanes. */
+static double member(const pass *on, double start, double index, int lane) {
+  const int *list = on->program->summands + (ptrdiff_t)start;
+  if (!(index >= 0 && index < list[MADG_LIST_LENGTH]))
+    return NAN;
+  const madg_view array = on->arrays[list[MADG_LIST_ORIGIN]];
+  return array
+      .at[list[(int)index] * array.stride + (array.stride == 1 ? 0 : lane)];
+}
+
+static void pick(const pass *on, int rows, int lanes, madg_view index,
+                 madg_view start, madg_view result) {
+  for (int r = 0; r < rows; r++)
+    for (int m = 0; m < lanes; m++)
+      result.at[r * result.stride + m] =
+          member(on, start.at[r * start.stride + m],
+                 index.at[r * index.stride + m], m);
+}
+
 #define U (*vector_at(x.u, r, m))
 #define V (*vector_at(x.v, r, m))
 #define W (*vector_at(x.w, r, m))
@@ -127,9 +146,13 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
     DO(MIN, blend((U > V) | not_a_number(U), V, U));
     DO(LESS, masked(U < V, splat(1)));
     DO(LESS_EQUAL, masked(U <= V, splat(1)));
+    DO(EQUAL, masked(U == V, splat(1)));
     DO(BELOW, masked((U < V) | not_a_number(U), splat(1)));
     DO(ABOVE, masked((U > V) | not_a_number(U), splat(1)));
     DO(SQRT, square_root(U));
+  case MADG_DO_PICK:
+    pick(on, rows, lanes, apart(&x.u), apart(&x.v), apart(&x.result));
+    break;
   case MADG_DO_ELEMENTARY:
     madg_elementary((madg_op)in->op, rows, lanes, x.u, apart(&x.v),
                     apart(&x.result));
@@ -181,7 +204,10 @@ MADG_INLINE void load_sums(const pass *on, chunk c, int slot, int lanes,
   for (int r = 0; r < c.rows; r++) {
     const ptrdiff_t first = slot_of(c, r, slot);
     const int count = (int)slot_of(c, r, slot + 1);
-    if (lanes == MADG_LANES && array.stride == 1)
+    if (c.batch->shape->origins[slot + 1] == MADG_OF_LIST)
+      for (int m = 0; m < lanes; m += MADG_LANES)
+        *vector_at(into, r, m) = splat((double)first);
+    else if (lanes == MADG_LANES && array.stride == 1)
       long_sum(program->summands + first, program->weights + first, count,
                array, true, lanes, into.at + r * into.stride);
     else

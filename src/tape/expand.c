@@ -31,7 +31,7 @@ static madg_term operand_term(const expansion *e, int operand) {
   return term_at(e, origin, slot(e, index));
 }
 
-static madg_term expand_sum(expansion *e, madg_line line) {
+static madg_term expand_many(expansion *e, madg_line line) {
   const madg_program *program = e->program;
   const int first = slot(e, madg_index_of(line.a));
   const int count = slot(e, madg_index_of(line.b));
@@ -41,13 +41,15 @@ static madg_term expand_sum(expansion *e, madg_line line) {
   for (int k = 0; k < count; k++)
     e->summands[k] =
         term_at(e, madg_origin_of(line.b), program->summands[first + k]);
-  return madg_sum(e->graph, count, program->weights + first, e->summands);
+  return line.op == MADG_OP_SUM
+             ? madg_sum(e->graph, count, program->weights + first, e->summands)
+             : madg_list(e->graph, count, e->summands);
 }
 
 static madg_term expand_line(expansion *e, madg_line line) {
   const madg_op op = (madg_op)line.op;
-  if (op == MADG_OP_SUM)
-    return expand_sum(e, line);
+  if (madg_op_has_many(op))
+    return expand_many(e, line);
   const madg_term a = operand_term(e, line.a);
   const madg_term b = madg_op_is_unary(op) ? 0 : operand_term(e, line.b);
   return op == MADG_OP_COPY ? a : madg_binary(e->graph, op, a, b);

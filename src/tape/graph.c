@@ -214,6 +214,9 @@ static madg_term simplified(madg_graph *graph, madg_op op, madg_term a,
     return b == 0 ? 0 : find_or_append(graph, op, a, b);
   case MADG_OP_POWER:
     return power(graph, a, b);
+  case MADG_OP_PICK:
+    return madg_is_node(a) ? find_or_append(graph, op, a, b)
+                           : madg_member(graph, b, a);
   default:
     return find_or_append(graph, op, a, b);
   }
@@ -353,6 +356,36 @@ madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
   return constant == 0 ? sum : madg_add(graph, constant, sum);
 }
 
+madg_term madg_list(madg_graph *graph, ptrdiff_t count,
+                    const madg_term *terms) {
+  if (!madg_reserve_summands(graph, count))
+    return NAN;
+  bool of_state = true;
+  for (ptrdiff_t k = 0; k < count; k++)
+    of_state &= madg_is_node(terms[k]) && madg_node_of(terms[k]) < graph->n;
+  const int first = graph->summand_count;
+  int traits = 0;
+  for (ptrdiff_t k = 0; k < count; k++) {
+    madg_term member = terms[k];
+    if (!of_state && !(madg_is_node(member) && madg_node_of(member) > graph->n))
+      member = find_or_append(graph, MADG_OP_COPY, member, 0);
+    if (graph->too_large)
+      return NAN;
+    traits |= madg_traits(graph, member);
+    graph->summands[first + k] = madg_node_of(member);
+  }
+  graph->summand_count += (int)count;
+  return append(graph, MADG_OP_LIST, first, (double)count,
+                traits & ~(MADG_BOOLEAN | MADG_NEVER_NEGATIVE));
+}
+
+madg_term madg_member(const madg_graph *graph, madg_term list, double index) {
+  const madg_node *node = &graph->nodes[madg_node_of(list)];
+  return index >= 0 && index < node->b
+             ? madg_term_of(graph->summands[(int)node->a + (int)index])
+             : NAN;
+}
+
 double madg_add_table(madg_graph *graph, ptrdiff_t count,
                       const double *entries) {
   const int offset = graph->table_size;
@@ -391,6 +424,11 @@ static double node_value(const madg_graph *graph, int k) {
     return k < graph->n ? graph->y[k] : graph->t;
   if (node->op == MADG_OP_SUM)
     return sum_value(graph, node);
+  if (node->op == MADG_OP_LIST)
+    return 0;
+  if (node->op == MADG_OP_PICK)
+    return known_value(
+        graph, madg_member(graph, node->b, known_value(graph, node->a)));
   return madg_apply((madg_op)node->op, known_value(graph, node->a),
                     known_value(graph, node->b), graph->tables);
 }

@@ -180,6 +180,13 @@ bool madg_reserve_summands(madg_graph *graph, ptrdiff_t more);
 madg_term madg_sum(madg_graph *graph, ptrdiff_t count, const double *weights,
                    const madg_term *terms);
 
+/* A LIST of at least one term. Its members are all components of y, or else all
+   computed, which takes copies of the others. */
+madg_term madg_list(madg_graph *graph, ptrdiff_t count, const madg_term *terms);
+
+/* Member number index of a LIST, or NaN if there is none. */
+madg_term madg_member(const madg_graph *graph, madg_term list, double index);
+
 /* Store a table for ENTRY or PIECE, and return its offset. */
 double madg_add_table(madg_graph *graph, ptrdiff_t count,
                       const double *entries);

@@ -175,6 +175,14 @@ static madg_interval weighted_sum(const madg_bounds *bounds,
   return total;
 }
 
+static madg_interval members(const madg_bounds *bounds, const madg_node *node) {
+  const int *member = bounds->graph->summands + (int)node->a;
+  madg_interval range = bounds->values[member[0]];
+  for (int j = 1; j < (int)node->b; j++)
+    range = hull(range, bounds->values[member[j]]);
+  return range;
+}
+
 static madg_interval range_of(const madg_bounds *bounds,
                               const madg_node *node) {
   const madg_op op = (madg_op)node->op;
@@ -183,6 +191,10 @@ static madg_interval range_of(const madg_bounds *bounds,
   switch (op) {
   case MADG_OP_SUM:
     return weighted_sum(bounds, node);
+  case MADG_OP_LIST:
+    return members(bounds, node);
+  case MADG_OP_PICK:
+    return b;
   case MADG_OP_ADD:
     return sum(a, b);
   case MADG_OP_SUBTRACT:

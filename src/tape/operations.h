@@ -9,6 +9,8 @@
 typedef enum {
   MADG_OP_INPUT, /* a component of y, or t */
   MADG_OP_SUM,   /* the b summands of the graph from number a onward */
+  MADG_OP_LIST,  /* the same nodes, kept apart; it has no value of its own */
+  MADG_OP_PICK,  /* member a, from 0, of the list b */
   MADG_OP_COPY,
   MADG_OP_ADD,
   MADG_OP_SUBTRACT,
@@ -62,6 +64,11 @@ typedef enum {
   MADG_OP_PIECE /* how many entries of the table at offset b are <= a */
 } madg_op;
 
+/* Whether the operands are summands of the graph instead of a and b. */
+static inline bool madg_op_has_many(int op) {
+  return op == MADG_OP_SUM || op == MADG_OP_LIST;
+}
+
 static inline bool madg_op_is_step(madg_op op) {
   return op >= MADG_OP_LESS;
 }
@@ -74,7 +81,7 @@ static inline bool madg_op_is_comparison(madg_op op) {
    ones, which include the nine-point stencil, are unrolled in order. */
 enum { MADG_SHORT_SUM = 9 };
 
-/* The value of any operation but INPUT and SUM, with no switch locked, equal
+/* The value of any operation from COPY onward, with no switch locked, equal
    to the last bit to what a compiled program gives. A table is its length
    followed by its entries. */
 double madg_apply(madg_op op, double a, double b, const double *tables);

@@ -17,6 +17,9 @@ enum { MADG_PASS_LANES = 8 };
 /* The fewest tasks of one shape that threads share. */
 enum { MADG_TEAM_TASKS = MADG_TEAM_ROWS / 2 };
 
+/* The operands of a long sum or a list follow these two numbers. */
+enum { MADG_LIST_ORIGIN = -2, MADG_LIST_LENGTH = -1, MADG_LIST_HEAD = 2 };
+
 typedef struct {
   int shape;
   int level; /* above that of every shared value that it reads */
@@ -42,7 +45,7 @@ typedef struct {
   int *slots;
   double *constants;
   madg_place *output_places, *shared_places;
-  int *summands; /* of long sums: components of y, or shared values */
+  int *summands; /* of long sums and lists: components of y, or shared values */
   double *weights;
   double *tables;
   int table_size;

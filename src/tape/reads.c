@@ -39,7 +39,7 @@ static void visit(reader *r, madg_place task) {
       const int count = madg_slot(program, task, ++s);
       for (int k = 0; k < count; k++)
         note(r, origin, program->summands[index + k]);
-      r->visits += count / 8;
+      r->visits += shape->origins[s] == MADG_OF_LIST ? count : count / 8;
     } else {
       note(r, shape->origins[s], index);
     }

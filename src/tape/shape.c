@@ -62,6 +62,10 @@ static madg_action vector_action(madg_op op) {
     return MADG_DO_LESS;
   case MADG_OP_LESS_EQUAL:
     return MADG_DO_LESS_EQUAL;
+  case MADG_OP_EQUAL:
+    return MADG_DO_EQUAL;
+  case MADG_OP_PICK:
+    return MADG_DO_PICK;
   case MADG_OP_BELOW:
     return MADG_DO_BELOW;
   case MADG_OP_ABOVE:
@@ -125,12 +129,13 @@ static int vector_of(lowering *l, int operand) {
 static int lower_sum(lowering *l, madg_line line) {
   const int start = madg_index_of(line.a);
   l->shape->origins[start] = (uint8_t)(MADG_SUM_OF + madg_origin_of(line.b));
-  l->shape->origins[start + 1] = MADG_FROM_NUMBER;
+  l->shape->origins[start + 1] =
+      line.op == MADG_OP_SUM ? MADG_FROM_NUMBER : MADG_OF_LIST;
   return start;
 }
 
 static int lower_line(lowering *l, madg_line line) {
-  if (line.op == MADG_OP_SUM)
+  if (madg_op_has_many(line.op))
     return lower_sum(l, line);
   madg_instruction in = {.action = (uint8_t)constant_action(line),
                          .op = (uint8_t)line.op};
@@ -204,9 +209,10 @@ static void assign_registers(lowering *l, int *spare, int *of_instruction) {
 static void estimate(madg_shape *shape) {
   for (int k = 0; k < shape->instruction_count; k++) {
     const int action = shape->instructions[k].action;
-    shape->cost += action == MADG_DO_LANEWISE     ? 8
-                   : action == MADG_DO_ELEMENTARY ? 1.5
-                                                  : 0.15;
+    shape->cost += action == MADG_DO_LANEWISE ? 8
+                   : action == MADG_DO_ELEMENTARY || action == MADG_DO_PICK
+                       ? 1.5
+                       : 0.15;
   }
   /* 320 rows of eight lanes are 20 kB. */
   const int vectors = shape->register_count + shape->slot_count;

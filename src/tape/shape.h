@@ -16,7 +16,8 @@ typedef enum {
   MADG_FROM_TIME,
   MADG_FROM_SHARED,
   MADG_FROM_NUMBER, /* the slot itself: the start or length of a long sum */
-  MADG_TO_OUTPUT
+  MADG_TO_OUTPUT,
+  MADG_OF_LIST /* the slot itself: the length of a list */
 } madg_origin;
 
 /* Every task has these two slots before those of its operands. */
@@ -35,8 +36,8 @@ static inline int madg_index_of(int operand) {
   return operand >> 3;
 }
 
-/* In a SUM, a is the start and b the length, and the origin of b is that of
-   the summands. A function of a alone has b = a. */
+/* In a SUM or a LIST, a is the start and b the length, and the origin of b is
+   that of the summands. A function of a alone has b = a. */
 typedef struct {
   int op;
   int a, b;
@@ -78,9 +79,11 @@ typedef enum {
   MADG_DO_MIN,
   MADG_DO_LESS,
   MADG_DO_LESS_EQUAL,
+  MADG_DO_EQUAL,
   MADG_DO_BELOW,
   MADG_DO_ABOVE,
   MADG_DO_SQRT,
+  MADG_DO_PICK,       /* member u of the list that starts at v */
   MADG_DO_ELEMENTARY, /* op (u, v) by vectors */
   MADG_DO_LANEWISE    /* op (u, v) by lanes */
 } madg_action;
@@ -118,7 +121,8 @@ static inline bool madg_op_is_unary(madg_op op) {
 }
 
 /* A long sum has two slots. The first, its start, is marked with the origin of
-   the summands plus this; the second is its length. */
+   the summands plus this; the second is its length. So has a list, whose
+   value is its start. */
 enum { MADG_SUM_OF = 8 };
 
 static inline bool madg_slot_starts_sum(const madg_shape *shape, int slot) {

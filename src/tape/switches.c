@@ -32,7 +32,7 @@ static void spread(madg_graph *graph, int marks) {
         node->mark & marks & (crosses(graph, node) ? ~DECIDES : ~0);
     if (!passed)
       continue;
-    for (int j = 0; node->op == MADG_OP_SUM && j < (int)node->b; j++)
+    for (int j = 0; madg_op_has_many(node->op) && j < (int)node->b; j++)
       graph->nodes[graph->summands[(int)node->a + j]].mark |= passed;
     mark_term(graph, node->a, passed);
     mark_term(graph, node->b, passed);

@@ -72,6 +72,7 @@ void madg_tape_free(madg_tape *tape) {
   madg_memory *memory = tape->program.memory;
   madg_tape_hazards_free(tape->hazards, memory);
   madg_jacobian_free(&tape->jacobian);
+  madg_listed_free(&tape->listed, memory);
   madg_program_free(&tape->program);
   madg_margins_free(&tape->switches, memory);
   madg_tape_switches_free(&tape->switches, memory);

@@ -3,6 +3,7 @@
 #define MADG_TAPE_H
 
 #include "jacobian.h"
+#include "listed.h"
 #include "switches.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
   madg_reads found;
   madg_pattern reads;     /* with start NULL if it is too large */
   madg_jacobian jacobian; /* with no pattern if it is too large */
+  madg_listed_jacobian listed;
 
   struct madg_tape_hazards *hazards; /* see hazards.h */
 } madg_tape;

@@ -136,6 +136,34 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
              : MADG_OK;
 }
 
+/* By way of the whole pattern, for which missing values can be supplied. */
+static madg_status list_pattern(madg_tape_system *self, const madg_points *at,
+                                madg_entry_list *list) {
+  madg_tape *tape = self->tapes[0];
+  double *values = NULL;
+  madg_selection *all = NULL;
+  MADG_TRY(madg_listed_pattern(&tape->listed, &tape->reads, self->memory,
+                               at->width, &values, list));
+  MADG_TRY(
+      select_rows(&self->system, tape->listed.all_rows, self->system.n, &all));
+  const madg_status status = jacobian(&self->system, all, at, values);
+  release_rows(&self->system, all);
+  return status;
+}
+
+static madg_status list_jacobian(madg_system *system, const madg_points *at,
+                                 madg_entry_list *list) {
+  madg_tape_system *self = self_of(system);
+  madg_tape *tape = self->tapes[0];
+  bool finite = false;
+  if (!tape->hazards->hides_complex)
+    MADG_TRY(madg_listed_execute(&tape->listed, &tape->program, at,
+                                 tape->switches.held, list, &finite));
+  return finite                   ? MADG_OK
+         : tape->jacobian.pattern ? list_pattern(self, at, list)
+                                  : MADG_NO_MEMORY;
+}
+
 static madg_tape_switches *switches_of(madg_system *system) {
   return &self_of(system)->tapes[0]->switches;
 }
@@ -193,6 +221,8 @@ static void describe(madg_tape_system *self) {
   madg_tape_switches *switches = &tape->switches;
   madg_system *system = &self->system;
   system->reads = tape->reads.start ? &tape->reads : NULL;
+  system->list_jacobian =
+      madg_looks_up_state(&tape->program) ? list_jacobian : NULL;
   system->partial = system->reads != NULL;
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;

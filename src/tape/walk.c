@@ -3,7 +3,7 @@
 madg_term madg_remake(madg_graph *to, const madg_graph *from, int k,
                       const madg_term *map) {
   const madg_node node = from->nodes[k];
-  if (node.op != MADG_OP_SUM)
+  if (!madg_op_has_many(node.op))
     return madg_binary(to, (madg_op)node.op, madg_mapped(map, node.a),
                        madg_mapped(map, node.b));
   /* The weights are copied too, since recording may move them. */
@@ -13,11 +13,14 @@ madg_term madg_remake(madg_graph *to, const madg_graph *from, int k,
     return 0;
   for (int j = 0; j < count; j++) {
     terms[j] = map[from->summands[(int)node.a + j]];
-    terms[count + j] = from->weights[(int)node.a + j];
+    if (node.op == MADG_OP_SUM)
+      terms[count + j] = from->weights[(int)node.a + j];
   }
-  const madg_term sum = madg_sum(to, count, terms + count, terms);
+  const madg_term made = node.op == MADG_OP_SUM
+                             ? madg_sum(to, count, terms + count, terms)
+                             : madg_list(to, count, terms);
   madg_release(to->memory, terms);
-  return sum;
+  return made;
 }
 
 void madg_flag_operands(const madg_graph *graph, bool *flags) {

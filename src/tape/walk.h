@@ -6,12 +6,12 @@
 #include "graph.h"
 
 static inline int madg_operand_count(const madg_node *node) {
-  return node->op == MADG_OP_SUM ? (int)node->b : 2;
+  return madg_op_has_many(node->op) ? (int)node->b : 2;
 }
 
 static inline madg_term madg_operand_term(const madg_graph *graph,
                                           const madg_node *node, int j) {
-  if (node->op == MADG_OP_SUM)
+  if (madg_op_has_many(node->op))
     return madg_term_of(graph->summands[(int)node->a + j]);
   return j == 0 ? node->a : node->b;
 }

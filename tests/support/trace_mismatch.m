@@ -17,6 +17,12 @@ function problem = trace_mismatch (f, t, y)
     elseif (any (r.margins{k} < 0 | isnan (r.margins{k})))
       problem = sprintf ("a margin is negative at point %d", k);
     endif
+    if (! isempty (r.listed{k}))
+      listed = sparse (num2cell (r.listed{k}, 1){:}, rows (y), rows (y));
+      if (! (norm (listed - r.J{k}, Inf) <= 1e-12 * scale))
+        problem = sprintf ("listed derivatives differ at point %d", k);
+      endif
+    endif
     ## A kink may lie between the samples, but not for two step lengths.
     v = cos (k + 3 * (1:rows (y))');
     slope = @(h) (g (y(:,k) + h * v) - g (y(:,k) - h * v)) / (2 * h);

@@ -4,7 +4,8 @@
 // says why that failed, or else r has the values f, the Jacobians J and the
 // margins at each point. The branches are locked at each point in turn, or at
 // the first only if options.frozen is true. options.rows selects rows, and
-// options.jacobian = false leaves out J.
+// options.jacobian = false leaves out J. Where f looks up components, r.listed
+// has the row, column and value of each listed entry.
 #include "../host/gateway.h"
 #include "../host/tracer.h"
 #include "problem.h"
@@ -44,7 +45,8 @@ public:
   Inspection(madg_system *system, const RowVector &t, const Matrix &y,
              const octave_scalar_map &options)
       : m_system(system), m_t(t), m_y(y), m_f(y.dims(), 0),
-        m_jacobians(1, t.numel()), m_margins(1, t.numel()),
+        m_jacobians(1, t.numel()), m_listed(1, t.numel()),
+        m_margins(1, t.numel()),
         m_differentiates(!options.isfield("jacobian") ||
                          options.getfield("jacobian").is_true()) {
     const octave::idx_vector rows =
@@ -84,6 +86,7 @@ public:
   void report(octave_scalar_map &result) const {
     result.assign("f", m_f);
     result.assign("J", m_jacobians);
+    result.assign("listed", m_listed);
     result.assign("margins", m_margins);
     result.assign("autonomous", m_system->autonomous);
     result.assign("linear", m_system->linear);
@@ -133,6 +136,21 @@ private:
                                          values.fortran_vec()));
     for (int m = 0; m < at.count; m++)
       m_jacobians(first + m) = to_matrix(*pattern, values.data() + m, at.width);
+    return m_system->list_jacobian ? list_entries(first, at) : MADG_OK;
+  }
+
+  madg_status list_entries(Index first, const madg_points &at) {
+    madg_entry_list list;
+    MADG_TRY(m_system->list_jacobian(m_system, &at, &list));
+    for (int m = 0; m < at.count; m++) {
+      Matrix entries(list.count, 3);
+      for (Index e = 0; e < list.count; e++) {
+        entries(e, 0) = list.row[e] + 1;
+        entries(e, 1) = list.column[e * at.width + m] + 1;
+        entries(e, 2) = list.value[e * at.width + m];
+      }
+      m_listed(first + m) = entries;
+    }
     return MADG_OK;
   }
 
@@ -140,7 +158,7 @@ private:
   const RowVector m_t;
   const Matrix m_y;
   Matrix m_f;
-  Cell m_jacobians, m_margins;
+  Cell m_jacobians, m_listed, m_margins;
   bool m_differentiates;
   std::vector<int> m_rows;
 };

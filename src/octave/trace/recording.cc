@@ -27,8 +27,9 @@ void Recorded::delist() {
 }
 
 Recording::Recording(int n, double t, const double *y, madg_memory *memory,
-                     std::function<void()> watch)
-    : m_outer(s_active), m_watch(std::move(watch)) {
+                     Attempts barred, std::function<void()> watch)
+    : m_outer(s_active), m_barred(std::move(barred)),
+      m_watch(std::move(watch)) {
   madg_graph_init(&m_graph, n, t, y, memory);
   s_active = this;
 }

@@ -7,6 +7,7 @@
 #include <octave/oct.h>
 
 #include <functional>
+#include <set>
 #include <string>
 
 namespace madg {
@@ -14,6 +15,13 @@ namespace madg {
 using Index = octave_idx_type;
 
 class Recording;
+
+// Ways of recording that usually pay, and are given up for an f where they
+// fail.
+enum class Attempt {
+  lookups, // a computed subscript reads any element, instead of being a branch
+};
+using Attempts = std::set<Attempt>;
 
 // A value that holds terms of a recording, which knows of all such values.
 class Recorded {
@@ -48,7 +56,7 @@ class Recording {
 public:
   // watch is called at each operation on traced values.
   Recording(int n, double t, const double *y, madg_memory *memory,
-            std::function<void()> watch);
+            Attempts barred, std::function<void()> watch);
   Recording(const Recording &) = delete;
   Recording &operator=(const Recording &) = delete;
   ~Recording();
@@ -67,6 +75,16 @@ public:
   }
   void note_refusal(const std::string &reason);
 
+  bool allows(Attempt attempt) const {
+    return m_barred.count(attempt) == 0;
+  }
+  void note_attempt(Attempt attempt) {
+    m_attempts.insert(attempt);
+  }
+  const Attempts &attempts() const {
+    return m_attempts;
+  }
+
   // Called for each operation on traced values.
   void note_operation();
 
@@ -81,6 +99,7 @@ private:
 
   madg_graph m_graph;
   Recording *m_outer;
+  Attempts m_barred, m_attempts;
   std::function<void()> m_watch;
   std::string m_refusal;
   Recorded *m_values = nullptr; // a list through all that exist

@@ -13,64 +13,77 @@
 namespace madg {
 namespace {
 
-double store(const std::vector<double> &entries) {
+using Terms = std::vector<madg_term>;
+
+Terms look_up(const Terms &table, const Terms &indices) {
+  Terms found(indices.size());
+  madg_look_up(graph(), table.data(), static_cast<std::ptrdiff_t>(table.size()),
+               indices.data(), static_cast<std::ptrdiff_t>(indices.size()),
+               found.data());
+  check_progress();
+  return found;
+}
+
+double store(const Terms &entries) {
   const double offset = madg_add_table(
       graph(), static_cast<std::ptrdiff_t>(entries.size()), entries.data());
   check_progress();
   return offset;
 }
 
-// A piecewise polynomial as mkpp makes it.
+// A piecewise polynomial as mkpp makes it. Its coefficients may be traced.
 class Pieces {
 public:
   Pieces(const octave_value &pp, bool continuous) : m_continuous(continuous) {
     const octave_scalar_map fields = pp.scalar_map_value();
     const NDArray breaks = fields.getfield("breaks").array_value();
-    const Matrix coefficients = real_matrix(fields.getfield("coefs"));
-    const Index count = breaks.numel() - 1;
-    if (count < 1 || fields.getfield("dim").numel() != 1 ||
-        !std::is_sorted(breaks.data(), breaks.data() + count + 1))
+    const octave_value coefficients = fields.getfield("coefs");
+    m_count = breaks.numel() - 1;
+    if (m_count < 1 || fields.getfield("dim").numel() != 1 ||
+        !std::is_sorted(breaks.data(), breaks.data() + m_count + 1) ||
+        coefficients.iscomplex() || coefficients.is_single_type())
       refuse_function();
-    m_outputs = coefficients.rows() / count;
-    m_order = coefficients.columns();
-    m_inner = store({breaks.data() + 1, breaks.data() + count});
-    m_starts = store({breaks.data(), breaks.data() + count});
-    std::vector<double> column(static_cast<std::size_t>(count));
-    for (Index d = 0; d < m_outputs; d++)
-      for (Index j = 0; j < m_order; j++) {
-        for (Index k = 0; k < count; k++)
-          column[static_cast<std::size_t>(k)] =
-              coefficients(k * m_outputs + d, j);
-        m_coefficients.push_back(store(column));
-      }
-    if (continuous && count > 64 && is_smooth(breaks, coefficients))
+    m_coefficients = terms_of(coefficients).matrix_value();
+    m_outputs = m_coefficients.rows() / m_count;
+    m_order = m_coefficients.columns();
+    m_inner = store({breaks.data() + 1, breaks.data() + m_count});
+    m_starts = {breaks.data(), breaks.data() + m_count};
+    if (continuous && m_count > 64 && !is_traced(coefficients) &&
+        is_smooth(breaks, m_coefficients))
       thin_out(breaks);
   }
 
-  Index outputs() const {
-    return m_outputs;
-  }
-
-  Number operator()(madg_term x, Index output) const {
-    madg_graph *g = graph();
-    const madg_term piece = piece_at(x);
-    const Number local =
-        Number(x) - madg_binary(g, MADG_OP_ENTRY, piece, m_starts);
-    Number value = 0;
-    for (Index j = 0; j < m_order; j++) {
-      const double table =
-          m_coefficients[static_cast<std::size_t>(output * m_order + j)];
-      value = value * local;
-      value = value + madg_binary(g, MADG_OP_ENTRY, piece, table);
-    }
-    return value;
+  // The values at all points, with one column for each output if there are
+  // more.
+  Tensor operator()(const Tensor &points) const {
+    const Index count = points.numel();
+    if (m_outputs > 1 && count != std::max(points.rows(), points.columns()))
+      refuse_function();
+    Terms pieces;
+    for (Index k = 0; k < count; k++)
+      pieces.push_back(piece_at(points(k).real()));
+    const Terms starts = look_up(m_starts, pieces);
+    Tensor values(m_outputs == 1 ? points.dims()
+                                 : dim_vector(count, m_outputs));
+    for (Index d = 0; d < m_outputs; d++)
+      for (Index j = 0; j < m_order; j++) {
+        const Terms found = look_up(coefficients(d, j), pieces);
+        for (std::size_t k = 0; k < pieces.size(); k++) {
+          const auto point = static_cast<Index>(k);
+          const Number local = points(point) - starts[k];
+          values.set(point + d * count,
+                     values(point + d * count) * local + found[k]);
+        }
+      }
+    return values;
   }
 
 private:
-  static Matrix real_matrix(const octave_value &value) {
-    if (is_traced(value) || value.iscomplex() || value.is_single_type())
-      refuse_function();
-    return value.matrix_value();
+  Terms coefficients(Index output, Index power) const {
+    Terms column;
+    for (Index k = 0; k < m_count; k++)
+      column.push_back(m_coefficients(k * m_outputs + output, power));
+    return column;
   }
 
   // Whether each value lies within a thousandth of the table's range of the
@@ -117,34 +130,19 @@ private:
   }
 
   bool m_continuous;
-  Index m_outputs, m_order;
-  double m_inner, m_starts, m_stops = -1; // offsets of tables
-  std::vector<double> m_coefficients;
+  Index m_count, m_outputs, m_order;
+  double m_inner, m_stops = -1; // offsets of tables
+  Terms m_starts;
+  Matrix m_coefficients;
 };
-
-// The values at all points, with one column for each output if there are more.
-template <typename Function>
-octave_value tabulate(const Tensor &points, Index outputs, Function function) {
-  if (outputs > 1 &&
-      points.numel() != std::max(points.rows(), points.columns()))
-    refuse_function();
-  Tensor result(outputs == 1 ? points.dims()
-                             : dim_vector(points.numel(), outputs));
-  for (Index k = 0; k < points.numel(); k++)
-    for (Index d = 0; d < outputs; d++)
-      result.set(k + d * points.numel(), function(points(k).real(), d));
-  return result.value();
-}
 
 octave_value_list piecewise(const Call &call) {
   call.expect(2, 2);
-  const Pieces pieces(
-      call.args(0),
-      call.args(0).scalar_map_value().getfield("order").int_value() > 1);
-  const octave_value values =
-      tabulate(Tensor(call.args(1)), pieces.outputs(), pieces);
-  const bool by_columns = pieces.outputs() > 1 &&
-                          !call.args(0).scalar_map_value().isfield("orient");
+  const octave_scalar_map fields = call.args(0).scalar_map_value();
+  const Pieces pieces(call.args(0), fields.getfield("order").int_value() > 1);
+  const octave_value values = pieces(Tensor(call.args(1))).value();
+  const bool by_columns =
+      fields.getfield("dim").int_value() > 1 && !fields.isfield("orient");
   return by_columns ? transposed(values) : values;
 }
 
@@ -187,7 +185,10 @@ struct Interpolation {
   double outside = std::numeric_limits<double>::quiet_NaN();
 };
 
-octave_value interpolate_table(const Call &call, const Interpolation &in) {
+octave_value_list interpolate(const Call &call) {
+  const Interpolation in(call);
+  if (in.length < 2)
+    refuse_function();
   // The piecewise polynomial of "next" is closed on the wrong side.
   const bool mirrored = in.method == "next";
   const bool steps = mirrored || in.method == "previous";
@@ -206,49 +207,66 @@ octave_value interpolate_table(const Call &call, const Interpolation &in) {
       call.original(ovl(x, v, mirrored ? "previous" : in.method, "pp"))(0),
       !steps && in.method != "nearest");
   const auto ends = std::minmax_element(x.data(), x.data() + x.numel());
-  return tabulate(Tensor(in.at), pieces.outputs(),
-                  [&](Number at, Index output) {
-                    at = mirrored ? negative(at) : at;
-                    const Number value = pieces(at.re, output);
-                    if (in.extrapolates)
-                      return value;
-                    return choose(both(less_equal(*ends.first, at),
-                                       less_equal(at, *ends.second)),
-                                  value, in.outside);
-                  });
+  const Tensor at(mirrored ? map_elements(in.at, negative) : in.at);
+  Tensor values = pieces(at);
+  for (Index k = 0; k < values.numel() && !in.extrapolates; k++) {
+    const Number point = at(k % at.numel());
+    const Number inside =
+        both(less_equal(*ends.first, point), less_equal(point, *ends.second));
+    values.set(k, choose(inside, values(k), in.outside));
+  }
+  return values.value();
 }
 
-// All methods but one are a matrix of weights that multiplies the values.
-octave_value interpolate_values(const Call &call, const Interpolation &in) {
-  if (in.method == "pchip" || in.method == "cubic" ||
-      in.length > (is_traced(in.at) ? 300 : 2000))
-    refuse_function();
-  const auto with = [&](const Matrix &values, double outside) {
-    Interpolation other = in;
-    other.v = values;
-    other.at = in.at.reshape(dim_vector(in.at.numel(), 1));
-    other.outside = outside;
-    if (is_traced(in.at))
-      return interpolate_table(call, other);
-    return call.original(ovl(in.x, values, other.at, in.method,
-                             in.extrapolates ? octave_value("extrap")
-                                             : octave_value(outside)))(0);
-  };
-  const bool is_vector = in.v.dims().isvector();
-  const octave_value inside =
-      matrix_product(with(Matrix(DiagMatrix(in.length, in.length, 1)), 0),
-                     is_vector ? in.v.reshape(dim_vector(in.length, 1)) : in.v);
-  const octave_value values = map_elements(
-      inside, with(Matrix(in.length, 1, 0), in.outside), operator+);
-  return is_vector ? values.reshape(in.at.dims()) : values;
+// The slopes are continuous where these change, so they are not switches.
+Number is_positive(Number x) {
+  return madg_binary(graph(), MADG_OP_LESS, 0, x.re);
 }
 
-octave_value_list interpolate(const Call &call) {
-  const Interpolation in(call);
-  if (in.length < 2)
+// The slope of pchip at an end, from the chord there and the next. This and the
+// next function follow Fritsch and Butland, as SLATEC's PCHIM does.
+Number end_slope(Number chord, Number next, double length, double next_length) {
+  const double share = length / (length + next_length);
+  const Number slope = Number(1 + share) * chord - Number(share) * next;
+  const Number limit = Number(3) * chord;
+  const Number overshoots = is_positive(negative(chord * next)) *
+                            is_positive(chord * (slope - limit));
+  return choose(is_positive(slope * chord), choose(overshoots, limit, slope),
+                0);
+}
+
+Number inner_slope(Number left, Number right, double left_length,
+                   double right_length) {
+  const double both = left_length + right_length;
+  const Number mean = Number((both + left_length) / (3 * both)) * left +
+                      Number((both + right_length) / (3 * both)) * right;
+  return choose(is_positive(left * right), left * right / mean, 0);
+}
+
+// __pchip_deriv__ (x, v, 2), with one row of v for each output.
+octave_value_list monotone_slopes(const Call &call) {
+  call.expect(3, 3);
+  const NDArray x = call.args(0).array_value();
+  const Tensor v(call.args(1));
+  const Index last = x.numel() - 1;
+  if (call.args(2).int_value() != 2 || last < 1 || v.columns() != last + 1)
     refuse_function();
-  return is_traced(in.v) ? interpolate_values(call, in)
-                         : interpolate_table(call, in);
+  Tensor slopes(v.dims());
+  for (Index d = 0; d < v.rows(); d++) {
+    const auto h = [&](Index k) { return x(k + 1) - x(k); };
+    const auto chord = [&](Index k) {
+      return (Number(v(d, k + 1).re) - v(d, k).re) / h(k);
+    };
+    const auto at_end = [&](Index k, Index next) {
+      return last == 1 ? chord(k)
+                       : end_slope(chord(k), chord(next), h(k), h(next));
+    };
+    slopes.set(d, 0, at_end(0, 1));
+    for (Index k = 1; k < last; k++)
+      slopes.set(d, k, inner_slope(chord(k - 1), chord(k), h(k - 1), h(k)));
+    slopes.set(d, last, at_end(last - 1, last - 2));
+  }
+  return slopes.value();
 }
 
 octave_value_list lookup(const Call &call) {
@@ -264,15 +282,114 @@ octave_value_list lookup(const Call &call) {
   const int left = options.find('l') != std::string::npos;
   const int right = options.find('r') != std::string::npos;
   const double offset = store({first + left, end - right});
-  return tabulate(Tensor(call.args(1)), 1, [&](madg_term x, Index) {
-    return Number(madg_step(graph(), MADG_OP_PIECE, x, offset)) + left;
-  });
+  Tensor found(call.args(1));
+  for (Index k = 0; k < found.numel(); k++)
+    found.set(
+        k, Number(madg_step(graph(), MADG_OP_PIECE, found(k).real(), offset)) +
+               left);
+  return found.value();
+}
+
+// Whether a subscript is a number that moves in steps with t or y.
+bool is_computed(const octave_value &subscript) {
+  if (!is_live(subscript) || subscript.islogical() || subscript.iscomplex())
+    return false;
+  const Tensor terms(subscript);
+  return std::none_of(
+      terms.real_parts(), terms.real_parts() + terms.numel(),
+      [](madg_term term) { return madg_traits(graph(), term) & MADG_VARIES; });
+}
+
+// Count from 0, and guard against what Octave would reject. Returns the
+// subscript at the point of the trace.
+NDArray check_subscript(const Tensor &subscript, Index extent, Terms &indices) {
+  madg_graph *g = graph();
+  NDArray now(subscript.dims());
+  madg_term faults = 0;
+  for (Index k = 0; k < now.numel(); k++) {
+    const madg_term term = subscript(k).re;
+    const madg_term whole = madg_unary(g, MADG_OP_FLOOR, term);
+    const madg_term nearest =
+        madg_binary(g, MADG_OP_MIN, madg_binary(g, MADG_OP_MAX, whole, 1),
+                    static_cast<double>(extent));
+    faults = madg_add(
+        g, faults, madg_not(g, madg_binary(g, MADG_OP_EQUAL, term, nearest)));
+    now(k) = madg_value(g, term);
+    indices.push_back(madg_sub(g, term, 1));
+  }
+  madg_decide(g, faults);
+  return now;
+}
+
+// The part of an array that one subscript sweeps over, for each entry of that.
+Tensor pick_along(const Tensor &array, int dim, const Terms &indices) {
+  const dim_vector dims = array.dims().redim(dim + 2);
+  const Index extent = dims(dim);
+  const auto count = static_cast<Index>(indices.size());
+  Index stride = 1;
+  for (int d = 0; d < dim; d++)
+    stride *= dims(d);
+  Tensor result(dim_vector(stride * count, array.numel() / (stride * extent)));
+  for (Index line = 0; line < array.numel() / extent; line++) {
+    const Index before = line % stride;
+    const Index after = line / stride;
+    Terms re;
+    Terms im;
+    for (Index k = 0; k < extent; k++) {
+      re.push_back(array(before + (k + after * extent) * stride).re);
+      im.push_back(array(before + (k + after * extent) * stride).im);
+    }
+    re = look_up(re, indices);
+    im = look_up(im, indices);
+    for (std::size_t j = 0; j < indices.size(); j++)
+      result.set(before + static_cast<Index>(j) * stride, after,
+                 {re[j], im[j]});
+  }
+  return result;
 }
 
 } // namespace
 
+octave_value read_at_computed(const octave_value &terms,
+                              const octave_value_list &index) {
+  const auto rank = static_cast<int>(index.length());
+  bool any = false;
+  for (int d = 0; d < rank; d++)
+    any |= is_computed(index(d));
+  if (!any || terms.issparse() || terms.isempty())
+    return {};
+  Recording::active()->note_attempt(Attempt::lookups);
+  std::vector<Terms> indices(static_cast<std::size_t>(rank));
+  octave_value_list now = index;
+  octave_value_list others = index;
+  const dim_vector extents = terms.dims().redim(rank);
+  for (int d = 0; d < rank; d++)
+    if (is_computed(index(d))) {
+      now(d) = check_subscript(Tensor(index(d)), extents(d),
+                               indices[static_cast<std::size_t>(d)]);
+      others(d) = octave_value(octave_value::magic_colon_t);
+    } else {
+      now(d) = others(d) = plain(index(d));
+    }
+  // Octave knows the shape of the result, and what is wrong with a subscript.
+  const dim_vector shape = octave_value(terms).index_op(now).dims();
+  octave_value part = octave_value(terms).index_op(others);
+  for (int d = 0; d < rank && shape.numel() > 0; d++) {
+    const Terms &own = indices[static_cast<std::size_t>(d)];
+    if (own.empty())
+      continue;
+    dim_vector dims = part.dims().redim(std::max(rank, 2));
+    dims(d) = static_cast<Index>(own.size());
+    part = terms_of(pick_along(Tensor(part), d, own).value()).reshape(dims);
+  }
+  return shape.numel() > 0 ? part.reshape(shape) : octave_value(NDArray(shape));
+}
+
 Overloads table_overloads() {
-  return {{"interp1", interpolate}, {"ppval", piecewise}, {"lookup", lookup}};
+  return {{"interp1", interpolate},
+          {"ppval", piecewise},
+          {"lookup", lookup},
+          {"__pchip_deriv__", monotone_slopes}};
 }
 
 } // namespace madg

@@ -8,6 +8,7 @@
 
 extern "C" {
 #include "../../tape/branches.h"
+#include "../../tape/lookup.h"
 #include "../../tape/tape_system.h"
 }
 

@@ -169,7 +169,12 @@ octave_value Traced::do_index_op(const octave_value_list &index,
   if (is_mask_for(index, all) &&
       (all.dims().isvector() || index(0).dims() == all.dims()))
     return select_lazily(with_terms(all), terms_of(index(0)));
-  return with_terms(all.index_op(plain_index(index), resize_ok));
+  const octave_value found =
+      m_recording && !resize_ok && m_recording->allows(Attempt::lookups)
+          ? read_at_computed(all, index)
+          : octave_value();
+  return with_terms(
+      found.is_defined() ? found : all.index_op(plain_index(index), resize_ok));
 }
 
 octave_value Traced::reshape(const dim_vector &dims) const {

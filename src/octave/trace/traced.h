@@ -196,6 +196,11 @@ bool same_terms(const octave_value &a, const octave_value &b);
 // Whether the index is one traced mask with an entry for each element.
 bool is_mask_for(const octave_value_list &index, const octave_value &terms);
 
+// terms (index) as a lookup, if some subscript moves in steps with t or y.
+// Otherwise the result is undefined.
+octave_value read_at_computed(const octave_value &terms,
+                              const octave_value_list &index);
+
 Masked masked(const octave_value &value);
 octave_value select_lazily(const octave_value &whole, const octave_value &mask);
 

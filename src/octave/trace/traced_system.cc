@@ -32,6 +32,17 @@ std::string at_time(const std::string &text, double t) {
   return out.str();
 }
 
+// Whether rows read so many components that do not stand still, as parameters
+// do, that the sparsity is of little use.
+bool is_crowded(const madg_tape &tape) {
+  const madg_pattern &reads = tape.reads;
+  if (!tape.jacobian.pattern)
+    return true;
+  const auto moves = [&](int j) { return reads.start[j] < reads.start[j + 1]; };
+  return std::count_if(reads.column, reads.column + reads.start[reads.n],
+                       moves) > 10000 + 32 * std::ptrdiff_t{reads.n};
+}
+
 class TapedFunction : public TracedSystem {
 public:
   TapedFunction(Host &host, const octave_value &f, int n, madg_memory *memory)
@@ -224,8 +235,19 @@ private:
   }
 
   madg_tape *trace(double t, const double *y) {
+    Attempts made;
+    madg_tape *tape = trace_once(t, y, made);
+    if (made.count(Attempt::lookups) == 0 || (tape && !is_crowded(*tape)))
+      return tape;
+    madg_tape_free(tape);
+    m_barred.insert(Attempt::lookups);
+    m_failure.clear();
+    return trace(t, y);
+  }
+
+  madg_tape *trace_once(double t, const double *y, Attempts &made) {
     install_tracing();
-    Recording recording(m_n, t, y, m_memory,
+    Recording recording(m_n, t, y, m_memory, m_barred,
                         [this] { m_effects->watch_callers(); });
     NDArray rows;
     madg_tape *tape = nullptr;
@@ -233,6 +255,7 @@ private:
         fail(run_traced(recording, rows))
             ? madg_tape_build(recording.graph(), rows.data(), &tape)
             : MADG_OK;
+    made = recording.attempts();
     if (status == MADG_NOT_FINITE)
       fail(at_time("f branches on a value that is complex", t));
     else if (status != MADG_OK)
@@ -260,6 +283,7 @@ private:
   Original m_original{{record, call}, this};
   madg_tape_system m_tapes{};
   std::shared_ptr<SideEffects> m_effects = std::make_shared<SideEffects>();
+  Attempts m_barred;
   std::string m_failure;
   int m_retraces = 0;
 };
