@@ -92,6 +92,10 @@ struct madg_system {
   double row_cost;   /* rough nanoseconds for one row at one point */
   double point_cost; /* and for each point, however few the rows */
 
+  /* The noise of f relative to its terms, where that is known to exceed
+     round-off, and otherwise 0. Differences take longer steps for it. */
+  double noise;
+
   /* Lent during a solve, to share the work on many rows; see team.h. */
   struct madg_team *team;
 

@@ -164,6 +164,7 @@ static madg_status cross(bridge *b) {
   b->slabs = 0;
   madg_settings settings = b->settings;
   settings.tolerances = NULL;
+  settings.guide = NULL;
   settings.initial_step = 0;
   settings.stop_count = 0;
   settings.max_step = 2 * b->ample;

@@ -174,6 +174,19 @@ static madg_status settle(madg_stepper *stepper, visit *v) {
   return MADG_RETRY;
 }
 
+static void guess(madg_stepper *stepper, madg_group *group) {
+  const madg_setup *setup = &stepper->slab.setup;
+  const madg_guide *guide = setup->settings->guide;
+  madg_predict(&stepper->iterator.predictor, group,
+               group->iteration != MADG_FIXED_POINT || !setup->adaptive);
+  if (!guide)
+    return;
+  double t[MADG_MAX_WIDTH];
+  madg_node_times(group, setup->width, t);
+  guide->guess(guide, group->set->rows, group->set->count, group->t0, t,
+               setup->width, group->start, group->increments);
+}
+
 static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
   madg_slab *slab = &stepper->slab;
   madg_iterator *iterator = &stepper->iterator;
@@ -182,8 +195,7 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
   if (v->build && group->caution > 0)
     madg_clear_increments(slab, group);
   else if (v->build)
-    madg_predict(&iterator->predictor, group,
-                 group->iteration != MADG_FIXED_POINT || !slab->setup.adaptive);
+    guess(stepper, group);
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));
   if (!v->build)

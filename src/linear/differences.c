@@ -74,9 +74,10 @@ static double outward_step(double y, double length) {
 
 static void choose_steps(madg_differences *self) {
   const madg_probe *probe = &self->probe;
+  const double share = fmax(relative_step, sqrt(self->owner->noise));
   for (int j = 0; j < probe->n; j++) {
     const double size = fmax(fabs(probe->y[j]), negligible_size(self, j));
-    probe->step[j] = outward_step(probe->y[j], relative_step * size);
+    probe->step[j] = outward_step(probe->y[j], share * size);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "../base/team.h"
 #include "coupling.h"
+#include "finer_rates.h"
 
 #include <math.h>
 #include <string.h>
@@ -145,6 +146,12 @@ void madg_guess_euler(madg_slab *slab, const madg_group *group) {
 }
 
 madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group) {
+  if (slab->setup.settings->finer_rule && !group->split) {
+    slab->rhs.statistics->iterations++;
+    MADG_TRY(madg_finer_rates(slab, group));
+    madg_place(slab, group);
+    return MADG_OK;
+  }
   double t[MADG_MAX_WIDTH];
   madg_node_times(group, slab->setup.width, t);
   MADG_TRY(

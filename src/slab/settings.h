@@ -40,6 +40,16 @@ struct madg_tolerances {
                  const int *rows, int count, double *allowed);
 };
 
+/* First guesses from a solution that is nearly right already. */
+typedef struct madg_guide madg_guide;
+struct madg_guide {
+  /* Replace increments[j * width + m], the guess of how far component rows[j]
+     moves from start[j] at t0 until t[m], wherever it knows better. */
+  void (*guess)(const madg_guide *self, const int *rows, int count, double t0,
+                const double *t, int width, const double *start,
+                double *increments);
+};
+
 /* Zero or NULL selects the default of every field but the tolerances. Arrays
    have one entry per component. Step lengths are positive. */
 typedef struct {
@@ -50,7 +60,11 @@ typedef struct {
   double iteration_share; /* of the tolerance, left to unfinished iteration */
 
   const madg_family *family;
-  const int *degree; /* negative entries are chosen from the tolerance */
+  const int *degree; /* negative entries are left to the solver */
+  int stages;        /* of those; by default from the tolerance */
+  /* Integrate f by method/finer_rule.h. It needs one step and one method for
+     all, and no mass matrix. */
+  bool finer_rule;
   madg_stepping stepping;
   double threshold;
   const double *fixed_step;
@@ -62,6 +76,7 @@ typedef struct {
   ptrdiff_t stop_count;
 
   madg_iteration iteration;
+  const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
   bool no_chattering; /* stop rather than cross a jump back and forth */
   int threads;        /* one by default */

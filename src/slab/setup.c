@@ -46,7 +46,8 @@ static madg_status choose_methods(madg_setup *setup,
   const madg_settings *settings = setup->settings;
   const int distinct = settings->family || settings->degree ? setup->n : 1;
   int stages = 1;
-  setup->default_stages = stages_for(system, settings);
+  setup->default_stages =
+      settings->stages > 0 ? settings->stages : stages_for(system, settings);
   setup->uniform = true;
   for (int i = 0; i < distinct; i++) {
     const madg_method widest = madg_method_for(setup, i, true);

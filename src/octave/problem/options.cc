@@ -57,6 +57,7 @@ const Option table[] = {
   {"GoalTimes", Kind::times, "", "times at which Goal reads y [the last]"},
   {"ErrorBars", Kind::word, "off on", "estimate the error at all output times"},
   {"StabilityGrowth", Kind::word, "off on", "estimate S (T) for growing T"},
+  {"ReferenceSolve", Kind::word, "auto on", "check an estimate by another solve"},
   {"DualSolver", Kind::word, "auto direct engine", "how the dual is solved"},
   {"Method", Kind::words, "auto cG dG", "continuous or discontinuous"},
   {"Degree", Kind::degrees, "", "polynomial degree [from RelTol]"},
