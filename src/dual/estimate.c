@@ -202,7 +202,7 @@ static madg_status judge(const estimator *e, madg_estimate *estimate) {
                       : !e->has_dual      ? MADG_NO_DUAL
                       : uncertainty_of(worst) > LINEAR_GAP * worst->size
                           ? MADG_UNSETTLED
-                          : MADG_NONLINEAR;
+                          : MADG_UNPREDICTED;
   return MADG_OK;
 }
 

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef enum {
   MADG_LINEAR = 0,  /* the dual accounts for the error */
-  MADG_NONLINEAR,   /* it does not, but reference solutions settle it */
+  MADG_UNPREDICTED, /* it does not, but reference solutions settle it */
   MADG_UNSETTLED,   /* nor do they */
   MADG_NO_DUAL,     /* the dual overflows or cannot be solved */
   MADG_NO_REFERENCE /* the reference solution fails before the end */

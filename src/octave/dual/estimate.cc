@@ -32,7 +32,7 @@ std::string doubt_of(const madg_estimate &estimate) {
            octave::asprintf(
                ", and reference solutions cannot settle it; it is perhaps %.2g",
                worst.e[0]);
-  case MADG_NONLINEAR:
+  case MADG_UNPREDICTED:
     return cause +
            octave::asprintf(", or F jumps where it is not traced: the dual "
                             "predicts %.2g, but reference solutions show %.2g",
