@@ -203,6 +203,8 @@ private:
 
   // A row that is not real is NaN.
   void record_rows(NDArray &rows) const {
+    for (int i = m_n - m_host.constants; i < m_n; i++)
+      graph()->nodes[i].traits = 0;
     const octave_value_list result =
         octave::feval(m_f, ovl(wrap(madg_term_of(m_n)), traced_state()), 1);
     if (result.empty() || result(0).numel() != m_n)
@@ -214,6 +216,8 @@ private:
       for (int i = 0; i < m_n; i++)
         rows(i) = choose(imaginary(i), missing, rows(i)).re;
     }
+    if (m_host.show_record && madg_graph_fits(graph()))
+      m_host.show_record(*graph(), rows.data());
   }
 
   std::string run_traced(Recording &recording, NDArray &rows) {
