@@ -91,7 +91,8 @@ static madg_status integrate(madg_ode_solution *self) {
   for (int i = 0; i < self->ode.n; i++)
     self->end_state[i] = self->ode.y0[i];
   return madg_solve(self->system, &self->settings, &self->end, self->ode.t1,
-                    self->end_state, NULL, &self->steps, &self->work);
+                    self->end_state, self->ode.interrupts, &self->steps,
+                    &self->work);
 }
 
 static madg_status open_analysis(madg_ode_solution *self) {
@@ -118,6 +119,7 @@ static madg_status open_analysis(madg_ode_solution *self) {
                            .data = ode->goals};
   self->primal = (madg_primal){.system = self->system,
                                .settings = &self->settings,
+                               .observer = ode->interrupts,
                                .memory = &self->memory};
   MADG_TRY(madg_path_open(&self->primal.path, &self->steps, ode->n, NULL,
                           &self->memory));

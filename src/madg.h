@@ -29,7 +29,8 @@ typedef struct {
   madg_system *system;
   /* Methods and steps. Its tolerances are replaced by those above. */
   const madg_settings *settings;
-  size_t max_memory; /* bytes for each solution; no cap */
+  size_t max_memory;         /* bytes for each solution; no cap */
+  madg_observer *interrupts; /* only its poll may be set */
 } madg_ode;
 
 typedef struct madg_ode_solution madg_ode_solution;
