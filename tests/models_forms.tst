@@ -57,6 +57,14 @@
 %!assert (madg_assemble ([0, 0; 3, 0; 0, 4], 1:3, @(v, dv, x, h) h .* v),
 %!        [10; 10; 10], 1e-13)
 
+## The tape must not take these for nonlinear.
+%!test
+%! for form = {@(u, v, du, dv, x) (1 + 2i) * u .* v, ...
+%!             @(u, v, du, dv, x) abs (u) .^ 0 .* u .^ 1 .* v * (1 + 2i)}
+%!   assert (full (madg_assemble ([0, 6], [1, 2], form{1})),
+%!           (1 + 2i) * [2, 1; 1, 2], 1e-14);
+%! endfor
+
 ## Rigid motions cost no energy, and nothing else is free.
 %!test
 %! for d = 2:3

@@ -80,7 +80,8 @@ endfunction
 ## that we could try.  The tape shows that it depends on u.
 function tf = traced_as_nonlinear (at, z, w)
 
-  tape = __madg__ ("trace", @(t, z) repmat (sum (at (z, w)), size (z)), 0, z,
+  parts = @(total) repmat (real (total) + imag (total), size (z));
+  tape = __madg__ ("trace", @(t, z) parts (sum (at (z, w))), 0, z,
                    struct ("jacobian", false));
   tf = isempty (tape.note) && ! (tape.linear && isempty (tape.margins{1}));
 
