@@ -1,4 +1,5 @@
-// The tests' view of a tape: r = __madg__ ("trace", f, t, y, options).
+// A view of a tape, for the tests and for finite element forms: r = __madg__
+// ("trace", f, t, y, options).
 //
 // f is traced at the first of the times t, each with its column of y. r.note
 // says why that failed, or else r has the values f, the Jacobians J and the
