@@ -87,7 +87,7 @@ function [A, nodes, J] = madg_assemble (varargin)
     [A, J] = evaluate (mesh, form, u, lumped, nargout > 2);
   elseif (strcmp (form.kind, "nonlinear"))
     error ("madg:invalid-input",
-           "madg_assemble: FORM must be linear in u, unless AT gives its values");
+           "madg_assemble: FORM must be linear in u, unless AT is given");
   elseif (nargout > 2)
     args_invalid_call (caller, "the option AT to give J");
   else

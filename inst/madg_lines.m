@@ -12,14 +12,14 @@
 ## @end display
 ##
 ## The mesh and the integrand @var{form} of a (u; v) are as in
-## @code{madg_assemble}.  It may be nonlinear in u, and a handle
-## @code{@@(u, v, du, dv, x, h, t)} may depend on time.  @var{form} may also be an
-## assembled matrix, such as one from the bim package, or a cell with a form for
-## each of several fields that only the source couples.
+## @code{madg_assemble}.  It may be nonlinear in u, and it may depend on time as
+## @code{@@(u, v, du, dv, x, h, t)}.  @var{form} may also be an assembled
+## matrix, such as one from the bim package, or a cell with a form for each of
+## several fields that only the source couples.
 ##
 ## @var{u0} is the initial value: a scalar, a value per node, or a handle of the
-## positions @code{x}, which have one row per node.  It and the values below have
-## one column per field.
+## positions @code{x}, which have one row per node.  It and the values below
+## have one column per field.
 ##
 ## @table @asis
 ## @item @qcode{"Fields"}
@@ -60,7 +60,8 @@
 ## @code{@var{p}.values (t, y)} gives the values at all nodes from one state.
 ## The state is the entries @code{@var{p}.unknowns} of those values, field by
 ## field.  They lie at the nodes @code{@var{p}.nodes}, which @code{@var{p}.free}
-## lists once each.  @code{@var{p}.points} and @code{@var{p}.cells} are the mesh.
+## lists once each.  @code{@var{p}.points} and @code{@var{p}.cells} are the
+## mesh.
 ##
 ## @example
 ## @group
@@ -165,7 +166,7 @@ function [matrices, nonlinear, fields] = read_forms (mesh, forms, fields)
   fields = fem_field_count ("madg_lines", fields, numel (forms));
   if (! any (numel (forms) == [1, fields]))
     error ("madg:invalid-input",
-           "madg_lines: a cell for FORM must have %d entries, one for each field",
+           "madg_lines: a cell for FORM must have %d entries, one per field",
            fields);
   endif
   each = fields / numel (forms);

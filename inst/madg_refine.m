@@ -60,8 +60,7 @@ function [points, cells, P, parent] = madg_refine (varargin)
     edge = edges(sub2ind (size (edges), split, side))(:);
 
     [fresh, k] = setdiff (edge, halved);
-    k = k(:);
-    pairs = cells(sub2ind (size (cells), [split(k), split(k)], ends(side(k),:)));
+    pairs = cells(split(k(:)) + rows (cells) * (ends(side(k),:) - 1));
     means = sparse (repmat ((1:numel (k))', 1, 2), pairs, 1/2, numel (k),
                     rows (points));
     points = [points; means * points];
@@ -69,7 +68,8 @@ function [points, cells, P, parent] = madg_refine (varargin)
     halved = [halved; fresh(:)];
 
     [~, middle] = ismember (edge, halved);
-    cells = fem_bisect (cells, split, ends(side,:), rows (mesh.points) + middle);
+    cells = fem_bisect (cells, split, ends(side,:),
+                        rows (mesh.points) + middle);
     parent = [parent; parent(split)];
   endwhile
 
@@ -113,7 +113,7 @@ function side = longest_side (points, cells, ends, edges)
   longest = max (squares, [], 2);
   if (any (sqrt (longest) < 1024 * eps * max (abs (points(:)))))
     error ("madg:invalid-input",
-           "madg_refine: some CELLS are too small to divide in double precision");
+           "madg_refine: some CELLS are too small to divide any further");
   endif
   [~, side] = max (edges .* (squares == longest), [], 2);
 

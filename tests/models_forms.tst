@@ -1,4 +1,4 @@
-## Forms with several fields, and forms that are nonlinear, against closed forms.
+## Forms with several fields, and nonlinear forms, against exact solutions.
 
 %!function [points, cells] = unit_box (n, d)
 %!  [points, cells] = madg_mesh (repmat ({linspace(0, 1, n + 1)}, 1, d){:});
@@ -87,7 +87,8 @@
 %!                      "Fields", 2);
 %!   free = setdiff (1:rows (A), nodes + [0, rows(points)]);
 %!   e = zeros (size (points));
-%!   e(free) = A(free,free) \ (b - A * exact (points(:,1), points(:,2))(:))(free);
+%!   b -= A * exact (points(:,1), points(:,2))(:);
+%!   e(free) = A(free,free) \ b(free);
 %!   err(k) = l2_error (points, cells, e);
 %! endfor
 %! assert (log2 (err(1) / err(2)), 2, 0.15);
@@ -118,8 +119,8 @@
 %! for k = 1:2
 %!   [points, cells] = unit_box (12 * k, 2);
 %!   [decay, angle] = deal (exp (rate * points(:,1)), 2 * pi * points(:,2));
-%!   exact = [1 - decay .* cos(angle), rate / (2 * pi) * decay .* sin(angle), ...
-%!            (1 - decay.^2) / 2];
+%!   exact = [1 - decay .* cos(angle), ...
+%!            rate / (2 * pi) * decay .* sin(angle), (1 - decay.^2) / 2];
 %!   wall = find (any (points == 0 | points == 1, 2));
 %!   e = newton (points, cells, @flow, exact,
 %!               [wall; wall + rows(points); numel(exact)]) - exact;
@@ -131,7 +132,8 @@
 %!shared melting
 %! melting = @(u, v, du, dv, x) (1 + (abs (u - 273) < 1)) .* du .* dv;
 %!error <must be linear in u> madg_assemble (0:1, [1, 2], melting)
-%!assert (madg_lines (0:1, [1, 2], melting, 0).f (0, [273; 273.5]), [2; -2], 1e-12)
+%!assert (madg_lines (0:1, [1, 2], melting, 0).f (0, [273; 273.5]),
+%!        [2; -2], 1e-12)
 %!test
 %! clipped = @(u, v, du, dv, x) min (u, 5) .* v;
 %! assert (madg_lines (0:1, [1, 2], clipped, 0).f (0, [7; 7]), [-5; -5], 1e-14);
@@ -147,7 +149,8 @@
 %!                     "Dirichlet", true, "BoundaryValue", exact);
 %!     sol = madg_solve (p.f, [0, 0.5], p.y0,
 %!                       madg_set (p.opts, "RelTol", 1e-7, "Trace", "on"));
-%!     err(k) = l2_error (x, cells, p.values (0.5, sol.y(:,end)) - exact (0.5, x));
+%!     u = p.values (0.5, sol.y(:,end));
+%!     err(k) = l2_error (x, cells, u - exact (0.5, x));
 %!   endfor
 %!   assert (log2 (err(1) / err(2)), 2, 0.2);
 %! endfor

@@ -27,7 +27,8 @@
 %!       assert (integral_of_one (fine, parts), 1, 1e-13);
 %!       assert (integral_of_one (fine, parts, "Boundary", true), 2 * d, 1e-12);
 %!       K = @(x, c) madg_assemble (x, c, @(u, v, du, dv, x) dot (du, dv, 2));
-%!       assert (norm (P' * K (fine, parts) * P - K (points, cells), 1) < 1e-10);
+%!       assert (norm (P' * K (fine, parts) * P - K (points, cells), 1)
+%!               < 1e-10);
 %!       if (d < 3 || level > 1)
 %!         children = parts(parent == marked(1),:);
 %!         assert (rows (children) >= 2^d);
@@ -49,7 +50,8 @@
 %!   [points, cells] = madg_refine (points, cells, any (cells == 1, 2));
 %! endfor
 %! assert (smallest_angle (points, cells) >= first / 2 - 1e-9);
-%! assert (min (sqrt (sumsq (points(2:end,:), 2))) < 2^-19 && rows (cells) < 5000);
+%! assert (min (sqrt (sumsq (points(2:end,:), 2))) < 2^-19);
+%! assert (rows (cells) < 5000);
 
 %!test
 %! [points, cells] = madg_mesh (0:4, 0:4);
@@ -75,7 +77,7 @@
 %! pkg unload fpl
 %! text = fileread ([file ".vtu"]);
 %! delete ([file ".vtu"]);
-%! numbers = @(name) sscanf (regexp (text, ['"' name '"[^>]*>([^<]*)'], "tokens",
-%!                                   "once"){1}, "%f");
+%! numbers = @(name) sscanf (regexp (text, ['"' name '"[^>]*>([^<]*)'],
+%!                                   "tokens", "once"){1}, "%f");
 %! assert (numbers ("connectivity"), cells'(:) - 1);
 %! assert (numbers ("u"), points(:,2));

@@ -21,10 +21,10 @@ function [fixed, open] = fem_conditions (mesh, options, fields)
            && args_is_index (pins(:,1), mesh.nodes)
            && args_is_index (pins(:,2), fields)))
       error ("madg:invalid-input",
-             ["madg_lines: PIN must have rows of a node from 1 to %d and a ", ...
-              "field from 1 to %d"], mesh.nodes, fields);
+             ["madg_lines: PIN must have rows of a node from 1 to %d and ", ...
+              "a field from 1 to %d"], mesh.nodes, fields);
     endif
-    fixed(sub2ind (size (fixed), double (pins(:,1)), double (pins(:,2)))) = true;
+    fixed(sub2ind (size (fixed), pins(:,1), pins(:,2))) = true;
   endif
 
   if (! any (fixed(:)) && ! isequal (options.BoundaryValue, 0))

@@ -12,10 +12,10 @@ function residual = fem_residual (mesh, form)
 
   ## SAMPLE takes nodal values to the values at each quadrature point, and then
   ## to each partial derivative.  Its transpose integrates against the basis.
-  weights = [num2cell(rule.basis, 2);
-             num2cell(permute (cat (3, rule.gradients{:}), [1, 3, 2]), 1:2)(:)];
-  sample = vertcat (cellfun (from_nodes, weights, "UniformOutput", false){:});
-  integrate = sparse (sample' * diag (repmat (rule.weight, numel (weights), 1)));
+  basis = [num2cell(rule.basis, 2);
+           num2cell(permute (cat (3, rule.gradients{:}), [1, 3, 2]), 1:2)(:)];
+  sample = vertcat (cellfun (from_nodes, basis, "UniformOutput", false){:});
+  integrate = sample' * diag (repmat (rule.weight, numel (basis), 1));
 
   rule = struct ("x", {rule.x}, "h", rule.h);
   integrand = form.integrand;
