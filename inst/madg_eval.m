@@ -1,6 +1,7 @@
 ## -*- texinfo -*-
 ## @deftypefn  {} {@var{y} =} madg_eval (@var{sol}, @var{t})
 ## @deftypefnx {} {@var{y} =} madg_eval (@var{sol}, @var{t}, @var{idx})
+## @deftypefnx {} {@var{y} =} madg_eval (@dots{}, @var{polynomial})
 ## @deftypefnx {} {[@var{y}, @var{yp}] =} madg_eval (@dots{})
 ## Evaluate a solution, and its derivative, at any times in its interval.
 ##
@@ -10,8 +11,16 @@
 ## The values come from each component's own polynomials, so they are as
 ## accurate between the steps as the tolerance asks.
 ##
+## The dG methods jump at the start of each step.  By default the result is the
+## continuous polynomial through their nodes, which is one order more accurate.
+## The @var{polynomial} @qcode{"galerkin"} asks for dG's own instead, with the
+## value before the jump at the end of a step.  @qcode{"galerkin+"} gives the
+## value after it, in the direction of the solve.  For cG they are the same.
+##
 ## At a time where @code{madg_extend} changed the state, the result is the
-## value before the change.  As with MATLAB's @code{deval}, @var{sol} and
+## value before the change, except with @qcode{"galerkin+"}.
+##
+## As with MATLAB's @code{deval}, @var{sol} and
 ## @var{t} may be given in either order.
 ##
 ## @example
@@ -20,35 +29,27 @@
 ## [y, yp] = madg_eval (sol, [pi/2, pi], 1)
 ## @end group
 ## @end example
-## @seealso{madg_solve, madg_extend}
+## @seealso{madg_solve, madg_extend, madg_residual}
 ## @end deftypefn
 
-function [y, yp] = madg_eval (sol, t, idx)
+function [y, yp] = madg_eval (sol, t, varargin)
 
   if (nargin < 2)
     args_invalid_call ("madg_eval", "SOL and T");
   elseif (isstruct (t) && isnumeric (sol))
     [sol, t] = deal (t, sol);
   endif
-  if (! (isnumeric (t) && isreal (t)))
-    error ("madg:invalid-input", "madg_eval: T must be an array of real times");
-  endif
-
-  chosen = {};
-  if (nargin > 2)
-    if (islogical (idx))
-      idx = find (idx);
-    elseif (! (isnumeric (idx) && isreal (idx)))
-      error ("madg:invalid-input",
-             "madg_eval: IDX must be a vector of component indices");
-    endif
-    chosen = {idx};
+  ## Scripts evaluate in loops, so the common case is kept to one call.
+  idx = ":";
+  side = 0;
+  if (nargin > 2 || ! (isnumeric (t) && isreal (t)))
+    [idx, side] = args_evaluation ("madg_eval", t, varargin{:});
   endif
 
   if (nargout < 2)
-    y = __madg__ ("eval", sol, t, chosen{:});
+    y = __madg__ ("eval", sol, t, idx, side);
   else
-    [y, yp] = __madg__ ("eval", sol, t, chosen{:});
+    [y, yp] = __madg__ ("eval", sol, t, idx, side);
   endif
 
 endfunction
@@ -74,6 +75,17 @@ endfunction
 %!assert (madg_eval (sol, [1; 2], [2, 2, 1]), [cos(1:2); cos(1:2); sin(1:2)], 1e-8)
 %!assert (size (madg_eval (sol, [])), [2, 0])
 
+%!test  # dG(0) is the implicit Euler method, and dG(1) has Radau's nodes
+%! dG = @(q) madg_solve (@(t, y) -y, [0, 2], 1,
+%!                       madg_set ("Method", "dG", "Degree", q, "FixedStep", 1,
+%!                                 "RelTol", 1e-12, "AbsTol", 1e-12));
+%! t = [0, 0.3, 1, 1.5, 2];
+%! assert (madg_eval (dG (0), t, "galerkin"), [4, 2, 2, 1, 1] / 4, 1e-10);
+%! assert (madg_eval (dG (0), t, 1, "galerkin+"), [2, 2, 1, 1, 1] / 4, 1e-10);
+%! [y, yp] = madg_eval (dG (1), [0, 0.3], "Galerkin+");
+%! assert ([y; yp], [10, 8.2; -6, -6] / 11, 1e-10);
+
+%!error <POLYNOMIAL must be> madg_eval (sol, 1, 1, "left")
 %!error <T must lie in the interval> madg_eval (sol, 4.001)
 %!error <IDX must hold indices from 1 to 2> madg_eval (sol, 1, 3)
 %!error <SOL must be a solution struct> madg_eval (struct ("x", 1, "y", 1), 1)

@@ -22,6 +22,10 @@
 ## @code{@var{sol}.restarts}.  @qcode{"GlobalTol"} bounds only the error made
 ## on the new interval, so the result has no field @code{estimate}.
 ##
+## If @var{sol} has its polynomials in a file, the new ones are added to that
+## file, and @var{sol} itself stays usable.  Another @qcode{"StoreFile"} in
+## @var{opts} gets both the old and the new ones.
+##
 ## @example
 ## @group
 ## sol = madg_solve (@@(t, y) -y, [0, 1], 1);
@@ -51,8 +55,16 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   if (! isempty (varargin))
     instead.parameters = varargin;
   endif
-  given = problem_stored_in ("madg_extend", sol, instead);
-  given.options = merged_options (given.options, opts, rows (sol.y));
+  [given, is_split] = problem_stored_in ("madg_extend", sol, instead);
+  ## The file that SOL was solved into may have moved since.
+  given.options = merged_options (args_without (given.options, {"StoreFile"}),
+                                  opts, rows (sol.y));
+  file = [];
+  if (isfield (given.options, "StoreFile"))
+    file = given.options.StoreFile;
+  elseif (sol.format == 2 && ! strcmp (sol.elements.file, "(temporary file)"))
+    given.options.StoreFile = sol.elements.file;
+  endif
 
   t0 = sol.x(end);
   onward = sign (t0 - sol.x(1));
@@ -79,7 +91,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   restarts = (jumps || numfields (instead) > 0
               || (isstruct (opts) && changes_equation (opts)));
   if (! restarts)
-    problem = keep_pace (problem, sol);
+    problem = keep_pace (problem, sol, is_split);
   endif
   if (one_slab && ! any (isfield (problem.options, {"MaxStep", "FixedStep"})))
     ## The usual tenth of the interval, which here is the one behind.
@@ -87,7 +99,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
                                    abs (t0 - sol.x(end-1)));
   endif
   piece = solve_problem (problem, merge (one_slab, "slab", "sol"));
-  sol = solve_join (sol, piece, jumps, restarts);
+  sol = solve_join (sol, piece, jumps, restarts, file);
 
 endfunction
 
@@ -109,14 +121,14 @@ endfunction
 
 ## Start with the step that the solve would have taken next.  That is a step for
 ## all components, so after individual steps the last slabs are the measure.
-function problem = keep_pace (problem, sol)
+function problem = keep_pace (problem, sol, is_split)
 
   step = 0;
   if (isscalar (sol.stats) && isfield (sol.stats, "nextstep")
       && isa (sol.stats.nextstep, "double") && isscalar (sol.stats.nextstep))
     step = real (sol.stats.nextstep);
   endif
-  if (sol.elements.depth(end) > 0)
+  if (is_split)
     step = max ([step, abs(diff (sol.x(max (1, end - 2):end)))]);
   endif
   if (step > 0)

@@ -70,8 +70,8 @@
 
 %!error <solution struct from madg_solve>
 %! madg_eval (ode45 (@(t, y) -y, [0, 1], 1), 0.5);
-%!error <has format 2>
-%! madg_eval (setfield (madg_solve (@(t, y) -y, [0, 1], 1), "format", 2), 0.5);
+%!error <has format 3>
+%! madg_eval (setfield (madg_solve (@(t, y) -y, [0, 1], 1), "format", 3), 0.5);
 
 %!function value = damaged (value)
 %!  odd = {-1, 0, 1, 2, 3, 26, 0.5, NaN, Inf, 2^31, -2^31, 1e300, realmin};

@@ -1,11 +1,13 @@
 ## Check SOL, and return the struct of the f, options and parameters that it
-## was solved with.  The fields of the struct INSTEAD replace them.
+## was solved with.  The fields of the struct INSTEAD replace them.  IS_SPLIT
+## tells whether it ends in individual steps.
 
-function given = problem_stored_in (caller, sol, instead = struct ())
+function [given, is_split] = problem_stored_in (caller, sol,
+                                                instead = struct ())
 
-  __madg__ ("check_sol", caller, sol);
+  [span, is_split] = __madg__ ("check_sol", caller, sol);
   fields = {"x", "y", "problem", "restarts", "termination", "stats"};
-  if (! (all (isfield (sol, fields)) && table_fits (sol)))
+  if (! (all (isfield (sol, fields)) && table_fits (sol, span)))
     error ("madg:invalid-sol",
            "%s: SOL is damaged: it lacks fields, or they do not fit together",
            caller);
@@ -30,11 +32,11 @@ function given = problem_stored_in (caller, sol, instead = struct ())
 
 endfunction
 
-function fits = table_fits (sol)
+function fits = table_fits (sol, span)
 
   elements = sol.elements;
   fits = (isa (sol.x, "double") && isrow (sol.x) && numel (sol.x) > 1
-          && sol.x(1) == elements.t0(1) && sol.x(end) == elements.t1(end)
+          && sol.x(1) == span(1) && sol.x(end) == span(2)
           && isa (sol.y, "double") && ismatrix (sol.y)
           && columns (sol.y) == numel (sol.x)
           && rows (sol.y) * (1 + elements.complex) == elements.n

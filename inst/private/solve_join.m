@@ -1,17 +1,19 @@
 ## The solution FIRST followed by SECOND, which starts where it ends.  JUMPS
 ## tells that the state changed there, and RESTARTS that it or the equation did.
+## The polynomials go to FILE, or with [] to where those of FIRST are.
 
-function sol = solve_join (first, second, jumps, restarts)
+function sol = solve_join (first, second, jumps, restarts, file)
 
   sol = args_without (second, {"estimate"});
   from = 1 + ! jumps;
+  parts = {first, second};
   if (isscalar (second.x))
     from = 2;  # it failed at once, and has no polynomial for a new state
+    parts = {first};
   endif
   sol.x = [first.x, second.x(from:end)];
   sol.y = [first.y, second.y(:,from:end)];
   sol.restarts = [first.restarts, second.x(1)(restarts)];
-  sol.elements = join_elements (first.elements, second.elements);
   try
     sol.stats = join_stats (first.stats, second.stats);
     sol = join_events (sol, first);
@@ -19,38 +21,7 @@ function sol = solve_join (first, second, jumps, restarts)
     error ("madg:invalid-sol",
            "madg_extend: SOL is damaged: its statistics or events do not fit");
   end_try_catch
-
-endfunction
-
-function elements = join_elements (first, elements)
-
-  if (elements.complex && ! first.complex)
-    first = with_imaginary_parts (first);
-  endif
-  elements.first_row += numel (first.rows);
-  for name = {"t0", "t1", "depth", "family", "degree", "count", "first_row", ...
-              "rows", "values"}
-    new = elements.(name{1});
-    elements.(name{1}) = [cast(first.(name{1})(:), class (new)); new];
-  endfor
-
-endfunction
-
-## Each block gains the same components again, with the value zero.
-function elements = with_imaginary_parts (elements)
-
-  count = elements.count(:);
-  stages = elements.degree(:) + (elements.family(:) == 2);
-  values = mat2cell (elements.values(:), count .* (stages + 1));
-  values = cellfun (@(v) [v; 0 * v], values, "UniformOutput", false);
-  listed = @(first, count) elements.rows(first + (0:count-1))(:);
-  lists = arrayfun (@(first, count) [listed(first, count);
-                                     listed(first, count) + elements.n],
-                    elements.first_row(:), count, "UniformOutput", false);
-  elements.values = vertcat (values{:});
-  elements.rows = vertcat (lists{:});
-  elements.count = 2 * count;
-  elements.first_row = 1 + cumsum (elements.count) - elements.count;
+  sol = __madg__ ("join", "madg_extend", sol, parts, file);
 
 endfunction
 

@@ -25,6 +25,27 @@ void *madg_allocate(madg_memory *memory, ptrdiff_t count, size_t size);
 void *madg_reserve(madg_memory *memory, void *block, ptrdiff_t count,
                    size_t size);
 
+/* The same for a list that may be larger than memory. Past a few megabytes it
+   is mapped from a temporary file (see file.h for beside), and the cap does not
+   count it. Only this function may then let it grow. If that file fails, *code
+   is set to the value of errno. */
+void *madg_reserve_mapped(madg_memory *memory, void *block, ptrdiff_t count,
+                          size_t size, const char *beside, int *code);
+
+/* Let the system take back the pages of all mapped lists, until they are used
+   again. A pass over such a list does this now and then. */
+void madg_evict(const madg_memory *memory);
+
+/* The start of a struct that holds more than memory, such as an open file. */
+typedef struct madg_resource madg_resource;
+struct madg_resource {
+  void (*close)(madg_resource *self);
+};
+
+/* Zeroed storage for such a struct, which is closed when it is released. */
+madg_resource *madg_allocate_resource(madg_memory *memory, size_t size,
+                                      void (*close)(madg_resource *self));
+
 /* Give one block back early; NULL is allowed. */
 void madg_release(madg_memory *memory, void *block);
 

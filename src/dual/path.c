@@ -7,14 +7,16 @@
 static madg_status link_blocks(madg_path *path, madg_memory *memory) {
   const madg_solution *solution = path->solution;
   const ptrdiff_t count = solution->block_count;
-  ptrdiff_t *first = path->first_child = MADG_NEW(memory, ptrdiff_t, count + 3);
-  path->children = MADG_NEW(memory, ptrdiff_t, count);
+  ptrdiff_t *first = path->first_child = madg_store_reserve(
+      solution->store, memory, NULL, count + 3, sizeof *first);
+  path->children =
+      madg_store_reserve(solution->store, memory, NULL, count, sizeof *first);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   /* A counting sort by parent: first count, then place. */
   ptrdiff_t parent[MADG_MAX_DEPTH + 2] = {MADG_ROOT};
   for (ptrdiff_t b = 0; b < count; b++) {
-    const int depth = solution->blocks[b].depth;
+    const int depth = madg_block_in_pass(solution, b)->depth;
     first[parent[depth] + 3]++;
     parent[depth + 1] = b;
     path->deepest = depth > path->deepest ? depth : path->deepest;
@@ -22,7 +24,7 @@ static madg_status link_blocks(madg_path *path, madg_memory *memory) {
   for (ptrdiff_t b = 2; b < count + 3; b++)
     first[b] += first[b - 1];
   for (ptrdiff_t b = 0; b < count; b++) {
-    const int depth = solution->blocks[b].depth;
+    const int depth = madg_block_in_pass(solution, b)->depth;
     path->children[first[parent[depth] + 2]++] = b;
     parent[depth + 1] = b;
   }
@@ -40,9 +42,14 @@ madg_status madg_path_open(madg_path *path, madg_solution *solution, int size,
                       .t0 = t0,
                       .t1 = t1};
   for (ptrdiff_t b = 0; b < solution->block_count; b++)
-    if (!madg_scheme_of(path, madg_block_of(path, b)))
+    if (!madg_scheme_of(path, madg_block_in_pass(solution, b)))
       return MADG_NO_MEMORY;
   return link_blocks(path, memory);
+}
+
+void madg_path_close(madg_path *path, madg_memory *memory) {
+  madg_release(memory, path->first_child);
+  madg_release(memory, path->children);
 }
 
 const madg_scheme *madg_scheme_of(const madg_path *path,
@@ -213,9 +220,5 @@ madg_status madg_path_slab_ends(const madg_path *path, madg_memory *memory,
 }
 
 int madg_most_stages(const madg_solution *solution) {
-  int most = 1;
-  for (ptrdiff_t b = 0; b < solution->block_count; b++)
-    if (madg_stages(solution->blocks[b].method) > most)
-      most = madg_stages(solution->blocks[b].method);
-  return most;
+  return solution->most_stages > 1 ? solution->most_stages : 1;
 }

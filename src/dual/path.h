@@ -38,6 +38,9 @@ typedef struct {
 madg_status madg_path_open(madg_path *path, madg_solution *solution, int size,
                            const double *constants, madg_memory *memory);
 
+/* Release it before its memory is. */
+void madg_path_close(madg_path *path, madg_memory *memory);
+
 static inline madg_siblings madg_children(const madg_path *path,
                                           ptrdiff_t parent) {
   const ptrdiff_t *first = path->first_child + parent + 1;
@@ -89,7 +92,7 @@ typedef struct {
 madg_status madg_path_slab_ends(const madg_path *path, madg_memory *memory,
                                 madg_slab_ends *ends);
 
-/* The most stages that any element has, and at least 1. */
+/* The most stages that any element has had, and at least 1. */
 int madg_most_stages(const madg_solution *solution);
 
 #endif

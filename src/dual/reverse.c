@@ -70,15 +70,24 @@ static madg_status reverse_below(reversal *r, ptrdiff_t parent, int depth,
   return MADG_OK;
 }
 
+static madg_status replace(madg_solution *old, const madg_solution *successor) {
+  const madg_status status = madg_store_status(old->store);
+  const madg_store_place place = old->spill_place;
+  madg_solution_free(old);
+  *old = *successor;
+  old->spill_place = place; /* the successor's was beside the old store */
+  return status;
+}
+
 madg_status madg_dual_reverse(const madg_layout *layout, madg_solution *dual) {
   madg_solution forward;
   madg_solution_init(&forward, layout->n * layout->goals, dual->memory);
+  madg_solution_may_spill(&forward, dual);
   reversal r = {.forward = &forward};
   MADG_TRY(madg_path_open(&r.backward, dual, dual->n, NULL, dual->memory));
   MADG_TRY(reverse_below(&r, MADG_ROOT, 0, forward.n));
-  madg_release(dual->memory, dual->values);
-  *dual = forward;
-  return MADG_OK;
+  madg_path_close(&r.backward, dual->memory);
+  return replace(dual, &forward);
 }
 
 /* Set product to M' times one node of all slots of a block. Node 0 is the start
@@ -108,6 +117,9 @@ static madg_status apply_mass(const madg_primal *primal,
   double *y = MADG_NEW(memory, double, system->n);
   double *product =
       MADG_NEW(memory, double, (ptrdiff_t)dual->n *MADG_MAX_WIDTH);
+  madg_solution result;
+  madg_solution_init(&result, dual->n, dual->memory);
+  madg_solution_may_spill(&result, dual);
   for (ptrdiff_t b = 0; b < dual->block_count; b++) {
     const madg_block *block = &dual->blocks[b];
     const madg_scheme *scheme =
@@ -115,7 +127,6 @@ static madg_status apply_mass(const madg_primal *primal,
     if (!scheme || memory->exhausted)
       return MADG_NO_MEMORY;
     const ptrdiff_t stride = scheme->stages + 1;
-    double *values = dual->values + block->first_value;
     memset(product, 0, (size_t)(stride * dual->n) * sizeof *product);
     for (int node = 0; node < stride; node++) {
       const double tau = node > 0 ? scheme->node[node - 1] : 0;
@@ -124,14 +135,18 @@ static madg_status apply_mass(const madg_primal *primal,
         MADG_TRY(madg_path_state(&primal->path, t, y, NULL));
         MADG_TRY(system->methods->mass(system, t, y, mass));
       }
-      mass_times_node(system->mass_pattern, mass, layout, values, stride, node,
-                      product);
+      mass_times_node(system->mass_pattern, mass, layout,
+                      madg_block_values(dual, block), stride, node, product);
     }
+    double *values = NULL;
+    MADG_TRY(madg_solution_append(&result, block->t0, block->t1, block->depth,
+                                  block->method, dual->rows + block->first_row,
+                                  block->count, &values));
     for (ptrdiff_t k = 0; k < stride * dual->n; k += stride)
       for (int node = 0; node < stride; node++)
         values[k + node] = product[k + node] - (node > 0 ? product[k] : 0);
   }
-  return MADG_OK;
+  return replace(dual, &result);
 }
 
 madg_status madg_dual_apply_mass(const madg_primal *primal,

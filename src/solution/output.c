@@ -35,7 +35,7 @@ static double *chord_weights(madg_solution *solution, ptrdiff_t first_block,
     high[i] = -HUGE_VAL;
   }
   for (ptrdiff_t b = first_block; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     const int stages = madg_stages(block->method);
     const double *v = madg_block_values(solution, block);
     for (int j = 0; j < block->count; j++, v += stages + 1) {
@@ -85,14 +85,14 @@ static madg_status divide_by_shape(madg_solution *solution,
                                    double *parts) {
   int deepest = 0;
   for (ptrdiff_t b = first_block; b < solution->block_count; b++)
-    if (solution->blocks[b].depth > deepest)
+    if (madg_block_in_pass(solution, b)->depth > deepest)
       deepest = solution->blocks[b].depth;
   double *weight = chord_weights(solution, first_block, resolution);
   double *density = MADG_NEW(solution->memory, double, deepest + 2);
   if (!weight || !density)
     return MADG_NO_MEMORY;
   for (ptrdiff_t b = first_block; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     const double length = fabs(block->t1 - block->t0);
     double needed = density[block->depth] * length;
     if (madg_stages(block->method) > 1) {
@@ -119,7 +119,7 @@ static ptrdiff_t place_times(const madg_solution *solution,
   double slab_end = 0;
   t[0] = solution->blocks[first_block].t0;
   for (ptrdiff_t b = first_block; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     if (block->depth == 0)
       slab_end = block->t1;
     const int p = is_leaf(solution, b) ? (int)parts[b - first_block] : 0;
@@ -138,8 +138,8 @@ madg_status madg_output_times(madg_solution *solution, ptrdiff_t first_block,
                               const madg_resolution *resolution, double **t,
                               ptrdiff_t *count) {
   const ptrdiff_t blocks = solution->block_count - first_block;
-  double *parts = MADG_NEW(solution->memory, double, blocks);
-  if (!parts)
+  double *parts = NULL;
+  if (!MADG_RESERVE_LIST(solution, double, parts, blocks))
     return MADG_NO_MEMORY;
   if (resolution->refine == 0)
     MADG_TRY(divide_by_shape(solution, first_block, resolution, parts));
@@ -149,7 +149,7 @@ madg_status madg_output_times(madg_solution *solution, ptrdiff_t first_block,
     if (resolution->refine > 0)
       parts[b] = resolution->refine;
     total += is_leaf(solution, first_block + b) ? (ptrdiff_t)parts[b] : 0;
-    slabs += solution->blocks[first_block + b].depth == 0;
+    slabs += madg_block_in_pass(solution, first_block + b)->depth == 0;
   }
   const ptrdiff_t stride =
       resolution->refine > 0 ? 1 : 1 + total / (resolution->limit + 1);
@@ -158,6 +158,40 @@ madg_status madg_output_times(madg_solution *solution, ptrdiff_t first_block,
     *count = place_times(solution, first_block, parts, stride, *t);
   madg_release(solution->memory, parts);
   return *t ? MADG_OK : MADG_NO_MEMORY;
+}
+
+/* The first of three slabs in a row that are as short as time allows. */
+static ptrdiff_t find_layer(const madg_solution *solution, ptrdiff_t *slabs) {
+  ptrdiff_t layer = -1;
+  int run = 0;
+  *slabs = 0;
+  for (ptrdiff_t b = 0; b < solution->block_count; b++) {
+    const madg_block *slab = madg_block_in_pass(solution, b);
+    if (slab->depth > 0)
+      continue;
+    ++*slabs;
+    run = layer < 0 && nextafter(slab->t0, slab->t1) == slab->t1 ? run + 1 : 0;
+    layer = run == 3 ? *slabs - 3 : layer;
+  }
+  return layer;
+}
+
+madg_status madg_slab_times(const madg_solution *solution, ptrdiff_t limit,
+                            madg_memory *memory, double **t, ptrdiff_t *count) {
+  ptrdiff_t slabs = 0;
+  const ptrdiff_t layer = find_layer(solution, &slabs);
+  const ptrdiff_t stride = 1 + slabs / (limit + 1);
+  if (!(*t = MADG_NEW(memory, double, slabs / stride + 8)))
+    return MADG_NO_MEMORY;
+  (*t)[0] = solution->blocks[0].t0;
+  *count = 1;
+  for (ptrdiff_t b = 0, k = 0; b < solution->block_count; b++) {
+    const madg_block *slab = madg_block_in_pass(solution, b);
+    if (slab->depth == 0 && (++k % stride == 0 || k > slabs - 3 ||
+                             (layer >= 0 && k >= layer && k <= layer + 3)))
+      (*t)[(*count)++] = slab->t1;
+  }
+  return MADG_OK;
 }
 
 /* How many of the times are not later than time. */
@@ -222,7 +256,7 @@ madg_status madg_sample(madg_solution *solution, ptrdiff_t first_block,
                         const double *t, ptrdiff_t count,
                         madg_samples samples) {
   for (ptrdiff_t b = first_block; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     const double direction = block->t1 > block->t0 ? 1 : -1;
     const ptrdiff_t end = times_up_to(t, count, block->t1, direction);
     ptrdiff_t k = block->t0 == solution->blocks[first_block].t0
@@ -235,5 +269,5 @@ madg_status madg_sample(madg_solution *solution, ptrdiff_t first_block,
                             end - k < BATCH ? (int)(end - k) : BATCH, part));
     }
   }
-  return MADG_OK;
+  return madg_store_status(solution->store);
 }

@@ -20,6 +20,12 @@ madg_status madg_output_times(madg_solution *solution, ptrdiff_t first_block,
                               const madg_resolution *resolution, double **t,
                               ptrdiff_t *count);
 
+/* The start of a solution that is not empty, and the ends of its slabs, thinned
+   evenly to about limit. The last three stay, and those of the first layer that
+   is too thin for time to resolve. */
+madg_status madg_slab_times(const madg_solution *solution, ptrdiff_t limit,
+                            madg_memory *memory, double **t, ptrdiff_t *count);
+
 /* Component i at time k is values[i * row_stride + k * time_stride]. */
 typedef struct {
   double *values;

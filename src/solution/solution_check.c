@@ -1,26 +1,17 @@
-/* Decides whether arrays from outside are a solution that is safe to read. */
+/* Decides whether blocks from outside are a solution that is safe to read. */
 #include "solution.h"
 
 #include <math.h>
 
-static bool blocks_in_bounds(const madg_solution *solution) {
-  ptrdiff_t value_count = 0;
+static bool runs_one_way(const madg_solution *solution) {
   const bool forward = solution->blocks[0].t1 > solution->blocks[0].t0;
   for (ptrdiff_t b = 0; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     const double length = block->t1 - block->t0;
-    if (!isfinite(length) || length == 0 || (length > 0) != forward ||
-        block->depth < 0 || block->depth >= MADG_MAX_DEPTH ||
-        !madg_method_exists(block->method) || block->count < 1 ||
-        block->first_row < 0 ||
-        block->first_row > solution->row_count - block->count ||
-        block->first_value != value_count)
-      return false;
-    value_count += (ptrdiff_t)block->count * (madg_stages(block->method) + 1);
-    if (value_count > solution->value_count)
+    if (!isfinite(length) || length == 0 || (length > 0) != forward)
       return false;
   }
-  return value_count == solution->value_count;
+  return true;
 }
 
 /* Mark the rows of a block as taken; false if one already is. */
@@ -42,7 +33,7 @@ static bool tiles(const madg_solution *solution, ptrdiff_t *next, int depth,
                   double t0, double t1, int left, bool *taken) {
   while (*next < solution->block_count &&
          solution->blocks[*next].depth == depth) {
-    const madg_block *block = &solution->blocks[(*next)++];
+    const madg_block *block = madg_block_in_pass(solution, (*next)++);
     if (block->t0 != t0 || !take_rows(solution, block, taken))
       return false;
     if (block->count < left && !tiles(solution, next, depth + 1, block->t0,
@@ -60,15 +51,16 @@ madg_status madg_solution_check(madg_solution *solution) {
     return MADG_BAD_INPUT;
   if (solution->block_count == 0)
     return MADG_OK;
-  if (solution->n > solution->row_count || !blocks_in_bounds(solution))
+  const madg_block *last = &solution->blocks[solution->block_count - 1];
+  if (solution->n > solution->row_count || !runs_one_way(solution) ||
+      last->first_value + madg_block_size(last) != solution->value_count)
     return MADG_BAD_INPUT;
   bool *taken = MADG_NEW(solution->memory, bool, solution->n);
   if (!taken)
     return MADG_NO_MEMORY;
   ptrdiff_t next = 0;
-  const bool whole =
-      tiles(solution, &next, 0, solution->blocks[0].t0,
-            solution->blocks[solution->block_count - 1].t1, solution->n, taken);
+  const bool whole = tiles(solution, &next, 0, solution->blocks[0].t0, last->t1,
+                           solution->n, taken);
   madg_release(solution->memory, taken);
   return whole && next == solution->block_count ? MADG_OK : MADG_BAD_INPUT;
 }

@@ -1,24 +1,26 @@
 #include "sol.h"
 
 #include "../host/gateway.h"
+#include "../host/store_fault.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <climits>
 #include <cmath>
+#include <numeric>
 
 namespace madg {
 namespace {
 
-// Raise it, and keep reading the old ones, when the elements change meaning.
-constexpr int sol_format = 1;
+// Add one, and keep reading the old ones, when the elements change meaning.
+enum SolFormat { in_arrays = 1, in_file = 2 };
 
-template <typename Field>
-ColumnVector column_from(const madg_solution &solution, Field field) {
-  ColumnVector column(solution.block_count);
-  std::transform(solution.blocks, solution.blocks + solution.block_count,
-                 column.fortran_vec(), field);
-  return column;
-}
+// x and y of a sol on file are thinned to about this many numbers.
+constexpr std::ptrdiff_t table_budget = 1 << 20;
+
+const char *const record_names[MADG_RECORD_FIELDS] = {
+    "t0",    "t1",        "depth",       "family", "degree",
+    "count", "first_row", "first_value", "parent"};
 
 int32NDArray counted_from_one(const int *rows, std::ptrdiff_t count) {
   int32NDArray indices(dim_vector(count, 1));
@@ -27,30 +29,35 @@ int32NDArray counted_from_one(const int *rows, std::ptrdiff_t count) {
   return indices;
 }
 
-octave_scalar_map elements_struct(const madg_solution &solution,
-                                  const StateForm &form) {
-  using Block = const madg_block &;
-  octave_scalar_map elements;
-  const auto add = [&](const char *name, auto field) {
-    elements.assign(name, column_from(solution, field));
-  };
-  elements.assign("n", solution.n);
-  elements.assign("complex", form.complex);
-  elements.assign(
-      "nonnegative",
-      counted_from_one(form.nonnegative.data(),
-                       static_cast<std::ptrdiff_t>(form.nonnegative.size())));
-  add("t0", [](Block b) { return b.t0; });
-  add("t1", [](Block b) { return b.t1; });
-  add("depth", [](Block b) { return b.depth; });
-  add("family", [](Block b) { return static_cast<int>(b.method.family); });
-  add("degree", [](Block b) { return b.method.degree; });
-  add("count", [](Block b) { return b.count; });
-  add("first_row",
-      [](Block b) { return static_cast<double>(b.first_row + 1); });
+std::array<NDArray, MADG_RECORD_FIELDS>
+records_of(const madg_solution &solution) {
+  std::array<NDArray, MADG_RECORD_FIELDS> fields;
+  double *columns[MADG_RECORD_FIELDS];
+  for (std::size_t k = 0; k < fields.size(); k++) {
+    fields[k] = NDArray(dim_vector(solution.block_count, 1));
+    columns[k] = fields[k].fortran_vec();
+  }
+  madg_recorder recorder{};
+  for (std::ptrdiff_t b = 0; b < solution.block_count; b++) {
+    double record[MADG_RECORD_FIELDS];
+    madg_record(&recorder, &solution.blocks[b], record);
+    for (int k = 0; k < MADG_RECORD_FIELDS; k++)
+      columns[k][b] = record[k];
+  }
+  return fields;
+}
+
+void add_blocks(const madg_solution &solution, octave_scalar_map &elements) {
+  const auto fields = records_of(solution);
+  for (std::size_t k = 0; k < fields.size(); k++)
+    elements.assign(record_names[k], fields[k]);
   elements.assign("rows", counted_from_one(solution.rows, solution.row_count));
-  elements.assign("values", column_of(solution.values, solution.value_count));
-  return elements;
+}
+
+void require_stored(madg_status status) {
+  raise_store_fault();
+  if (status != MADG_OK)
+    throw std::bad_alloc();
 }
 
 bool is_real_array(const octave_value &value) {
@@ -58,164 +65,253 @@ bool is_real_array(const octave_value &value) {
          !value.issparse();
 }
 
-// Reads fields of any type and size, and remembers if one was not as it must
-// be.
-class Reader {
-public:
-  explicit Reader(const octave_scalar_map &map) : m_map(map) {}
-
-  bool good() const {
-    return m_good;
-  }
-
-  // A negative count allows any.
-  NDArray reals(const char *name, octave_idx_type count = -1) {
-    const octave_value value = m_map.getfield(name);
-    m_good =
-        m_good && is_real_array(value) && (count < 0 || value.numel() == count);
-    return m_good ? value.array_value() : NDArray();
-  }
-
-  NDArray integers(const char *name, double low, double high,
-                   octave_idx_type count = -1) {
-    const NDArray x = reals(name, count);
-    m_good =
-        m_good && std::all_of(x.data(), x.data() + x.numel(), [&](double v) {
-          return v >= low && v <= high && v == std::floor(v);
-        });
-    return x;
-  }
-
-  // Components from 1 to n, counted from 0.
-  std::vector<int> rows(const char *name, int n) {
-    const NDArray x = integers(name, 1, n);
-    std::vector<int> rows(static_cast<std::size_t>(m_good ? x.numel() : 0));
-    std::transform(x.data(), x.data() + rows.size(), rows.begin(),
-                   [](double i) { return static_cast<int>(i) - 1; });
-    return rows;
-  }
-
-private:
-  const octave_scalar_map &m_map;
-  bool m_good = true;
-};
+bool holds_integers(const octave_value &value, double low, double high) {
+  if (!is_real_array(value))
+    return false;
+  const NDArray x = value.array_value();
+  return std::all_of(x.data(), x.data() + x.numel(), [&](double v) {
+    return v >= low && v <= high && v == std::floor(v);
+  });
+}
 
 bool is_single_struct(const octave_value &value) {
   return value.isstruct() && value.numel() == 1;
 }
 
-// (caller, sol): refuse what is not a whole sol.
+// [span, is_split] = (caller, sol): refuse what is not a whole sol. Of a file
+// it reads only the ends, since the checksums guard the rest.
 octave_value_list check_sol(octave::interpreter &,
                             const octave_value_list &args, int) {
   Memory memory;
-  const StoredSolution solution(args(0).string_value(), args(1), memory);
-  return ovl();
+  const SolArchive archive(args(0).string_value(), args(1), memory);
+  madg_solution solution;
+  if (!archive.store)
+    archive.load(solution);
+  RowVector span(2);
+  archive.require(madg_archive_span(&archive, span.fortran_vec()));
+  return ovl(span, madg_archive_ends_split(&archive));
 }
 
-const Command sol_command("check_sol", check_sol);
+// elements = (caller, sol): those of format 1, but for the values.
+octave_value_list list_blocks(octave::interpreter &,
+                              const octave_value_list &args, int) {
+  Memory memory;
+  const std::string caller = args(0).string_value();
+  const StoredSolution solution(caller, args(1), memory);
+  memory.require_room(static_cast<double>(solution.block_count) *
+                              static_cast<int>(MADG_RECORD_FIELDS) +
+                          static_cast<double>(solution.row_count),
+                      caller);
+  octave_scalar_map elements;
+  elements.assign("n", solution.n);
+  add_blocks(solution, elements);
+  return ovl(elements);
+}
+
+const Command sol_commands[] = {{"check_sol", check_sol},
+                                {"list_blocks", list_blocks}};
 
 } // namespace
 
+void add_elements(madg_solution &solution, const StateForm &form,
+                  octave_scalar_map &sol) {
+  octave_scalar_map elements;
+  elements.assign("n", solution.n);
+  elements.assign("complex", form.complex);
+  elements.assign(
+      "nonnegative",
+      counted_from_one(form.nonnegative.data(),
+                       static_cast<std::ptrdiff_t>(form.nonnegative.size())));
+  if (solution.store) {
+    require_stored(madg_solution_archive(&solution));
+    describe_store(*solution.store, elements);
+  } else {
+    add_blocks(solution, elements);
+    elements.assign("values", column_of(solution.values, solution.value_count));
+  }
+  sol.assign("format",
+             static_cast<double>(solution.store ? in_file : in_arrays));
+  sol.assign("elements", elements);
+}
+
 octave_scalar_map sol_struct(madg_solution &solution, const StateForm &form,
                              double t0, const ColumnVector &y0) {
-  std::vector<double> times = {t0};
-  for (std::ptrdiff_t b = 0; b < solution.block_count; b++)
-    if (solution.blocks[b].depth == 0)
-      times.push_back(solution.blocks[b].t1);
-  const auto count = static_cast<octave_idx_type>(times.size());
-  Matrix y(solution.n, count);
+  ColumnVector x(1, t0);
+  if (solution.block_count > 0) {
+    double *times = nullptr;
+    std::ptrdiff_t count = 0;
+    // The lists of the result are not part of what the cap allows the solve.
+    Memory scratch;
+    scratch.require(madg_slab_times(&solution,
+                                    solution.store
+                                        ? table_budget / (solution.n + 1)
+                                        : solution.block_count,
+                                    &scratch, &times, &count),
+                    "madg");
+    x = column_of(times, count);
+  }
+  Matrix y(solution.n, x.numel());
   y.insert(y0, 0, 0);
-  if (madg_sample(&solution, 0, times.data(), count,
-                  {y.fortran_vec(), 1, solution.n}) != MADG_OK)
-    throw std::bad_alloc();
+  require_stored(madg_sample(&solution, 0, x.data(), x.numel(),
+                             {y.fortran_vec(), 1, solution.n}));
 
   octave_scalar_map sol;
-  sol.assign("x", column_of(times.data(), count).transpose());
+  sol.assign("x", x.transpose());
   sol.assign("y", form.present(y, 0));
   sol.assign("solver", "madg_solve");
-  sol.assign("format", sol_format);
-  sol.assign("elements", elements_struct(solution, form));
+  add_elements(solution, form, sol);
   return sol;
+}
+
+SolArchive::SolArchive(const std::string &caller, const octave_value &sol,
+                       Memory &owner, const char *name)
+    : madg_archive(), m_caller(caller), m_name(name), m_memory(owner) {
+  const octave_scalar_map map =
+      is_single_struct(sol) ? sol.scalar_map_value() : octave_scalar_map();
+  const octave_value given = map.getfield("format");
+  if (!is_real_array(given) || given.numel() != 1 ||
+      !is_single_struct(map.getfield("elements")))
+    error_with_id("madg:invalid-sol",
+                  "%s: %s must be a solution struct from madg_solve",
+                  caller.c_str(), name);
+  if (!holds_integers(given, in_arrays, in_file))
+    error_with_id(
+        "madg:invalid-sol",
+        "%s: %s has format %g, and this version of madg reads 1 and 2",
+        caller.c_str(), name, given.double_value());
+  memory = &owner;
+  const bool on_file = given.int_value() == in_file;
+  if (!read(map.getfield("elements").scalar_map_value(), on_file))
+    require(MADG_BAD_INPUT);
+  if (on_file) {
+    madg_store *opened = nullptr;
+    require(madg_store_open(file.place(caller, name), &file.index, memory,
+                            &opened));
+    madg_archive_use(this, opened);
+  }
+  if (block_count == 0)
+    error_with_id("madg:invalid-sol",
+                  "%s: %s holds no step, since the solve failed at its start",
+                  caller.c_str(), name);
+  if (n > row_count)
+    require(MADG_BAD_INPUT);
+}
+
+bool SolArchive::read(const octave_scalar_map &elements, bool on_file) {
+  const octave_value size = elements.getfield("n");
+  const octave_value is_complex = elements.getfield("complex");
+  const octave_value bounded = elements.getfield("nonnegative");
+  if (!holds_integers(size, 1, INT_MAX / 2) || size.numel() != 1 ||
+      !holds_integers(is_complex, 0, 1) || is_complex.numel() != 1 ||
+      !holds_integers(bounded, 1, size.double_value()))
+    return false;
+  n = size.int_value();
+  form.complex = is_complex.is_true();
+  const NDArray components = bounded.array_value();
+  for (octave_idx_type k = 0; k < components.numel(); k++)
+    form.nonnegative.push_back(static_cast<int>(components(k)) - 1);
+  return !(form.complex && n % 2) &&
+         (on_file ? file.read(elements) : read_arrays(elements));
+}
+
+// Arrays of the types that madg writes are shared, and not copied.
+bool SolArchive::read_arrays(const octave_scalar_map &elements) {
+  block_count = elements.getfield("t0").numel();
+  for (std::size_t k = 0; k < m_fields.size(); k++) {
+    const octave_value field = elements.getfield(record_names[k]);
+    if (is_real_array(field) && field.numel() == block_count) {
+      m_fields[k] = field.array_value();
+      fields[k] = m_fields[k].data();
+    } else if (k < MADG_RECORD_FIRST_VALUE) {
+      return false;
+    }
+  }
+  const octave_value listed = elements.getfield("rows");
+  const octave_value numbers = elements.getfield("values");
+  if (!(listed.is_int32_type() || holds_integers(listed, 1, n)) ||
+      !is_real_array(numbers))
+    return false;
+  m_rows = listed.int32_array_value();
+  m_values = numbers.array_value();
+  rows = reinterpret_cast<const std::int32_t *>(m_rows.data());
+  row_count = m_rows.numel();
+  values = m_values.data();
+  value_count = m_values.numel();
+  return true;
+}
+
+void SolArchive::require(madg_status status) const {
+  raise_store_fault();
+  if (status == MADG_BAD_INPUT)
+    error_with_id("madg:invalid-sol",
+                  "%s: %s is damaged: its elements do not form a solution",
+                  m_caller.c_str(), m_name);
+  m_memory.require(status, m_caller);
+}
+
+void SolArchive::load(madg_solution &solution) const {
+  madg_solution_init(&solution, n, memory);
+  solution.spill_place.fault = store_fault_for(m_caller);
+  require(madg_archive_load(this, &solution));
+}
+
+void SolArchive::index() {
+  if (store || (fields[MADG_RECORD_FIRST_VALUE] && fields[MADG_RECORD_PARENT]))
+    return;
+  madg_solution solution;
+  load(solution);
+  m_fields = records_of(solution);
+  for (std::size_t k = 0; k < m_fields.size(); k++)
+    fields[k] = m_fields[k].data();
+}
+
+void SolArchive::require_inside(const NDArray &t) const {
+  double span[2];
+  require(madg_archive_span(this, span));
+  const auto [low, high] = std::minmax(span[0], span[1]);
+  // A range such as 0:0.1:T may pass its end by rounding.
+  const double slack = 4 * DBL_EPSILON * std::max(-low, high);
+  for (octave_idx_type k = 0; k < t.numel(); k++)
+    if (!(t(k) >= low - slack && t(k) <= high + slack))
+      error_with_id("madg:outside-interval",
+                    "%s: T must lie in the interval of SOL, from %.15g to "
+                    "%.15g, but holds %.15g",
+                    m_caller.c_str(), span[0], span[1], t(k));
+}
+
+std::vector<int> SolArchive::rows_for(const octave_value &indices) const {
+  const int size = form.complex ? n / 2 : n;
+  std::vector<int> chosen;
+  if (indices.is_string()) {
+    chosen.resize(static_cast<std::size_t>(size));
+    std::iota(chosen.begin(), chosen.end(), 0);
+  } else if (holds_integers(indices, 1, size)) {
+    const NDArray given = indices.array_value();
+    for (octave_idx_type j = 0; j < given.numel(); j++)
+      chosen.push_back(static_cast<int>(given(j)) - 1);
+  } else {
+    error_with_id("madg:invalid-input",
+                  "%s: IDX must hold indices from 1 to %d", m_caller.c_str(),
+                  size);
+  }
+  if (form.complex)
+    for (std::size_t j = 0, count = chosen.size(); j < count; j++)
+      chosen.push_back(chosen[j] + size);
+  return chosen;
 }
 
 StoredSolution::StoredSolution(const std::string &caller,
                                const octave_value &sol, Memory &owner,
                                const char *name)
-    : madg_solution() {
-  const octave_scalar_map fields =
-      is_single_struct(sol) ? sol.scalar_map_value() : octave_scalar_map();
-  const octave_value format = fields.getfield("format");
-  if (!is_real_array(format) || format.numel() != 1 ||
-      !is_single_struct(fields.getfield("elements")))
-    error_with_id("madg:invalid-sol",
-                  "%s: %s must be a solution struct from madg_solve",
-                  caller.c_str(), name);
-  if (format.double_value() != sol_format)
-    error_with_id("madg:invalid-sol",
-                  "%s: %s has format %g, and this version of madg reads %d",
-                  caller.c_str(), name, format.double_value(), sol_format);
-  madg_solution_init(this, 0, &owner);
-  const madg_status status =
-      read(fields.getfield("elements").scalar_map_value())
-          ? madg_solution_check(this)
-          : MADG_BAD_INPUT;
-  if (status == MADG_BAD_INPUT)
-    error_with_id("madg:invalid-sol",
-                  "%s: %s is damaged: its elements do not form a solution",
-                  caller.c_str(), name);
-  owner.require(status, caller);
-  if (block_count == 0)
-    error_with_id("madg:invalid-sol",
-                  "%s: %s holds no step, since the solve failed at its start",
-                  caller.c_str(), name);
+    : madg_solution(), archive(caller, sol, owner, name), form(archive.form) {
+  archive.load(*this);
 }
 
-bool StoredSolution::read(const octave_scalar_map &elements) {
-  Reader reader(elements);
-  const NDArray size = reader.integers("n", 1, INT_MAX, 1);
-  const NDArray is_complex = reader.integers("complex", 0, 1, 1);
-  if (!reader.good())
-    return false;
-  n = static_cast<int>(size(0));
-  form.complex = is_complex(0) != 0;
-  form.nonnegative = reader.rows("nonnegative", n);
-  m_rows = reader.rows("rows", n);
-  m_values = reader.reals("values");
-  const NDArray t0 = reader.reals("t0");
-  block_count = t0.numel();
-  const NDArray t1 = reader.reals("t1", block_count);
-  const auto per_block = [&](const char *name, double low, double high) {
-    return reader.integers(name, low, high, block_count);
-  };
-  const NDArray depth = per_block("depth", 0, MADG_MAX_DEPTH);
-  const NDArray family = per_block("family", MADG_CG, MADG_CONSTANT);
-  const NDArray degree = per_block("degree", 0, MADG_MAX_DEGREE);
-  const NDArray count = per_block("count", 1, n);
-  const NDArray first_row =
-      per_block("first_row", 1, static_cast<double>(m_rows.size()));
-  if (!reader.good() || (form.complex && n % 2) ||
-      m_values.any_element_is_inf_or_nan())
-    return false;
-
-  std::ptrdiff_t first_value = 0;
-  for (octave_idx_type b = 0; b < block_count; b++) {
-    const madg_method method = {
-        static_cast<madg_family>(static_cast<int>(family(b))),
-        static_cast<int>(degree(b))};
-    m_blocks.push_back({t0(b), t1(b), static_cast<int>(depth(b)), method,
-                        static_cast<int>(count(b)),
-                        static_cast<std::ptrdiff_t>(first_row(b)) - 1,
-                        first_value});
-    first_value +=
-        static_cast<std::ptrdiff_t>(count(b)) * (madg_stages(method) + 1);
-  }
-  blocks = m_blocks.data();
-  rows = m_rows.data();
-  row_count = static_cast<std::ptrdiff_t>(m_rows.size());
-  // The engine only reads a stored solution, so the array stays shared.
-  values = const_cast<double *>(m_values.data());
-  value_count = m_values.numel();
-  return true;
+madg_polynomial polynomial_of(const octave_value &choice) {
+  const double side = choice.double_value();
+  return side < 0   ? MADG_GALERKIN_BEFORE
+         : side > 0 ? MADG_GALERKIN_AFTER
+                    : MADG_CONTINUOUS;
 }
 
 } // namespace madg
