@@ -68,4 +68,4 @@
 %! sol = madg_solve (@(t, y) branching (t ^ 2 - 6 * t + 8.5), [0, 6], 0,
 %!                   madg_set ("RelTol", 1e-6, "MaxStep", 0.1));
 %! assert (sol.y(end), 6 - 2 * (sqrt (0.75) - 0.5), 1e-3);
-%! assert (sol.stats.note(1:37), "f branches on a value that is complex");
+%! assert (sol.stats.note(1:33), "f orders or rounds complex values");

@@ -145,6 +145,77 @@
 %! endfor
 %! assert (outside > 20);
 
+## Where f has gone by way of a complex value from the start, so does its tape.
+%!test
+%! factor = max (1, str2double (getenv ("MADG_FUZZ")));
+%! parts = {"sqrt (A)", "log (A)", "log2 (A)", "log10 (A)", "log1p (A)", ...
+%!          "A .^ (1/3)", "A .^ 1.5", "A .^ (t + y)", "asin (A)", "acos (A)", ...
+%!          "acosh (A)", "atanh (A)"};
+%! for seed = 1:60 * factor
+%!   rand ("state", seed);
+%!   part = @() strrep (parts{randi(end)}, "A", sprintf ("(3 * y + %.3f)", rand ()));
+%!   expression = sprintf ({"real (%s .* %s)", "imag (%s - %s)", ...
+%!                          "abs (1 + %s + cos (%s))"}{randi(3)}, part (), part ());
+%!   problem = trace_mismatch (str2func (["@(t, y) ", expression]), rand (),
+%!                             [-1; 2 * rand(2, 1) - 1] - 0.01);
+%!   assert (isempty (problem), "seed %d, %s: %s", seed, expression, problem);
+%! endfor
+
+## Statements for node j of a loop, with ifs that are nested so deep.
+%!function code = statements (depth)
+%!  values = {"y(j)", "s", "d(j)", "t", "y(k) * s", "p.a", "sin (s + y(j))", "R"};
+%!  tests = {"V > R", "V < V + R", "y(j) > R && V < R", "y(k) < R || j == 3", ...
+%!           "(y(j) > R) & (t < R)", "j > 4", "! (y(j) > R)", "y([j, k]) > R"};
+%!  forms = {"d(j) = V;", "s = V / 2;", "d(k) += V / 2;", "p.a = V;", ...
+%!           "[s, w] = deal (V, V); d(j) = w;", "d(j) = limited (V, y(k));", ...
+%!           "if (y(j) > 0) d(j) = sqrt (y(j)); end", ...
+%!           "for i = 1:2, s = s / 2 + V / 4; end"};
+%!  if (depth > 0)
+%!    forms = {"if (T) S end", "if (T) S else S end", "S S", ...
+%!             "if (T) S elseif (T) S else S end"};
+%!  endif
+%!  code = "";
+%!  for letter = forms{randi(end)}
+%!    if (letter == "S")
+%!      letter = ["\n", statements(depth - 1), "\n"];
+%!    elseif (letter == "T")
+%!      letter = tests{randi(end)};
+%!    endif
+%!    code = [code, letter];
+%!  endfor
+%!  while (any (code == "V" | code == "R"))
+%!    code = regexprep (code, {"V", "R"}, {["(", values{randi(end)}, ")"], ...
+%!                                         sprintf("(%.4f)", rand () - 0.3)}, "once");
+%!  endwhile
+%!endfunction
+
+%!function m = limited (a, b)
+%!  if (a * b <= 0.01)
+%!    m = 0;
+%!    return;
+%!  endif
+%!  m = a * b;
+%!endfunction
+
+## One trace serves for all the outcomes.
+%!test
+%! factor = max (1, str2double (getenv ("MADG_FUZZ")));
+%! warning ("off", "Octave:possible-matlab-short-circuit-operator", "local");
+%! for seed = 1:30 * factor
+%!   rand ("state", seed);
+%!   code = [statements(randi (2)), "\nif (y(k) > 0.5) continue; end\n", ...
+%!           statements(1)];
+%!   eval (["function d = random_loop (t, y)\n d = 0 * y; s = p.a = 1;\n", ...
+%!          "for j = 1:12\n k = 1 + mod (j, 12);\n", code, "\nend\n d += s;\nend"]);
+%!   [t, y] = deal (rand (1, 3), 2 * rand (12, 3) - 1);
+%!   problem = trace_mismatch (@random_loop, t, y);
+%!   if (isempty (problem) && __madg__ ("trace", @random_loop, t, y).revision > 0)
+%!     problem = "it is traced again";
+%!   endif
+%!   assert (isempty (problem), "seed %d, %s: %s", seed, code, problem);
+%! endfor
+%! clear random_loop;
+
 ## Rows of a long system, which is recorded in bulk and differentiated in blocks.
 %!test
 %! rand ("state", 0);

@@ -44,7 +44,8 @@ enum {
   MADG_NONLINEAR = 8,   /* its gradient in y is not constant */
   MADG_RESTRICTED = 16, /* may be NaN where Octave has a complex value */
   MADG_BOOLEAN = 32,    /* 0 or 1 */
-  MADG_NEVER_NEGATIVE = 64
+  MADG_NEVER_NEGATIVE = 64,
+  MADG_STALE = 128 /* depends on what an earlier call of f has left behind */
 };
 
 typedef struct {

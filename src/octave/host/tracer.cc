@@ -50,7 +50,7 @@ VariableList variables_named_in(const octave_value &f) {
 std::unique_ptr<TracedSystem>
 TracedSystem::create(Host &host, const octave_value &f, int n, double t0,
                      const double *y0, const double *f0, madg_memory *memory,
-                     std::string &reason) {
+                     std::string &reason, bool is_alone) {
   const octave_value *tracer = &the_tracer();
   static bool warned = false;
   if (tracer->is_string() && !std::exchange(warned, true))
@@ -63,7 +63,7 @@ TracedSystem::create(Host &host, const octave_value &f, int n, double t0,
     return nullptr;
   }
   return static_cast<const Tracer &>(tracer->get_rep())
-      .trace(host, f, n, t0, y0, f0, memory, reason);
+      .trace(host, f, n, t0, y0, f0, memory, reason, is_alone);
 }
 
 } // namespace madg

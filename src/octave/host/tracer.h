@@ -21,10 +21,12 @@ public:
   // the real f gave f0. If f cannot be traced the result is null and reason
   // says why; only an interrupt is thrown. host and memory must outlive the
   // result, and memory must not be released before it. The first call loads the
-  // tracer, and warns if there is none.
+  // tracer, and warns if there is none. is_alone says that no other function of
+  // the user's runs during the solve, to read what f leaves in variables.
   static std::unique_ptr<TracedSystem>
   create(Host &host, const octave_value &f, int n, double t0, const double *y0,
-         const double *f0, madg_memory *memory, std::string &reason);
+         const double *f0, madg_memory *memory, std::string &reason,
+         bool is_alone = false);
 
   TracedSystem() = default;
   TracedSystem(const TracedSystem &) = delete;
@@ -43,6 +45,10 @@ public:
   // Why the tape must be given up, or empty. When lock cannot trace a new
   // branch it sets this and returns MADG_ABORTED with no pending exception.
   virtual const std::string &failure() const = 0;
+
+  // After a failure, trace f anew at (t, y) if that has shown a better way. On
+  // success all that system returned is void, and it is as after create.
+  virtual bool start_again(double t, const double *y) = 0;
 };
 
 // The variables that f may keep, as far as they show without tracing it. Empty

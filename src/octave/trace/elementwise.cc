@@ -215,6 +215,10 @@ octave_value_list merge(const Call &call) {
 // A root or logarithm is real only while it is not NaN, so that is a guard.
 template <bool real> octave_value_list ask_if_real(const Call &call) {
   call.expect(1, 1);
+  // Whether imaginary parts cancel, as those of two roots may, is up to
+  // rounding.
+  if (call.args(0).iscomplex() && !stays_real())
+    refuse("asks whether a value is real where it is not");
   if (call.args(0).iscomplex() || is_sparse(call.args(0)))
     return octave_value(call.args(0).isreal() == real);
   const Tensor values(call.args(0));

@@ -1,6 +1,7 @@
 // All that the tracer takes from the interpreter's insides, written so that it
 // compiles on Octave 7 to 11. None of it has a public replacement, and none is
-// promised to stay, so self_check.cc tries it before the first trace.
+// promised to stay, so self_check.cc tries it before the first trace. The
+// syntax trees serve only an attempt that is given up where it fails.
 #ifndef MADG_INTERNALS_H
 #define MADG_INTERNALS_H
 
@@ -10,12 +11,16 @@
 #include <octave/ov-builtin.h>
 #include <octave/ov-typeinfo.h>
 #include <octave/ov-usr-fcn.h>
+#include <octave/pt-all.h>
 #include <octave/pt-eval.h>
+#include <octave/pt-walk.h>
 #include <octave/stack-frame.h>
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -161,6 +166,232 @@ inline void list_shared(const Frame &frame, std::vector<Variable> &list) {
                       }});
 }
 
+// The variables of the running functions that nested functions may change.
+inline void list_lent(std::vector<Variable> &list) {
+  for (Frame frame = current_frame(); frame; frame = caller_of(frame))
+    if (user_function_of(frame) &&
+        user_function_of(frame)->is_parent_function())
+      list_shared(frame, list);
+}
+
+// The innermost running function that is written in Octave's language.
+inline octave_value running_user_function() {
+  Frame frame = current_frame();
+  while (frame && !user_function_of(frame))
+    frame = caller_of(frame);
+  return frame ? octave_value(frame->function(), true) : octave_value();
+}
+
+using Expression = octave::tree_expression;
+using Statement = octave::tree_statement;
+using Statements = std::vector<Statement *>;
+
+inline octave_value value_of(Expression *expression) {
+  return expression->evaluate(the_interpreter().get_evaluator(), 1);
+}
+
+// Two conditions that are joined by &&, ||, & or |.
+struct Junction {
+  Expression *left, *right;
+  bool is_and, is_elementwise;
+};
+
+inline std::optional<Junction> junction_of(Expression *expression) {
+  if (!expression->is_binary_expression())
+    return std::nullopt;
+  auto *binary = static_cast<octave::tree_binary_expression *>(expression);
+  if (expression->is_boolean_expression()) {
+    using Boolean = octave::tree_boolean_expression;
+    const auto type = static_cast<Boolean *>(expression)->op_type();
+    return {{binary->lhs(), binary->rhs(), type == Boolean::bool_and, false}};
+  }
+  const std::string sign = binary->oper();
+  if (sign != "&" && sign != "|")
+    return std::nullopt;
+  return {{binary->lhs(), binary->rhs(), sign == "&", true}};
+}
+
+// How a list of statements can be left early: a loop's body by continue, and a
+// function's by return.
+enum class Exit { none, by_continue, by_return };
+
+// Set whether the interpreter is on its way out, and tell whether it was.
+inline bool set_leaving(Exit exit, bool leaving) {
+  octave::tree_evaluator &evaluator = the_interpreter().get_evaluator();
+  return exit == Exit::by_continue ? evaluator.continuing(leaving) != 0
+         : exit == Exit::by_return ? evaluator.returning(leaving) != 0
+                                   : false;
+}
+
+inline void execute(const Statements &statements) {
+  octave::tree_evaluator &evaluator = the_interpreter().get_evaluator();
+  for (Statement *statement : statements)
+    if (!evaluator.continuing() && !evaluator.returning())
+      statement->accept(evaluator);
+}
+
+// What some statements may do, as far as their text shows.
+class Conduct : public octave::tree_walker {
+public:
+  std::set<std::string> assigned;
+  bool only_assigns = true, continues = false, returns = false;
+
+  void add(const Statements &statements) {
+    for (Statement *statement : statements)
+      statement->accept(*this);
+  }
+  void add(Expression *expression) {
+    expression->accept(*this);
+  }
+
+private:
+  void visit_statement(Statement &statement) override {
+    const Expression *expression = statement.expression();
+    only_assigns &= !expression || expression->is_assignment_expression() ||
+                    expression->is_unary_expression();
+    tree_walker::visit_statement(statement);
+  }
+  void visit_identifier(octave::tree_identifier &identifier) override {
+    only_assigns &= identifier.name().rfind("eval", 0) != 0;
+  }
+  void visit_simple_assignment(octave::tree_simple_assignment &to) override {
+    assigned.insert(to.left_hand_side()->name());
+    tree_walker::visit_simple_assignment(to);
+  }
+  void visit_multi_assignment(octave::tree_multi_assignment &to) override {
+    for (Expression *target : *to.left_hand_side())
+      if (target->name() != "~")
+        assigned.insert(target->name());
+    tree_walker::visit_multi_assignment(to);
+  }
+  void visit_unary(octave::tree_unary_expression &unary) {
+    if (unary.oper() == "++" || unary.oper() == "--")
+      assigned.insert(unary.operand()->name());
+    add(unary.operand());
+  }
+  void visit_prefix_expression(octave::tree_prefix_expression &e) override {
+    visit_unary(e);
+  }
+  void visit_postfix_expression(octave::tree_postfix_expression &e) override {
+    visit_unary(e);
+  }
+  void visit_simple_for_command(octave::tree_simple_for_command &c) override {
+    assigned.insert(c.left_hand_side()->name());
+    m_loops++;
+    tree_walker::visit_simple_for_command(c);
+    m_loops--;
+  }
+  void visit_while_command(octave::tree_while_command &c) override {
+    m_loops++;
+    tree_walker::visit_while_command(c);
+    m_loops--;
+  }
+  void visit_continue_command(octave::tree_continue_command &) override {
+    continues |= m_loops == 0;
+  }
+  void visit_break_command(octave::tree_break_command &) override {
+    only_assigns &= m_loops > 0;
+  }
+  void visit_return_command(octave::tree_return_command &) override {
+    returns = true;
+  }
+  void visit_complex_for_command(octave::tree_complex_for_command &) override {
+    only_assigns = false;
+  }
+  void visit_decl_command(octave::tree_decl_command &) override {
+    only_assigns = false;
+  }
+  void visit_try_catch_command(octave::tree_try_catch_command &) override {
+    only_assigns = false;
+  }
+  void
+  visit_unwind_protect_command(octave::tree_unwind_protect_command &) override {
+    only_assigns = false;
+  }
+
+  int m_loops = 0;
+};
+
+struct IfStatement {
+  struct Clause {
+    Expression *condition; // null for else
+    Statements body;
+  };
+
+  Statement *statement;
+  std::vector<Clause> clauses;
+  Statements rest; // of the list that holds it
+  Exit exit;       // from that list
+};
+
+class IfFinder : public octave::tree_walker {
+public:
+  static std::vector<IfStatement> in(const octave_value &function) {
+    IfFinder finder;
+    finder.search(function.user_function_value()->body(), Exit::by_return);
+    return finder.m_found;
+  }
+
+private:
+  static Statements listed(octave::tree_statement_list *list) {
+    return list ? Statements(list->begin(), list->end()) : Statements();
+  }
+
+  void search(octave::tree_statement_list *list, Exit exit) {
+    const Statements all = listed(list);
+    for (auto next = all.begin(); next != all.end(); ++next)
+      if ((*next)->is_command()) {
+        m_next = {*next, {}, {next + 1, all.end()}, exit};
+        (*next)->accept(*this);
+      }
+  }
+
+  void visit_statement_list(octave::tree_statement_list &list) override {
+    search(&list, Exit::none);
+  }
+  void visit_simple_for_command(octave::tree_simple_for_command &c) override {
+    search(c.body(), Exit::by_continue);
+  }
+  void visit_while_command(octave::tree_while_command &c) override {
+    search(c.body(), Exit::by_continue);
+  }
+  void visit_if_command(octave::tree_if_command &command) override {
+    for (octave::tree_if_clause *clause : *command.cmd_list())
+      m_next.clauses.push_back(
+          {clause->condition(), listed(clause->commands())});
+    m_found.push_back(m_next);
+    tree_walker::visit_if_command(command);
+  }
+
+  IfStatement m_next{};
+  std::vector<IfStatement> m_found;
+};
+
+// While one exists, a command gives way to the body of an anonymous function,
+// which must name no variable. Octave's parser makes the stand-in, because the
+// constructors of its trees change from version to version.
+class Substitution {
+public:
+  Substitution(Statement *statement, const octave_value &anonymous)
+      : m_statement(statement), m_command(statement->command()),
+        m_owner(anonymous) {
+    statement->set_expression(
+        anonymous.user_function_value()->body()->front()->expression());
+    statement->set_command(nullptr);
+  }
+  Substitution(const Substitution &) = delete;
+  Substitution &operator=(const Substitution &) = delete;
+  ~Substitution() {
+    m_statement->set_expression(nullptr);
+    m_statement->set_command(m_command);
+  }
+
+private:
+  Statement *m_statement;
+  octave::tree_command *m_command;
+  octave_value m_owner;
+};
+
 // While one exists, errors and warnings are silent, start no debugger, and
 // leave no mark on lasterr and lastwarn.
 class Silence {
@@ -178,6 +409,8 @@ public:
   Silence &operator=(const Silence &) = delete;
 
   ~Silence() {
+    if (m_options)
+      m_errors.set_warning_options(*m_options);
     m_errors.set_last_error_message(m_error);
     m_errors.set_last_error_id(m_error_id);
     m_errors.set_last_warning_message(m_warning);
@@ -192,11 +425,36 @@ public:
     return m_errors.last_error_message();
   }
   std::string given_warning() const {
-    return m_errors.last_warning_message();
+    return is_about_style(m_errors.last_warning_id())
+               ? ""
+               : m_errors.last_warning_message();
+  }
+
+  // Keep Octave's remarks on the style of the code from hiding other warnings.
+  void ignore_style() {
+    m_options = m_errors.warning_options();
+    for (const char *id : style_warnings)
+      m_errors.disable_warning(id);
   }
 
 private:
+  static constexpr const char *style_warnings[] = {
+      "Octave:possible-matlab-short-circuit-operator",
+      "Octave:array-as-logical",
+      "Octave:array-to-vector",
+      "Octave:colon-nonscalar-argument",
+      "Octave:deprecated-function",
+      "Octave:language-extension",
+      "Octave:legacy-function"};
+
+  // From Octave 10 a warning that is switched off is still the last one.
+  static bool is_about_style(const std::string &id) {
+    return std::count(std::begin(style_warnings), std::end(style_warnings),
+                      id) > 0;
+  }
+
   octave::error_system &m_errors;
+  std::optional<octave_map> m_options;
   std::string m_error, m_error_id, m_warning, m_warning_id;
   bool m_debug_on_error, m_debug_on_caught, m_quiet;
 };

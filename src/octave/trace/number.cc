@@ -1,5 +1,7 @@
 #include "number.h"
 
+#include <octave/lo-mappers.h>
+
 #include <cmath>
 
 namespace madg {
@@ -35,7 +37,72 @@ Number integer_power(Number z, int exponent) {
   return exponent < 0 ? Number(1) / result : result;
 }
 
+// Whether a < b, as a guard.
+bool is_below(madg_term a, madg_term b) {
+  return madg_decide(graph(), less(a, b).re) != 0;
+}
+
+bool is_negative(madg_term x) {
+  return !(madg_traits(graph(), x) & MADG_NEVER_NEGATIVE) && is_below(x, 0);
+}
+
+// asin, acos or atanh outside of [-1, 1]. Versions of Octave differ in the side
+// of the cut, so a sample tells.
+Number beyond_one(madg_op op, madg_term x, double side) {
+  if (op == MADG_OP_ATANH)
+    return {function(op, (Number(1) / x).re).re,
+            octave::math::rc_atanh(2 * side).imag()};
+  const Complex sample = op == MADG_OP_ASIN ? octave::math::rc_asin(2 * side)
+                                            : octave::math::rc_acos(2 * side);
+  const Number depth = function(MADG_OP_ACOSH, (Number(side) * x).re);
+  return {sample.real(), (Number(std::copysign(1, sample.imag())) * depth).re};
+}
+
+// A function of a real number, with a guard on whether its value is complex.
+Number continued(madg_op op, madg_term x) {
+  const auto of_negative = [x](madg_op real) {
+    return function(real, negative(x).re).re;
+  };
+  switch (op) {
+  case MADG_OP_SQRT:
+    return is_negative(x) ? Number(0, of_negative(op)) : function(op, x);
+  case MADG_OP_LOG:
+  case MADG_OP_LOG2:
+  case MADG_OP_LOG10:
+    return is_negative(x) ? Number(of_negative(op), M_PI * function(op, M_E).re)
+                          : function(op, x);
+  case MADG_OP_LOG1P:
+    return is_below(x, -1)
+               ? Number(function(MADG_OP_LOG, (Number(-1) - x).re).re, M_PI)
+               : function(op, x);
+  case MADG_OP_ACOSH:
+    return !is_below(x, 1)   ? function(op, x)
+           : is_below(x, -1) ? Number(of_negative(op), M_PI)
+                             : Number(0, function(MADG_OP_ACOS, x).re);
+  case MADG_OP_ASIN:
+  case MADG_OP_ACOS:
+  case MADG_OP_ATANH:
+    return is_below(1, x)    ? beyond_one(op, x, 1)
+           : is_below(x, -1) ? beyond_one(op, x, -1)
+                             : function(op, x);
+  default:
+    return function(op, x);
+  }
+}
+
+// A negative number has complex powers, as in (-1)^t.
+bool has_complex_power(madg_term x, madg_term p) {
+  if (madg_traits(graph(), p) & MADG_VARIES)
+    return stays_real() ? x < 0 : is_negative(x);
+  return !stays_real() && !madg_is_node(p) && p != std::floor(p) &&
+         is_negative(x);
+}
+
 } // namespace
+
+bool stays_real() {
+  return Recording::active()->allows(Attempt::staying_real);
+}
 
 Number operator+(Number a, Number b) {
   const madg_term re = madg_add(graph(), a.re, b.re);
@@ -69,9 +136,7 @@ Number operator/(Number a, Number b) {
 }
 
 Number power(Number a, Number b) {
-  // A negative number has complex powers, as in (-1)^t.
-  if (a.is_real() && b.is_real() &&
-      !(a.re < 0 && madg_traits(graph(), b.re) & MADG_VARIES))
+  if (a.is_real() && b.is_real() && !has_complex_power(a.re, b.re))
     return madg_binary(graph(), MADG_OP_POWER, a.re, b.re);
   if (b.is_real() && std::fabs(b.re) <= 1024 && b.re == std::floor(b.re))
     return integer_power(a, static_cast<int>(b.re));
@@ -99,7 +164,7 @@ Number size_of(Number z) {
 
 Number apply(madg_op op, Number z) {
   if (z.is_real())
-    return function(op, z.re);
+    return stays_real() ? function(op, z.re) : continued(op, z.re);
   switch (op) {
   case MADG_OP_EXP:
     return polar(function(op, z.re), z.im);

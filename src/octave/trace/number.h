@@ -30,6 +30,10 @@ struct Number {
   madg_term re, im;
 };
 
+// Whether a root or logarithm of a real number is taken to be real, and NaN
+// where it is not. Otherwise the side of its domain's edge is a branch.
+bool stays_real();
+
 Number operator+(Number a, Number b);
 Number operator-(Number a, Number b);
 Number operator*(Number a, Number b);

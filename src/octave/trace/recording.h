@@ -20,6 +20,8 @@ class Recording;
 // fail.
 enum class Attempt {
   lookups, // a computed subscript reads any element, instead of being a branch
+  merging, // both sides of an if are recorded; see conditionals.h
+  staying_real, // roots and logarithms have no guard on their domains
 };
 using Attempts = std::set<Attempt>;
 
@@ -84,6 +86,9 @@ public:
   const Attempts &attempts() const {
     return m_attempts;
   }
+
+  // Called before the trace relies on a value. It may refuse.
+  std::function<void()> on_decision = [] {};
 
   // Called for each operation on traced values.
   void note_operation();

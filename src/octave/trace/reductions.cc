@@ -375,15 +375,17 @@ Number all_of(const Line &conditions) {
 
 } // namespace
 
-bool Traced::is_true() const {
-  if (is_settled())
-    return decided().is_true();
+madg_term Traced::condition() const {
   const Tensor conditions(with_terms(terms()));
   m_recording->note_operation();
   std::vector<Number> all;
   for (Index k = 0; k < conditions.numel(); k++)
     all.push_back(conditions(k));
-  return !all.empty() && decide(all_of(all).re) != 0;
+  return all.empty() ? 0 : all_of(all).re;
+}
+
+bool Traced::is_true() const {
+  return is_settled() ? decided().is_true() : decide(condition()) != 0;
 }
 
 Overloads reduction_overloads() {

@@ -44,7 +44,8 @@ std::string refusal_of(int task) {
   const std::unique_ptr<madg_memory, void (*)(madg_memory *)> owner(
       &memory, madg_release_all);
   std::string reason;
-  const auto system = trace_system(host, f, 2, 0, y0, f0, &memory, reason);
+  const auto system =
+      trace_system(host, f, 2, 0, y0, f0, &memory, reason, false);
   return system && !system->verify(0.5, elsewhere) ? system->failure() : reason;
 }
 

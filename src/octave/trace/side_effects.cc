@@ -15,7 +15,7 @@ namespace {
 bool unchanged(const octave_value &before, const octave_value &after) {
   if (before.is_copy_of(after))
     return true;
-  if (before.is_undefined() || after.is_undefined() || is_traced(after) ||
+  if (before.is_undefined() || after.is_undefined() || is_live(after) ||
       before.class_name() != after.class_name())
     return before.is_undefined() && after.is_undefined();
   try {
@@ -24,6 +24,61 @@ bool unchanged(const octave_value &before, const octave_value &after) {
     the_interpreter().recover_from_exception();
     return false;
   }
+}
+
+std::string title_of(const Variable &variable) {
+  return std::string(variable.kind) + " variable " + variable.name;
+}
+
+using Edit = std::function<octave_value(const std::string &title,
+                                        const octave_value &before,
+                                        const octave_value &after)>;
+
+// The result of an edit of the value, or of each field of a struct.
+octave_value by_fields(const std::string &title, const octave_value &before,
+                       const octave_value &after, const Edit &edit) {
+  if (!before.isstruct() || !after.isstruct() || before.numel() != 1 ||
+      after.numel() != 1 || before.nfields() != after.nfields())
+    return edit(title, before, after);
+  const octave_scalar_map old = before.scalar_map_value();
+  const octave_scalar_map now = after.scalar_map_value();
+  octave_scalar_map result = old;
+  for (const auto &field : old)
+    result.setfield(field.first, by_fields(title + "." + field.first,
+                                           old.getfield(field.first),
+                                           now.getfield(field.first), edit));
+  return result;
+}
+
+bool is_full_array(const octave_value &value) {
+  return (value.is_double_type() || value.islogical()) && !value.issparse() &&
+         !value.isempty();
+}
+
+bool is_stale(madg_term term) {
+  return madg_traits(graph(), term) & MADG_STALE;
+}
+
+// Whether a traced call has left an array of the same kind, all of it new.
+bool is_overwritten(const octave_value &before, const octave_value &after) {
+  if (!is_full_array(before) || !is_full_array(after) ||
+      before.islogical() != after.islogical() || before.dims() != after.dims())
+    return false;
+  const Tensor terms(after);
+  for (Index k = 0; k < terms.numel(); k++)
+    if (is_stale(terms(k).re) || is_stale(terms(k).im))
+      return false;
+  return true;
+}
+
+// A node that stands for any value. Its second operand keeps it apart from
+// other copies of t.
+octave_value stale_like(const octave_value &value) {
+  const madg_term stale =
+      madg_binary(graph(), MADG_OP_COPY, madg_term_of(graph()->n), 1);
+  check_progress();
+  graph()->nodes[madg_node_of(stale)].traits |= MADG_STALE;
+  return wrap(NDArray(value.dims(), stale), value.islogical());
 }
 
 // Their branches change with every value of their arguments.
@@ -162,33 +217,73 @@ VariableList SideEffects::named_in(const octave_value &f) {
   return [effects] { return effects.snapshot(); };
 }
 
-std::string SideEffects::undo(const std::vector<Variable> &before) {
+void SideEffects::make_stale(const std::vector<Variable> &variables) const {
+  const Edit edit = [this](const std::string &title, const octave_value &value,
+                           const octave_value &) {
+    return m_scratch.count(title) && is_full_array(value) ? stale_like(value)
+                                                          : value;
+  };
+  for (const Variable &variable : variables)
+    if (m_holders.count(title_of(variable)))
+      variable.storage() =
+          by_fields(title_of(variable), variable.value, variable.value, edit);
+}
+
+std::string SideEffects::undo(const std::vector<Variable> &before,
+                              bool is_traced) {
   std::string reason;
-  for (const Variable &variable : before)
-    if (!unchanged(variable.value, octave_value(variable.storage()))) {
-      variable.storage() = variable.value;
-      reason = std::string("f changes the ") + variable.kind + " variable " +
-               variable.name;
-    }
+  for (const Variable &variable : before) {
+    const Edit edit = [&](const std::string &title, const octave_value &old,
+                          const octave_value &now) {
+      const bool is_scratch = m_scratch.count(title) > 0;
+      if (is_scratch && !is_traced)
+        return now;
+      if (is_scratch ? is_overwritten(old, now) : unchanged(old, now))
+        return old;
+      reason = "f changes the " + title;
+      if (!is_scratch && is_traced && m_allows_scratch &&
+          is_overwritten(old, now)) {
+        m_scratch.insert(title);
+        m_holders.emplace(title_of(variable), variable);
+        m_doubt += (m_doubt.empty() ? "f changes the " : " and the ") + title;
+        m_new_scratch = true;
+      }
+      return old;
+    };
+    const octave_value after = variable.storage();
+    if (!after.is_copy_of(variable.value))
+      variable.storage() =
+          by_fields(title_of(variable), variable.value, after, edit);
+  }
   return reason;
 }
 
-std::string SideEffects::run(const std::function<void()> &call) {
+void SideEffects::restore_scratch() {
+  for (const auto &holder : m_holders)
+    holder.second.storage() = holder.second.value;
+}
+
+std::string SideEffects::run(const std::function<void()> &call,
+                             bool is_traced) {
   const std::vector<Variable> before = snapshot();
   m_base = current_frame().get();
   m_last_scope.reset();
-  m_found = false;
+  m_found = m_new_scratch = false;
   try {
+    if (is_traced)
+      make_stale(before);
     call();
+    return undo(before, is_traced);
   } catch (...) {
     for (const Variable &variable : before)
       variable.storage() = variable.value;
     throw;
   }
-  return undo(before);
 }
 
-Quarantine::Quarantine() {
+Quarantine::Quarantine(bool is_traced) {
+  if (is_traced)
+    m_silence.ignore_style();
   m_displaced.reserve(stand_ins().size());
   for (const StandIn &stand_in : stand_ins()) {
     m_displaced.push_back(built_in_named(stand_in.name));

@@ -5,7 +5,9 @@
 #include "internals.h"
 
 #include <functional>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,11 +15,33 @@ namespace madg {
 
 // Watches the variables that outlive a call of f: globals, and the persistent
 // and enclosing variables of every function that has seen a traced value.
+//
+// A variable, or a field of one, is scratch if each call overwrites all of it
+// before it reads it. That does no harm unless another function reads it.
 class SideEffects {
 public:
+  explicit SideEffects(bool allows_scratch = false)
+      : m_allows_scratch(allows_scratch) {}
+
   // Run call. If it changed such a variable, undo that and return why f cannot
   // be traced. The changes are also undone if it throws.
-  std::string run(const std::function<void()> &call);
+  // A traced call finds stale values in the scratch variables, and must replace
+  // them. An ordinary call leaves its own there.
+  std::string run(const std::function<void()> &call, bool is_traced);
+
+  // Whether another trace might succeed where the last one failed, since more
+  // variables are now watched or taken for scratch.
+  bool has_learnt() const {
+    return m_allows_scratch && (m_found || m_new_scratch);
+  }
+
+  // Why f cannot be traced if those are not scratch after all, or empty.
+  const std::string &doubt() const {
+    return m_doubt;
+  }
+
+  // Give them the values that they had before they were taken for scratch.
+  void restore_scratch();
 
   // Start to watch the functions on the call stack. Refuses iterative solvers.
   void watch_callers();
@@ -36,20 +60,27 @@ public:
 private:
   bool is_inside(const Frame &frame) const;
   void watch(const Frame &frame);
-  static std::string undo(const std::vector<Variable> &before);
+  void make_stale(const std::vector<Variable> &variables) const;
+  std::string undo(const std::vector<Variable> &before, bool is_traced);
 
   std::vector<Scope> m_scopes;
   std::vector<Frame> m_frames;
   const Frame::element_type *m_base = nullptr; // of the caller of f
   std::optional<Scope> m_last_scope;
   bool m_found = false;
+
+  bool m_allows_scratch, m_new_scratch = false;
+  std::set<std::string> m_scratch; // titles, as "global variable s.force"
+  std::map<std::string, Variable>
+      m_holders; // of those, with their first values
+  std::string m_doubt;
 };
 
 // While one exists, functions that print, draw random numbers or read the clock
 // refuse the recording instead, and errors do not start the debugger.
 class Quarantine {
 public:
-  Quarantine();
+  explicit Quarantine(bool is_traced);
   Quarantine(const Quarantine &) = delete;
   Quarantine &operator=(const Quarantine &) = delete;
   ~Quarantine();

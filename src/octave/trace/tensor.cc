@@ -44,10 +44,10 @@ octave_value map_arrays(const octave_value &a, const octave_value &b,
   if (right_step)
     right = broadcast(right, dims);
   Tensor result(dims);
-  const madg_op op =
-      function == power && right.numel() == 1 && !madg_is_node(right(0).re)
-          ? MADG_OP_POWER
-          : real_operation(function);
+  const madg_op op = function == power && stays_real() && right.numel() == 1 &&
+                             !madg_is_node(right(0).re)
+                         ? MADG_OP_POWER
+                         : real_operation(function);
   // Short arrays go one by one, which finds what has been computed before.
   if (op != MADG_OP_INPUT && left.is_real() && right.is_real() &&
       result.numel() > 256)

@@ -65,6 +65,10 @@ octave_value to_numbers(const octave_value &terms, bool logical,
 double decide(madg_term term) {
   if (madg_traits(graph(), term) & MADG_VARIES)
     refuse_function();
+  if (madg_is_node(term))
+    Recording::active()->on_decision();
+  if (madg_traits(graph(), term) & MADG_STALE)
+    refuse("branches on what its last call has left in a variable");
   return madg_decide(graph(), term);
 }
 

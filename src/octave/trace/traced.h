@@ -18,7 +18,7 @@ struct Masked {
 };
 
 // The members that compute stand with their kind: assignment in assignment.cc,
-// map in elementwise.cc and is_true in reductions.cc.
+// map in elementwise.cc, and condition and is_true in reductions.cc.
 class Traced : public octave_base_value, public Recorded {
 public:
   Traced() : m_terms(Matrix()) {}
@@ -35,6 +35,9 @@ public:
   // The plain value, if that is piecewise constant; the trace then relies on
   // it.
   octave_value decided() const;
+
+  // 1 where an if would take it to be true, and 0 elsewhere.
+  madg_term condition() const;
 
   octave_base_value *clone() const override {
     return new Traced(*this);

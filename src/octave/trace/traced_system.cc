@@ -1,5 +1,6 @@
 #include "traced_system.h"
 
+#include "conditionals.h"
 #include "internals.h"
 #include "overloads.h"
 #include "side_effects.h"
@@ -43,27 +44,52 @@ bool is_crowded(const madg_tape &tape) {
                        moves) > 10000 + 32 * std::ptrdiff_t{reads.n};
 }
 
+bool reads_stale(const NDArray &rows) {
+  const madg_graph *g = graph();
+  int traits = 0;
+  for (Index i = 0; i < rows.numel(); i++)
+    traits |= madg_traits(g, rows(i));
+  for (int k = 0; k < g->guard_count; k++)
+    traits |= g->nodes[g->guards[k].node].traits;
+  return traits & MADG_STALE;
+}
+
 class TapedFunction : public TracedSystem {
 public:
-  TapedFunction(Host &host, const octave_value &f, int n, madg_memory *memory)
-      : m_host(host), m_f(f), m_n(n), m_memory(memory) {
+  TapedFunction(Host &host, const octave_value &f, int n, madg_memory *memory,
+                bool is_alone)
+      : m_host(host), m_f(f), m_n(n), m_memory(memory),
+        m_effects(std::make_shared<SideEffects>(is_alone)),
+        m_conditionals([this] { return m_effects->snapshot(); }) {
     host.variables = [effects = m_effects] { return effects->snapshot(); };
   }
 
   ~TapedFunction() override {
-    if (m_tapes.tape_count)
-      madg_tape_system_free(&m_tapes);
+    drop_tapes();
   }
 
+  // f is the value at that point, if it is known.
   bool start(double t, const double *y, const double *f) {
     madg_tape *first = trace(t, y);
-    if (!first)
+    if (!first) {
+      if (!m_effects->doubt().empty())
+        m_failure = m_effects->doubt();
       return false;
+    }
     madg_tape_system_init(&m_tapes, first, &m_original.base);
     // A second call shows whether the variables just found keep changing.
-    if (m_effects->found_variables())
-      return agrees_with_call(first, t, y);
-    return agrees(first, t, y, f);
+    return (!f || m_effects->found_variables() ? agrees_with_call(first, t, y)
+                                               : agrees(first, t, y, f)) ||
+           start_again(t, y);
+  }
+
+  bool start_again(double t, const double *y) override {
+    if (!std::exchange(m_has_learnt, false))
+      return false;
+    drop_tapes();
+    m_failure.clear();
+    m_retraces = 0;
+    return start(t, y, nullptr);
   }
 
   madg_system *system() override {
@@ -114,6 +140,18 @@ private:
     });
   }
 
+  void drop_tapes() {
+    if (m_tapes.tape_count)
+      madg_tape_system_free(&m_tapes);
+    if (!m_failure.empty())
+      m_effects->restore_scratch();
+  }
+
+  // Whether the attempt was still allowed.
+  bool give_up(Attempt attempt) {
+    return m_barred.insert(attempt).second;
+  }
+
   bool fail(const std::string &reason) {
     if (m_failure.empty())
       m_failure = reason;
@@ -125,14 +163,17 @@ private:
     ColumnVector state(m_n);
     std::copy_n(y, m_n, state.fortran_vec());
     std::fill_n(f, m_n, missing);
-    const Quarantine quarantine;
+    const Quarantine quarantine(false);
     try {
-      fail(m_effects->run([&] {
-        const octave_value_list result = octave::feval(m_f, ovl(t, state), 1);
-        if (result.empty() || result(0).numel() != m_n)
-          error("F returned the wrong number of values");
-        read_values(result(0), f);
-      }));
+      fail(m_effects->run(
+          [&] {
+            const octave_value_list result =
+                octave::feval(m_f, ovl(t, state), 1);
+            if (result.empty() || result(0).numel() != m_n)
+              error("F returned the wrong number of values");
+            read_values(result(0), f);
+          },
+          false));
     } catch (const octave::execution_exception &problem) {
       the_interpreter().recover_from_exception();
       return problem.message();
@@ -174,9 +215,12 @@ private:
   bool agrees(madg_tape *tape, double t, const double *y, const double *f) {
     const int row = differing_row(tape, t, y, f);
     if (row >= 0 && !agrees_nearby(tape, t, y, -1e-11) &&
-        !agrees_nearby(tape, t, y, 1e-11))
+        !agrees_nearby(tape, t, y, 1e-11)) {
       fail(at_time(
           "f and its trace differ in component " + std::to_string(row + 1), t));
+      m_has_learnt = (tape->traits | tape->switches.traits) & MADG_RESTRICTED &&
+                     give_up(Attempt::staying_real);
+    }
     return m_failure.empty();
   }
 
@@ -216,15 +260,19 @@ private:
       for (int i = 0; i < m_n; i++)
         rows(i) = choose(imaginary(i), missing, rows(i)).re;
     }
+    if (reads_stale(rows))
+      refuse("reads what its last call has left in a variable");
     if (m_host.show_record && madg_graph_fits(graph()))
       m_host.show_record(*graph(), rows.data());
   }
 
   std::string run_traced(Recording &recording, NDArray &rows) {
-    const Quarantine quarantine;
+    const Quarantine quarantine(true);
     try {
       check_progress();
-      const std::string changed = m_effects->run([&] { record_rows(rows); });
+      const Conditionals::Merging merging(m_conditionals, recording);
+      const std::string changed =
+          m_effects->run([&] { record_rows(rows); }, true);
       recording.note_refusal(changed);
       recording.note_refusal(quarantine.verdict());
     } catch (const octave::execution_exception &problem) {
@@ -238,15 +286,30 @@ private:
     return recording.refusal();
   }
 
+  // Whether the trace just made, or failed, shows how to make a better one.
+  bool learn(const madg_tape *tape, const Attempts &made) {
+    if (m_barred.count(Attempt::merging) == 0 && m_conditionals.learn())
+      return true;
+    if (tape)
+      return made.count(Attempt::lookups) && is_crowded(*tape) &&
+             give_up(Attempt::lookups);
+    // The tapes so far know nothing of a variable that is found only now.
+    if (m_effects->has_learnt()) {
+      m_has_learnt = m_tapes.tape_count > 0;
+      return !m_has_learnt;
+    }
+    return !made.empty() && give_up(*made.rbegin());
+  }
+
   madg_tape *trace(double t, const double *y) {
-    Attempts made;
-    madg_tape *tape = trace_once(t, y, made);
-    if (made.count(Attempt::lookups) == 0 || (tape && !is_crowded(*tape)))
-      return tape;
-    madg_tape_free(tape);
-    m_barred.insert(Attempt::lookups);
-    m_failure.clear();
-    return trace(t, y);
+    for (;;) {
+      Attempts made;
+      madg_tape *tape = trace_once(t, y, made);
+      if (!learn(tape, made))
+        return tape;
+      madg_tape_free(tape);
+      m_failure.clear();
+    }
   }
 
   madg_tape *trace_once(double t, const double *y, Attempts &made) {
@@ -260,10 +323,12 @@ private:
             ? madg_tape_build(recording.graph(), rows.data(), &tape)
             : MADG_OK;
     made = recording.attempts();
-    if (status == MADG_NOT_FINITE)
+    if (status == MADG_NOT_FINITE) {
       fail(at_time("f branches on a value that is complex", t));
-    else if (status != MADG_OK)
+      made.insert(Attempt::staying_real);
+    } else if (status != MADG_OK) {
       fail_for_size();
+    }
     if (m_memory->exhausted)
       fail_for_size();
     return tape;
@@ -286,7 +351,9 @@ private:
   madg_memory *m_memory;
   Original m_original{{record, call}, this};
   madg_tape_system m_tapes{};
-  std::shared_ptr<SideEffects> m_effects = std::make_shared<SideEffects>();
+  std::shared_ptr<SideEffects> m_effects;
+  Conditionals m_conditionals;
+  bool m_has_learnt = false; // what may let a new start succeed
   Attempts m_barred;
   std::string m_failure;
   int m_retraces = 0;
@@ -298,8 +365,8 @@ std::unique_ptr<TracedSystem> trace_system(Host &host, const octave_value &f,
                                            int n, double t0, const double *y0,
                                            const double *f0,
                                            madg_memory *memory,
-                                           std::string &reason) {
-  auto tracer = std::make_unique<TapedFunction>(host, f, n, memory);
+                                           std::string &reason, bool is_alone) {
+  auto tracer = std::make_unique<TapedFunction>(host, f, n, memory, is_alone);
   if (tracer->start(t0, y0, f0))
     return tracer;
   reason = tracer->failure();

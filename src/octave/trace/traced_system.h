@@ -11,7 +11,7 @@ std::unique_ptr<TracedSystem> trace_system(Host &host, const octave_value &f,
                                            int n, double t0, const double *y0,
                                            const double *f0,
                                            madg_memory *memory,
-                                           std::string &reason);
+                                           std::string &reason, bool is_alone);
 
 } // namespace madg
 
