@@ -23,11 +23,14 @@
 %!  endif
 %!endfunction
 
-%!function dy = thresholds (t, y)
+%!function dy = thresholds (t, y, checks)
 %!  dy = ones (size (y));
 %!  for k = 1:numel (y)
 %!    if (y(k) > 1)
 %!      dy(k) = y(k);
+%!    endif
+%!    if (checks && y(k) > 1)
+%!      isreal (y(k));
 %!    endif
 %!  endfor
 %!endfunction
@@ -102,13 +105,16 @@
 %! assert (sol.y(end), trapz (x, v), 1e-4);
 %! assert (sol.stats.nsteps < 1000);
 
-## A branch for each component: traced while that is cheap, and right always.
+## An if for each component that cannot be merged: traced while that is cheap,
+## and right always.
 %!test
 %! for n = [10, 300]
-%!   y0 = (1:n)' / (n + 1);
-%!   sol = solved (@thresholds, 1, y0, 1e-6);
-%!   assert (sol.stats.traced, n == 10);
-%!   assert (sol.y(:,end), exp (y0), 1e-4);
+%!   for checks = [false, true]
+%!     y0 = (1:n)' / (n + 1);
+%!     sol = solved (@(t, y) thresholds (t, y, checks), 1, y0, 1e-6);
+%!     assert (sol.stats.traced, n == 10 || ! checks);
+%!     assert (sol.y(:,end), exp (y0), 1e-4);
+%!   endfor
 %! endfor
 
 ## Switches that are noise, or too fine to matter, are given up.
