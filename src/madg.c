@@ -51,15 +51,6 @@ static bool is_valid(const madg_ode *ode) {
          all_finite(ode->goals, (ptrdiff_t)ode->goal_count * ode->n);
 }
 
-/* The absolute tolerances keep their ratio to the relative one. */
-static void set_tolerances(madg_ode_solution *self, double relative) {
-  const madg_ode *ode = &self->ode;
-  self->settings.relative_tolerance = relative;
-  for (int i = 0; i < ode->n; i++)
-    self->absolute[i] =
-        ode->absolute_tolerance * (relative / ode->relative_tolerance);
-}
-
 static madg_status create(const madg_ode *ode, madg_ode_solution **solution) {
   madg_ode_solution *self = *solution = malloc(sizeof *self);
   if (!self)
@@ -80,7 +71,9 @@ static madg_status create(const madg_ode *ode, madg_ode_solution **solution) {
   self->end_state = MADG_NEW(&self->memory, double, ode->n);
   if (self->memory.exhausted)
     return MADG_NO_MEMORY;
-  set_tolerances(self, self->ode.relative_tolerance);
+  self->settings.relative_tolerance = self->ode.relative_tolerance;
+  for (int i = 0; i < ode->n; i++)
+    self->absolute[i] = self->ode.absolute_tolerance;
   return ode->system ? MADG_OK
                      : madg_plain_system_create(ode->n, ode->f, ode->parameters,
                                                 self->absolute, &self->memory,
@@ -151,11 +144,12 @@ static madg_status solve_pass(madg_passes *base,
     madg_ode_free(self->last);
   MADG_TRY(create(self->ode, &self->last));
   madg_ode_solution *last = self->last;
-  set_tolerances(last, local->relative);
-  last->settings.tolerances = local->tolerances;
+  last->settings.relative_tolerance = local->relative;
+  for (int i = 0; i < self->ode->n; i++)
+    last->absolute[i] = local->absolute[i];
+  madg_apply_local(local, &last->settings);
   const madg_status status = integrate(last);
   last->settings.tolerances = NULL;
-  set_tolerances(last, local->tightest);
   *elements = (double)last->work.elements;
   return status;
 }
@@ -187,9 +181,10 @@ madg_status madg_ode_solve(const madg_ode *ode, madg_ode_solution **solution) {
   const madg_global_problem problem = {ode->n,
                                        &blank->settings,
                                        {&ode->global_tolerance, 1},
-                                       ode->goals &&
-                                           ode->relative_tolerance == 0 &&
-                                           ode->absolute_tolerance == 0};
+                                       ode->goals,
+                                       ode->relative_tolerance == 0 &&
+                                           ode->absolute_tolerance == 0,
+                                       ode->y0};
   passes host = {{solve_pass, estimate_pass, keep_pass}, ode, NULL, NULL};
   madg_global_outcome outcome;
   const madg_status status =
@@ -230,13 +225,15 @@ static madg_status solve_dual(madg_ode_solution *self) {
       layout.goals, &self->end, 1, self->goal.data,
       madg_dual_tolerance(self->settings.relative_tolerance)};
   if (self->goal.is_norm) {
-    madg_measurement measured;
-    const madg_measure_request request = {
-        .known = self->has_estimate ? self->estimate.state_error : NULL};
+    double *error = self->estimate.state_error;
     double *direction = MADG_NEW(&self->memory, double, layout.n);
-    MADG_TRY(madg_measure_error(&self->primal, &self->goal, &request, 1,
-                                &self->memory, &measured));
-    madg_error_direction(measured.state_error, layout.n, direction);
+    bool trusted = false;
+    if (!direction)
+      return MADG_NO_MEMORY;
+    if (!self->has_estimate)
+      MADG_TRY(madg_state_error(&self->primal, &self->goal, &self->memory,
+                                &error, &trusted));
+    madg_error_direction(error, layout.n, direction);
     problem.data = direction;
   }
   MADG_TRY(

@@ -48,8 +48,8 @@ endfunction
 function options = merged_options (options, changes)
 
   goal = {"Goal", "GoalIntegrand", "GoalTimes"};
-  free = [goal, {"ErrorBars", "StabilityGrowth", "DualSolver", "Trace", ...
-                 "Jacobian", "JPattern", "RowFcn", "MaxMemory"}];
+  free = [goal, {"ErrorBars", "StabilityGrowth", "ReferenceSolve", ...
+                 "DualSolver", "Trace", "Jacobian", "JPattern", "RowFcn", "MaxMemory"}];
   for change = changes
     if (any (isfield (change{1}, goal)))
       options = args_without (options, goal);

@@ -10,6 +10,6 @@ function [relative, absolute] = problem_tolerances (problem)
   if (isfield (problem.options, "AbsTol"))
     absolute = problem.options.AbsTol;
   endif
-  absolute = repmat (absolute, numel (problem.y0) / numel (absolute), 1);
+  absolute = absolute(:,ones (1, numel (problem.y0) / numel (absolute)))(:);
 
 endfunction

@@ -8,7 +8,7 @@ function sol = solve_to_global_tolerance (problem)
   sol.stats.passes = outcome.passes;
   if (isfield (sol, "estimate"))
     sol.estimate = analysis_disclose (sol.estimate, sol);
-    if (! isempty (analysis_chatter (sol)))
+    if (! isempty (analysis_chatter (sol)) && isempty (sol.message))
       outcome.obstacle = "unreliable";
     endif
   endif
@@ -18,7 +18,25 @@ function sol = solve_to_global_tolerance (problem)
 
 endfunction
 
+## A solve that stopped early may not have come to where its goal is defined.
+## Its estimate is then that of the state where it stopped.
 function [analysis, data] = open_pass (problem, sol)
+
+  try
+    [analysis, data] = open_with_goal (problem, sol);
+  catch failure
+    if (isempty (sol.message) || ! strcmp (failure.identifier, "madg:invalid-goal"))
+      rethrow (failure);
+    endif
+    problem.options = args_without (problem.options,
+                                    {"Goal", "GoalIntegrand", "GoalTimes"});
+    analysis = analysis_open (problem, sol);
+    data = analysis_goal_data (analysis);
+  end_try_catch
+
+endfunction
+
+function [analysis, data] = open_with_goal (problem, sol)
 
   analysis = analysis_open (problem, sol);
   count = analysis.goal.count;
@@ -38,8 +56,11 @@ function warn_unmet (problem, est, outcome)
     case "fixed steps"
       reason = "\"FixedStep\" leaves no step to choose";
     case "round-off"
-      reason = sprintf (["double precision cannot get there, since ", ...
-                         "round-off times the stability factor (%.1e) is %.1e"],
+      cause = "double precision cannot get there, since round-off";
+      if (est.noise > 0)
+        cause = sprintf ("F has a relative noise of about %.0e, which", est.noise);
+      endif
+      reason = sprintf ("%s times the stability factor (%.1e) is %.1e", cause,
                         norm (est.stability(:,g)), est.roundoff(g));
     case "unreliable"
       reason = est.message;

@@ -1,6 +1,7 @@
 #include "element_integrals.h"
 
 #include "../base/lanes.h"
+#include "../method/finer_rule.h"
 #include "../method/quadrature.h"
 
 #include <math.h>
@@ -84,8 +85,12 @@ static void tabulate(madg_rule *rule, const madg_scheme *scheme, double from,
 static void set_gauss(madg_integrator *self, const madg_elements *elements,
                       const madg_scheme *scheme, ptrdiff_t piece) {
   const madg_block *block = elements->block;
-  const int points =
-      madg_width_for((scheme->stages + self->dual_stages) / 2 + 2);
+  const int finer = self->primal->settings->finer_rule
+                        ? madg_finer_points(scheme->stages)
+                        : 0;
+  const int exact = (scheme->stages + self->dual_stages) / 2 + 2;
+  const int points = madg_width_for(
+      finer >= exact && finer < MADG_MAX_WIDTH ? finer + 1 : exact);
   madg_rule *rule = &self->gauss;
   if (elements->pieces == 1 && rule->scheme == scheme)
     return;
@@ -101,14 +106,17 @@ static void set_gauss(madg_integrator *self, const madg_elements *elements,
   tabulate(rule, scheme, (elements->cuts[piece] - block->t0) / h, span);
 }
 
-/* Lobatto's rule for cG and Radau's for dG. */
-static void set_own(madg_rule *rule, const madg_scheme *scheme) {
+/* Lobatto's rule for cG and Radau's for dG, unless the solve had a finer one.
+ */
+static void set_own(madg_rule *rule, const madg_scheme *scheme, bool finer) {
   const int s = scheme->stages;
   const int skip = scheme->method.family == MADG_CG;
   if (rule->scheme == scheme)
     return;
-  rule->points = s + skip;
-  for (int m = -skip; m < s; m++) {
+  rule->points = finer ? madg_finer_points(s) : s + skip;
+  if (finer)
+    madg_gauss_rule(rule->points, rule->offset, rule->weight);
+  for (int m = -skip; !finer && m < s; m++) {
     rule->offset[m + skip] = m < 0 ? 0 : scheme->node[m];
     rule->weight[m + skip] = m < 0 ? scheme->start[s - 1] : scheme->a[m][s - 1];
   }
@@ -389,7 +397,7 @@ madg_status madg_integrate_elements(madg_integrator *self,
   const bool by_own_rule = top > 0 && !elements->reads_faster;
   set_gauss(self, elements, scheme, 0);
   if (by_own_rule)
-    set_own(&self->own, scheme);
+    set_own(&self->own, scheme, self->primal->settings->finer_rule);
   MADG_TRY(make_room(self, stencil->count, top));
   madg_slots_of(self->layout, stencil->rows, stencil->count, self->slots);
 

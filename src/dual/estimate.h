@@ -1,7 +1,4 @@
-/* The error of a solution is measured twice: against a reference solution, and
-   as the dual-weighted residual. If the two agree, each confirms the other. If
-   not, tighter reference solutions settle the error, and a tighter dual shows
-   whether the dual or the linearisation is at fault. */
+/* The error of a solution, a bound on it, and whether they can be trusted. */
 #ifndef MADG_ESTIMATE_H
 #define MADG_ESTIMATE_H
 
@@ -13,6 +10,7 @@ typedef struct {
   /* The reversed dual for the goal's data, and its impulses. */
   madg_solution *dual;
   const double *impulses;
+  bool wants_reference;            /* even if nothing is in doubt */
   madg_goal_tolerances tolerances; /* asks for weight and local_error */
 } madg_estimate_request;
 

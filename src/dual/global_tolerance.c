@@ -62,6 +62,25 @@ static madg_status solve_pass(madg_passes *host, madg_plan *plan,
   return status;
 }
 
+/* The nearer the first pass is to the last, the better it foretells that. But a
+   large system with a goal starts loosely, to find what can be neglected. */
+static void start_plan(madg_plan *plan, const madg_global_problem *problem) {
+  const madg_settings *settings = problem->settings;
+  double size = 1;
+  for (int i = 0; i < problem->n; i++)
+    size = fmax(fabs(problem->start[i]), size);
+  const double wanted = madg_least_tolerance(problem->tolerances) / size;
+  const bool chosen = problem->by_default &&
+                      !(problem->has_goal && problem->n >= WASTEFUL_SIZE);
+  const bool high = wanted <= HIGH_DEGREE_GOAL && !settings->fixed_step &&
+                    settings->iteration == MADG_AUTO_ITERATION;
+  madg_plan_start(
+      plan,
+      fmin(chosen ? fmax(FIRST_SLACK * wanted, TIGHTEST_FIRST) : HUGE_VAL,
+           settings->relative_tolerance),
+      high ? CORRECTION_STAGES : 0);
+}
+
 madg_status madg_solve_to_tolerance(madg_passes *host,
                                     const madg_global_problem *problem,
                                     madg_memory *memory,
@@ -69,30 +88,36 @@ madg_status madg_solve_to_tolerance(madg_passes *host,
   const madg_goal_tolerances tolerances = problem->tolerances;
   const double least = madg_least_tolerance(tolerances);
   double *aims = MADG_NEW(memory, double, tolerances.count);
-  madg_plan *plan = madg_plan_create(problem->settings, problem->n,
-                                     problem->may_neglect, memory);
+  madg_plan *plan =
+      madg_plan_create(problem->settings, problem->n,
+                       problem->has_goal && problem->by_default, memory);
   if (!plan)
     return MADG_NO_MEMORY;
+  start_plan(plan, problem);
   standing best = {0};
-  for (int number = 1;; number++) {
+  int fresh_starts = 0;
+  for (int passes = 1;; passes++) {
+    const int number = passes - fresh_starts;
     madg_local_tolerances local;
     madg_pass pass = {0};
     const madg_status status = solve_pass(host, plan, &local, &pass.elements);
-    *outcome = (madg_global_outcome){.passes = number};
+    *outcome = (madg_global_outcome){.passes = passes};
     if (madg_is_fatal(status))
       return status;
-    if (status != MADG_OK && number == 1 && local.tightest > least) {
+    if (status != MADG_OK && number == 1 &&
+        local.relative > fmax(least, RETRY_TOLERANCE)) {
       /* A loose first pass may stray where the true solution never goes. */
-      madg_plan_restart(plan, fmax(least, RETRY_TOLERANCE));
+      madg_plan_start(plan, fmax(least, RETRY_TOLERANCE), 0);
       continue;
-    }
-    if (status != MADG_OK) {
-      host->keep(host);
-      return status;
     }
     const madg_estimate_request request = {.measure = {.table = local.table},
                                            .tolerances = tolerances};
-    MADG_TRY(host->estimate(host, &request, &pass));
+    if (pass.elements > 0)
+      MADG_TRY(host->estimate(host, &request, &pass));
+    if (status != MADG_OK || pass.elements == 0) {
+      host->keep(host);
+      return status;
+    }
     const standing now = standing_of(&pass, problem);
     const bool wasteful =
         number == 1 && now.met && madg_plan_is_wasteful(plan, pass.estimate);
@@ -101,13 +126,16 @@ madg_status madg_solve_to_tolerance(madg_passes *host,
       host->keep(host);
     }
     *outcome = best.outcome;
-    outcome->passes = number;
+    outcome->passes = passes;
     if ((best.met && !wasteful) || number == MOST_PASSES ||
-        local.tightest <= FINEST_TOLERANCE || problem->settings->fixed_step)
+        local.relative <= FINEST_TOLERANCE || problem->settings->fixed_step)
       return MADG_OK;
     for (int g = 0; g < tolerances.count; g++)
       aims[g] = aim_shares[number - 1] * tolerances.values[g];
+    bool afresh = false;
     MADG_TRY(madg_plan_next(plan, &pass, number,
-                            (madg_goal_tolerances){aims, tolerances.count}));
+                            (madg_goal_tolerances){aims, tolerances.count},
+                            &afresh));
+    fresh_starts += afresh && fresh_starts < MOST_FRESH_STARTS;
   }
 }

@@ -25,7 +25,11 @@ typedef struct {
   int n;
   const madg_settings *settings; /* of the first pass */
   madg_goal_tolerances tolerances;
-  bool may_neglect; /* only the goals need to be accurate */
+  bool has_goal;
+  /* The local tolerances are only defaults. Nothing but a goal then needs to be
+     accurate, and the first pass may be as tight as seems needed. */
+  bool by_default;
+  const double *start; /* the initial state */
 } madg_global_problem;
 
 /* Why the error of the best solution is not known to be within the tolerance.
@@ -33,7 +37,7 @@ typedef struct {
 typedef enum {
   MADG_NO_OBSTACLE = 0,
   MADG_STEPS_FIXED,
-  MADG_ROUND_OFF,
+  MADG_ROUND_OFF, /* or the noise of f */
   MADG_UNRELIABLE,
   MADG_PASSES_SPENT
 } madg_obstacle;
@@ -45,7 +49,8 @@ typedef struct {
   double reached; /* its bound, or what was measured if errors cancel */
 } madg_global_outcome;
 
-/* A pass that fails is kept as the best, and its status is returned. */
+/* A pass that fails is estimated as far as it came and kept as the best, and
+   its status is returned. */
 madg_status madg_solve_to_tolerance(madg_passes *host,
                                     const madg_global_problem *problem,
                                     madg_memory *memory,

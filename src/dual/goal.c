@@ -64,11 +64,9 @@ static madg_status add_state_terms(const madg_goal *goal, ptrdiff_t n,
 }
 
 static void add_integrals(const madg_goal *goal, const madg_layout *layout,
-                          const madg_reference *reference,
+                          const madg_reference *reference, const double *exact,
                           madg_measurement *result) {
   const ptrdiff_t count = layout->size - layout->n;
-  const double *exact =
-      reference->values + reference->time_count * layout->size - count;
   for (int g = 0; g < goal->count; g++) {
     for (ptrdiff_t j = 0; j < count; j++) {
       const madg_goal_value factor = goal->integrals[g * count + j];
@@ -80,92 +78,156 @@ static void add_integrals(const madg_goal *goal, const madg_layout *layout,
   }
 }
 
-/* Merge the times of the goal and of the request, noting which is the goal's.
- */
-static madg_status merge_times(const madg_path *path, const madg_goal *goal,
-                               const madg_measure_request *request,
-                               double *times, bool *of_goal) {
-  for (ptrdiff_t a = 0, b = 0, k = 0;
-       k < goal->time_count + request->time_count; k++) {
-    of_goal[k] = b == request->time_count ||
-                 (a < goal->time_count &&
-                  madg_precedes(path, goal->times[a], request->times[b]));
-    times[k] = of_goal[k] ? goal->times[a++] : request->times[b++];
-    if (!isfinite(times[k]) ||
-        (k > 0 && madg_precedes(path, times[k], times[k - 1])))
-      return MADG_BAD_INPUT;
-  }
-  return MADG_OK;
-}
-
 static madg_status compare(madg_primal *primal, const madg_goal *goal,
-                           const madg_measure_request *request,
-                           madg_reference *reference, madg_memory *scratch,
-                           madg_measurement *result) {
+                           const madg_reference *reference, double *exact,
+                           madg_memory *scratch, madg_measurement *result) {
   const madg_layout layout = madg_layout_of(primal, goal->count);
   const ptrdiff_t n = layout.n;
-  reference->time_count = goal->time_count + request->time_count;
-  /* On the primal's own slabs, every step is surely more accurate than its. */
-  reference->aligned = result->level > 1 || reference->time_count > 1;
-  double *times = MADG_NEW(scratch, double, reference->time_count);
-  bool *of_goal = MADG_NEW(scratch, bool, reference->time_count);
-  double *exact = MADG_NEW(scratch, double, goal->time_count *n);
-  if (scratch->exhausted)
-    return MADG_NO_MEMORY;
-  MADG_TRY(merge_times(&primal->path, goal, request, times, of_goal));
-  reference->times = times;
-  MADG_TRY(madg_reference_solve(primal, reference, scratch));
-  for (ptrdiff_t k = 0, a = 0, b = 0; k < reference->time_count; k++)
-    memcpy(of_goal[k] ? exact + n * a++ : result->samples + n * b++,
-           reference->values + k * layout.size, (size_t)n * sizeof *exact);
+  add_integrals(goal, &layout, reference,
+                exact + (goal->time_count - 1) * layout.size + n, result);
+  for (ptrdiff_t k = 1; k < goal->time_count; k++)
+    memmove(exact + k * n, exact + k * layout.size, (size_t)n * sizeof *exact);
   bool finite = true;
   for (ptrdiff_t k = 0; k < goal->time_count * n; k++) {
     result->state_error[k] = goal->states[k] - exact[k];
     finite &= k >= goal->read * n || isfinite(exact[k]);
   }
-  add_integrals(goal, &layout, reference, result);
   for (int g = 0; !finite && g < goal->count; g++)
     result->errors[g] = (madg_goal_value){NAN, 0};
   return finite ? add_state_terms(goal, n, exact, scratch, result) : MADG_OK;
 }
 
-madg_status madg_measure_error(madg_primal *primal, const madg_goal *goal,
-                               const madg_measure_request *request, int level,
-                               madg_memory *memory, madg_measurement *result) {
-  const int n = primal->path.solution->n;
+static double finest_tolerance(const madg_primal *primal) {
   const double own = primal->settings->relative_tolerance;
-  const double finest =
-      fmin(fmax(LEAST_LEAD * own, FINEST_TOLERANCE), NOISY_TOLERANCE);
+  return fmax(fmin(fmax(LEAST_LEAD * own, FINEST_TOLERANCE), NOISY_TOLERANCE),
+              fmin(TOLERANCE_OVER_NOISE * primal->system->noise, own));
+}
+
+/* Twice the stages leave next to no error on the primal's slabs, so its own
+   control of the steps is only a safeguard, and the accuracy is that of the
+   iteration. Values inside the slabs, and a primal of low degree, whose slabs
+   are too many, need that control in full. */
+static void plan_correction(const madg_primal *primal, bool inside,
+                            madg_reference *reference) {
+  const double own = primal->settings->relative_tolerance;
+  const double accuracy = reference->relative_tolerance;
+  const int stages = madg_most_stages(primal->path.solution);
+  reference->corrects = true;
+  if (stages > JOINABLE_STAGES && stages < HIGHER_STAGES)
+    reference->stages = HIGHER_STAGES;
+  reference->stride = inside ? 1 : 0;
+  if (inside || stages < JOINABLE_STAGES || stages >= reference->stages)
+    return;
+  reference->stride = madg_slabs_per_step(primal);
+  reference->relative_tolerance =
+      fmax(fmin(CORRECTION_LEAD * own, CORRECTION_SLACK * accuracy), accuracy);
+  reference->iteration_share =
+      CORRECTION_ITERATION_SHARE * accuracy / reference->relative_tolerance;
+}
+
+static madg_reference plan_reference(const madg_primal *primal,
+                                     const madg_measure_plan *plan, bool inside,
+                                     madg_measurement *result) {
+  const double own = primal->settings->relative_tolerance;
+  const double finest = finest_tolerance(primal);
   const double first = fmin(REFERENCE_FACTOR * own, MADG_HIGH_DEGREE_TOLERANCE);
-  double relative = fmax(first * pow(REFERENCE_FACTOR, level - 1), finest);
-  *result =
-      (madg_measurement){level,
-                         relative == finest,
-                         MADG_NEW(memory, double, goal->time_count *n),
-                         MADG_NEW(memory, madg_goal_value, goal->count),
-                         MADG_NEW(memory, double, goal->count),
-                         MADG_NEW(memory, double, request->time_count *n)};
-  if (memory->exhausted)
-    return MADG_NO_MEMORY;
-  relative *= relative > own / 2 ? OTHER_STEPS : 1;
-  madg_reference reference = {.relative_tolerance = relative};
+  result->relative = fmax(first * pow(REFERENCE_FACTOR, plan->level), finest);
+  result->finest = plan->level > 0 && result->relative == finest;
+  madg_reference reference = {.relative_tolerance = result->relative,
+                              .scales = plan->scales,
+                              .stages = CORRECTION_STAGES,
+                              .stride = 1,
+                              .most_slabs = plan->most_slabs,
+                              .whole = plan->whole};
+  if (plan->level == 0)
+    plan_correction(primal, inside, &reference);
+  else if (result->relative > own / 2)
+    reference.relative_tolerance *= OTHER_STEPS;
+  return reference;
+}
+
+static bool in_order(const madg_path *path, const double *times,
+                     ptrdiff_t count) {
+  for (ptrdiff_t k = 0; k < count; k++)
+    if (!isfinite(times[k]) ||
+        (k > 0 && madg_precedes(path, times[k], times[k - 1])))
+      return false;
+  return true;
+}
+
+static madg_status solve_and_compare(madg_primal *primal, const madg_goal *goal,
+                                     const madg_measure_request *request,
+                                     const madg_measure_plan *plan,
+                                     madg_reference reference,
+                                     madg_memory *memory,
+                                     madg_measurement *result) {
+  const madg_course *course = plan->course;
+  madg_sampling samplings[] = {
+      {goal->times, goal->time_count, NULL},
+      {request->times, request->time_count, NULL},
+      {course ? course->times : NULL, course ? course->count : 0, NULL}};
+  if (!in_order(&primal->path, goal->times, goal->time_count) ||
+      !in_order(&primal->path, request->times, request->time_count))
+    return MADG_BAD_INPUT;
+  reference.end = goal->times[goal->time_count - 1];
+  reference.samplings = samplings;
+  reference.sampling_count = sizeof samplings / sizeof *samplings;
   madg_tolerance_table table;
   if (request->table) {
     table = *request->table;
-    table.factor = relative / own;
-    table.looseness =
-        fmax(table.looseness * pow(LEAST_GAIN, level) / table.factor, 1);
+    table.factor =
+        reference.relative_tolerance / primal->settings->relative_tolerance;
+    table.looseness = fmax(
+        table.looseness * pow(LEAST_GAIN, plan->level + 1) / table.factor, 1);
     table.exempt = NULL;
     reference.tolerances = &table.base;
   }
-  madg_memory scratch = madg_memory_within(primal->memory);
-  madg_status status = MADG_OK;
-  if (level == 1 && request->known && request->time_count == 0)
+  MADG_TRY(madg_reference_solve(primal, &reference, memory));
+  result->slabs = reference.slabs;
+  result->samples = samplings[1].values;
+  result->course = course ? samplings[2].values : NULL;
+  const madg_status status =
+      compare(primal, goal, &reference, samplings[0].values, memory, result);
+  madg_release(memory, samplings[0].values);
+  return status;
+}
+
+madg_status madg_measure_error(madg_primal *primal, const madg_goal *goal,
+                               const madg_measure_request *request,
+                               const madg_measure_plan *plan,
+                               madg_memory *memory, madg_measurement *result) {
+  const int n = primal->path.solution->n;
+  *result = (madg_measurement){
+      .level = plan->level,
+      .state_error = MADG_NEW(memory, double, goal->time_count *n),
+      .errors = MADG_NEW(memory, madg_goal_value, goal->count),
+      .rounding = MADG_NEW(memory, double, goal->count)};
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  const madg_reference reference = plan_reference(
+      primal, plan, goal->time_count + request->time_count > 1, result);
+  if (plan->level == 0 && request->known && request->time_count == 0)
     memcpy(result->state_error, request->known, (size_t)n * sizeof(double));
   else
-    status = compare(primal, goal, request, &reference, &scratch, result);
-  madg_release_all(&scratch);
+    MADG_TRY(solve_and_compare(primal, goal, request, plan, reference, memory,
+                               result));
   if (goal->is_norm)
     result->errors[0].real = madg_distance(result->state_error, NULL, n);
-  return status;
+  return MADG_OK;
+}
+
+madg_status madg_state_error(madg_primal *primal, const madg_goal *goal,
+                             madg_memory *memory, double **error,
+                             bool *trusted) {
+  madg_course course;
+  madg_measurement measured;
+  MADG_TRY(madg_course_open(&course, primal, memory));
+  MADG_TRY(madg_measure_error(primal, goal, &(madg_measure_request){NULL},
+                              &(madg_measure_plan){.course = &course}, memory,
+                              &measured));
+  *error = measured.state_error;
+  *trusted = true;
+  for (int i = 0; i < course.n; i++)
+    *trusted &= !madg_course_strays(&course, measured.course, course.own, i);
+  return MADG_OK;
 }

@@ -1,8 +1,9 @@
-/* The numbers whose error matters, and that error by a reference solution. */
+/* The numbers whose error matters, and that error by a more accurate solution.
+ */
 #ifndef MADG_GOAL_H
 #define MADG_GOAL_H
 
-#include "primal.h"
+#include "course.h"
 #include "report.h"
 #include "tolerance_table.h"
 
@@ -40,25 +41,45 @@ double madg_least_tolerance(madg_goal_tolerances tolerances);
 /* Everything is optional. */
 typedef struct {
   const madg_tolerance_table *table; /* of the solve */
-  const double *times; /* at which to keep the reference solution, in order */
+  const double *times; /* at which to keep the accurate solution, in order */
   ptrdiff_t time_count;
-  const double *known; /* state_error on the first level, for a norm */
+  const double *known; /* state_error by the error equation, for a norm */
 } madg_measure_request;
 
-/* Errors are NaN if the reference solution fails. */
+/* Level 0 is the error equation. The others are reference solutions, each
+   tighter than the one before. The pointers may be NULL. */
 typedef struct {
   int level;
-  bool last;               /* no tighter level is possible */
+  const madg_course *course;
+  const double *scales; /* this and the rest as in madg_reference */
+  ptrdiff_t most_slabs;
+  madg_solution *whole;
+} madg_measure_plan;
+
+/* Errors are NaN if the accurate solution fails. */
+typedef struct {
+  int level;
+  bool finest;             /* no tighter relative tolerance is possible */
+  double relative;         /* the tolerance that its accuracy amounts to */
+  ptrdiff_t slabs;         /* that it took */
   double *state_error;     /* like the goal's states */
   madg_goal_value *errors; /* of each goal */
   double *rounding;        /* in each goal's own evaluation */
-  double *samples;         /* [time of the request][component] */
+  double *samples;         /* [time of the request][component of the system] */
+  double *course;          /* like the course's own values, or NULL */
 } madg_measurement;
 
-/* Levels count from 1. memory holds the result. */
+/* memory holds the result. */
 madg_status madg_measure_error(madg_primal *primal, const madg_goal *goal,
-                               const madg_measure_request *request, int level,
+                               const madg_measure_request *request,
+                               const madg_measure_plan *plan,
                                madg_memory *memory, madg_measurement *result);
+
+/* The error of the state by the error equation, for a goal that is its norm.
+ *trusted says whether it may be passed on as known. */
+madg_status madg_state_error(madg_primal *primal, const madg_goal *goal,
+                             madg_memory *memory, double **error,
+                             bool *trusted);
 
 /* The Euclidean norm of a - b, without overflow; b may be NULL. */
 double madg_distance(const double *a, const double *b, int n);

@@ -18,7 +18,8 @@ static madg_status likely_directions(madg_primal *primal, const madg_goal *goal,
   const madg_measure_request request = {.times = growth->times + 1,
                                         .time_count = growth->count - 1};
   madg_measurement measured;
-  MADG_TRY(madg_measure_error(primal, goal, &request, 1, memory, &measured));
+  MADG_TRY(madg_measure_error(primal, goal, &request, &(madg_measure_plan){0},
+                              memory, &measured));
   for (int k = 0; k < request.time_count; k++, data += DIRECTIONS * n) {
     double *error = data + OWN_ERROR * n;
     MADG_TRY(madg_path_state(&primal->path, request.times[k], error,

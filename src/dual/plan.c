@@ -1,7 +1,10 @@
 #include "plan.h"
 
 #include "../base/lanes.h"
+#include "../solution/output.h"
 #include "tuning.h"
+
+#include <string.h>
 
 struct madg_plan {
   int n;
@@ -11,23 +14,23 @@ struct madg_plan {
   double *scale;    /* the absolute tolerances over the relative one */
   double *absolute; /* of the pass in hand */
   bool may_neglect;
-  bool low_degree; /* keep the degree of a loose tolerance */
-  double level;
+  int stages; /* see madg_settings */
+  bool finer_rule;
 
   bool has_table;
-  madg_tolerance_table table, table_in_use;
+  madg_tolerance_table table;
   double *times, *weight, *allowed; /* the table's, with the |phi| behind it */
   bool *exempt;
 };
 
-/* What a pass shows. Arrays are [slab][component], like the table. */
+/* What a pass shows. Arrays are [stretch][component], like the table. */
 typedef struct {
   const madg_estimate *estimate;
   madg_layout layout;
-  madg_slab_ends ends;
-  double *y;      /* the size of the solution */
-  double *weight; /* how much an error matters */
-  double *levels; /* by slab: the weighted error that its elements had */
+  ptrdiff_t stretches;
+  double *times, *states; /* at their start and their ends */
+  double *y;              /* the size of the solution */
+  double *weight;         /* how much an error matters */
 } findings;
 
 madg_plan *madg_plan_create(const madg_settings *settings, int n,
@@ -38,33 +41,35 @@ madg_plan *madg_plan_create(const madg_settings *settings, int n,
   if (memory->exhausted)
     return NULL;
   for (int i = 0; i < n; i++)
-    scale[i] = settings->absolute_tolerance[i] / settings->relative_tolerance;
+    scale[i] = madg_scale_of(settings, i);
   *plan = (madg_plan){.n = n,
                       .memory = memory,
                       .scale = scale,
                       .absolute = absolute,
                       .may_neglect = may_neglect};
-  madg_plan_restart(plan, settings->relative_tolerance);
   return plan;
 }
 
-void madg_plan_restart(madg_plan *plan, double relative) {
+void madg_plan_start(madg_plan *plan, double relative, int stages) {
+  plan->stages = stages;
   plan->relative = plan->loosest = relative;
 }
 
 madg_local_tolerances madg_plan_tolerances(madg_plan *plan) {
-  double relative = plan->relative;
-  plan->table_in_use = plan->table;
-  if (plan->low_degree) {
-    relative = fmax(relative, LOW_DEGREE_MARGIN * MADG_HIGH_DEGREE_TOLERANCE);
-    plan->table_in_use.looseness = plan->loosest / relative;
-  }
   for (int i = 0; i < plan->n; i++)
-    plan->absolute[i] = relative * plan->scale[i];
-  return (madg_local_tolerances){
-      relative, plan->absolute,
-      plan->has_table ? &plan->table_in_use.base : NULL, plan->relative,
-      plan->has_table ? &plan->table : NULL};
+    plan->absolute[i] = plan->relative * plan->scale[i];
+  return (madg_local_tolerances){plan->relative, plan->absolute,
+                                 plan->has_table ? &plan->table : NULL,
+                                 plan->stages, plan->finer_rule};
+}
+
+void madg_apply_local(const madg_local_tolerances *local,
+                      madg_settings *settings) {
+  settings->tolerances = local->table ? &local->table->base : NULL;
+  settings->stages = local->stages;
+  settings->finer_rule = local->finer_rule;
+  if (local->finer_rule)
+    settings->stepping = MADG_STEPS_SHARED;
 }
 
 /* The share of the weights that are far below the largest of their slab. They
@@ -88,8 +93,8 @@ static double negligible_share(const double *weight, ptrdiff_t slabs, int n,
 bool madg_plan_is_wasteful(const madg_plan *plan,
                            const madg_estimate *estimate) {
   return plan->may_neglect && plan->n >= WASTEFUL_SIZE &&
-         negligible_share(estimate->weight, estimate->slab_count, plan->n,
-                          NULL) > WASTEFUL_SHARE;
+         negligible_share(estimate->tables.weight, estimate->tables.count,
+                          plan->n, NULL) > WASTEFUL_SHARE;
 }
 
 bool madg_plan_end_neglect(madg_plan *plan) {
@@ -113,19 +118,19 @@ static madg_status weigh_by_mass(findings *f, madg_primal *primal,
     return MADG_NO_MEMORY;
   MADG_TRY(madg_path_state(&primal->path, primal->path.t0, y, NULL));
   MADG_TRY(system->methods->mass(system, primal->path.t0, y, mass));
-  for (ptrdiff_t first = 0; first < f->ends.slabs * n; first += n)
+  for (ptrdiff_t first = 0; first < f->stretches * n; first += n)
     for (int i = 0; i < n; i++)
       for (ptrdiff_t e = pattern->start[i];
            e < pattern->start[i + 1] && pattern->column[e] < n; e++)
         f->weight[first + pattern->column[e]] +=
-            fabs(mass[e]) * f->estimate->weight[first + i];
+            fabs(mass[e]) * f->estimate->tables.weight[first + i];
   return MADG_OK;
 }
 
 static double norm_at(const findings *f, ptrdiff_t k) {
   double sum = 0;
   for (ptrdiff_t at = k * f->layout.n; at < (k + 1) * f->layout.n; at++)
-    sum += f->ends.states[at] * f->ends.states[at];
+    sum += f->states[at] * f->states[at];
   return sqrt(sum);
 }
 
@@ -133,8 +138,8 @@ static double norm_at(const findings *f, ptrdiff_t k) {
    elsewhere. So any error is taken to last, or to decay as the solution does.
  */
 static void raise_for_norm(findings *f) {
-  const double last = norm_at(f, f->ends.slabs);
-  for (ptrdiff_t k = 0; k < f->ends.slabs; k++) {
+  const double last = norm_at(f, f->stretches);
+  for (ptrdiff_t k = 0; k < f->stretches; k++) {
     const double least = fmin(1, last / norm_at(f, k + 1));
     for (ptrdiff_t at = k * f->layout.n; at < (k + 1) * f->layout.n; at++)
       f->weight[at] = madg_max(f->weight[at], least);
@@ -145,7 +150,7 @@ static void raise_for_norm(findings *f) {
 static void raise_to_data(findings *f, const madg_goal *goal) {
   for (ptrdiff_t k = 0; k < goal->time_count; k++) {
     const ptrdiff_t slab =
-        madg_stretch_at(f->ends.times, f->ends.slabs, goal->times[k]);
+        madg_stretch_at(f->times, f->stretches, goal->times[k]);
     double *weight = f->weight + slab * f->layout.n;
     for (int g = 0; g < goal->count; g++)
       for (int i = 0; i < f->layout.n; i++)
@@ -158,8 +163,8 @@ static void raise_to_data(findings *f, const madg_goal *goal) {
 /* The dual of a norm turns with the error, and what mattered before may again.
  */
 static void raise_to_last_plan(findings *f, const madg_plan *plan) {
-  const double *times = f->ends.times;
-  for (ptrdiff_t k = 0; k < f->ends.slabs; k++) {
+  const double *times = f->times;
+  for (ptrdiff_t k = 0; k < f->stretches; k++) {
     double *weight = f->weight + k * plan->n;
     const double *old =
         plan->weight + plan->n * madg_stretch_at(plan->times,
@@ -174,21 +179,26 @@ static madg_status study(findings *f, const madg_plan *plan,
                          const madg_pass *pass, madg_memory *scratch) {
   const madg_layout *layout = &f->layout;
   const int n = plan->n;
-  MADG_TRY(madg_path_slab_ends(&pass->primal->path, plan->memory, &f->ends));
-  f->weight = MADG_NEW(plan->memory, double, f->ends.slabs *n);
-  f->y = MADG_NEW(scratch, double, f->ends.slabs *n);
-  f->levels = MADG_NEW(scratch, double, f->ends.slabs);
-  if (!f->weight || scratch->exhausted)
+  f->stretches = f->estimate->tables.count;
+  f->times = MADG_NEW(plan->memory, double, f->stretches + 1);
+  f->states = MADG_NEW(scratch, double, (f->stretches + 1) * n);
+  f->weight = MADG_NEW(plan->memory, double, f->stretches *n);
+  f->y = MADG_NEW(scratch, double, f->stretches *n);
+  if (plan->memory->exhausted || scratch->exhausted)
     return MADG_NO_MEMORY;
+  memcpy(f->times, f->estimate->tables.times,
+         (size_t)(f->stretches + 1) * sizeof *f->times);
+  MADG_TRY(madg_sample(pass->primal->path.solution, 0, f->times,
+                       f->stretches + 1, (madg_samples){f->states, 1, n}));
   const bool has_mass = pass->primal->system->mass_pattern;
-  for (ptrdiff_t first = 0; first < f->ends.slabs * n; first += n) {
-    const double *y = f->ends.states + first;
+  for (ptrdiff_t first = 0; first < f->stretches * n; first += n) {
+    const double *y = f->states + first;
     for (int i = 0; i < n; i++) {
       const int j = i < layout->part ? i : i - layout->part;
       f->y[first + i] =
           madg_max(madg_modulus(layout, y, j), madg_modulus(layout, y + n, j));
-      f->weight[first + i] =
-          madg_max(has_mass ? 0 : f->estimate->weight[first + i], DBL_MIN);
+      f->weight[first + i] = madg_max(
+          has_mass ? 0 : f->estimate->tables.weight[first + i], DBL_MIN);
     }
   }
   if (has_mass)
@@ -199,118 +209,86 @@ static madg_status study(findings *f, const madg_plan *plan,
     raise_to_data(f, pass->goal);
   if (plan->has_table)
     raise_to_last_plan(f, plan);
-  madg_release(plan->memory, f->ends.states);
   return MADG_OK;
 }
 
-/* The one level at which the sum of the present levels falls by the factor
-   reduction. A slab above it turns into several. */
-static double level_for(const double *levels, ptrdiff_t count,
-                        double reduction) {
-  double wanted = 0;
-  for (ptrdiff_t k = 0; k < count; k++)
-    wanted += levels[k];
-  wanted *= reduction;
-  double level = wanted / (double)count;
-  for (int round = 0; round < LEVEL_ROUNDS; round++) {
-    double slabs = 0;
-    for (ptrdiff_t k = 0; k < count; k++)
-      slabs += levels[k] > level ? pow(levels[k] / level, 1 / MEAN_ORDER)
-                                 : levels[k] / level;
-    level = wanted / slabs;
+/* The level of weighted error at which a stretch would get the steps and the
+   iteration that it had. The component that set them is the one that came
+   nearest to what it was allowed. */
+static double level_in(const madg_plan *plan, const findings *f, ptrdiff_t k,
+                       const int *rows, double *allowed) {
+  const ptrdiff_t first = k * plan->n;
+  const double *error = f->estimate->tables.local_error + first;
+  for (int i = 0; i < plan->n; i++)
+    allowed[i] = plan->relative * madg_max(f->y[first + i], plan->scale[i]);
+  const double middle = (f->times[k] + f->times[k + 1]) / 2;
+  if (plan->has_table)
+    plan->table.base.adjust(&plan->table.base, middle, middle, rows, plan->n,
+                            allowed);
+  double weighted = 0;
+  double used = 0;
+  for (int i = 0; i < plan->n; i++) {
+    weighted = madg_max(f->weight[first + i] * error[i], weighted);
+    used = madg_max(error[i] / allowed[i], used);
   }
-  return level > 0 ? level : DBL_MIN;
+  return used > 0 ? weighted / used : 0;
 }
 
-/* The largest weighted error in a slab, where that of a component is at most
-   relative times its size, and at most local_error unless that is NULL. */
-static double level_in(const findings *f, ptrdiff_t k, const double *scale,
-                       double relative, const double *local_error) {
-  double level = 0;
-  for (ptrdiff_t i = 0, at = k * f->layout.n; i < f->layout.n; i++, at++) {
-    const double error = relative * madg_max(f->y[at], scale[i]);
-    level =
-        madg_max(f->weight[at] *
-                     (local_error ? madg_min(local_error[at], error) : error),
-                 level);
-  }
-  return level;
+/* The share of each stretch in the bound of a goal. What was measured varies by
+   chance from slab to slab, so it counts only by half beside the levels. */
+static void find_shares(const findings *f, int goal, const double *levels,
+                        double *shares) {
+  const madg_estimate *estimate = f->estimate;
+  double sum = DBL_MIN;
+  for (ptrdiff_t k = 0; k < f->stretches; k++)
+    sum += levels[k];
+  for (ptrdiff_t k = 0; k < f->stretches; k++)
+    shares[k] = levels[k] / sum / 2;
+  for (ptrdiff_t k = 0; k < estimate->slab_count; k++)
+    shares[k / estimate->tables.stride] +=
+        estimate->by_slab[goal * estimate->slab_count + k] /
+        estimate->goals[goal].bound / 2;
 }
 
-/* The weighted error to allow each element, from a pass without a table. */
-static double first_level(const madg_plan *plan, findings *f,
-                          madg_goal_tolerances aims) {
-  const madg_goal_estimate *goals = f->estimate->goals;
-  const ptrdiff_t slabs = f->ends.slabs;
-  double by_steps = 1;
-  double by_iteration = INFINITY;
-  int worst = 0;
-  for (int g = 0; g < f->layout.goals; g++) {
-    const double aim = madg_tolerance_of(aims, g);
-    by_steps = fmin(pow(aim / (goals[g].galerkin + goals[g].quadrature),
-                        LOCAL_ORDER / NODAL_ORDER),
-                    by_steps);
-    worst = aim / goals[g].computational < by_iteration ? g : worst;
-    by_iteration = fmin(aim / goals[g].computational, by_iteration);
+/* The level that lowers the bound of a goal by the factor reduction. Errors
+   follow their tolerances, of which none may grow beyond the factor most. */
+static madg_status find_level(const madg_plan *plan, const findings *f,
+                              int goal, double reduction, double most,
+                              madg_memory *scratch, double *level) {
+  int *rows = MADG_NEW(scratch, int, plan->n);
+  double *allowed = MADG_NEW(scratch, double, plan->n);
+  double *levels = MADG_NEW(scratch, double, f->stretches);
+  double *shares = MADG_NEW(scratch, double, f->stretches);
+  if (scratch->exhausted)
+    return MADG_NO_MEMORY;
+  for (int i = 0; i < plan->n; i++)
+    rows[i] = i;
+  double high = DBL_MIN;
+  for (ptrdiff_t k = 0; k < f->stretches; k++) {
+    levels[k] = level_in(plan, f, k, rows, allowed);
+    high = fmax(most * levels[k], high);
   }
-  for (ptrdiff_t k = 0; k < slabs; k++)
-    f->levels[k] =
-        level_in(f, k, plan->scale, plan->relative, f->estimate->local_error);
-  double level = level_for(f->levels, slabs, by_steps) / USED_SHARE;
-  /* Iteration leaves a share of what is allowed, also in a step that is shorter
-     than it need be. */
-  for (ptrdiff_t k = 0; k < slabs; k++) {
-    const double iterated = f->estimate->by_slab[worst * slabs + k] /
-                            MADG_ITERATION_SHARE * goals[worst].computational /
-                            goals[worst].bound;
-    const double allowed =
-        plan->relative * level_in(f, k, plan->scale, 1, NULL);
-    f->levels[k] = fmax(f->levels[k] / USED_SHARE, fmin(iterated, allowed));
+  find_shares(f, goal, levels, shares);
+  double low = DBL_MIN;
+  for (int round = 0; round < LEVEL_BISECTIONS; round++) {
+    const double middle = sqrt(low) * sqrt(high);
+    double bound = 0;
+    for (ptrdiff_t k = 0; k < f->stretches; k++)
+      bound += levels[k] > 0 ? shares[k] * fmin(middle / levels[k], most) : 0;
+    *(bound > reduction ? &high : &low) = middle;
   }
-  level = fmin(level, level_for(f->levels, slabs, fmin(by_iteration, 1)));
-  /* The components that will be neglected may have forced all that iteration.
-   */
-  if (plan->may_neglect &&
-      2 * negligible_share(f->weight, slabs, plan->n, NULL) > 1)
-    level = fmin(level, LEVEL_SLACK * madg_least_tolerance(aims) /
-                            MADG_ITERATION_SHARE / (double)slabs);
-  return level;
-}
-
-/* The same after a pass with a table. The error may come from steps that were
-   short of the level anyway, or from where the weights are too low to matter.
- */
-static double next_level(const madg_plan *plan, findings *f, double reduction) {
-  for (ptrdiff_t k = 0; k < f->ends.slabs; k++)
-    f->levels[k] =
-        fmin(level_in(f, k, plan->scale, INFINITY, f->estimate->local_error),
-             plan->level);
-  return fmin(reduction * plan->level,
-              LEVEL_SLACK * level_for(f->levels, f->ends.slabs, reduction));
-}
-
-static void choose_degree(madg_plan *plan, const findings *f, double elements) {
-  double most = 0;
-  for (ptrdiff_t at = 0; at < f->ends.slabs * plan->n; at++)
-    most = madg_max(f->weight[at] * f->y[at], most);
-  const double relative = plan->level / most;
-  plan->low_degree =
-      elements * pow(plan->relative / relative, 1 / LOCAL_ORDER) <
-          CHEAP_ELEMENTS &&
-      relative > LOW_DEGREE_TOLERANCE;
-  if (!plan->low_degree &&
-      relative < MADG_HIGH_DEGREE_TOLERANCE / HIGH_DEGREE_GAIN)
-    plan->level *= HIGH_DEGREE_GAIN;
+  *level = low;
+  return MADG_OK;
 }
 
 /* The table takes over the times and the weights. */
-static madg_status tabulate(madg_plan *plan, const findings *f,
+static madg_status tabulate(madg_plan *plan, const findings *f, double level,
                             madg_memory *scratch) {
   const int n = plan->n;
-  const ptrdiff_t count = f->ends.slabs * n;
+  const ptrdiff_t count = f->stretches * n;
   madg_release(plan->memory, plan->times);
   madg_release(plan->memory, plan->weight);
-  plan->times = f->ends.times;
+  plan->times = f->times;
   plan->weight = f->weight;
   MADG_RESERVE(plan->memory, double, plan->allowed, count);
   MADG_RESERVE(plan->memory, bool, plan->exempt, count);
@@ -320,15 +298,15 @@ static madg_status tabulate(madg_plan *plan, const findings *f,
   double relative = plan->loosest;
   for (ptrdiff_t first = 0; first < count; first += n) {
     for (ptrdiff_t i = 0, at = first; i < n; i++, at++) {
-      plan->allowed[at] = plan->level / f->weight[at];
+      plan->allowed[at] = level / f->weight[at];
       relative = madg_min(plan->allowed[at] / f->y[at], relative);
       largest[i] = madg_max(madg_max(f->y[at], plan->scale[i]), largest[i]);
     }
   }
   plan->relative = fmax(relative, FINEST_TOLERANCE);
-  plan->low_degree &= plan->relative > LEAST_LOW_DEGREE_TOLERANCE;
+
   if (plan->may_neglect)
-    negligible_share(f->weight, f->ends.slabs, n, plan->exempt);
+    negligible_share(f->weight, f->stretches, n, plan->exempt);
   for (ptrdiff_t first = 0; plan->may_neglect && first < count; first += n)
     for (ptrdiff_t i = 0, at = first; i < n; i++, at++)
       plan->allowed[at] =
@@ -336,7 +314,7 @@ static madg_status tabulate(madg_plan *plan, const findings *f,
   plan->has_table = true;
   plan->table = (madg_tolerance_table){
       .n = n,
-      .stretches = f->ends.slabs,
+      .stretches = f->stretches,
       .times = plan->times,
       .allowed = plan->allowed,
       .exempt = plan->may_neglect ? plan->exempt : NULL,
@@ -347,43 +325,90 @@ static madg_status tabulate(madg_plan *plan, const findings *f,
 }
 
 static madg_status plan_by_dual(madg_plan *plan, const madg_pass *pass,
-                                int number, madg_goal_tolerances aims,
-                                double reduction, madg_memory *scratch) {
+                                int number, int goal, double reduction,
+                                madg_memory *scratch) {
   findings f = {.estimate = pass->estimate,
                 .layout = madg_layout_of(pass->primal, pass->goal->count)};
   MADG_TRY(study(&f, plan, pass, scratch));
+  double level = 0;
+  MADG_TRY(find_level(plan, &f, goal, reduction, fmax(reduction, 1), scratch,
+                      &level));
   if (plan->has_table) {
-    plan->level = next_level(plan, &f, reduction);
     plan->loosest *= reduction;
     plan->may_neglect &= number <= NEGLECTING_PLANS;
-  } else {
-    plan->level = first_level(plan, &f, aims);
-    if (plan->relative > MADG_HIGH_DEGREE_TOLERANCE)
-      choose_degree(plan, &f, pass->elements);
   }
-  return tabulate(plan, &f, scratch);
+  return tabulate(plan, &f, level, scratch);
+}
+
+/* Returns whether the scale of any component has fallen. */
+static bool resolve_dips(madg_plan *plan, const madg_estimate *estimate) {
+  bool fallen = false;
+  for (int i = 0; i < plan->n; i++) {
+    fallen |= RESOLVED_TOLERANCES * estimate->scales[i] < plan->scale[i];
+    plan->scale[i] = fmin(estimate->scales[i], plan->scale[i]);
+  }
+  return fallen;
+}
+
+/* Whether quadrature is most of each bound that misses its aim, and the solve
+   can have a finer rule. */
+static bool wants_finer_rule(const madg_pass *pass, madg_goal_tolerances aims) {
+  const madg_estimate *estimate = pass->estimate;
+  bool wanted = pass->primal->path.deepest == 0 &&
+                !pass->primal->system->mass_pattern && estimate->reliable;
+  for (int g = 0; g < estimate->goal_count; g++) {
+    const madg_goal_estimate *goal = &estimate->goals[g];
+    wanted &= goal->bound <= madg_tolerance_of(aims, g) ||
+              goal->quadrature > DOMINANT_SHARE * goal->bound;
+  }
+  return wanted;
+}
+
+static void drop_table(madg_plan *plan, double reduction) {
+  plan->relative = fmax(plan->relative * reduction, FINEST_TOLERANCE);
+  plan->has_table = plan->may_neglect = false;
 }
 
 madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
-                           madg_goal_tolerances aims) {
+                           madg_goal_tolerances aims, bool *afresh) {
   const madg_estimate *estimate = pass->estimate;
-  double reduction = LEAST_REDUCTION;
-  for (int g = 0; g < estimate->goal_count; g++)
-    reduction =
-        fmin(madg_tolerance_of(aims, g) / estimate->goals[g].bound, reduction);
+  /* The sizes of a solution that has lost a component say nothing. */
+  *afresh = resolve_dips(plan, estimate);
+  if (*afresh) {
+    drop_table(plan, 1);
+    return MADG_OK;
+  }
+  const bool finer = !plan->finer_rule && wants_finer_rule(pass, aims);
+  const double kept = finer ? FINER_RULE_SHARE : 1;
+  plan->finer_rule |= finer;
+  double reduction = HUGE_VAL;
+  int worst = 0;
+  for (int g = 0; g < estimate->goal_count; g++) {
+    const madg_goal_estimate *goal = &estimate->goals[g];
+    const double needed =
+        madg_tolerance_of(aims, g) /
+        (goal->galerkin + goal->computational + kept * goal->quadrature);
+    worst = needed < reduction ? g : worst;
+    reduction = fmin(needed, reduction);
+  }
+  if (finer && reduction >= 1)
+    return MADG_OK;
+  reduction = fmin(reduction, MOST_LOOSENING);
+  /* The error of the present elements is known, and that of others is not. */
+  plan->stages = plan->relative * reduction > LOW_DEGREE_TOLERANCE
+                     ? madg_most_stages(pass->primal->path.solution)
+                     : 0;
   bool guided = false;
-  for (ptrdiff_t at = 0; !guided && at < estimate->slab_count * plan->n; at++)
-    guided = estimate->weight[at] > 0;
+  for (ptrdiff_t at = 0; !guided && at < estimate->tables.count * plan->n; at++)
+    guided = estimate->tables.weight[at] > 0;
   if (!guided || !estimate->reliable) {
-    reduction =
-        reduction > 0 ? fmin(reduction, UNGUIDED_REDUCTION) : BLIND_REDUCTION;
-    plan->relative = fmax(plan->relative * reduction, FINEST_TOLERANCE);
-    plan->has_table = plan->may_neglect = plan->low_degree = false;
+    drop_table(plan, reduction > 0 ? fmin(reduction, UNGUIDED_REDUCTION)
+                                   : BLIND_REDUCTION);
     return MADG_OK;
   }
   madg_memory scratch = madg_memory_within(pass->primal->memory);
   const madg_status status =
-      plan_by_dual(plan, pass, number, aims, reduction, &scratch);
+      plan_by_dual(plan, pass, number, worst, reduction, &scratch);
   madg_release_all(&scratch);
   return status;
 }

@@ -1,8 +1,8 @@
 /* The local tolerances of the passes to a global tolerance.
 
-   An error e inside an element of component i adds about kappa |phi_i| e to the
-   error in the goal. Each pass measures phi and kappa, and the next allows
-   every element the same level of |phi_i| e. */
+   An error e inside an element of component i adds in proportion to |phi_i| e
+   to the error in the goal. Each pass measures phi and that proportion, and the
+   next allows every element the same level of |phi_i| e. */
 #ifndef MADG_PLAN_H
 #define MADG_PLAN_H
 
@@ -10,14 +10,16 @@
 
 /* What a pass is to use; it lasts until the plan changes. */
 typedef struct {
-  double relative;
+  double relative; /* the tightest that any element has */
   const double *absolute;
-  const madg_tolerances *tolerances; /* may be NULL */
-  /* For its estimate: the tightest relative tolerance that any element has, and
-     the table as it was planned, or NULL. */
-  double tightest;
-  const madg_tolerance_table *table;
+  const madg_tolerance_table *table; /* may be NULL */
+  int stages;
+  bool finer_rule;
 } madg_local_tolerances;
+
+/* Put all but the first two into the settings of the pass. */
+void madg_apply_local(const madg_local_tolerances *local,
+                      madg_settings *settings);
 
 /* A pass that has been solved and estimated. */
 typedef struct {
@@ -29,15 +31,15 @@ typedef struct {
 
 typedef struct madg_plan madg_plan;
 
-/* The first pass has the tolerances of settings. With may_neglect, later ones
-   exempt negligible components from them. NULL if memory is exhausted. */
+/* With may_neglect, later passes exempt negligible components from the
+   tolerances of the first. NULL if memory is exhausted. */
 madg_plan *madg_plan_create(const madg_settings *settings, int n,
                             bool may_neglect, madg_memory *memory);
 
 madg_local_tolerances madg_plan_tolerances(madg_plan *plan);
 
-/* Start again from another relative tolerance. */
-void madg_plan_restart(madg_plan *plan, double relative);
+/* Start, or start again. The absolute tolerances follow the relative one. */
+void madg_plan_start(madg_plan *plan, double relative, int stages);
 
 /* Returns whether any component was exempt, which none then is. */
 bool madg_plan_end_neglect(madg_plan *plan);
@@ -46,8 +48,9 @@ bool madg_plan_end_neglect(madg_plan *plan);
 bool madg_plan_is_wasteful(const madg_plan *plan,
                            const madg_estimate *estimate);
 
-/* Plan the pass after this one, which is that number, to meet aims. */
+/* Plan the pass after this one, which is that number, to meet aims. *afresh
+   says that it is the same again, with lower absolute tolerances. */
 madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
-                           madg_goal_tolerances aims);
+                           madg_goal_tolerances aims, bool *afresh);
 
 #endif

@@ -6,6 +6,15 @@
 
 #include <math.h>
 
+int madg_slabs_per_step(const madg_primal *primal) {
+  const double tolerance = primal->settings->relative_tolerance;
+  if (madg_most_stages(primal->path.solution) > JOINABLE_STAGES ||
+      primal->path.deepest > 0)
+    return 1;
+  return 1 + (tolerance <= JOIN_TWO_TOLERANCE) +
+         (tolerance <= JOIN_THREE_TOLERANCE);
+}
+
 ptrdiff_t madg_branch_at(const madg_primal *primal, double t) {
   ptrdiff_t low = 0;
   ptrdiff_t high = primal->branch_count - 1;

@@ -27,6 +27,12 @@ typedef struct {
   madg_observer *observer;       /* only polled; may be NULL */
   madg_memory *memory;
 
+  /* A more accurate solution, or NULL. The dual then has the mean of df/dy
+     between the two, as in the papers, and predicts the error beyond first
+     order. */
+  const madg_path *toward;
+  double *noise; /* the size of that in each row of f, or NULL; see noise.h */
+
   madg_branch *branches;
   ptrdiff_t branch_count;
   ptrdiff_t locked; /* the branch that is locked, or -1 */
@@ -35,6 +41,11 @@ typedef struct {
   double *reach;            /* by switch */
   madg_collector collector; /* empty between uses */
 } madg_primal;
+
+/* The size below which the solve took a component for zero. */
+static inline double madg_scale_of(const madg_settings *settings, int i) {
+  return settings->absolute_tolerance[i] / settings->relative_tolerance;
+}
 
 /* It then has one branch; see stretches.h for the others. */
 madg_status madg_primal_open(madg_primal *primal);
@@ -47,6 +58,10 @@ static inline madg_layout madg_layout_of(const madg_primal *primal, int goals) {
   return (madg_layout){n, primal->is_complex ? n / 2 : n, primal->path.size,
                        goals};
 }
+
+/* An element with twice the stages may cover this many of the primal's slabs,
+   the more the shorter a tight tolerance has made them. */
+int madg_slabs_per_step(const madg_primal *primal);
 
 /* The branch that holds t; of two, the earlier. */
 ptrdiff_t madg_branch_at(const madg_primal *primal, double t);

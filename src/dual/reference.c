@@ -3,6 +3,7 @@
 #include "../base/lanes.h"
 #include "../method/quadrature.h"
 #include "../solution/output.h"
+#include "guide.h"
 
 #include <math.h>
 
@@ -11,8 +12,8 @@ typedef struct {
   madg_primal *primal;
   madg_reference *reference;
   madg_memory *memory;
-  ptrdiff_t sampled;
-  double *ends; /* of its shortest elements, if there are integrals */
+  ptrdiff_t *sampled; /* by sampling */
+  double *ends;       /* of its shortest elements, if there are integrals */
   ptrdiff_t end_count;
 } follower;
 
@@ -20,13 +21,14 @@ static bool has_integrals(const madg_primal *primal) {
   return primal->path.size > primal->path.solution->n;
 }
 
-static madg_status note_ends(follower *self, const madg_solution *solution) {
+static madg_status note_ends(follower *self, const madg_solution *solution,
+                             ptrdiff_t first_block) {
   MADG_RESERVE(self->memory, double, self->ends,
-               self->end_count + solution->block_count);
+               self->end_count + solution->block_count - first_block);
   if (self->memory->exhausted)
     return MADG_NO_MEMORY;
   const madg_block *blocks = solution->blocks;
-  for (ptrdiff_t b = 0; b < solution->block_count; b++)
+  for (ptrdiff_t b = first_block; b < solution->block_count; b++)
     if (b + 1 == solution->block_count ||
         blocks[b + 1].depth <= blocks[b].depth)
       self->ends[self->end_count++] = blocks[b].t1;
@@ -37,21 +39,27 @@ static madg_status follow(madg_observer *observer, madg_solution *solution,
                           ptrdiff_t first_block, double t, const double *y) {
   (void)y;
   follower *self = (follower *)observer;
-  const madg_reference *reference = self->reference;
-  const ptrdiff_t first = self->sampled;
-  while (
-      self->sampled < reference->time_count &&
-      !madg_precedes(&self->primal->path, t, reference->times[self->sampled]))
-    self->sampled++;
-  if (self->sampled > first)
-    MADG_TRY(madg_sample(solution, first_block, reference->times + first,
-                         self->sampled - first,
-                         (madg_samples){reference->values + first * solution->n,
-                                        1, solution->n}));
+  madg_reference *reference = self->reference;
+  for (int s = 0; s < reference->sampling_count; s++) {
+    const madg_sampling *sampling = &reference->samplings[s];
+    const ptrdiff_t first = self->sampled[s];
+    ptrdiff_t end = first;
+    while (end < sampling->count &&
+           !madg_precedes(&self->primal->path, t, sampling->times[end]))
+      end++;
+    self->sampled[s] = end;
+    if (end > first)
+      MADG_TRY(madg_sample(
+          solution, first_block, sampling->times + first, end - first,
+          (madg_samples){sampling->values + first * solution->n, 1,
+                         solution->n}));
+  }
   if (has_integrals(self->primal))
-    MADG_TRY(note_ends(self, solution));
-  madg_solution_truncate(solution, 0);
-  return MADG_OK;
+    MADG_TRY(note_ends(self, solution, first_block));
+  if (!reference->whole)
+    madg_solution_truncate(solution, 0);
+  return ++reference->slabs == reference->most_slabs ? MADG_NO_CONVERGENCE
+                                                     : MADG_OK;
 }
 
 static madg_status poll(madg_observer *observer) {
@@ -60,41 +68,51 @@ static madg_status poll(madg_observer *observer) {
 
 static madg_status integrate(follower *self) {
   madg_primal *primal = self->primal;
-  madg_reference *reference = self->reference;
+  const madg_reference *reference = self->reference;
   const madg_path *path = &primal->path;
   const madg_settings *own = primal->settings;
   const madg_siblings slabs = madg_children(path, MADG_ROOT);
+  const ptrdiff_t stride = reference->stride;
+  const ptrdiff_t stop_count = stride > 0 ? slabs.count / stride : 0;
   double *y = MADG_NEW(self->memory, double, path->size);
   double *absolute = MADG_NEW(self->memory, double, path->size);
-  double *stops = MADG_NEW(self->memory, double, slabs.count);
+  double *stops = MADG_NEW(self->memory, double, stop_count);
+  const madg_guide *guide =
+      reference->corrects
+          ? madg_guide_along(path, reference->stages, self->memory)
+          : NULL;
   if (self->memory->exhausted)
     return MADG_NO_MEMORY;
-  for (ptrdiff_t k = 0; k < slabs.count; k++)
-    stops[k] = madg_block_of(path, slabs.block[k])->t1;
+  for (ptrdiff_t k = 0; k < stop_count; k++)
+    stops[k] = madg_block_of(path, slabs.block[(k + 1) * stride - 1])->t1;
   for (int i = 0; i < path->size; i++)
-    absolute[i] = own->absolute_tolerance[i] *
-                  (reference->relative_tolerance / own->relative_tolerance);
+    absolute[i] =
+        reference->relative_tolerance *
+        (reference->scales ? reference->scales[i] : madg_scale_of(own, i));
   const madg_settings settings = {
       .relative_tolerance = reference->relative_tolerance,
       .absolute_tolerance = absolute,
       .tolerances = reference->tolerances,
+      .iteration_share = reference->iteration_share,
+      .stages = reference->stages,
       .stepping = own->stepping == MADG_STEPS_SHARED ? MADG_STEPS_SHARED
                                                      : MADG_STEPS_AUTO,
       .step_group = own->step_group,
       .max_step = own->max_step,
       .stops = stops,
-      .stop_count = reference->aligned ? slabs.count : 0,
+      .stop_count = stop_count,
+      .guide = guide,
       .sparse_lu = own->sparse_lu,
       .no_chattering = true};
-  madg_solution solution;
-  madg_solution_init(&solution, path->size, self->memory);
+  madg_solution slab;
+  madg_solution_init(&slab, path->size, self->memory);
   MADG_TRY(madg_path_state(path, path->t0, y, NULL));
   madg_statistics work;
   madg_primal_forget_lock(primal);
   double t = path->t0;
-  return madg_solve(primal->system, &settings, &t,
-                    reference->times[reference->time_count - 1], y, &self->base,
-                    &solution, &work);
+  return madg_solve(primal->system, &settings, &t, reference->end, y,
+                    &self->base, reference->whole ? reference->whole : &slab,
+                    &work);
 }
 
 /* Gauss's rule, exact well beyond the elements of either solve. */
@@ -184,20 +202,25 @@ static madg_status integrate_along_primal(follower *self) {
 
 madg_status madg_reference_solve(madg_primal *primal, madg_reference *reference,
                                  madg_memory *memory) {
-  const ptrdiff_t count = reference->time_count * primal->path.size;
   const int further = primal->path.size - primal->path.solution->n;
-  reference->values = MADG_NEW(memory, double, count);
   reference->integrals = MADG_NEW(memory, double, further);
   reference->integral_sizes = MADG_NEW(memory, double, further);
+  for (int s = 0; s < reference->sampling_count; s++) {
+    madg_sampling *sampling = &reference->samplings[s];
+    const ptrdiff_t count = sampling->count * primal->path.size;
+    sampling->values = MADG_NEW(memory, double, count);
+    for (ptrdiff_t k = 0; sampling->values && k < count; k++)
+      sampling->values[k] = NAN;
+  }
   if (memory->exhausted)
     return MADG_NO_MEMORY;
-  for (ptrdiff_t k = 0; k < count; k++)
-    reference->values[k] = NAN;
   madg_memory scratch = madg_memory_within(primal->memory);
-  follower self = {.base = {follow, poll},
-                   .primal = primal,
-                   .reference = reference,
-                   .memory = &scratch};
+  follower self = {
+      .base = {follow, poll},
+      .primal = primal,
+      .reference = reference,
+      .memory = &scratch,
+      .sampled = MADG_NEW(&scratch, ptrdiff_t, reference->sampling_count)};
   madg_status status = integrate(&self);
   if (status == MADG_OK && self.end_count > 0)
     status = integrate_along_primal(&self);

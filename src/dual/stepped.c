@@ -261,22 +261,12 @@ static madg_status poll(madg_observer *observer) {
   return madg_primal_poll(((dual_observer *)observer)->system->sweep->primal);
 }
 
-/* A step of the dual, which has twice the stages, may cover several of the
-   primal's, the more the shorter a tight tolerance has made them. */
-static int slabs_per_step(const madg_sweep *sweep) {
-  const double tolerance = sweep->primal->settings->relative_tolerance;
-  if (sweep->stages > JOINABLE_STAGES || sweep->primal->path.deepest > 0)
-    return 1;
-  return 1 + (tolerance <= JOIN_TWO_TOLERANCE) +
-         (tolerance <= JOIN_THREE_TOLERANCE);
-}
-
 static madg_status set_stops(madg_settings *settings, const madg_sweep *sweep,
                              double t, double end, madg_memory *memory) {
   const madg_path *path = &sweep->primal->path;
   const madg_siblings slabs = madg_children(path, MADG_ROOT);
   const ptrdiff_t last = madg_sibling_at(path, slabs, t);
-  const int stride = slabs_per_step(sweep);
+  const int stride = madg_slabs_per_step(sweep->primal);
   settings->stop_count =
       (last - madg_sibling_at(path, slabs, end) + stride - 1) / stride;
   double *stops = MADG_NEW(memory, double, settings->stop_count);
@@ -286,13 +276,15 @@ static madg_status set_stops(madg_settings *settings, const madg_sweep *sweep,
   return stops ? MADG_OK : MADG_NO_MEMORY;
 }
 
-static madg_status integrate(dual_system *self, double t, double end) {
+static madg_status integrate(dual_system *self, bool lean, double t,
+                             double end) {
   madg_sweep *sweep = self->sweep;
   const madg_primal *primal = sweep->primal;
   /* More stages than the primal has, unless that has so many that its error is
    * all from iteration and round-off. */
-  const int wanted =
-      sweep->stages <= ENGINE_STAGES ? ENGINE_STAGES - 1 : sweep->stages + 1;
+  const int wanted = lean                             ? JOINABLE_STAGES - 1
+                     : sweep->stages <= ENGINE_STAGES ? ENGINE_STAGES - 1
+                                                      : sweep->stages + 1;
   madg_family *family = MADG_NEW(self->memory, madg_family, sweep->slots);
   int *degree = MADG_NEW(self->memory, int, sweep->slots);
   MADG_TRY(open_system(self, t));
@@ -301,18 +293,18 @@ static madg_status integrate(dual_system *self, double t, double end) {
     degree[k] = wanted < MADG_MAX_DEGREE ? wanted : MADG_MAX_DEGREE;
   }
   const madg_block *leaf = madg_leaf_at(&primal->path, t);
-  madg_settings settings = {.relative_tolerance = sweep->tolerance,
-                            .absolute_tolerance = sweep->allowed,
-                            .iteration_share = DUAL_ITERATION_SHARE,
-                            .family = family,
-                            .degree = degree,
-                            .stepping =
-                                primal->settings->stepping == MADG_STEPS_SHARED
-                                    ? MADG_STEPS_SHARED
-                                    : MADG_STEPS_AUTO,
-                            .initial_step = fabs(leaf->t1 - leaf->t0),
-                            .max_step = fabs(primal->path.t1 - primal->path.t0),
-                            .sparse_lu = primal->settings->sparse_lu};
+  madg_settings settings = {
+      .relative_tolerance = sweep->tolerance,
+      .absolute_tolerance = sweep->allowed,
+      .iteration_share = DUAL_ITERATION_SHARE / (lean ? LEAN_TOLERANCE : 1),
+      .family = family,
+      .degree = degree,
+      .stepping = primal->settings->stepping == MADG_STEPS_SHARED
+                      ? MADG_STEPS_SHARED
+                      : MADG_STEPS_AUTO,
+      .initial_step = fabs(leaf->t1 - leaf->t0),
+      .max_step = fabs(primal->path.t1 - primal->path.t0),
+      .sparse_lu = primal->settings->sparse_lu};
   MADG_TRY(set_stops(&settings, sweep, t, end, self->memory));
   madg_sweep_allow(sweep, t, sweep->phi);
   dual_observer observer = {{follow, poll}, self};
@@ -330,7 +322,15 @@ static madg_status integrate(dual_system *self, double t, double end) {
 madg_status madg_sweep_by_engine(madg_sweep *sweep, double t, double end) {
   madg_memory scratch = madg_memory_within(sweep->primal->memory);
   dual_system system = {.sweep = sweep, .memory = &scratch};
-  const madg_status status = integrate(&system, t, end);
+  /* The long steps of many stages reach across a moving zone of short ones, so
+     they undo individual steps. */
+  const double tolerance = sweep->tolerance;
+  const bool lean = sweep->primal->path.deepest > 0 &&
+                    sweep->stages <= JOINABLE_STAGES &&
+                    tolerance >= WEIGHT_TOLERANCE;
+  sweep->tolerance *= lean ? LEAN_TOLERANCE : 1;
+  const madg_status status = integrate(&system, lean, t, end);
+  sweep->tolerance = tolerance;
   madg_release_all(&scratch);
   return status;
 }

@@ -2,6 +2,7 @@
 
 #include "../base/lanes.h"
 #include "../solution/roots.h"
+#include "noise.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -236,6 +237,7 @@ static madg_status begin(scan *s, const madg_block *leaf) {
 
 madg_status madg_find_stretches(madg_primal *primal) {
   MADG_TRY(madg_primal_open(primal));
+  MADG_TRY(madg_measure_noise(primal));
   if (primal->system->switch_count == 0)
     return MADG_OK;
   const madg_path *path = &primal->path;

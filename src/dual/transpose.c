@@ -254,6 +254,39 @@ static MADG_KERNEL(void, gather,
   }
 }
 
+/* The mean of df/dy on the line from U to primal->toward, by Gauss's rule with
+   two points. The lanes of U are in at. */
+static madg_status mean_jacobian(madg_transpose *self,
+                                 const madg_columns *columns,
+                                 madg_instants instants, madg_points at,
+                                 double *entries) {
+  madg_system *system = self->primal->system;
+  const madg_stencil *stencil = &columns->stencil;
+  const ptrdiff_t *start = self->pattern.start;
+  const ptrdiff_t width = at.width;
+  MADG_RESERVE(&self->memory, double, self->between, system->n *width);
+  MADG_RESERVE(&self->memory, double, self->half, start[system->n] * width);
+  if (self->memory.exhausted)
+    return MADG_NO_MEMORY;
+  at.y = self->between;
+  for (int side = -1; side <= 1; side += 2) {
+    const double share = 0.5 + side * sqrt(3) / 6;
+    madg_path_sample(self->primal->toward, stencil->inputs,
+                     stencil->input_count, instants, self->between);
+    for (int j = 0; j < stencil->input_count; j++)
+      for (ptrdiff_t m = 0, k = stencil->inputs[j] * width; m < width; m++, k++)
+        self->between[k] = self->y[k] + share * (self->between[k] - self->y[k]);
+    MADG_TRY(system->methods->jacobian(system, stencil->selection, &at,
+                                       self->jacobian));
+    gather(self, columns, width, side < 0 ? self->half : entries);
+  }
+  for (int j = 0; j < columns->count; j++)
+    for (ptrdiff_t k = start[columns->rows[j]] * width;
+         k < start[columns->rows[j] + 1] * width; k++)
+      entries[k] = (entries[k] + self->half[k]) / 2;
+  return MADG_OK;
+}
+
 madg_status madg_transpose_jacobian(madg_transpose *transpose,
                                     const madg_columns *columns,
                                     madg_instants at, int count,
@@ -270,9 +303,13 @@ madg_status madg_transpose_jacobian(madg_transpose *transpose,
   const madg_points points = madg_stencil_points(
       &columns->stencil, &primal->path, at, count, t, transpose->y);
   transpose->evaluations += (int64_t)count * columns->stencil.count;
-  MADG_TRY(system->methods->jacobian(system, columns->stencil.selection,
-                                     &points, transpose->jacobian));
-  gather(transpose, columns, at.width, entries);
+  if (primal->toward) {
+    MADG_TRY(mean_jacobian(transpose, columns, at, points, entries));
+  } else {
+    MADG_TRY(system->methods->jacobian(system, columns->stencil.selection,
+                                       &points, transpose->jacobian));
+    gather(transpose, columns, at.width, entries);
+  }
   for (int m = 0; system->mass_varies && m < count; m++) {
     MADG_TRY(madg_path_state(&primal->path, t[m], transpose->state,
                              transpose->inertia->slope));

@@ -31,9 +31,10 @@ typedef struct {
      forward; -1 for none. */
   ptrdiff_t *in_jacobian, *in_mass, *in_forward;
   ptrdiff_t jacobian_size;
-  double *jacobian;      /* lanes */
-  double *state, *mass;  /* U and M at one time */
-  madg_inertia *inertia; /* if M varies */
+  double *jacobian;       /* lanes */
+  double *between, *half; /* lanes of y and A' for primal->toward */
+  double *state, *mass;   /* U and M at one time */
+  madg_inertia *inertia;  /* if M varies */
 } madg_transpose;
 
 /* n is the size of the state. It is to be closed also on failure. */

@@ -41,6 +41,8 @@
 #define JOIN_THREE_TOLERANCE 3e-6
 /* The engine's dual fills two whole vectors of stages. */
 #define ENGINE_STAGES 8
+/* With one vector, a dual that only weights needs this much more accuracy. */
+#define LEAN_TOLERANCE 0.1
 /* The residual is far larger than the error that it leaves, so the dual that
    weights it is iterated further than a primal is. */
 #define DUAL_ITERATION_SHARE 1e-3
@@ -101,9 +103,45 @@
 /* Successive blocks mostly have one of a few sets of rows. */
 #define KEPT_STENCILS 16
 
-/* ---- The reference solution ---- */
+/* ---- Tables over time ---- */
 
-/* Each level is this much tighter than the one before, or than the solve. */
+/* Enough for a plot, and for steps that follow the dual, in a few megabytes or
+   this share of the memory allowed. */
+#define MOST_STRETCHES 4096
+#define MOST_TABLE_ENTRIES 5e5
+#define TABLE_MEMORY_SHARE 0.01
+#define FEWEST_TABLE_ROWS 4
+/* Enough to see a solution stray, at a cost that no estimate feels. */
+#define MOST_CHECKPOINTS 128
+
+/* ---- Noise in f ---- */
+
+/* In lengths of an element. Its sixth power is near round-off. */
+#define NOISE_SPACING 0.008
+/* Less, relative to the terms of f, is round-off or curvature. */
+#define LEAST_NOISE 1e-11
+/* A relative push of the state that shows the size of those terms. */
+#define NOISE_PUSH 1e-3
+/* Iteration, which goes to a small share of the tolerance, stays above the
+   noise at this many times it. */
+#define TOLERANCE_OVER_NOISE 200
+
+/* ---- The error equation and the reference solutions ---- */
+
+/* The stages of the engine's high degree, and one vector more. */
+#define CORRECTION_STAGES 8
+#define HIGHER_STAGES 12
+/* The steps of a correction are held to this share of the solve's tolerance,
+   but to no more than so many times its own accuracy. */
+#define CORRECTION_LEAD 0.1
+#define CORRECTION_SLACK 100
+/* It takes more steps than a solve of that accuracy, so it leaves less in each.
+ */
+#define CORRECTION_ITERATION_SHARE 0.002
+/* With a larger relative error, the primal is a worse guess than the last
+   element is. */
+#define GUIDING_ERROR 1e-2
+/* Each level is this much more accurate than the one before, or the solve. */
 #define REFERENCE_FACTOR 1e-3
 /* Below this tolerance the noise of a stiff f makes steps short and no more
    accurate. It is passed only to stay this far ahead of the solve. */
@@ -117,15 +155,31 @@
 /* Under goal-driven tolerances, even the elements that matter least gain this
    much on each level. */
 #define LEAST_GAIN 0.1
+/* Enough to double the digits of a dip until they underflow. */
+#define MOST_LEVELS 8
+/* A level is given up after so many slabs, and so many for each block of the
+   primal and slab of the level before. It is then resolving noise. */
+#define REFERENCE_SLABS 20000
+#define REFERENCE_GROWTH 30
+/* Solutions that differ by this share of a component are beyond linearising. */
+#define STRAYED_SHARE 0.05
+/* A value has digits from this many absolute tolerances up. */
+#define RESOLVED_TOLERANCES 100
+/* A dual that is so many times its data, in the mean, uses up the lead of the
+   error equation. */
+#define HUGE_DUAL 1e3
+/* Times a relative tolerance, it is still a normal number. */
+#define LEAST_SCALE 1e-270
 /* The rounding of a goal's function, and of the sum of an integral. */
 #define VALUE_ROUNDING (4 * DBL_EPSILON)
 #define INTEGRAL_ROUNDING (8 * DBL_EPSILON)
 
 /* ---- The verdict on an estimate; shares are of the error ---- */
 
-/* The error is settled when the dual's prediction is this near, which an error
-   of a seventh at right angles to the dual explains, */
-#define SETTLED_GAP 0.01
+/* A prediction that is this near the error equation is the value reported. */
+#define SHARP_GAP 0.005
+/* The error is settled when the dual's prediction is this near, */
+#define SETTLED_GAP 0.025
 /* or when two reference solutions are, */
 #define SETTLED_CHANGE 0.05
 /* or when it is within this factor of the model of round-off. */
@@ -149,6 +203,11 @@
    many times its uncertainty. */
 #define ERROR_MARGIN (1 + SETTLED_CHANGE)
 #define UNCERTAINTY_MARGIN 2
+/* So the parts of a settled prediction need this margin to be such a bound. */
+#define BOUND_MARGIN 1.15
+/* Of what cancels in time, a bound keeps this share: ten times the gap that the
+   dual may leave. */
+#define UNCANCELLED_SHARE 0.25
 
 /* ---- The growth of the stability factor ---- */
 
@@ -163,9 +222,7 @@
 /* The share of the tolerance at which each later pass aims its bound. The last
    must not miss. */
 #define PASS_AIMS                                                              \
-  { 0.5, 0.4, 0.1 }
-/* A pass that gains less than this is not worth its cost. */
-#define LEAST_REDUCTION 0.5
+  { 0.6, 0.5, 0.1 }
 /* Without a dual to trust, all tolerances fall by at least the first factor,
    and by the second if not even a bound is known. */
 #define UNGUIDED_REDUCTION 1e-2
@@ -175,28 +232,26 @@
 #define RETRY_TOLERANCE 1e-10
 /* Round-off of this share of the tolerance is named as why it was missed. */
 #define ROUND_OFF_SHARE 0.05
-/* The step controller keeps errors at about this share of what it may allow. */
-#define USED_SHARE 0.25
-/* The orders of the local and the nodal error of the default elements, and a
-   local order between theirs and that of the high degree. */
-#define LOCAL_ORDER 5.0
-#define NODAL_ORDER 8.0
-#define MEAN_ORDER 7.0
-/* Each round of the search for a level divides its error by MEAN_ORDER. */
-#define LEVEL_ROUNDS 8
-/* Levels that rest on a bound, which is seldom sharp, may be this much higher.
+/* Enough to find a level within a per cent, in the whole range of numbers. */
+#define LEVEL_BISECTIONS 20
+/* A pass that is repeated only to save elements is loosened by no more. */
+#define MOST_LOOSENING 10
+/* Quadrature dominates a bound from this share on. A finer rule, whose order is
+   higher by six or more, leaves about that share of it. */
+#define DOMINANT_SHARE 0.6
+#define FINER_RULE_SHARE 1e-4
+/* So many passes that only find a deeper dip are not counted. */
+#define MOST_FRESH_STARTS 2
+/* Without tolerances of the user's, the first pass has so many times the global
+   one, which a problem that damps its errors then meets. Down to that tolerance
+   it costs far less than the second. */
+#define FIRST_SLACK 1e3
+#define TIGHTEST_FIRST 1e-7
+/* From this global tolerance down, the last pass is cheaper with elements of
+   high degree, so all have them. Others change only from that local one down.
  */
-#define LEVEL_SLACK 2
-/* The error of the present elements is known, and that of higher ones is not.
-   So they are kept while a pass with so many takes only milliseconds, */
-#define CHEAP_ELEMENTS 2e4
-/* down to these tolerances when it is planned and when it is tightened, */
-#define LOW_DEGREE_TOLERANCE 1e-11
-#define LEAST_LOW_DEGREE_TOLERANCE 1e-12
-/* by a relative tolerance that is safely above the engine's switch. */
-#define LOW_DEGREE_MARGIN 10
-/* Measured: elements of twice the degree leave less than half the error. */
-#define HIGH_DEGREE_GAIN 2
+#define HIGH_DEGREE_GOAL 1e-6
+#define LOW_DEGREE_TOLERANCE 1e-9
 /* A component is negligible below this share of the largest weight. */
 #define NEGLIGIBLE_WEIGHT 1e-3
 /* An error of this many times a component's size admits any step. */

@@ -3,6 +3,7 @@
 #include "../base/lanes.h"
 #include "../base/subnormals.h"
 #include "pieces.h"
+#include "table_size.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -27,7 +28,8 @@ typedef struct {
   madg_weighted_residual *result;
   const madg_layout *layout;
   ptrdiff_t slab, slab_count;
-  double unit; /* of time, for the powers of h */
+  ptrdiff_t row; /* where the stretch of that slab starts in the tables */
+  double unit;   /* of time, for the powers of h */
 
   goal_sums *sums;
   double *derivatives; /* [goal][component]: the integral of s */
@@ -40,8 +42,9 @@ typedef struct {
 /* What turns the integrals of a block's elements into x and s. */
 typedef struct {
   double length;
-  double to_x; /* from the integral of |R| */
-  double to_s; /* from the Legendre coefficient of degree p */
+  double to_x;        /* from the integral of |R| */
+  double to_s;        /* from the Legendre coefficient of degree p */
+  double to_integral; /* from s to the integral of |phi^(p)| in true time */
 } block_factors;
 
 /* C is 1 / (2^(p-1) (p-1)!) (Logg 2003, lemma 6.4), and the p-th derivative of
@@ -49,11 +52,13 @@ typedef struct {
 static block_factors factors_of(const madg_block *block, double unit) {
   const int p = madg_orthogonality(block->method);
   const double length = fabs(block->t1 - block->t0);
-  block_factors factors = {length, 1 / length, 1};
+  block_factors factors = {length, 1 / length, 1,
+                           block->method.family == MADG_CONSTANT ? 0 : length};
   const double h = madg_max(length / unit, p ? pow(LEAST_POWER, 1.0 / p) : 0);
   for (int k = 1; k <= p; k++) {
     factors.to_x *= k < p ? h / (2 * k) : h;
     factors.to_s *= (p + k) / h;
+    factors.to_integral /= unit;
   }
   return factors;
 }
@@ -62,6 +67,7 @@ static void add_element(accumulator *w, const madg_block *block,
                         block_factors factors, int j, int row) {
   const int goals = w->layout->goals;
   madg_weighted_residual *result = w->result;
+  const madg_time_tables *tables = &result->tables;
   const madg_residual_integrals *own = &w->integrals.residuals[j];
   const double x = factors.to_x * own->residual;
   w->largest_x[row] = madg_max(x, w->largest_x[row]);
@@ -86,13 +92,16 @@ static void add_element(accumulator *w, const madg_block *block,
     result->goals[g].e[0] += in->remainder;
     result->goals[g].e[1] += factors.length * x * s;
     w->derivatives[at] += factors.length * s;
+    result->stability_q[at] += factors.to_integral * s;
+    tables->derivative[g * tables->count * w->layout->n + w->row + row] +=
+        factors.to_integral * s;
     w->path_squares[block->depth * goals + g] += s * s;
     sums->squares += factors.length * s * s;
     const double mean = in->dual / factors.length;
     sums->rounding += mean * own->size * mean * own->size;
     sums->evaluation += mean * own->rate;
-    if (result->weight) {
-      double *weight = &result->weight[w->slab * w->layout->n + row];
+    if (tables->weight) {
+      double *weight = &tables->weight[w->row + row];
       *weight = madg_max(mean * w->importance[g], *weight);
     }
   }
@@ -100,7 +109,7 @@ static void add_element(accumulator *w, const madg_block *block,
 
 static void note_local_errors(accumulator *w, const madg_elements *elements) {
   const madg_scheme *scheme = madg_scheme_of(&w->primal->path, elements->block);
-  double *errors = w->result->local_error + w->slab * w->layout->n;
+  double *errors = w->result->tables.local_error + w->row;
   for (int j = 0; j < elements->stencil->count; j++) {
     double *error = &errors[elements->stencil->rows[j]];
     *error = madg_max(PEAK_RESIDUAL * scheme->error_constant *
@@ -109,13 +118,18 @@ static void note_local_errors(accumulator *w, const madg_elements *elements) {
   }
 }
 
+static void add_to_part(madg_residual_part *part, double term) {
+  part->sum += term;
+  part->sizes += fabs(term);
+}
+
 static void close_block(accumulator *w) {
   for (int g = 0; g < w->layout->goals; g++) {
     goal_sums *sums = &w->sums[g];
     madg_goal_residual *goal = &w->result->goals[g];
-    goal->galerkin += fabs(sums->galerkin);
-    goal->computational += fabs(sums->computational);
-    goal->quadrature += fabs(sums->quadrature);
+    add_to_part(&goal->galerkin, sums->galerkin);
+    add_to_part(&goal->computational, sums->computational);
+    add_to_part(&goal->quadrature, sums->quadrature);
     w->result->by_slab[g * w->slab_count + w->slab] +=
         fabs(sums->galerkin) + fabs(sums->computational) +
         fabs(sums->quadrature);
@@ -140,7 +154,7 @@ static madg_status add_block(accumulator *w, ptrdiff_t b) {
     MADG_TRY(madg_integrate_elements(w->integrator, &elements, &w->integrals));
     for (int j = 0; j < elements.stencil->count; j++)
       add_element(w, block, factors, j, elements.stencil->rows[j]);
-    if (w->result->local_error)
+    if (w->result->tables.local_error)
       note_local_errors(w, &elements);
   }
   close_block(w);
@@ -160,6 +174,7 @@ static madg_status add_slabs(accumulator *w) {
     const double middle = block->t0 + (block->t1 - block->t0) / 2;
     MADG_TRY(madg_primal_lock(primal, madg_branch_at(primal, middle)));
     w->slab += block->depth == 0;
+    w->row = w->slab / w->result->tables.stride * w->layout->n;
     MADG_TRY(madg_primal_poll(primal));
     const unsigned int mode = madg_flush_subnormals();
     if (!native)
@@ -173,6 +188,7 @@ static madg_status add_slabs(accumulator *w) {
 
 static void conclude(const accumulator *w) {
   const int n = w->layout->n;
+  const madg_time_tables *tables = &w->result->tables;
   double largest_x = 0;
   for (int i = 0; i < n; i++)
     largest_x = madg_max(w->largest_x[i], largest_x);
@@ -188,6 +204,13 @@ static void conclude(const accumulator *w) {
        and of the method's tables may all have one sign. */
     goal->round_off =
         DBL_EPSILON * (2 * sqrt(sums->rounding) + sums->evaluation);
+    for (int i = 0; w->primal->noise && i < n; i++)
+      goal->round_off +=
+          w->primal->noise[i] * w->result->stability[(ptrdiff_t)g * n + i];
+    double *mean = tables->derivative + g * tables->count * n;
+    for (ptrdiff_t k = 0; k < tables->count; k++)
+      for (int i = 0; i < n; i++)
+        *mean++ /= fabs(tables->times[k + 1] - tables->times[k]);
   }
 }
 
@@ -231,7 +254,7 @@ static madg_status add_impulse(const accumulator *w, double t,
       w->result->contribution[g * n + i] += fabs(impulse[i] * residual[i]);
     }
     w->result->goals[g].total += total;
-    w->result->goals[g].computational += fabs(total);
+    add_to_part(&w->result->goals[g].computational, total);
     w->result->by_slab[g * w->slab_count + slab] += fabs(total);
   }
   return status;
@@ -269,17 +292,44 @@ static madg_status accumulate(accumulator *w, const madg_weights *weights,
 
 static madg_status leave_unbounded(const accumulator *w) {
   for (ptrdiff_t g = 0; g < w->layout->goals; g++) {
+    const madg_residual_part part = {0, INFINITY};
     w->result->goals[g] = (madg_goal_residual){
-        NAN,      INFINITY, INFINITY,
-        INFINITY, 0,        {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY}};
+        NAN,  part, part,
+        part, 0,    {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY}};
     for (ptrdiff_t at = g * w->layout->n; at < (g + 1) * w->layout->n; at++) {
-      w->result->stability[at] = INFINITY;
+      w->result->stability[at] = w->result->stability_q[at] = INFINITY;
       w->result->contribution[at] = NAN;
     }
     for (ptrdiff_t k = 0; k < w->slab_count; k++)
       w->result->by_slab[g * w->slab_count + k] = NAN;
   }
+  const madg_time_tables *tables = &w->result->tables;
+  for (ptrdiff_t at = 0; at < tables->count * w->layout->goals * w->layout->n;
+       at++)
+    tables->derivative[at] = INFINITY;
   return MADG_OK;
+}
+
+static madg_time_tables tables_for(const madg_primal *primal,
+                                   const madg_layout *layout, bool planning,
+                                   madg_memory *memory) {
+  const madg_path *path = &primal->path;
+  const madg_siblings slabs = madg_children(path, MADG_ROOT);
+  const ptrdiff_t n = layout->n;
+  const ptrdiff_t stride =
+      madg_table_stride(primal, n * layout->goals, MOST_STRETCHES);
+  const ptrdiff_t count = (slabs.count + stride - 1) / stride;
+  const madg_time_tables tables = {
+      count,
+      stride,
+      MADG_NEW(memory, double, count + 1),
+      MADG_NEW(memory, double, count *n * layout->goals),
+      planning ? MADG_NEW(memory, double, count *n) : NULL,
+      planning ? MADG_NEW(memory, double, count *n) : NULL};
+  for (ptrdiff_t k = 0; tables.times && k <= count; k++)
+    tables.times[k] =
+        k < count ? madg_block_of(path, slabs.block[k * stride])->t0 : path->t1;
+  return tables;
 }
 
 madg_status madg_weight_residual(madg_primal *primal,
@@ -289,14 +339,13 @@ madg_status madg_weight_residual(madg_primal *primal,
   const madg_layout layout = madg_layout_of(primal, weights->goals);
   const ptrdiff_t goals = layout.goals;
   const ptrdiff_t slabs = madg_children(&primal->path, MADG_ROOT).count;
-  const bool tabled = weights->importance;
   *result = (madg_weighted_residual){
       MADG_NEW(memory, madg_goal_residual, goals),
       MADG_NEW(memory, double, goals *layout.n),
       MADG_NEW(memory, double, goals *layout.n),
+      MADG_NEW(memory, double, goals *layout.n),
       MADG_NEW(memory, double, goals *slabs),
-      tabled ? MADG_NEW(memory, double, slabs *layout.n) : NULL,
-      tabled ? MADG_NEW(memory, double, slabs *layout.n) : NULL};
+      tables_for(primal, &layout, weights->importance, memory)};
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   accumulator w = {.primal = primal,

@@ -8,13 +8,17 @@
 #define MADG_WEIGHTED_RESIDUAL_H
 
 #include "primal.h"
+#include "report.h"
 
-/* The parts are sums over blocks of absolute values, so errors may cancel
-   between components that share a step, but not in time. */
+/* A sum over blocks, in each of which errors may cancel between components. */
+typedef struct {
+  double sum, sizes; /* with and without their signs */
+} madg_residual_part;
+
 typedef struct {
   double total; /* the integral of R . phi, with its sign */
-  double galerkin, computational, quadrature;
-  double round_off; /* a model of it, beyond what the residual shows */
+  madg_residual_part galerkin, computational, quadrature;
+  double round_off; /* a model of it and of noise, beyond what R shows */
   double e[5];      /* the Galerkin estimates E1 to E5 */
 } madg_goal_residual;
 
@@ -28,13 +32,12 @@ typedef struct {
   const double *importance;
 } madg_weights;
 
+/* The tables over time are those of madg_estimate. */
 typedef struct {
   madg_goal_residual *goals;
-  double *stability, *contribution; /* [goal][component] */
-  double *by_slab;                  /* [goal][slab] */
-  /* [slab][component]. The largest mean of |phi| over an element, over all
-     goals, each times its importance; and the largest error inside one. */
-  double *weight, *local_error;
+  double *stability, *stability_q, *contribution; /* [goal][component] */
+  double *by_slab;                                /* [goal][slab] */
+  madg_time_tables tables;
 } madg_weighted_residual;
 
 /* Without a solution in weights, nothing is bounded. memory holds the result.

@@ -97,6 +97,10 @@ Analysis::Analysis(const octave_scalar_map &description,
     });
   };
   primal.is_complex = solution.form.complex;
+  const octave_value finer =
+      sol.scalar_map_value().getfield("stats").scalar_map_value().getfield(
+          "finer_rule");
+  settings.finer_rule = finer.is_bool_scalar() && finer.bool_value();
   primal.settings = &settings;
   primal.route = problem.is("DualSolver", "direct")   ? MADG_DENSE_ROUTE
                  : problem.is("DualSolver", "engine") ? MADG_ENGINE_ROUTE

@@ -106,22 +106,21 @@ octave_value_list solve_dual(octave::interpreter &,
                      : ovl(start);
 }
 
-// [data, error] = (analysis), whose goal is the norm of that error.
+// [data, error] = (analysis), whose goal is the norm of that error. The
+// error is empty if an estimate must look at it again.
 octave_value_list error_direction(octave::interpreter &,
                                   const octave_value_list &args, int) {
   const Goal goal(args(0).scalar_map_value());
   Analysis &analysis = goal.analysis;
   Memory memory(analysis.cap());
-  const madg_measure_request request{};
-  madg_measurement measured{};
+  double *error = nullptr;
+  bool trusted = false;
   analysis.require([&] {
-    return madg_measure_error(&analysis.primal, &goal, &request, 1, &memory,
-                              &measured);
+    return madg_state_error(&analysis.primal, &goal, &memory, &error, &trusted);
   });
   ColumnVector data(analysis.solution.n);
-  madg_error_direction(measured.state_error, analysis.solution.n,
-                       data.fortran_vec());
-  return ovl(data, column_of(measured.state_error, analysis.solution.n));
+  madg_error_direction(error, analysis.solution.n, data.fortran_vec());
+  return ovl(data, column_of(error, trusted ? analysis.solution.n : 0));
 }
 
 // z = (handle): the system's state at the end, at the tolerance of the solve.
@@ -131,11 +130,13 @@ octave_value_list solve_again(octave::interpreter &,
   Memory memory(analysis.cap());
   madg_reference again{};
   again.relative_tolerance = analysis.settings.relative_tolerance;
-  again.times = &analysis.primal.path.t1;
-  again.time_count = 1;
+  again.end = analysis.primal.path.t1;
+  madg_sampling at_end = {&again.end, 1, nullptr};
+  again.samplings = &at_end;
+  again.sampling_count = 1;
   analysis.require(
       [&] { return madg_reference_solve(&analysis.primal, &again, &memory); });
-  return ovl(column_of(again.values, analysis.problem.n));
+  return ovl(column_of(at_end.values, analysis.problem.n));
 }
 
 const Command dual_commands[] = {

@@ -42,6 +42,34 @@ std::string doubt_of(const madg_estimate &estimate) {
   }
 }
 
+std::string dip_of(const madg_estimate &estimate) {
+  if (estimate.verdict == MADG_LINEAR || estimate.dip.component < 0)
+    return "";
+  return octave::asprintf("; component %d falls below \"AbsTol\" and grows "
+                          "again, so that needs to be below %.0e",
+                          estimate.dip.component + 1, estimate.dip.size);
+}
+
+octave_scalar_map weights_of(const madg_estimate &estimate,
+                             const madg_layout &layout) {
+  const madg_time_tables &tables = estimate.tables;
+  const NDArray means(
+      matrix_of(tables.derivative, layout.part, tables.count * layout.goals));
+  octave_scalar_map weights;
+  weights.assign("x", matrix_of(tables.times, 1, tables.count + 1));
+  weights.assign(
+      "s", means.reshape(dim_vector(layout.part, tables.count, layout.goals)));
+  return weights;
+}
+
+RowVector slab_ends_of(const madg_path &path) {
+  const madg_siblings slabs = madg_children(&path, MADG_ROOT);
+  RowVector x(slabs.count + 1, path.t0);
+  for (std::ptrdiff_t k = 0; k < slabs.count; k++)
+    x(k + 1) = madg_block_of(&path, slabs.block[k])->t1;
+  return x;
+}
+
 // The result of madg_dual, checked against the goal and the solution.
 struct GivenDual {
   GivenDual(const Goal &goal, const octave_scalar_map &dual, Memory &memory)
@@ -67,8 +95,8 @@ struct GivenDual {
 };
 
 // [est, exact] = (analysis, data, times, dual, error), where exact is the
-// reference solution at the times. dual is from madg_dual, and error is that of
-// the state, which gave it its data. The last three may be empty.
+// most accurate solution at the times. dual is from madg_dual, and error is
+// that of the state, which gave it its data. The last three may be empty.
 octave_value_list estimate(octave::interpreter &, const octave_value_list &args,
                            int) {
   const octave_scalar_map fields = args(0).scalar_map_value();
@@ -81,6 +109,7 @@ octave_value_list estimate(octave::interpreter &, const octave_value_list &args,
   request.measure = {nullptr, times.data(), times.numel(),
                      goal.is_norm && error.numel() == n ? error.data()
                                                         : nullptr};
+  request.wants_reference = goal.analysis.problem.is("ReferenceSolve", "on");
   std::optional<GivenDual> given;
   if (args(3).isstruct()) {
     request.dual =
@@ -88,10 +117,9 @@ octave_value_list estimate(octave::interpreter &, const octave_value_list &args,
     request.impulses = given->impulses.data();
   }
   const madg_estimate found = estimate_of(goal, request, memory);
-  return ovl(
-      est_struct(goal, found,
-                 fields.getfield("sol").scalar_map_value().getfield("x")),
-      matrix_of(found.samples, n, times.numel()));
+  return ovl(est_struct(goal, found),
+             matrix_of(found.samples, goal.analysis.problem.n, times.numel())
+                 .extract_n(0, 0, n, times.numel()));
 }
 
 // [T, S] = (analysis, data)
@@ -124,14 +152,17 @@ madg_estimate estimate_of(const Goal &goal,
   return found;
 }
 
-octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate,
-                             const octave_value &x) {
+octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate) {
+  static const char *const sources[] = {"dual", "error equation",
+                                        "reference solution"};
   const madg_layout layout = goal.analysis.layout(goal.count);
   ComplexColumnVector errors(goal.count);
   Matrix e(6, goal.count);
+  boolMatrix raised(goal.count, 1);
   for (int g = 0; g < goal.count; g++) {
     errors(g) = {estimate.goals[g].error.real,
                  estimate.goals[g].error.imaginary};
+    raised(g) = estimate.goals[g].raised;
     e.insert(column_of(estimate.goals[g].e, 6), 0, g);
   }
   octave_scalar_map est;
@@ -146,7 +177,9 @@ octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate,
                  ? StateForm{goal.analysis.primal.is_complex, {}}.present(
                        estimate.state_error, layout.n)
                  : octave_value(errors));
+  est.assign("source", sources[estimate.source]);
   add("bound", &madg_goal_estimate::bound);
+  est.assign("raised", raised);
   add("galerkin", &madg_goal_estimate::galerkin);
   add("computational", &madg_goal_estimate::computational);
   add("quadrature", &madg_goal_estimate::quadrature);
@@ -154,16 +187,20 @@ octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate,
   est.assign("E", e);
   est.assign("stability",
              matrix_of(estimate.stability, layout.part, goal.count));
+  est.assign("stability_q",
+             matrix_of(estimate.stability_q, layout.part, goal.count));
+  est.assign("weights", weights_of(estimate, layout));
   est.assign("contribution",
              matrix_of(estimate.contribution, layout.part, goal.count));
-  est.assign("x", x);
+  est.assign("x", slab_ends_of(goal.analysis.primal.path));
   est.assign("slab_contribution",
              matrix_of(estimate.by_slab, estimate.slab_count, goal.count));
   add("prediction", &madg_goal_estimate::prediction);
   add("uncertainty", &madg_goal_estimate::uncertainty);
+  est.assign("noise", estimate.noise);
   est.assign("linear", estimate.verdict == MADG_LINEAR);
   est.assign("reliable", estimate.reliable);
-  est.assign("message", doubt_of(estimate));
+  est.assign("message", doubt_of(estimate) + dip_of(estimate));
   return est;
 }
 

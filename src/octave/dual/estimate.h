@@ -14,9 +14,8 @@ namespace madg {
 madg_estimate estimate_of(const Goal &goal,
                           const madg_estimate_request &request, Memory &memory);
 
-// The est of madg_estimate, where x is that of the sol.
-octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate,
-                             const octave_value &x);
+// The est of madg_estimate.
+octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate);
 
 } // namespace madg
 

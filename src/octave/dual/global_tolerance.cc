@@ -46,12 +46,13 @@ private:
     m_problem.options.assign("RelTol", local.relative);
     m_problem.options.assign("AbsTol", column_of(local.absolute, m_problem.n));
     Run pass(m_problem, Run::Form::sol);
-    pass.settings.tolerances = local.tolerances;
+    madg_apply_local(&local, &pass.settings);
     const madg_status status = pass.solve();
     m_last = pass.sol();
     octave_scalar_map stats = m_last.getfield("stats").scalar_map_value();
     elements = stats.getfield("nelements").double_value();
-    stats.assign("tolerance", local.tightest);
+    stats.assign("tolerance", local.relative);
+    stats.assign("finer_rule", local.finer_rule);
     m_last.assign("stats", stats);
     return status;
   }
@@ -61,7 +62,7 @@ private:
     const Goal &goal = m_goal.emplace(m_analysis(0).scalar_map_value(),
                                       m_analysis(1).array_value());
     m_found = estimate_of(goal, request, m_memory.emplace(goal.analysis.cap()));
-    m_last.assign("estimate", est_struct(goal, m_found, m_last.getfield("x")));
+    m_last.assign("estimate", est_struct(goal, m_found));
     pass.primal = &goal.analysis.primal;
     pass.goal = &goal;
     pass.estimate = &m_found;
@@ -93,8 +94,9 @@ octave_value_list solve_to_tolerance(octave::interpreter &,
       problem.n,
       &settings,
       {tolerances.data(), static_cast<int>(tolerances.numel())},
-      (problem.has("Goal") || problem.has("GoalIntegrand")) &&
-          !problem.has("RelTol") && !problem.has("AbsTol")};
+      problem.has("Goal") || problem.has("GoalIntegrand"),
+      !problem.has("RelTol") && !problem.has("AbsTol"),
+      problem.y0.data()};
   Passes passes(host, problem, args(1));
   madg_global_outcome outcome{};
   const madg_status status =

@@ -1,0 +1,41 @@
+/* The error of a solution is measured twice: by the error equation, and as the
+   dual-weighted residual. If the two agree, each confirms the other. If not,
+   independent reference solutions settle the error, and a better dual shows
+   whether it can be accounted for. */
+#ifndef MADG_EVIDENCE_H
+#define MADG_EVIDENCE_H
+
+#include "estimate.h"
+#include "weighted_residual.h"
+
+/* The two measurements of one goal's error. */
+typedef struct {
+  double size;   /* by the most accurate solution */
+  double change; /* from the one before that */
+  double gap;    /* from what the dual predicts */
+  double noise;  /* what round-off may explain */
+  double parts;  /* the sum of the sizes in the dual-weighted residual */
+} madg_comparison;
+
+typedef struct {
+  madg_layout layout;
+  madg_measurement measured;
+  bool has_dual;
+  madg_weighted_residual residual;
+  madg_comparison *goals;
+  double *scales; /* see madg_estimate */
+  bool astray;    /* the most accurate solution may have lost its way too */
+  bool visible;   /* the error is one that a plot would show */
+  bool rounding;  /* it is no more than the rounding of the state */
+} madg_evidence;
+
+/* memory holds the result. */
+madg_status madg_gather_evidence(madg_primal *primal, const madg_goal *goal,
+                                 const madg_estimate_request *request,
+                                 madg_memory *memory, madg_evidence *evidence);
+
+/* Whether all goals pass a test. */
+bool madg_all_goals(const madg_evidence *evidence,
+                    bool (*test)(const madg_comparison *));
+
+#endif
