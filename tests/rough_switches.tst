@@ -174,6 +174,7 @@
 %!  d = [y(n+1:end); -ones(n, 1)];
 %!  for i = 1:n
 %!    if (y(i) < 0)
+%!      isreal (y(i));  # a bare call keeps this if a branch
 %!      d(n+i) -= 100 * y(i);
 %!    endif
 %!  endfor

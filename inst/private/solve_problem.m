@@ -76,6 +76,9 @@ function [sol, t, y] = integrate_to_global_tolerance (problem, form)
   unwatched = problem;
   unwatched.options = args_without (problem.options, {"OutputFcn"});
   sol = solve_to_global_tolerance (unwatched);
+  if (strcmp (form, "sol"))
+    sol = solve_settle (problem, sol);
+  endif
   t = sol.x(1);
   y = sol.y(:,1).';
   if (isscalar (sol.x))
