@@ -1,5 +1,7 @@
 #include "gateway.h"
 
+#include "store_fault.h"
+
 #include <octave/oct.h>
 
 #include <octave/interpreter.h>
@@ -47,5 +49,13 @@ DEFMETHOD_DLD(__madg__, interpreter, args, nargout,
   if (!function)
     error_with_id("madg:invalid-call", "__madg__: unknown COMMAND \"%s\"",
                   name.c_str());
-  return function(interpreter, args.slice(1, args.length() - 1), nargout);
+  octave_value_list results;
+  try {
+    results = function(interpreter, args.slice(1, args.length() - 1), nargout);
+  } catch (...) {
+    madg::raise_store_fault();
+    throw;
+  }
+  madg::raise_store_fault();
+  return results;
 }

@@ -49,15 +49,12 @@ octave_value savable_part(const octave_value &value) {
   return map;
 }
 
-octave_value label() {
-  return "f, options and parameters";
-}
-
 // Octave's string classes are not exported, so this one hands each question
 // to a string.
 class Sealed : public octave_base_value {
 public:
-  explicit Sealed(const octave_value &contents) : m_contents(contents) {}
+  Sealed(const octave_value &contents, const char *text)
+      : m_contents(contents), m_label(text) {}
 
   const octave_value &contents() const {
     return m_contents;
@@ -121,8 +118,11 @@ public:
 
   // Operators turn to this when they have none for the type.
   type_conv_info numeric_conversion_function() const override {
-    return {[](const octave_base_value &) { return label().get_rep().clone(); },
-            label().type_id()};
+    return {
+        [](const octave_base_value &self) {
+          return static_cast<const Sealed &>(self).label().get_rep().clone();
+        },
+        label().type_id()};
   }
 
   using octave_base_value::subsref;
@@ -176,7 +176,12 @@ public:
   }
 
 private:
+  octave_value label() const {
+    return m_label;
+  }
+
   octave_value m_contents;
+  const char *m_label;
 };
 
 const Command unseal_command("unseal", [](octave::interpreter &,
@@ -186,8 +191,8 @@ const Command unseal_command("unseal", [](octave::interpreter &,
 
 } // namespace
 
-octave_value seal(const octave_value &contents) {
-  return octave_value(new Sealed(contents));
+octave_value seal(const octave_value &contents, const char *label) {
+  return octave_value(new Sealed(contents, label));
 }
 
 octave_value unseal(const octave_value &value) {

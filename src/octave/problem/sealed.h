@@ -12,7 +12,9 @@ class octave_value;
 
 namespace madg {
 
-octave_value seal(const octave_value &contents);
+// label is the string that it shows, and must be a constant.
+octave_value seal(const octave_value &contents,
+                  const char *label = "f, options and parameters");
 
 // The contents of a sealed value; any other value is returned as it is.
 octave_value unseal(const octave_value &value);

@@ -45,6 +45,7 @@ Run::Run(const Problem &problem, Form form)
                  "TSPAN may end at infinity only with an \"Events\" or "
                  "\"OutputFcn\" option that stops the solve");
   madg_solution_init(&solution, problem.n, &memory);
+  choose_store(problem, memory, solution);
   if (problem.has("Events"))
     m_events.emplace(host, problem, memory);
   if (m_events && system.traced())
@@ -241,9 +242,11 @@ void Run::describe_ending(madg_status status, double t, int culprit) {
 octave_scalar_map Run::sol() {
   octave_scalar_map sol;
   if (m_form != Form::arrays) {
-    memory.require_room(static_cast<double>(solution.value_count) +
-                            static_cast<double>(m_tally.slabs()) * m_problem.n,
-                        m_problem.caller);
+    if (!solution.store)
+      memory.require_room(static_cast<double>(solution.value_count) +
+                              static_cast<double>(m_tally.slabs()) *
+                                  m_problem.n,
+                          m_problem.caller);
     sol = sol_struct(solution, m_problem.form, m_problem.t0(), m_problem.y0);
     sol.assign("problem", seal(m_problem.given));
     sol.assign("restarts", Matrix(1, 0));

@@ -110,7 +110,7 @@ void describe_store(const madg_store &store, octave_scalar_map &elements) {
       error_with_id("madg:store-file", "madg: too many files are open");
     octave_scalar_map contents;
     contents.assign("temporary", octave_value(new TemporaryFile(file)));
-    elements.assign("file", seal(contents));
+    elements.assign("file", seal(contents, temporary_label));
   }
   elements.assign("identity", int64_matrix(&index.identity, 1, 1));
   elements.assign("length", int64_matrix(&index.length, 1, 1));
