@@ -5,10 +5,14 @@ namespace madg {
 System::System(Host &host, const Problem &problem, Memory &memory)
     : m_host(host), m_problem(problem), m_memory(memory) {
   std::string reason = "option \"Trace\" is \"off\"";
+  const bool is_alone =
+      !problem.has("Events") && !problem.has("OutputFcn") &&
+      !(problem.has("Mass") &&
+        problem.callable("Mass").function.is_function_handle());
   if (!problem.is("Trace", "off"))
     m_traced = TracedSystem::create(host, problem.rhs, problem.n, problem.t0(),
                                     problem.y0.data(), problem.f0.data(),
-                                    &memory, reason);
+                                    &memory, reason, is_alone);
   if (!m_traced)
     use_callback(reason, problem.has("RowFcn"));
   attach_mass();
@@ -27,7 +31,8 @@ bool System::fall_back() {
       m_traced ? m_traced->failure() : m_callback->failure();
   if (reason.empty())
     return false;
-  use_callback(reason, m_traced && m_problem.has("RowFcn"));
+  if (!m_traced || !m_traced->start_again(m_problem.t0(), m_problem.y0.data()))
+    use_callback(reason, m_traced && m_problem.has("RowFcn"));
   attach_mass();
   return true;
 }

@@ -187,7 +187,8 @@ madg_status Run::solve() {
       return status;
     }
     rewind();
-    m_tally.add_work(lost);
+    if (!system.traced())
+      m_tally.add_work(lost);
   }
 }
 
