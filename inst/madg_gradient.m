@@ -16,6 +16,11 @@
 ## solution with one column for each time.  If an event stops the solve, the
 ## gradient includes the shift of that event.
 ##
+## The gradient follows the switches of a traced @var{f} as they move.  Where the
+## goal has a kink, as when the order of two switches at one instant matters,
+## the warning @code{madg:unreliable-gradient} says so, and the result is the
+## gradient on one side.
+##
 ## An optimiser needs smooth values, so @qcode{"RelTol"} and @qcode{"AbsTol"}
 ## are 1e-8 and 1e-10 unless they are set.
 ##
@@ -61,21 +66,21 @@ function [value, dp, dy0] = madg_gradient (f, tspan, y0, opts, varargin)
   endif
 
   analysis_warn_of_layer ("madg_gradient", sol);
-  start = dual_at_start (analysis_open (problem, sol, ! isempty (p)));
-  dp = start(end-numel (p)+1:end,:);
+  analysis = analysis_open (problem, sol, ! isempty (p));
+  found = dual_at_start (analysis, numel (p));
+  dp = found.start(end-numel (p)+1:end,:);
   if (isscalar (value))
     dp = reshape (dp, size (p));
   endif
-  dy0 = start(1:numel (problem.y0),:);
+  dy0 = found.start(1:numel (problem.y0),:);
   if (problem.complex)
     dy0 = complex (dy0(1:end/2,:), dy0(end/2+1:end,:));
   endif
   if (! isempty (analysis_chatter (sol)))
     warning ("madg:unreliable-gradient", "madg_gradient: %s",
              analysis_chatter (sol));
-  elseif (sol.stats.nswitches + sol.stats.nunlocated > 0
-          || (! sol.stats.traced && has_jump (sol)))
-    check_by_differences (problem, sol, p, value, dp, dy0);
+  else
+    gradient_check (analysis, p, value, found, nargout > 2);
   endif
 
 endfunction
@@ -133,65 +138,19 @@ function value = goal_value (problem, sol)
 
 endfunction
 
-## An untraced jump of f is passed in steps far shorter than the others.
-function yes = has_jump (sol)
-  steps = abs (diff (sol.x));
-  yes = any (steps(2:end-1) < 1e-2 * cummax (steps(1:end-2)));
-endfunction
-
-## The dual misses that such a jump moves, if it does.  And where several
-## switches meet, there may be no gradient.
-function check_by_differences (problem, sol, p, value, dp, dy0)
-
-  [relative, absolute] = problem_tolerances (problem);
-  located = sol.stats.traced && sol.stats.nunlocated == 0;
-  share = max (merge (located, 0, 1e-3), sqrt (relative));
-  y0 = sol.y(:,1);
-  ## An irregular direction, since a symmetry of f could hide the jump.
-  push = share * [p(:); y0] .* cos (2 * (1:numel (p) + numel (y0))' .^ 2);
-  [by_p, by_y0] = deal (real (push(1:numel (p))), push(numel (p)+1:end));
-  given = problem.given;
-  given.options = args_without (given.options, {"OutputFcn", "Stats"});
-  warning ("off", "madg:inconsistent-start", "local");
-  change = 0;
-  for side = [-1, 1]
-    if (! isempty (p))
-      given.parameters{1} = p + side * reshape (by_p, size (p));
-    endif
-    change += side / 2 * madg_gradient (given.f, problem.tspan,
-                                        y0 + side * by_y0, given.options,
-                                        given.parameters{:});
-  endfor
-  terms = [reshape(dp, [], numel (value)) .* by_p(:); real(conj (dy0) .* by_y0)];
-  if (any (abs (change - sum (terms, 1)')
-           > 0.02 * sum (abs (terms), 1)' + 10 * relative * abs (value)
-             + min (absolute)))
-    if (located)
-      cause = "the goal may have a kink or a jump here, from the switches of F";
-    else
-      cause = sprintf (["F seems to jump, which the dual follows only where F ", ...
-                        "is traced and the jump located (%s)"],
-                       merge (sol.stats.traced, "some were left to error control",
-                              sol.stats.note));
-    endif
-    warning ("madg:unreliable-gradient",
-             "madg_gradient: the gradient disagrees with differences; %s", cause);
-  endif
-
-endfunction
-
-function start = dual_at_start (analysis)
+function found = dual_at_start (analysis, parameters)
 
   data = analysis_goal_data (analysis);
-  if (strcmp (analysis.sol.termination, "event"))
+  stopped = strcmp (analysis.sol.termination, "event");
+  if (stopped)
     data(:,:,end) += event_shift (analysis, data(:,:,end));
   endif
-  start = __madg__ ("solve_dual", analysis.handle, analysis.goal.times, data,
-                    analysis.relative);
-  if (isempty (start))
+  found = __madg__ ("gradient", analysis.handle, analysis.goal.times, data,
+                    analysis.relative, parameters, stopped);
+  if (isempty (found.start) || isempty (found.other))
     warning ("madg:dual-failed",
              "madg_gradient: the dual problem overflows or cannot be solved");
-    start = NaN (rows (data), columns (data));
+    found.start = found.other = NaN (rows (data), columns (data));
   endif
 
 endfunction
@@ -204,10 +163,10 @@ function shift = event_shift (analysis, data)
   t = sol.x(end);
   y = analysis.goal.states(:,end);
   integrals = n + (1:rows (analysis.goal.integrals));
-  rates = zeros (analysis.size, 1);
-  rates(1:n) = final_slope (problem, sol, y);
-  if (! isempty (integrals))
-    rates(integrals) = analysis.goal.integrand (t, y, problem.parameters);
+  rates = __madg__ ("final_rates", analysis.handle);
+  if (isfield (problem.options, "Mass"))
+    [~, slope] = madg_eval (sol, t);
+    rates(1:n) = [real(slope); imag(slope)](1:n);
   endif
   z = [y; rates(integrals)];
   if (numel (z) < analysis.size)
@@ -224,17 +183,6 @@ function shift = event_shift (analysis, data)
                                  [abs(t - sol.x(end-1)); analysis.scale], false);
   pace = gradient' * [1; rates];
   shift = -gradient(2:end) * (rates' * data) / pace;
-
-endfunction
-
-function slope = final_slope (problem, sol, y)
-
-  if (isfield (problem.options, "Mass"))
-    [~, slope] = madg_eval (sol, sol.x(end));
-    slope = [real(slope); imag(slope)](1:numel (y));
-  else
-    slope = problem.rhs (sol.x(end), y);
-  endif
 
 endfunction
 
@@ -269,8 +217,7 @@ endfunction
 %!demo
 %! ## The gentlest force, constant on ten intervals, that moves a mass to rest at 1.
 %! edges = linspace (0, 1, 11)';
-%! force = @(t, u) u' * (t >= edges(1:end-1) & t < edges(2:end));
-%! f = @(t, y, u) [y(2); force(t, u)];
+%! f = @(t, y, u) [y(2); u(lookup(edges, t, "lr"))];
 %! opts = madg_set ("Goal", @(y, u) sumsq (u) / 10 + 1e4 * sumsq (y - [1; 0]));
 %! u = fminunc (@(u) madg_gradient (f, [0, 1], [0; 0], opts, u), zeros (10, 1),
 %!              optimset ("GradObj", "on"));

@@ -149,3 +149,41 @@
 %! assert ([value, dp], [NaN, NaN]);
 %!error <must be real to have a gradient>
 %! [~, dp] = madg_gradient (@(t, y, w) 1i * w * y, [0, 2], 1, struct ("Goal", 1), 1);
+
+## Tables of control values.  The goal is x (1) for x'' = u (t), so its
+## derivatives are moments of the basis functions.  "MaxMemory" leaves room for a
+## few kB for each value, and the dual of all values at all times would need 1 GB.
+%!test
+%! n = 2000;
+%! [times, h] = deal ((0:n)' / n, 1 / n);
+%! u = sin (9 * times) + cos (1e3 * times);
+%! steps = [h * (1 - times(1:n) - h / 2); 0];
+%! hats = [h / 2 - h^2 / 6; h * (1 - times(2:n)); h^2 / 6];
+%! forms = {@(t, u) interp1(times, u, t), hats
+%!          @(t, u) interp1(times, u, t, "previous"), steps
+%!          @(t, u) u(floor(t / h) + 1), steps};
+%! for form = forms'
+%!   lastwarn ("");
+%!   [x, du] = madg_gradient (@(t, y, u) [y(2); form{1}(t, u)], [0, 1], [0; 0],
+%!                            struct ("Goal", [1; 0], "MaxMemory", 3e7), u);
+%!   assert ({x, du, lastwarn()}, {form{2}' * u, form{2}, ""}, 1e-8);
+%! endfor
+
+## A table with other parameters, an integrand, two goals and a mass matrix, and
+## a table in y, against the same f without a lookup.
+%!test
+%! x = (0:8)' / 4;
+%! p = [1 + sin(1:9)' / 2; 0.7];
+%! looked_up = @(at, p) interp1 (x, p(1:9), at);
+%! summed = @(at, p) p(1:9)' * max (0, 1 - 4 * abs (at - x));
+%! for extra = {{}, {"Mass", [2, 1; 1, 3]}, {"DualSolver", "engine"}}
+%!   results = {};
+%!   for table = {looked_up, summed}
+%!     u = table{1};
+%!     f = @(t, y, p) [u(y(1), p) - p(10) * y(2); u(t, p) * y(1) - y(2)];
+%!     opts = madg_set (extra{1}{:}, "Goal", eye (2),
+%!                      "GoalIntegrand", @(t, y, p) u (t, p)^2 * y(2));
+%!     results(end+1,:) = nthargout (1:3, @madg_gradient, f, [0, 1.6], [0.1; 0], opts, p);
+%!   endfor
+%!   assert (results(1,:), results(2,:), 1e-6);
+%! endfor

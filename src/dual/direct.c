@@ -248,6 +248,8 @@ static madg_status keep(element *e, double t0, double t1) {
   madg_sweep *sweep = e->sweep;
   const int s = e->stages;
   double *values = NULL;
+  if (sweep->forgets)
+    madg_solution_truncate(sweep->solution, 0);
   MADG_TRY(madg_solution_append(sweep->solution, t0, t1, 0, e->scheme->method,
                                 e->slots, sweep->slots, &values));
   for (ptrdiff_t k = 0; k < sweep->slots; k++, values += s + 1) {

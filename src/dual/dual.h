@@ -32,4 +32,31 @@ madg_status madg_dual_solve(madg_primal *primal,
                             const madg_dual_problem *problem,
                             madg_memory *memory, madg_dual *dual);
 
+/* Where the goal has a kink, the gradient is that of one side. */
+typedef enum {
+  MADG_ANY_SIDE = 0, /* kinks are not looked for */
+  MADG_FIRST_SIDE,
+  MADG_OTHER_SIDE
+} madg_side;
+
+typedef struct {
+  int parameters; /* the last components of the system, whose rates are 0 */
+  bool stopped;   /* the end is an event, whose shift is in the data */
+  madg_side side;
+} madg_gradient_request;
+
+typedef struct {
+  bool kinked; /* the sides may differ, because of switches at that time */
+  double kink_time;
+  bool tangled;  /* switches at one instant could not be told apart */
+  bool doubtful; /* some switch could not be followed */
+} madg_smoothness;
+
+/* Set only start, as a madg_dual has it. The dual is not stored, and a table of
+   parameters costs only where f reads it. The data must last to the end. */
+madg_status madg_dual_gradient(madg_primal *primal,
+                               const madg_dual_problem *problem,
+                               const madg_gradient_request *request,
+                               double *start, madg_smoothness *verdict);
+
 #endif

@@ -12,9 +12,12 @@
 typedef struct {
   double start;
   double locked_at; /* well inside it, where its branches are taken */
-  /* It slides on a surface that would be met within this time from there. A
-     negative one marks an empty branch beside the surfaces at the start. */
+  /* It slides on a surface that would be met within this time from there. */
   double horizon;
+  /* 1 or -1 for an empty branch on one side of the surfaces at the start. */
+  int beside;
+  /* So short that its start and its end are one instant, for all we know. */
+  bool brief;
 } madg_branch;
 
 /* The caller sets the fields down to memory, and then opens it. */
@@ -36,7 +39,12 @@ typedef struct {
   madg_branch *branches;
   ptrdiff_t branch_count;
   ptrdiff_t locked; /* the branch that is locked, or -1 */
+  /* The branches do not tell how f depends on its inputs: the solution rests on
+     a switch, or a jump was not located. */
+  bool doubtful;
   double *locked_state;
+  int *rows;             /* all */
+  double *lanes, *rates; /* for madg_primal_evaluate */
   madg_gauge gauge;
   double *reach;            /* by switch */
   madg_collector collector; /* empty between uses */
@@ -69,6 +77,24 @@ ptrdiff_t madg_branch_at(const madg_primal *primal, double t);
 /* This may raise the system's revision. */
 madg_status madg_primal_lock(madg_primal *primal, ptrdiff_t branch);
 
+/* The same for a branch that need not be in the list. */
+madg_status madg_primal_lock_as(madg_primal *primal, const madg_branch *branch);
+
+/* Lock at any point, and slide as a branch with this horizon would, but not on
+   a surface that is crossed on the way to the point ahead, which may be NULL.
+ */
+madg_status madg_primal_lock_at(madg_primal *primal, const madg_instant *at,
+                                double horizon, const madg_instant *ahead);
+
+/* A plain vector of the system that holds the components past the state, or
+   NULL. The next two functions set only the state in such a vector, so that a
+   long list of parameters costs nothing. */
+double *madg_primal_vector(const madg_primal *primal, madg_memory *memory);
+
+/* yp may be NULL. */
+madg_status madg_primal_sample(const madg_primal *primal, double t, double *y,
+                               double *yp);
+
 /* The state at which a branch is locked. */
 madg_status madg_branch_state(const madg_primal *primal,
                               const madg_branch *branch, double *y);
@@ -77,6 +103,10 @@ madg_status madg_branch_state(const madg_primal *primal,
 static inline void madg_primal_forget_lock(madg_primal *primal) {
   primal->locked = -1;
 }
+
+/* Set the first count rows of f, as it is locked, at the plain vector y. */
+madg_status madg_primal_evaluate(madg_primal *primal, int count, double t,
+                                 const double *y, double *f);
 
 /* Lock a branch, and set all of f at the plain vector y. */
 madg_status madg_primal_rates(madg_primal *primal, ptrdiff_t branch, double t,

@@ -251,9 +251,11 @@ static madg_status open_system(dual_system *self, double t) {
    follow the size of the dual. */
 static madg_status follow(madg_observer *observer, madg_solution *solution,
                           ptrdiff_t first_block, double t, const double *phi) {
-  (void)solution;
   (void)first_block;
-  madg_sweep_allow(((dual_observer *)observer)->system->sweep, t, phi);
+  madg_sweep *sweep = ((dual_observer *)observer)->system->sweep;
+  if (sweep->forgets)
+    madg_solution_truncate(solution, 0);
+  madg_sweep_allow(sweep, t, phi);
   return MADG_OK;
 }
 

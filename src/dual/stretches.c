@@ -15,7 +15,11 @@ typedef struct {
   madg_primal *primal;
   madg_memory *memory;
   const madg_switch_set *all;
-  madg_switch_set *located;
+  madg_switch_set *unknown; /* the switches that the solve has not seen */
+  const madg_switch_set *searched; /* those or all, or NULL */
+  /* The elements passed, less the switches of the solve that were located anew.
+   */
+  ptrdiff_t credit;
   int revision, armed; /* for which all is lent, and arming has been tried */
   double *y, *point;   /* lanes, and a plain vector */
   double *margins, *before, *scale;
@@ -33,10 +37,12 @@ static bool is_read_by_state(const madg_primal *primal, int id) {
           readers->column[readers->start[id]] < primal->path.solution->n);
 }
 
-static bool is_searched(const madg_primal *primal, int id) {
+/* Whether the solve may not have looked at a switch. That goes for the pieces
+   of a smooth table too, and a guard is never left to error control. */
+static bool is_unknown(const madg_primal *primal, int id) {
   const int kind = primal->system->switching->kinds[id];
-  return primal->system->switch_count <= FEW_SWITCHES ||
-         kind & MADG_SWITCH_GUARD || !(kind & MADG_SWITCH_ON_STATE) ||
+  return kind & MADG_SWITCH_GUARD || !(kind & MADG_SWITCH_ON_STATE) ||
+         (kind & MADG_SWITCH_STAIRS && kind & MADG_SWITCH_KINK) ||
          !is_read_by_state(primal, id);
 }
 
@@ -47,21 +53,20 @@ static madg_status fit(scan *s) {
   if (s->all && s->revision == system->revision)
     return MADG_OK;
   s->revision = system->revision;
-  methods_of(s)->drop(system, s->located);
-  s->located = NULL;
+  methods_of(s)->drop(system, s->unknown);
+  s->unknown = NULL;
   MADG_RESERVE(s->memory, double, s->margins, count *WIDTH);
   MADG_RESERVE(s->memory, double, s->before, count);
   MADG_RESERVE(s->memory, double, s->scale, count);
   MADG_RESERVE(s->memory, int, s->ids, count);
   if (s->memory->exhausted)
     return MADG_NO_MEMORY;
-  s->inner.count = 0;
+  int unknown = 0;
   for (int id = system->switching->sliders; id < count; id++)
-    if (is_searched(s->primal, id))
-      s->ids[s->inner.count++] = id;
-  if (s->inner.count > 0)
-    MADG_TRY(
-        methods_of(s)->gather(system, s->ids, s->inner.count, &s->located));
+    if (is_unknown(s->primal, id))
+      s->ids[unknown++] = id;
+  if (unknown > 0)
+    MADG_TRY(methods_of(s)->gather(system, s->ids, unknown, &s->unknown));
   return methods_of(s)->lend(system, -1, &s->all);
 }
 
@@ -119,12 +124,35 @@ static bool any_held(const scan *s) {
   return held;
 }
 
+/* Whether the solution rests on a switch without sliding. Next to a kink that
+   does no harm. */
+static bool any_rested_on(const scan *s) {
+  const madg_switching *switching = s->primal->system->switching;
+  for (int id = 0; id < s->all->count; id++) {
+    const int kind = switching->kinds[id];
+    const double near = kind & MADG_SWITCH_KINK ? DBL_MIN : s->scale[id];
+    bool rests = is_locked(s, id) && kind & MADG_SWITCH_ON_STATE &&
+                 s->scale[id] > 0 &&
+                 (kind & MADG_SWITCH_GUARD || !madg_is_unread(switching, id));
+    for (int m = START; rests && m <= END; m++)
+      rests = fabs(margin_in(s, id, m)) <= near;
+    if (rests)
+      return true;
+  }
+  return false;
+}
+
+static madg_branch branch_over(double start, double a, double b) {
+  return (madg_branch){.start = start,
+                       .locked_at = a + (b - a) / 2,
+                       .horizon = SLIDING_HORIZON * fabs(b - a)};
+}
+
 /* Lock in the middle of an interval, as a new branch unless nothing changes. */
 static madg_status take_branch(scan *s, double a, double b, bool forced) {
   madg_primal *primal = s->primal;
   madg_system *system = primal->system;
-  const madg_branch branch = {a, a + (b - a) / 2,
-                              SLIDING_HORIZON * fabs(b - a)};
+  const madg_branch branch = branch_over(a, a, b);
   MADG_TRY(survey(s, a, b));
   if (!forced && system->switching->sliders == 0 && !any_crossed(s) &&
       (s->armed == s->revision || !any_held(s)))
@@ -157,7 +185,7 @@ static madg_status take_branch(scan *s, double a, double b, bool forced) {
 static madg_status inner_margins(madg_root_functions *inner, double t,
                                  double *value) {
   const scan *s = (scan *)inner;
-  const madg_switch_set *set = s->located;
+  const madg_switch_set *set = s->searched;
   madg_path_sample(&s->primal->path, set->inputs, set->input_count,
                    (madg_instants){0, &t, 1}, s->point);
   MADG_TRY(methods_of(s)->measure(s->primal->system, set,
@@ -171,21 +199,36 @@ static madg_status inner_margins(madg_root_functions *inner, double t,
   return MADG_OK;
 }
 
-static void release_unlocated(const scan *s, bool searched_too) {
-  for (int id = 0; id < s->all->count; id++)
-    if (is_locked(s, id) &&
-        s->primal->system->switching->kinds[id] & MADG_SWITCH_ON_STATE &&
-        (searched_too || !is_searched(s->primal, id)) &&
-        madg_min(margin_in(s, id, START), margin_in(s, id, END)) <
+/* Choose the switches to search for in the interval surveyed. A kink that the
+   solve left to error control stays so. A jump is located anew, until such
+   jumps outnumber the elements. */
+static void choose_search(scan *s, int divisions) {
+  madg_primal *primal = s->primal;
+  s->searched = s->unknown;
+  for (int id = 0; id < s->all->count; id++) {
+    const int kind = primal->system->switching->kinds[id];
+    const bool known = !is_unknown(primal, id);
+    if (!is_locked(s, id) || !(kind & MADG_SWITCH_ON_STATE) ||
+        madg_min(margin_in(s, id, START), margin_in(s, id, END)) >=
             -UNLOCATED_MARGIN * s->scale[id])
-      methods_of(s)->release(s->primal->system, id);
+      continue;
+    if (known && !(kind & MADG_SWITCH_KINK) && s->credit > 0 &&
+        divisions < MOST_DIVISIONS) {
+      s->credit--;
+      s->searched = s->all;
+    } else if (known || divisions >= MOST_DIVISIONS) {
+      methods_of(s)->release(primal->system, id);
+      primal->doubtful |= !(kind & (MADG_SWITCH_KINK | MADG_SWITCH_GUARD));
+    }
+  }
+  s->inner.count = s->searched ? s->searched->count : 0;
 }
 
 /* Move *end toward the middle, to the first switch from there. */
 static madg_status reach_out(scan *s, double middle, double *end) {
   bool found = false;
   double root = 0;
-  if (s->located)
+  if (s->searched)
     MADG_TRY(madg_first_negative_in(&s->inner, s->memory, middle, *end, 1,
                                     &found, &root));
   if (found && root != middle)
@@ -202,16 +245,22 @@ static madg_status cover(scan *s, double a, double b, int divisions,
   double to = b;
   MADG_TRY(madg_primal_poll(primal));
   MADG_TRY(take_branch(s, a, b, forced));
-  release_unlocated(s, divisions >= MOST_DIVISIONS);
+  const madg_path *path = &primal->path;
+  if (fabs(b - a) > LEAST_REST * fabs(path->t1 - path->t0))
+    primal->doubtful = primal->doubtful || any_rested_on(s);
+  choose_search(s, divisions);
   MADG_TRY(reach_out(s, middle, &from));
   MADG_TRY(reach_out(s, middle, &to));
   if (from != a) {
     primal->branch_count = count;
     madg_primal_forget_lock(primal);
     MADG_TRY(cover(s, a, from, divisions + 1, true));
-    MADG_TRY(madg_primal_add(
-        primal, (madg_branch){from, middle, SLIDING_HORIZON * fabs(b - a)}));
+    MADG_TRY(madg_primal_add(primal, branch_over(from, a, b)));
   }
+  /* The first elements after a switch may be too short to show its margin. */
+  madg_branch *last = &primal->branches[primal->branch_count - 1];
+  if (from == a && to == b && fabs(a - last->start) < SLIVER * fabs(b - a))
+    *last = branch_over(last->start, a, b);
   return to != b ? cover(s, to, b, divisions + 1, false) : MADG_OK;
 }
 
@@ -226,12 +275,40 @@ static madg_status begin(scan *s, const madg_block *leaf) {
   for (int id = 0; id < system->switch_count; id++)
     slides |= (system->switching->kinds[id] & MADG_SWITCH_SLIDING) != 0;
   if (slides) {
-    primal->branches[0].horizon = -1;
+    primal->branches[0].beside = 1;
     return MADG_OK;
   }
   primal->locked--;
   memmove(primal->branches, primal->branches + 1,
           (size_t)--primal->branch_count * sizeof *primal->branches);
+  return MADG_OK;
+}
+
+/* A short branch is brief unless it holds a pulse that moves the state. y has
+   room for four states. */
+static madg_status judge_brevity(const madg_primal *primal, madg_branch *branch,
+                                 double end, double *y) {
+  const madg_path *path = &primal->path;
+  const ptrdiff_t n = path->solution->n;
+  const double t = branch->start;
+  const double age =
+      fmax(fabs(t - path->t0), LEAST_AGE * fabs(path->t1 - path->t0));
+  if (branch->beside ||
+      fabs(end - t) >
+          BRIEF_SHARE * age + CROSSED_LENGTHS * madg_root_resolution(t, end))
+    return MADG_OK;
+  const double low = fmin(path->t0, path->t1);
+  const double high = fmax(path->t0, path->t1);
+  const double around = BRIEF_SHARE / BRIEF_MOVE * age * SURROUNDINGS;
+  const double times[] = {t, end, fmax(t - around, low),
+                          fmin(t + around, high)};
+  for (int k = 0; k < 4; k++)
+    MADG_TRY(madg_primal_sample(primal, times[k], y + k * n, NULL));
+  branch->brief = true;
+  for (int i = 0; i < n; i++)
+    branch->brief &= fabs(y[n + i] - y[i]) <=
+                     BRIEF_MOVE * (fabs(y[2 * n + i]) + fabs(y[3 * n + i])) +
+                         primal->settings->absolute_tolerance[i];
   return MADG_OK;
 }
 
@@ -246,18 +323,25 @@ madg_status madg_find_stretches(madg_primal *primal) {
             .primal = primal,
             .memory = &scratch,
             .armed = -1,
+            .credit = FIRST_CREDIT,
             .y = MADG_NEW(&scratch, double, (ptrdiff_t)path->size *WIDTH),
             .point = MADG_NEW(&scratch, double, path->size)};
   madg_status status = scratch.exhausted ? MADG_NO_MEMORY : MADG_OK;
   for (ptrdiff_t b = 0; status == MADG_OK && b < path->solution->block_count;
        b++) {
     const madg_block *block = madg_block_of(path, b);
-    if (madg_children(path, b).count == 0)
-      status = block->t0 == path->t0
-                   ? begin(&s, block)
-                   : cover(&s, block->t0, block->t1, 0, false);
+    if (madg_children(path, b).count > 0)
+      continue;
+    s.credit++;
+    status = block->t0 == path->t0 ? begin(&s, block)
+                                   : cover(&s, block->t0, block->t1, 0, false);
   }
-  methods_of(&s)->drop(primal->system, s.located);
+  for (ptrdiff_t b = 0; status == MADG_OK && b < primal->branch_count; b++)
+    status = judge_brevity(
+        primal, &primal->branches[b],
+        b + 1 < primal->branch_count ? primal->branches[b + 1].start : path->t1,
+        s.y);
+  methods_of(&s)->drop(primal->system, s.unknown);
   madg_release_all(&scratch);
   return status;
 }

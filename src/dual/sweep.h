@@ -6,12 +6,15 @@
 
 typedef struct madg_dual_scales madg_dual_scales;
 
-/* The caller sets the fields down to work, and then opens it. */
+/* The caller sets the fields down to work, and then opens it. Between stretches
+   it may take a primal with fewer components, and set layout and slots to fit.
+ */
 typedef struct {
   madg_primal *primal;
   const madg_layout *layout;
   double tolerance;
   madg_solution *solution; /* to which a route appends its elements */
+  bool forgets;            /* only the last of them need be kept */
   madg_dual_work *work;
 
   madg_transpose transpose;

@@ -82,15 +82,48 @@
 #define SLIDING_REACH 4e-3
 #define SLIDING_DRIFT 16
 /* A margin that is this many tolerances below zero inside an element was not
-   located by the solve. Such switches are located anew if the system has no
-   more than so many, and they divide an element no more than that often. */
+   located by the solve. Such switches divide an element no more than that
+   often. */
 #define UNLOCATED_MARGIN 4
-#define FEW_SWITCHES 64
 #define MOST_DIVISIONS 8
-/* A switch has ended a branch if its margin there has fallen to this share, or
- * failing any such, to the least share below that one. */
-#define CROSSED_SHARE 1e-6
-#define MOST_CROSSED_SHARE 0.5
+/* So many jumps may be located anew before any element has been passed. */
+#define FIRST_CREDIT 32
+/* Elements that add up to this share of the next are no place to lock in. */
+#define SLIVER 1e-2
+/* Any margin stays near zero for less than this share of the interval. */
+#define LEAST_REST 1e-6
+/* A solve for a gradient leaves the time of a switch uncertain by this share of
+   the time since the start, taken as at least that share of the interval. */
+#define BRIEF_SHARE 1e-8
+#define LEAST_AGE 1e-3
+/* In so short a time the state moves by less than this share of its size
+   nearby, unless f is that many times larger than it is around there. */
+#define BRIEF_MOVE 1e-5
+#define SURROUNDINGS 10
+
+/* ---- Switches at one instant ---- */
+
+/* A switch is crossed at an instant if its margin is within this many
+   tolerances, which covers bands and drift, or vanishes within that many times
+   the length of the instant. At the start and the end it is one tolerance. */
+#define CROSSED_MARGIN (4 * SLIDING_DRIFT)
+#define CROSSED_LENGTHS 16
+/* A margin that moves by less than this share of its tolerance in an element
+   stands still. */
+#define LEAST_PACE 1e-3
+/* A point is on one side of a surface by this many times the noise of its
+   margin, and at least that share of its tolerance. */
+#define CLEAR_NOISES 64
+#define CLEAR_SHARE 1e-6
+/* Time is pushed this much less than the state, so that a fixed time and a
+   moving one are nearly at right angles. */
+#define TIME_PUSH 1e-3
+/* Passes of projections onto the surfaces; independent ones need two. */
+#define MOST_PROJECTIONS 50
+/* The surfaces are planes for a relative change of the state up to this. */
+#define LARGEST_CHANGE 1e-6
+/* Normals and jump terms are known to this share, from central differences. */
+#define SAME_SHARE 1e-6
 /* A smaller relative jump of f is the error of the root. */
 #define LEAST_JUMP 1e-12
 

@@ -25,7 +25,7 @@ octave_scalar_map stats_of(Analysis &analysis, const madg_solution &dual,
   Tally tally(dual.n);
   madg_solution slab = dual;
   for (std::ptrdiff_t b = 0, first = 0; b < dual.block_count; b++) {
-    const madg_block &block = dual.blocks[b];
+    const madg_block &block = *madg_block_in_pass(&dual, b);
     const int next = b + 1 < dual.block_count ? dual.blocks[b + 1].depth : 0;
     for (int j = 0; j < block.count; j++)
       work.steps[dual.rows[block.first_row + j]]++;
@@ -77,23 +77,32 @@ octave_scalar_map sol_of(Analysis &analysis, const madg_dual_problem &problem,
   return sol;
 }
 
-// [start, dual] = (handle, times, data, tolerance), which are both empty if the
-// dual cannot be solved. data has a row for each component of the system, a
-// column for each goal and a page for each time. The tolerance is [] for a dual
-// that is only to weight residuals.
-octave_value_list solve_dual(octave::interpreter &,
-                             const octave_value_list &args, int nargout) {
-  Analysis &analysis = Analysis::in(args(0));
-  const NDArray times = args(1).array_value();
-  const NDArray data = args(2).array_value();
+// data has a row for each component of the system, a column for each goal and a
+// page for each time. The tolerance is [] for a dual that is only to weight
+// residuals.
+madg_dual_problem dual_problem(const Analysis &analysis, const NDArray &times,
+                               const NDArray &data,
+                               const octave_value &tolerance) {
   const madg_layout layout = analysis.layout(data.columns());
   if (times.isempty() ||
       data.numel() != times.numel() * layout.size * layout.goals)
     analysis.problem.fail("invalid-dual",
                           "DUAL must belong to the problem of SOL");
-  const madg_dual_problem problem = {
+  return {
       layout.goals, times.data(), times.numel(), data.data(),
-      madg_dual_tolerance(args(3).isempty() ? 0 : args(3).double_value())};
+      madg_dual_tolerance(tolerance.isempty() ? 0 : tolerance.double_value())};
+}
+
+// [start, dual] = (handle, times, data, tolerance), which are both empty if the
+// dual cannot be solved.
+octave_value_list solve_dual(octave::interpreter &,
+                             const octave_value_list &args, int nargout) {
+  Analysis &analysis = Analysis::in(args(0));
+  const NDArray times = args(1).array_value();
+  const NDArray data = args(2).array_value();
+  const madg_dual_problem problem =
+      dual_problem(analysis, times, data, args(3));
+  const madg_layout layout = analysis.layout(problem.goals);
   Memory memory(analysis.cap());
   madg_dual dual{};
   if (MADG_OK != analysis.attempt([&] {
@@ -104,6 +113,60 @@ octave_value_list solve_dual(octave::interpreter &,
   const Matrix start = matrix_of(dual.start, layout.size, layout.goals);
   return nargout > 1 ? ovl(start, sol_of(analysis, problem, data, dual))
                      : ovl(start);
+}
+
+// found = (handle, times, data, tolerance, parameters, stopped). Its fields are
+// start, which is empty if the dual cannot be solved; other, the same for the
+// other side of a kink at kink_time; tangled and doubtful, as in
+// madg_smoothness; and traced and note, as in sol.stats.
+octave_value_list gradient(octave::interpreter &, const octave_value_list &args,
+                           int) {
+  Analysis &analysis = Analysis::in(args(0));
+  const NDArray times = args(1).array_value();
+  const NDArray data = args(2).array_value();
+  const madg_dual_problem problem =
+      dual_problem(analysis, times, data, args(3));
+  madg_gradient_request request = {args(4).int_value(), args(5).bool_value(),
+                                   MADG_FIRST_SIDE};
+  madg_smoothness verdict{};
+  const auto solve = [&] {
+    Matrix start(data.rows(), problem.goals);
+    const madg_status status = analysis.attempt([&] {
+      return madg_dual_gradient(&analysis.primal, &problem, &request,
+                                start.fortran_vec(), &verdict);
+    });
+    return status == MADG_OK ? start : Matrix();
+  };
+  const Matrix start = solve();
+  request.side = MADG_OTHER_SIDE;
+  const Matrix other = verdict.kinked && !start.isempty() ? solve() : start;
+  octave_scalar_map found;
+  found.assign("start", start);
+  found.assign("other", other);
+  found.assign("kink_time", verdict.kink_time);
+  found.assign("tangled", verdict.tangled);
+  found.assign("doubtful", verdict.doubtful);
+  found.assign("traced", analysis.system.traced());
+  found.assign("note", analysis.system.note());
+  return ovl(found);
+}
+
+// rates = (handle): f at the end, as the solution arrived there.
+octave_value_list final_rates(octave::interpreter &,
+                              const octave_value_list &args, int) {
+  Analysis &analysis = Analysis::in(args(0));
+  madg_primal &primal = analysis.primal;
+  ColumnVector y(analysis.problem.n);
+  ColumnVector rates(analysis.problem.n);
+  analysis.require([&] {
+    std::ptrdiff_t branch = primal.branch_count - 1;
+    while (branch > 0 && primal.branches[branch].brief)
+      branch--;
+    const double t = primal.path.t1;
+    MADG_TRY(madg_path_state(&primal.path, t, y.fortran_vec(), nullptr));
+    return madg_primal_rates(&primal, branch, t, y.data(), rates.fortran_vec());
+  });
+  return ovl(rates);
 }
 
 // [data, error] = (analysis), whose goal is the norm of that error. The
@@ -141,6 +204,8 @@ octave_value_list solve_again(octave::interpreter &,
 
 const Command dual_commands[] = {
     {"solve_dual", solve_dual},
+    {"gradient", gradient},
+    {"final_rates", final_rates},
     {"error_direction", error_direction},
     {"solve_again", solve_again},
     {"seal", [](octave::interpreter &, const octave_value_list &args, int) {
