@@ -26,11 +26,11 @@ subplot (2, 1, 1);
 plot (t, 1e12 * [drift(cG), drift(dG)]);
 xlabel ("time in years");
 ylabel ("energy drift in 10^{-12}");
-legend ("cG(2)", "dG(2)", "location", "southwest");
 subplot (2, 1, 2);
 plot (t, [miss(cG), miss(dG)]);
 xlabel ("time in years");
 ylabel ("error of the Moon in km");
+legend ("cG(2)", "dG(2)", "location", "northwest");
 
 ## The energy of cG only wavers, so the Moon keeps a steady pace, and the small
 ## shifts of each step add up like t.  With the drifting energy of dG its period

@@ -41,15 +41,15 @@ function [y, yp] = madg_eval (sol, t, varargin)
   endif
   ## Scripts evaluate in loops, so the common case is kept to one call.
   idx = ":";
-  side = 0;
+  later = galerkin = false;
   if (nargin > 2 || ! (isnumeric (t) && isreal (t)))
-    [idx, side] = args_evaluation ("madg_eval", t, varargin{:});
+    [idx, later, galerkin] = args_evaluation ("madg_eval", t, varargin{:});
   endif
 
   if (nargout < 2)
-    y = __madg__ ("eval", sol, t, idx, side);
+    y = __madg__ ("eval", sol, t, idx, later, galerkin);
   else
-    [y, yp] = __madg__ ("eval", sol, t, idx, side);
+    [y, yp] = __madg__ ("eval", sol, t, idx, later, galerkin);
   endif
 
 endfunction
@@ -85,6 +85,7 @@ endfunction
 %! [y, yp] = madg_eval (dG (1), [0, 0.3], "Galerkin+");
 %! assert ([y; yp], [10, 8.2; -6, -6] / 11, 1e-10);
 
+%!error <only its continuous> madg_eval (madg_dual (sol), 1, "galerkin")
 %!error <POLYNOMIAL must be> madg_eval (sol, 1, 1, "left")
 %!error <T must lie in the interval> madg_eval (sol, 4.001)
 %!error <IDX must hold indices from 1 to 2> madg_eval (sol, 1, 3)

@@ -11,20 +11,43 @@
 ## @table @asis
 ## @item @qcode{"solution"}
 ## A curve per component, or an image if there are more than 50.  This is the
-## default for a solution.  Of complex values it shows the real part.
+## default for a solution.  Of complex values it shows the real part.  The
+## curves of dG break where it jumps.
+##
+## @item @qcode{"phase"}
+## Two or three components against each other, with a dot at the start.
 ##
 ## @item @qcode{"steps"}
 ## The length of each component's steps over time.  Of more than six components
 ## it shows a few, from the fastest to the slowest.
 ##
 ## @item @qcode{"slabs"}
-## The elements as bricks, with a heavy line where all components meet.  By
-## default it shows a few slabs, around the fastest component.
+## The elements as bricks, darker where they are shorter, with a heavy line
+## where all components meet.  By default it shows a few slabs, around the
+## fastest component.
 ##
 ## @item @qcode{"map"}
 ## The steps of a large system as an image over time and component.  Each pixel
 ## has the shortest step in it.  If only a narrow range of components has short
 ## steps, it shows that range.
+##
+## @item @qcode{"field"}
+## The solution at one time, on the mesh of its @qcode{"Problem"}.  @var{result}
+## may also be plain values, with a row for each node.
+##
+## @item @qcode{"mesh"}
+## The step that each part of that mesh takes at one time.
+##
+## @item @qcode{"animation"}
+## The field, or the masses and springs, of the @qcode{"Problem"} in motion.
+## Without one, a point moves along the phase portrait.
+##
+## @item @qcode{"residual"}
+## What @code{madg_residual} gives, as curves or as an image.
+##
+## @item @qcode{"weighted"}
+## The residual times the dual of the first goal.  Its integral over time,
+## summed over the components, is the error in that goal.
 ##
 ## @item @qcode{"dual"}
 ## The dual solution: how much the goal changes per unit change of each
@@ -33,10 +56,14 @@
 ## @item @qcode{"errorbars"}
 ## The solution with its estimated error.  Bars too small to see are magnified
 ## by a power of ten, which the label gives.  Of more than three components it
-## shows those with the largest errors.
+## shows those with the largest errors, and of more than 50 all at the time of
+## the largest error.
 ##
 ## @item @qcode{"stability"}
 ## The growth of the stability factor with the end time.
+##
+## @item @qcode{"weights"}
+## The stability weights of the first goal over time.
 ##
 ## @item @qcode{"contributions"}
 ## Each component's share of the error bound.
@@ -45,15 +72,32 @@
 ## The share of the error bound that the steps up to each time have caused.
 ## @end table
 ##
-## Given a solution, the last five compute the dual or the estimate that they
+## Given a solution, the last seven compute the dual or the estimate that they
 ## need.  An estimate has error bars only if it was made with the option
 ## @qcode{"ErrorBars"}, and the growth only with @qcode{"StabilityGrowth"}.  Its
 ## default is the first of these that it has, or else its contributions.
 ##
-## The options are @qcode{"Components"}, the indices of the components to show,
-## and @qcode{"Interval"}, the times @code{[t1, t2]} to show.  Each acts on the
-## kinds that show components, or time.  @var{h} holds the handles of the lines,
-## the bars or the image.
+## The options each act on the kinds that they suit.
+##
+## @table @asis
+## @item @qcode{"Components"}, @qcode{"Interval"}
+## The indices of the components, and the times @code{[t1, t2]}, to show.  A
+## picture of a large system's dual, residual or error shows by default the
+## components where that is not small.
+##
+## @item @qcode{"Problem"}
+## The struct from @code{madg_lines} or @code{madg_springs}.  For plain values
+## it needs only the fields @code{points} and @code{cells}.
+##
+## @item @qcode{"Time"}, @qcode{"Field"}, @qcode{"Edges"}
+## On a mesh: the time (by default the last), the number of the field (1), and
+## whether to draw the edges.  Two or three fields are drawn as a vector.
+##
+## @item @qcode{"Frames"}, @qcode{"File"}
+## The number of frames of an animation (40), and a GIF file to write it to.
+## @end table
+##
+## @var{h} holds the handles of the lines, the bars, the patch or the image.
 ##
 ## @example
 ## @group
@@ -65,6 +109,16 @@
 ## madg_plot (sol, "map", "Components", 150:700);
 ## @end group
 ## @end example
+##
+## @example
+## @group
+## [points, cells] = madg_mesh (0:0.1:1, 0:0.1:1);
+## p = madg_lines (points, cells, @@(u, v, du, dv, x) dot (du, dv, 2), 0,
+##                 "Source", 1, "Dirichlet", true);
+## sol = madg_solve (p.f, [0, 0.1], p.y0, p.opts);
+## madg_plot (sol, "field", "Problem", p, "Time", 0.05);
+## @end group
+## @end example
 ## @seealso{madg_solve, madg_dual, madg_estimate, madg_demo}
 ## @end deftypefn
 
@@ -73,22 +127,27 @@ function h = madg_plot (result, varargin)
   if (nargin < 1)
     args_invalid_call ("madg_plot", "a RESULT to draw");
   endif
-  given = type_of (result);
-  kind = default_kind (result, given);
+  kind = {};
   if (mod (numel (varargin), 2) == 1)
-    kind = varargin{1};
+    kind = varargin(1);
     varargin(1) = [];
   endif
-  [draw, needs, option] = look_up (kind);
+  given = type_of (result, kind);
+  [kind, draw, needs, extra] = look_up ([kind, default_kind(result, given)]{1});
   options = args_named_values ("madg_plot",
-                               struct ("Components", [], "Interval", []),
-                               varargin);
+                               struct ("Components", [], "Interval", [],
+                                       "Problem", [], "Time", [], "Field", 1,
+                                       "Edges", strcmp (kind, "mesh"),
+                                       "Frames", 40, "File", ""), varargin);
 
-  if (strcmp (needs, "estimate"))
-    est = estimate_of (result, given, kind, option);
+  if (strcmp (given, "values"))
+    handles = plot_nodal_values (result, plot_scene (struct (), options, kind,
+                                                     result));
+  elseif (strcmp (needs, "estimate"))
+    est = estimate_of (result, given, kind, extra);
     shown = part_shown (options, rows (est.contribution), est.x);
     if (strcmp (given, "solution"))
-      shown.sol = result;
+      shown.sol = with_blocks (result);
     endif
     handles = draw (est, shown);
   else
@@ -96,6 +155,9 @@ function h = madg_plot (result, varargin)
     shown = part_shown (options, rows (sol.y), sol.x);
     if (strcmp (type_of (sol), "dual"))
       shown = named_as_dual (shown, sol);
+    endif
+    if (strcmp (needs, "scene"))
+      shown = plot_scene (shown, options, kind, sol);
     endif
     handles = draw (sol, shown);
   endif
@@ -107,32 +169,43 @@ endfunction
 
 ## The function that draws KIND, what it needs, and the option of madg_estimate
 ## and the field that come with that.
-function [draw, needs, option] = look_up (kind)
+function [kind, draw, needs, option] = look_up (kind)
 
+  weighted = @(sol, shown) plot_residual (sol, shown, true);
   kinds = {"solution", @plot_values, "solution", {}
            "steps", @plot_steps, "solution", {}
            "slabs", @plot_slabs, "solution", {}
            "map", @plot_step_map, "solution", {}
+           "phase", @plot_phase, "solution", {}
+           "field", @plot_field, "scene", {}
+           "mesh", @plot_mesh_steps, "scene", {}
+           "animation", @plot_animation, "scene", {}
+           "residual", @plot_residual, "primal", {}
+           "weighted", weighted, "primal", {}
            "dual", @plot_values, "dual", {}
            "errorbars", @plot_error_bars, "estimate", {"ErrorBars", "errors"}
            "stability", @plot_growth, "estimate", {"StabilityGrowth", "growth"}
+           "weights", @plot_weights, "estimate", {}
            "contributions", @plot_contributions, "estimate", {}
            "accumulation", @plot_accumulation, "estimate", {}};
   if (! (ischar (kind) && isrow (kind) && any (strcmpi (kind, kinds(:,1)))))
     error ("madg:unknown-kind", "madg_plot: KIND must be one of %s",
            strjoin (kinds(:,1)', ", "));
   endif
-  [draw, needs, option] = kinds{strcmpi (kind, kinds(:,1)), 2:4};
+  [kind, draw, needs, option] = kinds{strcmpi (kind, kinds(:,1)),:};
 
 endfunction
 
-function type = type_of (result)
+function type = type_of (result, kind = {})
 
   has = @(varargin) isscalar (result) && all (isfield (result, varargin));
   if (has ("bound", "contribution", "slab_contribution", "x", "reliable"))
     type = "estimate";
   elseif (has ("x", "y", "elements", "stats"))
     type = merge (has ("ngoals"), "dual", "solution");
+  elseif ((isnumeric (result) || islogical (result))
+          && any (strcmpi (kind, "field")))
+    type = "values";
   else
     error ("madg:invalid-sol",
            ["madg_plot: RESULT must be a struct from madg_solve, madg_dual ", ...
@@ -160,10 +233,25 @@ function sol = solution_of (sol, given, kind, needs)
   if (strcmp (given, "estimate"))
     error ("madg:invalid-input",
            "madg_plot: KIND \"%s\" needs a solution, not an estimate", kind);
+  elseif (strcmp (given, "dual") && strcmp (needs, "primal"))
+    error ("madg:invalid-input",
+           "madg_plot: KIND \"%s\" needs a solution, not a dual", kind);
   endif
   __madg__ ("check_sol", "madg_plot", sol);
   if (strcmp (needs, "dual") && ! strcmp (given, "dual"))
     sol = madg_dual (sol);
+  endif
+  sol = with_blocks (sol);
+
+endfunction
+
+## The pictures read the lists of blocks, which may be in a file.
+function sol = with_blocks (sol)
+
+  if (sol.format == 2)
+    for [list, name] = __madg__ ("list_blocks", "madg_plot", sol)
+      sol.elements.(name) = list;
+    endfor
   endif
 
 endfunction

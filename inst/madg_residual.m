@@ -35,31 +35,9 @@ function r = madg_residual (sol, t, varargin)
   if (nargin < 2)
     args_invalid_call ("madg_residual", "SOL and T");
   endif
-  [idx, side] = args_evaluation ("madg_residual", t, varargin{:});
-  problem = analysis_arguments ("madg_residual", {sol});
-
-  ## The solve divides f by a mass matrix where that is cheap.
-  given = problem.given;
-  given.options = args_without (given.options,
-                                {"Goal", "GoalIntegrand", "GoalTimes"});
-  has_mass = isfield (given.options, "Mass");
-  if (has_mass && ! isnumeric (given.options.Mass))
-    given.options.MassSingular = "yes";
-  endif
-  problem = problem_from_given ("madg_residual", given, problem.tspan,
-                                sol.y(:,1), sol.elements.complex);
-
-  ## Unlike the dual, the residual exists at any index.
-  problem = args_without (problem, {"index"});
-  sol.stats = args_without (sol.stats, {"index"});
-  analysis = analysis_open (problem, sol);
-  if (has_mass && ! isfield (problem.options, "Mass"))
-    madg_eval (sol, [], idx);
-    r = given.options.Mass(idx,:) * __madg__ ("residual", analysis.handle, t,
-                                              ":", side);
-  else
-    r = __madg__ ("residual", analysis.handle, t, idx, side);
-  endif
+  [idx, later, galerkin] = args_evaluation ("madg_residual", t, varargin{:});
+  residual = analysis_residual ("madg_residual", sol);
+  r = residual (t, idx, later, galerkin);
 
 endfunction
 

@@ -118,6 +118,113 @@
 %! fail ("madg_plot (est, 'errorbars')", 'made with "ErrorBars" on');
 %! fail ("madg_plot (est, 'steps')", "needs a solution, not an estimate");
 
+## dG(0) is constant on each step, and its curve breaks between them.
+%!test
+%! for T = [2, -2]
+%!   sol = madg_solve (@(t, y) -sign (T) * y, [0, T], 1,
+%!                     madg_set ("Method", "dG", "Degree", 0, "FixedStep", 1));
+%!   h = drawn (sol);
+%!   [t, y] = deal (get (h, "xdata"), get (h, "ydata"));
+%!   assert (nnz (isnan (y)), 1);
+%!   assert (unique (round (1e3 * y(abs (t) == 1))), [250, 500]);
+%!   assert (y(abs (t) < 1), 0.5 + 0 * y(abs (t) < 1), 1e-3);
+%! endfor
+
+%!test
+%! h = drawn (fixed, "phase", "Components", [3, 1]);
+%! assert (norm (hypot (get (h(1), "xdata"), get (h(1), "ydata")) - 1, Inf) < 1e-4);
+%! assert ([get(h(2), "xdata"), get(h(2), "ydata")], [1, 0]);
+
+## The residual times the dual integrates to the error, with any mass matrix.
+%!test
+%! A = [0, 1; -1, -0.5];
+%! for M = {eye(2), diag([2, 3]), [2, 1; 0, 1]}
+%!   sol = madg_solve (@(t, y) A * y, [0, 3], [1; 0],
+%!                     madg_set ("Method", "dG", "Degree", 0, "FixedStep", 0.5,
+%!                               "Goal", [1; 0], "Mass", M{1}));
+%!   total = 0;
+%!   for line = drawn (sol, "weighted")'
+%!     [t, y] = deal (get (line, "xdata"), get (line, "ydata"));
+%!     total += trapz (t(! isnan (t)), y(! isnan (t)));
+%!   endfor
+%!   assert (total, sol.y(1,end) - expm (3 * (M{1} \ A))(1), -0.01);
+%! endfor
+
+## Of many components, the one that has an error is found, and zero is white.
+%!test
+%! rate = -2 * ((1:300)' == 200);
+%! sol = madg_solve (@(t, y) rate .* y, [0, 1], 1 + (1:300)' / 300,
+%!                   madg_set ("Method", "cG", "Degree", 1, "FixedStep", 0.25));
+%! for kind = {"residual", "dual"}
+%!   picture = get (drawn (sol, kind{1}), "cdata");
+%!   assert ([ylim(), find(any (abs (picture) > 1e-6, 2))], [189.5, 210.5, 11], 4);
+%!   assert (sum (caxis ()), 0);
+%!   assert (colormap (gca ())(end/2,:), [1, 1, 1]);
+%! endfor
+%! drawn (sol, "errorbars");
+%! assert (xlim (), [189.5, 210.5]);
+
+## Steps that all share are shown a few at a time.
+%!test
+%! drawn (madg_solve (@(t, y) -y, [0, 1], 1, madg_set ("FixedStep", 0.01)), "slabs");
+%! assert (diff (xlim ()), 0.1, 0.02);
+
+## On a mesh, u = x + t.  The left half takes shorter steps.
+%!test
+%! [points, cells] = madg_mesh (0:0.25:1, 0:0.5:1);
+%! p = madg_lines (points, cells, @(u, v, du, dv, x) 0 * u .* v, @(x) x(:,1),
+%!                 "Source", 1);
+%! left = points(p.nodes,1) < 0.4;
+%! sol = madg_solve (p.f, [0, 1], p.y0,
+%!                   madg_set (p.opts, "FixedStep", 0.5 - 0.4 * left));
+%! drawn (sol, "field", "Problem", p, "Time", 0.25);
+%! assert (caxis (), [0.25, 1.25], 1e-12);
+%! steps = 10 .^ get (drawn (sol, "mesh", "Problem", p), "facevertexcdata");
+%! assert (steps, 0.5 - 0.4 * any (points(:,1)(cells) < 0.4, 2), 1e-12);
+%! h = drawn ([3, 4] .* ones (15, 1), "field", "Problem", p, "Field", [1, 2]);
+%! assert (mean (caxis ()), 5, 1e-12);
+%! assert (diff (get (h(2), "ydata")(1:2)) / diff (get (h(2), "xdata")(1:2)), 4 / 3,
+%!         1e-12);
+%! drawn (sol, "animation", "Problem", p);
+%! assert (caxis (), [0, 2], 1e-12);
+%! fail ("madg_plot (fixed, 'field', 'Problem', p)", "does not solve this PROBLEM");
+%! fail ("madg_plot (sol, 'mesh')", "needs a PROBLEM from madg_lines");
+%! fail ("madg_plot (sol, 'field', 'Problem', p, 'Field', 2)", "FIELD must be");
+%! fail ("madg_plot (sol, 'field', 'Problem', p, 'Time', 2)", "TIME must be");
+
+%!test
+%! [p.points, p.cells] = madg_mesh (0:1, 0:1, 0:1);
+%! assert (rows (get (drawn ((1:8)', "field", "Problem", p), "faces")), 12);
+%! [p.points, p.cells] = madg_mesh (0:2);
+%! assert (get (drawn ([3; 1; 2], "field", "Problem", p), "ydata"), [3, 1, 2]);
+
+## Two masses fall, and each frame of the file shows them elsewhere.
+%!test
+%! p = madg_springs ([0, 0; 1, 0], 1, [1, 2], "Gravity", [0, -2]);
+%! sol = madg_solve (p.f, [0, 1], p.y0, p.opts);
+%! file = [tempname() ".gif"];
+%! unwind_protect
+%!   h = drawn (sol, "animation", "Problem", p, "Frames", 2, "File", file);
+%!   assert (get (h(2), "ydata"), [-1, -1], 1e-6);
+%!   assert (numel (imfinfo (file)), 2);
+%!   frames = imread (file, "Index", "all");
+%!   assert (! isequal (frames(:,:,:,1), frames(:,:,:,2)));
+%! unwind_protect_cleanup
+%!   [~] = unlink (file);
+%! end_unwind_protect
+
+## The lists of blocks may be in a file.
+%!test
+%! file = tempname ();
+%! sol = madg_solve (@(t, y) -y, [0, 1], [1; 1],
+%!                   madg_set ("FixedStep", [1/2; 1/8], "StoreFile", file));
+%! unwind_protect
+%!   assert (10 .^ get (drawn (sol, "map"), "cdata")(:,9), [1/2; 1/8], 1e-12);
+%!   drawn (sol, "errorbars");
+%! unwind_protect_cleanup
+%!   delete (file);
+%! end_unwind_protect
+
 ## Every kind takes every sort of solution.
 %!test
 %! spin = @(t, y) [y(2); -y(1)];
@@ -128,7 +235,8 @@
 %!         madg_solve(@(t, y) -y, [0, 1], ones (60, 1))};
 %! for sol = sols'
 %!   for kind = {"solution", "steps", "slabs", "map", "dual", "errorbars", ...
-%!               "stability", "contributions", "accumulation"}
+%!               "stability", "contributions", "accumulation", "residual", ...
+%!               "weighted", "weights"}
 %!     assert (all (ishghandle (drawn (sol{1}, kind{1}))));
 %!   endfor
 %! endfor

@@ -9,7 +9,10 @@ function h = plot_error_bars (est, shown)
   endif
   errors = abs (real (est.errors(:,inside)));
   shown.components = shown.components(shown.components <= rows (errors));
-  if (! shown.chosen)
+  if (numel (shown.components) > 50)
+    h = across_components (est, inside, errors, shown);
+    return;
+  elseif (! shown.chosen)
     [~, worst] = sort (max (errors, [], 2), "descend");
     shown.components = sort (worst(1:min (end, 3)))';
   endif
@@ -38,8 +41,36 @@ function h = plot_error_bars (est, shown)
   if (rows (est.y) > 1)
     plot_legend (h(:,1), shown.names (shown.components));
   endif
+  label_bars (power, est.reliable);
+
+endfunction
+
+function label_bars (power, reliable)
   ylabel (["y \\pm ", merge(power > 0, sprintf ("10^{%d} \\times ", power), ""), ...
-           merge(est.reliable, "error", "error (unreliable)")]);
+           merge(reliable, "error", "error (unreliable)")]);
+endfunction
+
+## A large system at that of the times INSIDE at which its error is largest.
+function h = across_components (est, inside, errors, shown)
+
+  components = sort (shown.components);
+  [~, worst] = max (max (errors(components,:), [], 1));
+  if (! shown.chosen)
+    components = components(plot_visible_part (errors(components,worst)));
+  endif
+  y = real (est.y(components,inside(worst)))';
+  errors = errors(components,worst)';
+  power = magnification (y, errors);
+  span = components([1, end]) + [-0.5, 0.5];
+  k = worst_of_stretches (components, errors, span);
+  [x, bars] = capped_bars (components(k), y(k), 10^power * errors(k),
+                           diff (span) / 200);
+  h = plot (components, y, x, bars)';
+  set (h(2), "color", get (h(1), "color"));
+  xlim (span);
+  xlabel (sprintf ("component, at t = %.4g", est.t(inside(worst))));
+  plot_whole_ticks ("x");
+  label_bars (power, est.reliable);
 
 endfunction
 

@@ -1,28 +1,9 @@
-## Draw VALUES, whose rows cover COMPONENTS and whose columns cover INTERVAL
-## evenly, as an image with a colour bar that says LABEL.
+## A solution at one time, on the mesh of its problem.
 
-function h = plot_field (interval, components, values, label)
+function h = plot_field (sol, shown)
 
-  stride = diff (components);
-  if (isscalar (components) || all (stride == stride(1)) && stride(1) > 0)
-    span = components([1, end]) + [-0.5, 0.5] * [stride, 1](1);
-    name = "component";
-  else
-    span = [0.5, numel(components) + 0.5];
-    name = "position in the list of components";
-  endif
-
-  ## An image takes its pixel height from the distance between two rows.
-  if (rows (values) == 1)
-    values = [values; values];
-  endif
-  centres = @(edges, count) edges + [0.5, -0.5] * diff (edges) / count;
-  h = imagesc (centres (interval, columns (values)),
-               centres (span, rows (values)), values);
-  set (gca (), "ydir", "normal", "ylim", span);
-  plot_time_axis (interval);
-  ylabel (name);
-  plot_whole_ticks ("y");
-  ylabel (colorbar (), label);
+  t = shown.time;
+  h = plot_nodal_values (shown.problem.values (t, madg_eval (sol, t)), shown);
+  title (sprintf ("t = %.4g", t));
 
 endfunction

@@ -29,7 +29,7 @@ function h = plot_step_map (sol, shown, pixels = 400)
     shortest(band,:) = accumarray (pixel(k), step(k), [pixels, 1], @min, NaN);
   endfor
 
-  h = plot_field (shown.interval, shown.components, shortest,
+  h = plot_image (shown.interval, shown.components, shortest,
                   "log_{10} of the step");
   ## Neither the cautious steps at the start nor the rounding of equal steps may
   ## take up the colour scale.

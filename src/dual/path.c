@@ -2,7 +2,6 @@
 
 #include "../base/lanes.h"
 #include "../base/rows.h"
-#include "../solution/output.h"
 
 static madg_status link_blocks(madg_path *path, madg_memory *memory) {
   const madg_solution *solution = path->solution;
@@ -201,22 +200,6 @@ madg_status madg_path_state(const madg_path *path, double t, double *y,
       yp[i] = 0;
   }
   return madg_solution_evaluate(solution, t, NULL, solution->n, y, yp, 1);
-}
-
-madg_status madg_path_slab_ends(const madg_path *path, madg_memory *memory,
-                                madg_slab_ends *ends) {
-  const madg_siblings slabs = madg_children(path, MADG_ROOT);
-  const int n = path->solution->n;
-  *ends =
-      (madg_slab_ends){slabs.count, MADG_NEW(memory, double, slabs.count + 1),
-                       MADG_NEW(memory, double, (slabs.count + 1) * n)};
-  if (memory->exhausted)
-    return MADG_NO_MEMORY;
-  ends->times[0] = path->t0;
-  for (ptrdiff_t k = 0; k < slabs.count; k++)
-    ends->times[k + 1] = madg_block_of(path, slabs.block[k])->t1;
-  return madg_sample(path->solution, 0, ends->times, slabs.count + 1,
-                     (madg_samples){ends->states, 1, n});
 }
 
 int madg_most_stages(const madg_solution *solution) {

@@ -82,16 +82,6 @@ void madg_path_sample(const madg_path *path, const int *rows, int count,
 madg_status madg_path_state(const madg_path *path, double t, double *y,
                             double *yp);
 
-/* The start and the ends of all slabs, and the state at each. */
-typedef struct {
-  ptrdiff_t slabs;
-  double *times;
-  double *states; /* [time][component of the state] */
-} madg_slab_ends;
-
-madg_status madg_path_slab_ends(const madg_path *path, madg_memory *memory,
-                                madg_slab_ends *ends);
-
 /* The most stages that any element has had, and at least 1. */
 int madg_most_stages(const madg_solution *solution);
 

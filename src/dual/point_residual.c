@@ -5,8 +5,8 @@
 /* Where f switches, the branch is that of the element which gives U. */
 static ptrdiff_t branch_for(const madg_primal *primal, double t,
                             madg_polynomial polynomial) {
-  const bool after = polynomial == MADG_GALERKIN_AFTER ||
-                     !madg_precedes(&primal->path, primal->path.t0, t);
+  const bool after =
+      polynomial.later || !madg_precedes(&primal->path, primal->path.t0, t);
   return madg_branch_at(primal, after ? nextafter(t, primal->path.t1) : t);
 }
 

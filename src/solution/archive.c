@@ -196,9 +196,8 @@ static madg_status evaluate_block(lookup *l, const madg_block *block) {
   double value[MADG_MAX_WIDTH];
   double slope[MADG_MAX_WIDTH];
   madg_scheme_basis(scheme, tau, value, slope);
-  if (l->polynomial != MADG_CONTINUOUS && block->method.family == MADG_DG)
-    add_jump(scheme, tau > 0 || l->polynomial == MADG_GALERKIN_AFTER, value,
-             slope);
+  if (l->polynomial.galerkin && block->method.family == MADG_DG)
+    add_jump(scheme, tau > 0 || l->polynomial.later, value, slope);
   bool finite = true;
   for (int j = 0, hint = 0; j < l->count; j++) {
     const int place = place_in(archive, block, l->rows[j], hint);
@@ -242,8 +241,7 @@ madg_status madg_archive_evaluate(madg_archive *archive, double t,
               0,          y,    yp};
   const double inside =
       fmin(fmax(t, fmin(span[0], span[1])), fmax(span[0], span[1]));
-  ptrdiff_t b = last_started(
-      &l, inside, polynomial == MADG_GALERKIN_AFTER || inside == span[0]);
+  ptrdiff_t b = last_started(&l, inside, polynomial.later || inside == span[0]);
   ptrdiff_t left = archive->n;
   for (int depth = -1; depth != 0;) {
     madg_block block;

@@ -46,11 +46,9 @@ madg_status madg_archive_span(const madg_archive *archive, double span[2]);
 /* Whether its last slab has individual steps. */
 bool madg_archive_ends_split(const madg_archive *archive);
 
-/* What stands for dG between its nodes. */
-typedef enum {
-  MADG_CONTINUOUS,      /* the stored polynomial; see scheme.h */
-  MADG_GALERKIN_BEFORE, /* dG's own, and at a jump the value before it */
-  MADG_GALERKIN_AFTER
+typedef struct {
+  bool galerkin; /* dG's own, in place of the stored one; see scheme.h */
+  bool later;    /* between two elements, that of the later one */
 } madg_polynomial;
 
 /* As madg_solution_evaluate with a stride of 1. rows must not be NULL. */

@@ -9,7 +9,7 @@ extern "C" {
 namespace madg {
 namespace {
 
-// r = (handle, t, idx, side)
+// r = (handle, t, idx, later, galerkin)
 octave_value_list point_residuals(octave::interpreter &,
                                   const octave_value_list &args, int) {
   Analysis &analysis = Analysis::in(args(0));
@@ -20,9 +20,12 @@ octave_value_list point_residuals(octave::interpreter &,
   const NDArray t = args(1).array_value();
   const std::vector<int> rows = archive.rows_for(args(2));
   archive.require_inside(t);
-  const madg_residual_request request = {t.data(), t.numel(), rows.data(),
-                                         static_cast<int>(rows.size()),
-                                         polynomial_of(args(3))};
+  const madg_residual_request request = {
+      t.data(),
+      t.numel(),
+      rows.data(),
+      static_cast<int>(rows.size()),
+      {args(4).is_true(), args(3).is_true()}};
   analysis.memory.require_room(static_cast<double>(t.numel()) * request.count,
                                analysis.problem.caller);
   Matrix r(request.count, t.numel());

@@ -18,7 +18,7 @@ StateForm form_for(const SolArchive &solution, const std::vector<int> &rows) {
   return form;
 }
 
-// [y, yp] = (sol, t, idx, side)
+// [y, yp] = (sol, t, idx, later, galerkin)
 octave_value_list evaluate(octave::interpreter &, const octave_value_list &args,
                            int nargout) {
   Memory memory;
@@ -26,7 +26,11 @@ octave_value_list evaluate(octave::interpreter &, const octave_value_list &args,
   solution.index();
   const NDArray t = args(1).array_value();
   const std::vector<int> rows = solution.rows_for(args(2));
-  const madg_polynomial polynomial = polynomial_of(args(3));
+  const madg_polynomial polynomial = {args(4).is_true(), args(3).is_true()};
+  // A dual was solved the other way, and has lost its nodes in being turned.
+  if (polynomial.galerkin && args(0).scalar_map_value().isfield("ngoals"))
+    error_with_id("madg:invalid-input",
+                  "madg_eval: a dual has only its continuous POLYNOMIAL");
   solution.require_inside(t);
 
   const int count = static_cast<int>(rows.size());

@@ -307,11 +307,4 @@ StoredSolution::StoredSolution(const std::string &caller,
   archive.load(*this);
 }
 
-madg_polynomial polynomial_of(const octave_value &choice) {
-  const double side = choice.double_value();
-  return side < 0   ? MADG_GALERKIN_BEFORE
-         : side > 0 ? MADG_GALERKIN_AFTER
-                    : MADG_CONTINUOUS;
-}
-
 } // namespace madg

@@ -69,9 +69,6 @@ public:
   const StateForm &form;
 };
 
-// The side that args_evaluation.m has returned.
-madg_polynomial polynomial_of(const octave_value &choice);
-
 } // namespace madg
 
 #endif
