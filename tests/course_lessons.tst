@@ -105,6 +105,19 @@
 %! assert (v.at_the_limit >= 4 && v.limited_cost > v.least_cost);
 %! assert (v.u, v.from_the_dual, 2e-3);
 
+%!test
+%! v = answered ("sweep");
+%! maxima = @(c) v.info.ye(v.late & v.info.ke == lookup (v.c, c), 1);
+%! kinds = @(c) 1 + nnz (diff (sort (maxima (c))) > 0.05);
+%! assert (arrayfun (kinds, [2.5, 3.5, 4, 5.3]), [1, 2, 4, 3]);
+%! assert (kinds (5) > 10);
+%! assert (mean (v.split), 2.83, 0.03);
+%! assert (mean (v.band(40,1) <= v.ill(40,:) & v.ill(40,:) <= v.band(40,3)), 0.9,
+%!         1e-3);
+%! assert (max (mean (v.ill, 2)) < 0.9 * max (v.y(:,2)));
+%! assert (mean (v.heights), max (v.y(:,2)), -0.03);
+%! assert (v.solver_error < v.sampling_error / 10);
+
 ## A copy is the lesson itself, and is never written over.
 %!test
 %! folder = tempname ();

@@ -110,11 +110,24 @@ INLINE bool integrate(right_hand_side *f, const peer_task *task,
   }
 EACH_PROBLEM(DEFINE_SOLVER)
 
+/* A sweep's state and parameters are those of all its members in turn. */
+#define DEFINE_SWEEP(name, size, count)                                        \
+  static bool sweep_##name(const peer_task *all, double *y) {                  \
+    peer_task task = *all;                                                     \
+    task.n = (size);                                                           \
+    for (int i = 0; i < all->n; i += (size), task.parameters += (count))       \
+      if (!integrate(name, &task, y + i))                                      \
+        return false;                                                          \
+    return true;                                                               \
+  }
+EACH_SWEEP(DEFINE_SWEEP)
+
+#define SWEEP_ROW(name, size, count) {#name "_sweep", sweep_##name},
 #define TABLE_ROW(name, band) {#name, solve_##name},
 static const struct {
   const char *name;
   bool (*solve)(const peer_task *task, double *y);
-} solvers[] = {EACH_PROBLEM(TABLE_ROW)};
+} solvers[] = {EACH_PROBLEM(TABLE_ROW) EACH_SWEEP(SWEEP_ROW)};
 
 bool peer_solve(const peer_task *task, double *y) {
   for (size_t k = 0; k < sizeof solvers / sizeof *solvers; k++)

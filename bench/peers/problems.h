@@ -21,7 +21,20 @@ typedef void right_hand_side(ptrdiff_t n, const double *restrict p, double t,
 #define EACH_PROBLEM(X) \
   X(front, 1) X(vibration, 0) X(plate, 0) X(lorenz, 0) X(pleiades, 0) \
   X(solar, 0) X(hires, 0) X(rober, 0) X(vdpol, 0) X(chemakzo, 0) X(medakzo, 2)
+/* The models of sweeps, each with its components and its parameters. */
+#define EACH_SWEEP(X) X(epidemic, 3, 2) X(oscillator, 2, 2)
 /* clang-format on */
+
+RIGHT_HAND_SIDE(epidemic) {
+  f[0] = -p[0] * y[0] * y[1];
+  f[1] = p[0] * y[0] * y[1] - p[1] * y[1];
+  f[2] = p[1] * y[1];
+}
+
+RIGHT_HAND_SIDE(oscillator) {
+  f[0] = y[1];
+  f[1] = p[0] * cos(p[1] * t) - 0.2 * y[1] - y[0] - y[0] * y[0] * y[0];
+}
 
 static inline double reaction(double u) {
   return 1000 * u * u * (1 - u);

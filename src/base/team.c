@@ -9,6 +9,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <time.h>
 
 typedef struct {
   madg_team *team;
@@ -75,23 +76,37 @@ static void announce(madg_team *team) {
 
 /* Signals, and so Ctrl-C, must reach the host's own thread. Windows handles
    them on a thread of their own. */
-static void start_members(madg_team *team, int threads) {
+static bool start_thread(pthread_t *thread, void *(*function)(void *),
+                         void *argument) {
 #ifndef _WIN32
   sigset_t all;
   sigset_t before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
 #endif
+  /* A solve recurses, and some systems give a thread far less than a process.
+   */
+  enum { STACK_BYTES = 8 << 20 };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  const bool started =
+      pthread_create(thread, &attributes, function, argument) == 0;
+  pthread_attr_destroy(&attributes);
+#ifndef _WIN32
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+#endif
+  return started;
+}
+
+static void start_members(madg_team *team, int threads) {
   for (team->size = 1; team->size < threads && team->size < MADG_MOST_THREADS;
        team->size++) {
     member *next = &team->members[team->size];
     *next = (member){.team = team, .number = team->size};
-    if (pthread_create(&next->thread, NULL, serve, next) != 0)
+    if (!start_thread(&next->thread, serve, next))
       break;
   }
-#ifndef _WIN32
-  pthread_sigmask(SIG_SETMASK, &before, NULL);
-#endif
 }
 
 madg_team *madg_team_create(int threads, madg_memory *memory) {
@@ -130,4 +145,43 @@ void madg_team_run(madg_team *team, madg_job *job) {
   work(team, 0);
   while (atomic_load(&team->unfinished) > 0)
     sched_yield();
+}
+
+typedef struct {
+  madg_shift *shift;
+  int number;
+  unsigned int mode;
+  atomic_bool finished;
+  pthread_t thread;
+} hand;
+
+static void *work_hand(void *argument) {
+  hand *self = argument;
+  madg_swap_mode(self->mode);
+  self->shift->work(self->shift, self->number);
+  atomic_store(&self->finished, true);
+  return NULL;
+}
+
+void madg_work_shift(madg_shift *shift, int threads) {
+  const struct timespec nap = {.tv_nsec = 100000};
+  madg_memory memory = {0};
+  hand *hands = MADG_NEW(&memory, hand, threads);
+  int started = 1;
+  for (; hands && started < threads; started++) {
+    hand *next = &hands[started];
+    *next =
+        (hand){.shift = shift, .number = started, .mode = madg_current_mode()};
+    if (!start_thread(&next->thread, work_hand, next))
+      break;
+  }
+  shift->work(shift, 0);
+  for (int number = 1; number < started; number++) {
+    while (!atomic_load(&hands[number].finished)) {
+      shift->idle(shift);
+      nanosleep(&nap, NULL);
+    }
+    pthread_join(hands[number].thread, NULL);
+  }
+  madg_release_all(&memory);
 }

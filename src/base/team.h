@@ -1,7 +1,7 @@
-/* Threads for the loops over large groups. A job is cut into the same parts
-   whatever the number of threads, and parts share nothing that they write, so
-   the results do not depend on that number. A team lives within one solve,
-   which keeps it safe to fork between solves. */
+/* Threads for the loops over large groups, and for sweeps. A job is cut into
+   the same parts whatever the number of threads, and parts share nothing that
+   they write, so the results do not depend on that number. A team lives within
+   one solve, which keeps it safe to fork between solves. */
 #ifndef MADG_TEAM_H
 #define MADG_TEAM_H
 
@@ -34,5 +34,17 @@ void madg_team_destroy(madg_team *team, madg_memory *memory); /* or NULL */
 
 /* Run all MADG_PARTS parts, in the caller's floating-point mode. */
 void madg_team_run(madg_team *team, madg_job *job);
+
+/* Long work that threads share out among themselves, in a struct that starts
+   with this one. */
+typedef struct madg_shift madg_shift;
+struct madg_shift {
+  void (*work)(madg_shift *shift, int thread);
+  /* Called now and then on the caller's thread while it waits for others. */
+  void (*idle)(madg_shift *shift);
+};
+
+/* Work once on each of at most so many threads, of which the caller's is 0. */
+void madg_work_shift(madg_shift *shift, int threads);
 
 #endif

@@ -36,6 +36,7 @@ enum class Kind {
   matrix, // or a function that gives one
   goal,
   file,
+  workers,
   anything // a hint for other solvers, never read
 };
 
@@ -83,10 +84,13 @@ const Option table[] = {
   {"Refine", Kind::count, "", "output times per step [as the plot needs]"},
   {"Stats", Kind::word, "off on", "print a summary"},
   {"Progress", Kind::word, "auto on off", "progress line on long runs"},
-  {"Threads", Kind::count, "", "for large traced systems [one per core]"},
+  {"Threads", Kind::count, "", "for sweeps and large systems [one per core]"},
   {"MaxMemory", Kind::positive, "", "cap in bytes [3/4 of the machine's]"},
   {"StoreFile", Kind::file, "", "file that holds the polynomials [memory]"},
   {"AverageWindow", Kind::finite, "", "averaging time of madg_reduce"},
+  {"Reduce", Kind::function, "", "r = g (t, y, p) for a member of madg_sweep"},
+  {"Estimate", Kind::word, "off on", "estimate the errors in madg_sweep"},
+  {"Workers", Kind::workers, "", "processes or connections for madg_sweep"},
   {"BDF", Kind::anything, "", "not used"},
   {"InitialSlope", Kind::anything, "", "not used"},
   {"JConstant", Kind::anything, "", "not used"},
@@ -323,6 +327,12 @@ octave_value Check::operator()(const octave_value &value) const {
     if (!value.is_string() || value.ndims() != 2 || value.rows() != 1 ||
         value.string_value().find('\0') != std::string::npos)
       refuse("a file name");
+    break;
+  case Kind::workers:
+    if (value.class_name() != "pconnections")
+      return numbers(value, Size::one,
+                     "a positive integer, or the connections from pconnect",
+                     [](double x) { return is_whole(x) && x >= 1; });
     break;
   case Kind::anything:
     break;

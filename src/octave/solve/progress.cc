@@ -33,28 +33,34 @@ Progress::~Progress() {
     std::cerr << '\r' << std::string(m_shown, ' ') << '\r' << std::flush;
 }
 
-void Progress::show(const std::string &line) {
+bool Progress::is_due() {
+  if (!m_enabled)
+    return false;
+  m_seconds = std::chrono::duration<double>(Clock::now() - m_start).count();
+  return m_seconds >= m_next_seconds;
+}
+
+void Progress::show(const std::string &place, double done) {
+  m_next_seconds = m_seconds + refresh_seconds;
+  std::string line = m_problem.caller + ": " + place;
+  if (done > 0)
+    line += octave::asprintf(", %.0f%% done, about ", std::floor(100 * done)) +
+            duration_text(m_seconds * (1 - done) / done) + " left";
   m_shown = std::max(m_shown, line.size());
   std::cerr << '\r' << line << std::string(m_shown - line.size(), ' ')
             << std::flush;
 }
 
 void Progress::reach(double t) {
-  if (!m_enabled)
-    return;
-  const double seconds =
-      std::chrono::duration<double>(Clock::now() - m_start).count();
-  if (seconds < m_next_seconds)
-    return;
-  m_next_seconds = seconds + refresh_seconds;
-  const double done =
-      (t - m_problem.t0()) / (m_problem.t_end() - m_problem.t0());
-  std::string line =
-      octave::asprintf("%s: t = %.4g", m_problem.caller.c_str(), t);
-  if (done > 0)
-    line += octave::asprintf(", %.0f%% done, about ", std::floor(100 * done)) +
-            duration_text(seconds * (1 - done) / done) + " left";
-  show(line);
+  if (is_due())
+    show(octave::asprintf("t = %.4g", t),
+         (t - m_problem.t0()) / (m_problem.t_end() - m_problem.t0()));
+}
+
+void Progress::count(double done, double members) {
+  if (is_due())
+    show(octave::asprintf("%.0f of %.0f members", done, members),
+         done / members);
 }
 
 } // namespace madg

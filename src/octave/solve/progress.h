@@ -17,14 +17,19 @@ public:
 
   void reach(double t);
 
+  // The same for a sweep.
+  void count(double done, double members);
+
 private:
   using Clock = std::chrono::steady_clock;
 
-  void show(const std::string &line);
+  bool is_due();
+  void show(const std::string &place, double done);
 
   const Problem &m_problem;
   bool m_enabled;
   Clock::time_point m_start = Clock::now();
+  double m_seconds = 0; // since then
   double m_next_seconds;
   std::size_t m_shown = 0; // characters on the line
 };
