@@ -3,6 +3,7 @@
 #define MADG_ROWS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Sort a list and drop its repeats; returns how many are left. */
 int madg_sort_rows(int *rows, ptrdiff_t count);
@@ -26,6 +27,14 @@ static inline int madg_place_of(int row, const int *rows, int count) {
     return -1;
   const int place = madg_first_at_least(row, rows, 0, count - 1);
   return rows[place] == row ? place : -1;
+}
+
+/* Bits that look random, and are the same for a row every time. */
+static inline uint64_t madg_scramble(int row) {
+  const uint64_t golden = 0x9E3779B97F4A7C15U;
+  uint64_t bits = ((uint64_t)row + 1) * golden;
+  bits = (bits ^ bits >> 32) * golden;
+  return (bits ^ bits >> 29) * golden;
 }
 
 #endif

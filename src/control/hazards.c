@@ -23,6 +23,9 @@ static const double landing_share = 0.02;
  */
 static const double harmless_depth = 0.01;
 static const double deepest_fall = 0.05;
+/* Down to AbsTol, a component may have been dragged by one of another group
+   that is only this part as deep, since a fast reaction magnifies it. */
+static const double dragging_part = 1e-4;
 
 void madg_hazards_open(madg_hazard_check *check, madg_slab *slab, double t) {
   madg_system *system = slab->rhs.system;
@@ -182,8 +185,8 @@ static bool is_sinking(const madg_hazard_check *check, const madg_group *group,
   return slope <= 0;
 }
 
-/* Whether a row reads a component of another group that is deeper below zero,
-   in shares of AbsTol. */
+/* Whether a row reads a component of another group that is below zero by more
+   than this share of AbsTol. */
 static bool reads_deeper(const madg_hazard_check *check,
                          const madg_group *group, int row, double depth) {
   madg_slab *slab = check->slab;
@@ -222,7 +225,8 @@ static bool is_deepest_sinking(const madg_hazard_check *check,
     }
   }
   return deepest >= 0 && is_sinking(check, group, deepest) &&
-         !reads_deeper(check, group, rows[deepest], depth);
+         !reads_deeper(check, group, rows[deepest],
+                       depth < 1 ? dragging_part * depth : depth);
 }
 
 static madg_status prove(madg_hazard_check *check) {
@@ -272,8 +276,10 @@ static madg_status keep_positive(madg_hazard_check *check, madg_group *group,
     const double absolute = absolute_tolerance(check, row);
     if (group->start[j] > absolute)
       check->lifted[row] = 0;
+    /* A slow element can do without a lift, by becoming fast. */
     if (end_of(check->slab, group, j) <
-        madg_min(group->start[j], 0) - deepest_fall * absolute)
+        madg_min(group->start[j], 0) -
+            (group->split ? harmless_depth : deepest_fall) * absolute)
       reject(&error[j], worst);
   }
   if (*worst < hazard_error)

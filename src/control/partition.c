@@ -15,7 +15,11 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->shared_until = t;
   partition->shunned = partition->last_shunned = 0;
   partition->last_slab = partition->leaf_work = 0;
-  partition->rest = (madg_rest){.slab = slab, .splitter = splitter};
+  partition->instability =
+      (madg_instability){.derivatives = &iterator->derivatives};
+  partition->rest = (madg_rest){.slab = slab,
+                                .splitter = splitter,
+                                .instability = &partition->instability};
   partition->deadlines =
       (madg_deadlines){.setup = &slab->setup, .memory = slab->memory};
   madg_labels_open(&partition->labels, &slab->setup, slab->memory);
@@ -28,6 +32,7 @@ void madg_partition_close(madg_partition *partition) {
   for (int depth = 0; depth < slab->depths; depth++)
     madg_buffer_release(&partition->levels[depth].buffer, slab->memory);
   madg_rest_forget(&partition->rest);
+  madg_instability_forget(&partition->instability);
   madg_deadlines_close(&partition->deadlines);
   madg_labels_close(&partition->labels, slab->memory);
 }
@@ -55,6 +60,7 @@ static bool steps_may_differ(const madg_setup *setup,
 
 madg_status madg_partition_revise(madg_partition *partition) {
   madg_rest_forget(&partition->rest);
+  madg_instability_forget(&partition->instability);
   partition->individual =
       steps_may_differ(partition->setup, partition->splitter);
   return partition->individual || !partition->setup->uniform
@@ -86,6 +92,8 @@ static double by_threshold(const madg_row_list *all, const double *proposed,
 
 /* The octaves by which a slow element is shorter than proposed. */
 static double reserve_of(const madg_partition *partition, int row) {
+  if (partition->setup->settings->threshold > 0)
+    return 0;
   const int degree = madg_method_asked(partition->setup, row).degree;
   return (partition->splitter->dense ? dense_reserve : buffered_reserve) /
          (1 + (degree < 1 ? partition->setup->default_stages : degree));
@@ -141,7 +149,6 @@ static double best_length(madg_partition *partition, const madg_group *group,
   const double least = shortest_of(proposed, all);
   const double most = log2(longest);
   if (least < most && may_split(partition, group)) {
-    madg_rest_cap_growth(&partition->rest, all, least, proposed);
     double length = 0;
     if (threshold > 0) {
       const double chosen = by_threshold(all, proposed, most, log2(threshold));
@@ -264,6 +271,31 @@ static madg_status plan_fixed(madg_partition *partition, madg_group *group,
                   : MADG_OK;
 }
 
+static bool limit_proposals(madg_partition *partition, madg_group *group) {
+  double *proposed = partition->controller->proposed;
+  return madg_instability_limit(&partition->instability, group,
+                                shortest_of(proposed, &group->region->set),
+                                reserve_of(partition, group->set->rows[0]),
+                                proposed);
+}
+
+/* Plan a split anew within the limits of instability. They need not be up to
+   date if they leave no split. */
+static madg_status heed_instability(madg_partition *partition,
+                                    madg_group *group, double longest,
+                                    double *length, bool *split) {
+  if (!madg_instability_is_stale(&partition->instability) &&
+      limit_proposals(partition, group))
+    *length = best_length(partition, group, longest, split);
+  if (!*split)
+    return MADG_OK;
+  MADG_TRY(madg_instability_survey(&partition->instability, &group->region->set,
+                                   group->t0, *length));
+  if (limit_proposals(partition, group))
+    *length = best_length(partition, group, longest, split);
+  return MADG_OK;
+}
+
 /* Shorten *length to what the iteration can take, which may undo a split. */
 static madg_status heed_iteration(madg_partition *partition,
                                   const madg_group *group, double *length,
@@ -313,11 +345,8 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   const bool forecast = !(partition->setup->settings->threshold > 0);
   bool split = false;
   double length = best_length(partition, group, longest, &split);
-  /* Long steps must not smother growth that is still below the tolerance. */
-  if (split && group->depth == 0) {
-    MADG_TRY(madg_rest_survey(&partition->rest, group->t0, length));
-    length = best_length(partition, group, longest, &split);
-  }
+  if (split)
+    MADG_TRY(heed_instability(partition, group, longest, &length, &split));
   if (partition->individual || group->depth == 0)
     MADG_TRY(heed_iteration(partition, group, &length, &split));
   /* Stretching a split only makes more components fast. */
@@ -331,8 +360,7 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   MADG_TRY(heed_deadlines(partition, group, split, &isolating));
   if (!split && !isolating && partition->setup->uniform)
     return MADG_OK;
-  const double reserve =
-      forecast ? reserve_of(partition, group->set->rows[0]) : 0;
+  const double reserve = reserve_of(partition, group->set->rows[0]);
   madg_status status =
       divide(partition, group,
              split ? log2(madg_length(group)) + reserve : -INFINITY, isolating);

@@ -24,6 +24,7 @@ typedef struct {
      were after the last failure. */
   int shunned, last_shunned;
   madg_labels labels;
+  madg_instability instability;
   madg_rest rest;
   madg_experience levels[MADG_MAX_DEPTH];
 } madg_partition;

@@ -1,5 +1,6 @@
 #include "rest.h"
 
+#include "../base/rows.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -9,9 +10,7 @@ static madg_status open_rest(madg_rest *rest) {
   if (rest->moving)
     return MADG_OK;
   rest->moving = MADG_NEW(slab->memory, bool, slab->setup.n);
-  rest->rate = MADG_NEW(slab->memory, float, slab->setup.n);
-  rest->cap = MADG_NEW(slab->memory, float, slab->setup.n);
-  rest->surveyed_at = NAN;
+  rest->noise = MADG_NEW(slab->memory, float, slab->setup.n);
   return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
@@ -19,130 +18,108 @@ void madg_rest_forget(madg_rest *rest) {
   madg_memory *memory = rest->slab->memory;
   madg_buffer_release(&rest->buffer, memory);
   madg_release(memory, rest->moving);
-  madg_release(memory, rest->rate);
-  madg_release(memory, rest->cap);
-  *rest = (madg_rest){.slab = rest->slab, .splitter = rest->splitter};
+  madg_release(memory, rest->noise);
+  *rest = (madg_rest){.slab = rest->slab,
+                      .splitter = rest->splitter,
+                      .instability = rest->instability};
 }
 
-static double push_of(const madg_slab *slab, int i) {
-  return madg_max(absolute_push * slab->setup.settings->absolute_tolerance[i],
-                  relative_push * fabs(slab->u[i]));
-}
-
-/* The push itself if time is 0, and otherwise what it grows by in that time. */
-static void put(const madg_rest *rest, int i, double time) {
-  const madg_slab *slab = rest->slab;
-  const double share =
-      time == 0 ? 1
-                : madg_max(madg_min(time * rest->rate[i], largest_push),
-                           -largest_push);
+/* The state in lane 0, and in the others pushed at random. */
+static inline void put(const madg_slab *slab, int i) {
   double *y = madg_lanes(slab, slab->rhs.y, i);
-  for (int v = 0; v < slab->setup.width; v += MADG_LANES)
-    MADG_WRITE(y + v) = MADG_SPREAD(slab->u[i] + share * push_of(slab, i));
-  y[0] = slab->u[i];
+  const uint64_t bits = madg_scramble(i);
+  const madg_vector push = {0, (int16_t)(bits >> 16), (int16_t)(bits >> 32),
+                            (int16_t)(bits >> 48)};
+  MADG_WRITE(y) = slab->u[i] * (1 + push * (relative_push / INT16_MAX));
+  for (int m = MADG_LANES; m < slab->setup.width; m++)
+    y[m] = y[m - 1];
 }
 
-/* Evaluate rows at slab->u in lane 0, and pushed from there in lane 1. */
 static MADG_KERNEL(madg_status, probe,
-                   (const madg_rest *rest, const madg_row_list *set, double t,
-                    double time),
-                   (rest, set, t, time)) {
-  madg_slab *slab = rest->slab;
+                   (madg_slab * slab, const madg_row_list *set, double t),
+                   (slab, set, t)) {
   const madg_pattern *reads = slab->rhs.system->reads;
   if (set->count == slab->setup.n) {
     for (int i = 0; i < slab->setup.n; i++)
-      put(rest, i, time);
+      put(slab, i);
   } else {
     for (int j = 0; j < set->count; j++)
       for (ptrdiff_t e = reads->start[set->rows[j]];
            e < reads->start[set->rows[j] + 1]; e++)
-        put(rest, reads->column[e], time);
+        put(slab, reads->column[e]);
   }
   double times[MADG_MAX_WIDTH];
   for (int m = 0; m < slab->setup.width; m++)
     times[m] = t;
-  return madg_evaluate_rows(&slab->rhs, set, times, 2);
+  return madg_evaluate_rows(&slab->rhs, set, times, MADG_LANES);
 }
 
-static inline double response(const madg_slab *slab, int i) {
-  const double *f = madg_lanes(slab, slab->rhs.f, i);
-  return slab->setup.direction * (f[1] - f[0]) / push_of(slab, i);
+/* A slope that is far below AbsTol, but above its own round-off. */
+static bool is_faint(const madg_rest *rest, int i) {
+  return !rest->moving[i] &&
+         fabs(*madg_lanes(rest->slab, rest->slab->rhs.f, i)) > rest->noise[i] &&
+         fabs(rest->slab->u[i]) <
+             rest->slab->setup.settings->absolute_tolerance[i];
 }
 
-/* Whether a component may be growing out of a state that it is too close to
-   for its own error control to notice. */
-static inline bool suspect(const madg_rest *rest, int i, double span) {
-  const madg_slab *slab = rest->slab;
-  const double rate = rest->rate[i];
-  return rate * span > 1 &&
-         fabs(*madg_lanes(slab, slab->rhs.f, i)) <=
-             unstable_tolerances * rate *
-                 madg_max(slab->setup.settings->absolute_tolerance[i],
-                          slab->setup.settings->relative_tolerance *
-                              fabs(slab->u[i]));
+/* Faint components move too if they may grow. That shows only together with
+   their neighbours, so all that move are surveyed with them. */
+static madg_status wake_unstable(madg_rest *rest, const madg_row_list *set,
+                                 double t, double length) {
+  madg_slab *slab = rest->slab;
+  madg_row_list list = {MADG_TAKE(&slab->arena, int, set->count), 0, NULL};
+  if (!list.rows)
+    return MADG_NO_MEMORY;
+  int moving = 0;
+  for (int j = 0; j < set->count; j++) {
+    moving += rest->moving[set->rows[j]];
+    if (rest->moving[set->rows[j]] || is_faint(rest, set->rows[j]))
+      list.rows[list.count++] = set->rows[j];
+  }
+  if (list.count == moving || moving >= slab->setup.n / 2)
+    return MADG_OK;
+  MADG_TRY(madg_select(&slab->rhs, &list));
+  const madg_status status =
+      madg_instability_survey(rest->instability, &list, t, length);
+  madg_deselect(&slab->rhs, &list);
+  for (int j = 0; j < list.count; j++)
+    rest->moving[list.rows[j]] |=
+        madg_may_grow(rest->instability, list.rows[j]);
+  return status;
 }
 
-/* Two steps of power iteration: a rate counts as growth if the response to the
-   push grows at that rate again. That rules out a position which only follows
-   its velocity. */
 static madg_status survey(madg_rest *rest, const madg_row_list *set, double t,
                           double length) {
-  const madg_slab *slab = rest->slab;
+  madg_slab *slab = rest->slab;
   const madg_settings *settings = slab->setup.settings;
-  const double span =
-      isfinite(slab->setup.span) ? slab->setup.span : endless_slabs * length;
-  /* What a slope may move a component by over the whole interval. */
+  const double span = madg_horizon(&slab->setup, length);
   const double share = madg_min(resting_share * settings->relative_tolerance,
                                 most_resting_change);
-  double fastest = 0;
-  MADG_TRY(probe(rest, set, t, 0));
+  MADG_TRY(probe(slab, set, t));
   for (int j = 0; j < set->count; j++) {
     const int i = set->rows[j];
+    const double *f = madg_lanes(slab, slab->rhs.f, i);
+    const double size = fabs(slab->u[i]);
+    double response = 0;
+    for (int m = 1; m < MADG_LANES; m++)
+      response = madg_max(fabs(f[m] - f[0]), response);
+    const double noise =
+        madg_min(resting_roundings * DBL_EPSILON *
+                     madg_max(response / relative_push, size / span),
+                 share * size / span);
+    rest->noise[i] = (float)noise;
     rest->moving[i] =
-        !(fabs(*madg_lanes(slab, slab->rhs.f, i)) * span <=
-          madg_max(share * fabs(slab->u[i]),
-                   resting_floor * settings->absolute_tolerance[i]));
+        !(fabs(f[0]) <=
+          madg_max(noise,
+                   resting_floor * settings->absolute_tolerance[i] / span));
     /* If f reads t, only a component at zero is known to stay. */
-    rest->moving[i] |=
-        !slab->rhs.system->autonomous &&
-        fabs(slab->u[i]) > zero_share * settings->absolute_tolerance[i];
-    rest->rate[i] = (float)response(slab, i);
-    rest->cap[i] = INFINITY;
-    if (suspect(rest, i, span))
-      fastest = madg_max(rest->rate[i], fastest);
+    rest->moving[i] |= !slab->rhs.system->autonomous &&
+                       size > zero_share * settings->absolute_tolerance[i];
   }
-  if (fastest == 0)
-    return MADG_OK;
-  const double time = push_time / fastest;
-  MADG_TRY(probe(rest, set, t, time));
-  for (int j = 0; j < set->count; j++) {
-    const int i = set->rows[j];
-    const double rate = rest->rate[i];
-    if (!suspect(rest, i, span) ||
-        !(fabs(response(slab, i) / (time * rate * rate) - 1) < rate_agreement))
-      continue;
-    rest->cap[i] = (float)log2(growth_step / rate);
-    rest->any_cap = true;
-    rest->moving[i] |= *madg_lanes(slab, slab->rhs.f, i) != 0;
-  }
-  return MADG_OK;
-}
-
-madg_status madg_rest_survey(madg_rest *rest, double t, double length) {
-  MADG_TRY(open_rest(rest));
-  if (rest->surveyed_at == t)
-    return MADG_OK;
-  rest->surveyed_at = t;
-  rest->any_cap = false;
-  return survey(rest, &rest->splitter->whole.set, t, length);
-}
-
-void madg_rest_cap_growth(const madg_rest *rest, const madg_row_list *set,
-                          double least, double *proposed) {
-  for (int j = 0; rest->any_cap && j < set->count; j++) {
-    const int i = set->rows[j];
-    proposed[i] = madg_min(proposed[i], madg_max(rest->cap[i], least));
-  }
+  const madg_arena_mark mark = slab->arena.top;
+  const madg_status status = wake_unstable(rest, set, t, length);
+  slab->arena.top = mark;
+  return status;
 }
 
 static bool may_rest(const madg_slab *slab) {
@@ -157,20 +134,22 @@ madg_status madg_rest_length(madg_rest *rest, double t, double usual,
                              bool permitted, double *length) {
   const madg_slab *slab = rest->slab;
   *length = 0;
-  if (slab->setup.n < FEWEST_RESTING && !rest->any_cap)
+  if (!may_rest(slab) || !permitted) {
+    rest->current = false;
     return MADG_OK;
+  }
   if (!rest->current) {
-    if (slab->rhs.statistics->slabs < rest->next_survey ||
-        !(may_rest(slab) || rest->any_cap))
+    if (slab->rhs.statistics->slabs < rest->next_survey)
       return MADG_OK;
     rest->wait =
         rest->wait < LONGEST_WAIT ? 2 * rest->wait + SHORTEST_WAIT : rest->wait;
     rest->next_survey = slab->rhs.statistics->slabs + rest->wait;
     rest->length = resting_growth * usual;
-    MADG_TRY(madg_rest_survey(rest, t, rest->length));
+    MADG_TRY(open_rest(rest));
+    MADG_TRY(survey(rest, &rest->splitter->whole.set, t, rest->length));
   }
-  rest->current = may_rest(slab) && permitted;
-  *length = rest->current ? rest->length : 0;
+  rest->current = true;
+  *length = rest->length;
   return MADG_OK;
 }
 
@@ -217,7 +196,10 @@ bool madg_rest_held(madg_rest *rest, const madg_group *group) {
         madg_max(relative * fabs(slab->u[i]),
                  madg_min(slab->setup.settings->absolute_tolerance[i],
                           relative * largest));
-    if (!(group->border_error[b] <= resting_share * allowed)) {
+    /* What flows into a resting component is lost to the invariants. */
+    const double lost = lost_share * largest +
+                        resting_roundings * rest->noise[i] * madg_length(group);
+    if (!(group->border_error[b] <= madg_min(resting_share * allowed, lost))) {
       madg_buffer_widen(&rest->buffer, madg_length(group));
       return false;
     }
@@ -232,7 +214,6 @@ madg_status madg_rest_learn(madg_rest *rest, const madg_group *group,
   MADG_TRY(survey(rest, &split->fast.set, group->t1, length));
   if (split->border.count > 0)
     MADG_TRY(survey(rest, &split->border, group->t1, length));
-  rest->surveyed_at = group->t1;
   int j = rest->buffer.count - 1;
   while (j >= 0 && !rest->moving[rest->buffer.members[j].row])
     j--;

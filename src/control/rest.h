@@ -1,38 +1,26 @@
-/* Finds the components that may be left alone, and those that must not be.
-
-   A component whose slope is nil to round-off, in a system that does not read
-   t, stays where it is until a neighbour moves. It gets a constant element, at
-   no cost in f. A component near an unstable state is the opposite: its errors
-   are below any tolerance, yet a long step would smother their growth, and a
-   front that is pulled by its tail would lag. */
+/* Finds the components that may be left alone. One whose slope is nil to
+   round-off, in a system that does not read t, stays where it is until a
+   neighbour moves. It gets a constant element, at no cost in f. */
 #ifndef MADG_REST_H
 #define MADG_REST_H
 
 #include "../slab/slab.h"
 #include "buffer.h"
+#include "instability.h"
 #include "labels.h"
 
-/* Start with the first two fields set and the others zero. */
+/* Start with the first three fields set and the others zero. */
 typedef struct {
   madg_slab *slab;
   madg_splitter *splitter;
+  madg_instability *instability;
   bool *moving; /* NULL until the first survey */
-  float *rate;  /* at which a small push of all components grows */
-  float *cap;   /* the base 2 logarithm of the longest step */
-  bool any_cap;
+  float *noise; /* the rounding error of f */
   bool current; /* the above describes the present state */
-  double surveyed_at;
   int64_t next_survey, wait;
   double length;
   madg_buffer buffer;
 } madg_rest;
-
-/* Look at every component at t, for a slab of about this length. */
-madg_status madg_rest_survey(madg_rest *rest, double t, double length);
-
-/* Lower the steps proposed for unstable components, but not below 2^least. */
-void madg_rest_cap_growth(const madg_rest *rest, const madg_row_list *set,
-                          double least, double *proposed);
 
 /* The length for a slab from t in which most components rest, or 0. usual is
    the length of slabs lately, and without permitted none is made. */

@@ -122,32 +122,46 @@ enum { LEAST_LAYERS = 2 };
 static const double speed_kept = 0.6;
 static const double speed_kept_by_leaf = 0.98;
 
+/* Instability. Less growth than this exponent, over the whole interval, is
+   harmless. */
+static const double harmless_growth = 1;
+/* A step is at most this long in units of the quickest mode that may grow,
+   which fixed-point iteration can still take. The modes lose this share of
+   RelTol in each. The tail of a pulled front grows at twice the rate of the
+   state or more, so real rates count that many times. */
+static const double widest_turn = 1.5;
+static const double mode_share = 0.01;
+static const double real_rate_weight = 4;
+/* Limits that keep steps shared are renewed after this many leaves. */
+enum { LIMIT_LIFE = 8 };
+/* A proposal this many octaves above its limit is held by it, and one within
+   that many is at it. */
+static const double held_octaves = 0.75;
+static const double limit_rounding = 0.05;
+/* A test may take this share of the elements that the limits add. It needs
+   about that many steps, and twice as many are asked after each one. */
+static const double test_share = 0.5;
+static const double least_test_steps = 30;
+
 /* Rest. Below this size, looking costs more than it saves. Surveys that find
    nothing grow from so many slabs apart to that many. */
 enum { FEWEST_RESTING = 200, SHORTEST_WAIT = 4, LONGEST_WAIT = 64 };
-/* A push, as a share of AbsTol and of the value: small enough to be linear, and
-   large enough to leave six digits. It is let grow for this many times of
-   growth, and to at most that many times its size. */
-static const double absolute_push = 1e-2;
+/* A push, as a share of the value: small enough to be linear, and large enough
+   to leave six digits. */
 static const double relative_push = 1e-10;
-static const double push_time = 10;
-static const double largest_push = 100;
-/* A component rests if over the whole interval its slope would move it by less
-   than this share of RelTol and that share of itself, or the last share of
-   AbsTol. An endless interval counts as this many slabs. */
+/* A component rests if its slope is within so many roundings of its inputs, and
+   over the whole interval would move it by less than this share of RelTol and
+   that share of itself. One that cannot grow may move by the last share of
+   AbsTol. */
+static const double resting_roundings = 8;
 static const double resting_share = 1e-4;
 static const double most_resting_change = 1e-9;
 static const double resting_floor = 1e-20;
-static const double endless_slabs = 1e3;
+/* What flows into a resting component in one slab may be this share of the
+   largest value: the round-off of some thousand steps. */
+static const double lost_share = 4e-13;
 /* Below this share of AbsTol a component is at zero. */
 static const double zero_share = 1e-10;
-/* Within this many tolerances of an unstable state, a component's own error
-   control does not notice growth. Two estimates of its rate must agree to that
-   share. The tail of a pulled front grows at twice the rate, so a step is held
-   to half the time of growth. */
-static const double unstable_tolerances = 1e3;
-static const double rate_agreement = 0.3;
-static const double growth_step = 0.5;
 /* A resting slab grows by this factor. It is held in memory, so it stops once
    it has that many children, whose work is this much for each resting
    component: 20 times what such a component costs. */

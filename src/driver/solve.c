@@ -3,6 +3,7 @@
 
 #include "../base/subnormals.h"
 #include "advance.h"
+#include "perturbation.h"
 #include "restart.h"
 #include "rough.h"
 #include "stabilized.h"
@@ -86,6 +87,7 @@ static madg_status take_slab(loop *run, double end) {
   MADG_TRY(madg_flips_prepare(&stepper->switches.flips, run->t));
   if (stepper->revision != slab->rhs.system->revision)
     MADG_TRY(madg_stepper_revise(stepper));
+  MADG_TRY(madg_perturbation_test(stepper, run->t, madg_solve_slabs));
   const madg_arena_mark mark = slab->arena.top;
   madg_group *group = NULL;
   madg_status status =

@@ -34,6 +34,7 @@ madg_status madg_stepper_revise(madg_stepper *stepper) {
   madg_switches_revise(&stepper->switches);
   madg_iterator_revise(&stepper->iterator);
   MADG_TRY(madg_splitter_revise(&stepper->splitter));
+  stepper->slab.dense = stepper->splitter.dense;
   return madg_partition_revise(&stepper->partition);
 }
 

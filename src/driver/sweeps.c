@@ -2,8 +2,10 @@
 
 #include "../control/error.h"
 #include "../iteration/anderson.h"
+#include "../iteration/balance.h"
 #include "../slab/coupling.h"
 #include "../slab/elements.h"
+#include "../slab/exchange.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -89,6 +91,7 @@ static madg_status answer_children(madg_iterator *iterator, madg_group *group,
   madg_slab *slab = iterator->slab;
   const madg_scheme *scheme = group->scheme;
   MADG_TRY(madg_iterator_couple(iterator, group, moved));
+  MADG_TRY(madg_exchange_collect(slab, group));
   slab->not_finite = !isfinite(*moved);
   if (slab->not_finite)
     return MADG_RETRY;
@@ -96,6 +99,7 @@ static madg_status answer_children(madg_iterator *iterator, madg_group *group,
     return MADG_OK;
   madg_copy_watched(slab, group, group->watched, false);
   MADG_TRY(madg_iterate(iterator, group));
+  MADG_TRY(madg_balance_note(iterator, group));
   *moved = group->scheme == scheme ? watched_change(slab, group) : DBL_MAX;
   return MADG_OK;
 }
@@ -198,6 +202,10 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
     guess(stepper, group);
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));
+  if (!group->split)
+    MADG_TRY(madg_balance_leaf(iterator, group));
+  else if (v->unsettled <= slab->setup.coupled)
+    MADG_TRY(madg_balance_split(iterator, group));
   if (!v->build)
     slab->arena.top = mark;
   double *error = stepper->controller.error;

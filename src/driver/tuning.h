@@ -106,6 +106,12 @@ enum { CREEPING_WINDOW = 1000 };
 static const double creeping_share = 0.3;
 static const double most_creeping_slabs = 1e8;
 
+/* The perturbation starts at size 1, and is followed to this share of its size
+   until it is that small. It grows if it rises by the last factor. */
+static const double perturbation_tolerance = 0.01;
+static const double least_perturbation = 1e-3;
+static const double telling_growth = 10;
+
 /* Stabilized steps. Simple damping goes on while the stiff mode falls to this
    share, down to that size, so that the steps after it can grow for long. */
 static const double falling_share = 0.6;

@@ -36,6 +36,11 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
                                          : 2 * (GRACE_SWEEPS + stages);
   const double round_off =
       convergence->stall * (group->negligible / slab->setup.negligible);
+  const double early =
+      group->unstable
+          ? madg_min(slab->setup.settings->relative_tolerance, early_share)
+          : early_share;
+  const int enough = group->unstable ? 2 * stages : stages;
   double change[3] = {0};
   double first = 0;
   *rate = 0;
@@ -46,8 +51,9 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
     MADG_TRY(sweep(slab, group, 1, slab->setup.relative, &change[0]));
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
-        (count == 2 && change[0] <= madg_min(slab->setup.converged,
-                                             change[1] / clear_contraction)))
+        (count == 2 && !group->unstable &&
+         change[0] <=
+             madg_min(slab->setup.converged, change[1] / clear_contraction)))
       return MADG_OK;
     if (count < 3)
       continue;
@@ -58,8 +64,8 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
     *rate = sqrt(change[0] / change[2]);
     const double left =
         madg_max(change[0], *rate * change[1]) * madg_max(*rate, least_rate);
-    if (*rate < slowest && left <= (1 - *rate) * slab->setup.converged &&
-        (left <= early_share * first || count > stages))
+    if (*rate < slowest && left <= (1 - *rate) * madg_converged(slab, group) &&
+        (left <= early * first || count > enough))
       return MADG_OK;
     if (*rate > stages + GRACE_RATE ||
         (count >= grace && *rate >= slowest && change[0] > round_off))

@@ -75,6 +75,47 @@ void madg_derivatives_close(madg_derivatives *source) {
   madg_release(memory, source->places);
 }
 
+madg_status madg_derivatives_evaluate(madg_derivatives *source,
+                                      const madg_row_list *set, double t,
+                                      const double *y) {
+  madg_slab *slab = source->slab;
+  madg_system *system = slab->rhs.system;
+  MADG_TRY(find_pattern(source, t));
+  const madg_points at = {1, 1, &t, y};
+  const unsigned int mode =
+      system->native ? 0 : madg_swap_mode(slab->rhs.host_mode);
+  const madg_status status =
+      system->methods->jacobian(system, set->selection, &at, source->jacobian);
+  if (!system->native)
+    madg_swap_mode(mode);
+  return status;
+}
+
+/* The pattern of some rows on the columns that source->places numbers, and room
+   for its values. With outside set, rows that it numbers too stay empty. */
+static double *shape_rows(const madg_derivatives *source,
+                          const madg_row_list *set, bool outside,
+                          madg_pattern *pattern) {
+  madg_slab *slab = source->slab;
+  const madg_pattern *mass = slab->rhs.system->mass_pattern;
+  const ptrdiff_t *whole = source->pattern->start;
+  ptrdiff_t most = set->count + (mass ? mass->start[slab->setup.n] : 0);
+  for (int j = 0; j < set->count; j++)
+    most += whole[set->rows[j] + 1] - whole[set->rows[j]];
+  ptrdiff_t *start = MADG_NEW(slab->memory, ptrdiff_t, set->count + 1);
+  int *column = MADG_NEW(slab->memory, int, most);
+  *pattern = (madg_pattern){set->count, start, column};
+  if (slab->memory->exhausted)
+    return NULL;
+  for (int j = 0; j < set->count; j++)
+    start[j + 1] =
+        start[j] + (outside && source->places[set->rows[j]]
+                        ? 0
+                        : merge_row(source, set->rows[j], column + start[j]));
+  slab->rhs.work += shaping_work * (double)most;
+  return MADG_NEW(slab->memory, double, start[set->count]);
+}
+
 madg_status madg_matrix_shape(madg_derivatives *source,
                               const madg_region *region, double t,
                               madg_matrix *matrix) {
@@ -82,50 +123,44 @@ madg_status madg_matrix_shape(madg_derivatives *source,
   madg_matrix_release(matrix, slab->memory);
   MADG_TRY(find_pattern(source, t));
   const madg_row_list set = region->set;
-  const madg_pattern *mass = slab->rhs.system->mass_pattern;
-  const ptrdiff_t *whole = source->pattern->start;
-  ptrdiff_t most = set.count + (mass ? mass->start[slab->setup.n] : 0);
-  for (int j = 0; j < set.count; j++)
-    most += whole[set.rows[j] + 1] - whole[set.rows[j]];
-  ptrdiff_t *start = MADG_NEW(slab->memory, ptrdiff_t, set.count + 1);
-  int *column = MADG_NEW(slab->memory, int, most);
-  matrix->pattern = (madg_pattern){set.count, start, column};
-  if (slab->memory->exhausted)
-    return MADG_NO_MEMORY;
   for (int j = 0; j < set.count; j++)
     source->places[set.rows[j]] = j + 1;
-  for (int j = 0; j < set.count; j++)
-    start[j + 1] = start[j] + merge_row(source, set.rows[j], column + start[j]);
+  matrix->jacobian = shape_rows(source, &set, false, &matrix->pattern);
+  if (region->outer && slab->setup.adaptive)
+    matrix->outer =
+        shape_rows(source, &region->outer->seam, true, &matrix->outer_pattern);
   for (int j = 0; j < set.count; j++)
     source->places[set.rows[j]] = 0;
-  matrix->jacobian = MADG_NEW(slab->memory, double, start[set.count]);
   matrix->diagonal = MADG_NEW(slab->memory, double, set.count);
-  if (mass)
-    matrix->mass = MADG_NEW(slab->memory, double, start[set.count]);
+  if (slab->rhs.system->mass_pattern && !slab->memory->exhausted)
+    matrix->mass =
+        MADG_NEW(slab->memory, double, matrix->pattern.start[set.count]);
   if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
   matrix->of = region->serial;
-  slab->rhs.work += shaping_work * (double)most;
   return MADG_OK;
 }
 
 void madg_matrix_release(madg_matrix *matrix, madg_memory *memory) {
   madg_pattern_release(&matrix->pattern, memory);
   madg_release(memory, matrix->jacobian);
+  madg_pattern_release(&matrix->outer_pattern, memory);
+  madg_release(memory, matrix->outer);
   madg_release(memory, matrix->mass);
   madg_release(memory, matrix->diagonal);
   *matrix = (madg_matrix){0};
 }
 
-/* Copy values on a pattern of the whole system to the region's pattern. */
+/* Copy values on a pattern of the whole system to a pattern over some rows and
+ * columns. */
 static void restrict_values(const madg_pattern *whole, const double *values,
-                            const int *rows, const madg_pattern *pattern,
-                            double *result) {
+                            const int *rows, const int *columns,
+                            const madg_pattern *pattern, double *result) {
   for (int j = 0; j < pattern->n; j++) {
     ptrdiff_t from = whole->start[rows[j]];
     const ptrdiff_t end = whole->start[rows[j] + 1];
     for (ptrdiff_t e = pattern->start[j]; e < pattern->start[j + 1]; e++) {
-      const int column = rows[pattern->column[e]];
+      const int column = columns[pattern->column[e]];
       while (from < end && whole->column[from] < column)
         from++;
       const bool held = from < end && whole->column[from] == column;
@@ -150,6 +185,10 @@ static double set_point(madg_derivatives *source, const madg_group *group,
   const madg_region *region = group->region;
   const int lane = group->scheme->stages / 2;
   const double tau = at_start ? 0 : group->scheme->node[lane];
+  const madg_split *outer = group->outer.split;
+  for (int j = 0; outer && j < outer->seam_input_count; j++)
+    source->point[outer->seam_inputs[j].row] =
+        slab->u[outer->seam_inputs[j].row];
   for (int j = 0; j < region->input_count; j++)
     source->point[region->inputs[j].row] = madg_lanes(
         slab, slab->rhs.y, region->inputs[j].row)[at_start ? 0 : lane];
@@ -169,17 +208,17 @@ madg_status madg_matrix_evaluate(madg_derivatives *source,
   const double t = set_point(source, group, at_start);
   madg_system *system = slab->rhs.system;
   const madg_pattern *pattern = &matrix->pattern;
-  const madg_points at = {1, 1, &t, source->point};
-  const unsigned int mode =
-      system->native ? 0 : madg_swap_mode(slab->rhs.host_mode);
-  const madg_status status = system->methods->jacobian(
-      system, region->set.selection, &at, source->jacobian);
-  if (!system->native)
-    madg_swap_mode(mode);
-  MADG_TRY(status);
+  const int *rows = region->set.rows;
+  if (group->outer.split) {
+    const madg_row_list *seam = &group->outer.split->seam;
+    MADG_TRY(madg_derivatives_evaluate(source, seam, t, source->point));
+    restrict_values(source->pattern, source->jacobian, seam->rows, rows,
+                    &matrix->outer_pattern, matrix->outer);
+  }
+  MADG_TRY(madg_derivatives_evaluate(source, &region->set, t, source->point));
   slab->rhs.statistics->jacobians++;
   slab->rhs.work += madg_matrix_work(system, matrix);
-  restrict_values(source->pattern, source->jacobian, region->set.rows, pattern,
+  restrict_values(source->pattern, source->jacobian, rows, rows, pattern,
                   matrix->jacobian);
   for (int j = 0; j < pattern->n; j++) {
     ptrdiff_t e = pattern->start[j];
@@ -189,7 +228,7 @@ madg_status madg_matrix_evaluate(madg_derivatives *source,
   }
   if (matrix->mass) {
     MADG_TRY(madg_mass_evaluate(&source->mass, t, source->point));
-    restrict_values(system->mass_pattern, source->mass.values, region->set.rows,
+    restrict_values(system->mass_pattern, source->mass.values, rows, rows,
                     pattern, matrix->mass);
   }
   return MADG_OK;

@@ -17,6 +17,12 @@ typedef struct {
 
 void madg_derivatives_close(madg_derivatives *source);
 
+/* Set some rows of source->jacobian to df/dy at (t, y). MADG_RETRY if it is too
+   large to hold. */
+madg_status madg_derivatives_evaluate(madg_derivatives *source,
+                                      const madg_row_list *set, double t,
+                                      const double *y);
+
 /* Rows and columns are places in the region. The pattern is the union of the
    diagonal and the patterns of both matrices. */
 typedef struct {
@@ -25,6 +31,11 @@ typedef struct {
   double *jacobian;
   double *mass; /* NULL for the identity */
   double *diagonal;
+  /* How the rows of the seam around the region read it, where they lie outside.
+     The values are there if the last evaluation was for a group with an outer
+     exchange. */
+  madg_pattern outer_pattern;
+  double *outer;
 } madg_matrix;
 
 /* MADG_RETRY if the system's Jacobian is too large to hold. */

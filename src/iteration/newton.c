@@ -59,7 +59,7 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
   if (factors->source->mass.constraints.highest > 1)
     return iterate_hidden(factors, group, noise, convergence);
   const double target =
-      madg_max(slab->setup.converged / factors->hidden, noise);
+      madg_max(madg_converged(slab, group) / factors->hidden, noise);
   const double stall =
       madg_max(convergence->stall, madg_min(stalled_noise * noise, 1));
   /* The last rate is trusted less each time that it goes unmeasured. */

@@ -100,6 +100,12 @@ static const double shaping_work = 5;
 static const double entry_work = 3;
 static const double native_jacobian_calls = 4;
 
+/* The balance. Above the first share of the tolerance a correction is filtered,
+   at most so many times. Above the second it would cost accuracy. */
+static const double slight_imbalance = 0.02;
+enum { MOST_FILTERS = 4 };
+static const double most_imbalance = 0.25;
+
 /* The stiffness switch. Sweeps per unit of time are fewest at the rate 1/e; the
    overhead of a step moves the best rate a little higher. */
 static const double best_rate = 0.45;

@@ -34,19 +34,21 @@ MADG_INLINE void place_source(madg_slab *slab, const madg_source *source,
   }
 }
 
-static MADG_KERNEL(void, place_sources,
-                   (madg_slab * slab, const madg_source *sources, int count,
-                    const double *t),
-                   (slab, sources, count, t)) {
+MADG_KERNEL(void, madg_place_sources,
+            (madg_slab * slab, const madg_source *sources, int count,
+             const double *t),
+            (slab, sources, count, t)) {
   const int64_t stamp = ++slab->stamp;
   for (int j = 0; j < count; j++)
-    place_source(slab, &sources[j], t, stamp);
+    if (sources[j].depth >= 0)
+      place_source(slab, &sources[j], t, stamp);
 }
 
 void madg_place_inputs(madg_slab *slab, const madg_group *group,
                        const double *t) {
   if (group->region->input_count > 0)
-    place_sources(slab, group->region->inputs, group->region->input_count, t);
+    madg_place_sources(slab, group->region->inputs, group->region->input_count,
+                       t);
   const madg_split *split = group->split;
   for (int j = 0; split && j < split->border_input_count; j++) {
     const madg_source *source = &split->border_inputs[j];
@@ -105,7 +107,7 @@ static MADG_KERNEL(madg_status, integrate_piece,
   double t[MADG_MAX_WIDTH];
   for (int m = 0; m < width; m++)
     t[m] = t0 + (t1 - t0) * slab->gauss_node[m];
-  place_sources(slab, in->sources, split->border_input_count, t);
+  madg_place_sources(slab, in->sources, split->border_input_count, t);
   MADG_TRY(madg_evaluate_rows(&slab->rhs, &split->border, t, width));
   group->pieces++;
 

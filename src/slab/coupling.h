@@ -7,6 +7,11 @@
 
 #include "slab.h"
 
+/* Put the sources that are on the current path into slab->rhs.y, at the times
+   t. */
+void madg_place_sources(madg_slab *slab, const madg_source *sources, int count,
+                        const double *t);
+
 /* Put what the group's rows read from other groups into slab->rhs.y, at the
    times t. Fast components are stood in for by the chord from their start to
    slab->u. */

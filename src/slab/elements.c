@@ -145,6 +145,14 @@ void madg_guess_euler(madg_slab *slab, const madg_group *group) {
   madg_place(slab, group);
 }
 
+static void note_inputs(const madg_slab *slab, const madg_exchange *exchange) {
+  const madg_split *split = exchange->split;
+  for (int j = 0; j < split->seam_input_count; j++)
+    for (int v = 0; v < slab->setup.width; v += MADG_LANES)
+      MADG_WRITE(madg_lanes(slab, exchange->seen, j) + v) = MADG_READ(
+          madg_lanes(slab, slab->rhs.y, split->seam_inputs[j].row) + v);
+}
+
 madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group) {
   if (slab->setup.settings->finer_rule && !group->split) {
     slab->rhs.statistics->iterations++;
@@ -157,6 +165,10 @@ madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group) {
   MADG_TRY(
       madg_evaluate_rows(&slab->rhs, group->set, t, group->scheme->stages));
   slab->rhs.statistics->iterations++;
+  if (group->outer.split)
+    note_inputs(slab, &group->outer);
+  if (group->inner.split)
+    note_inputs(slab, &group->inner);
   const madg_row_list *border = group->split ? &group->split->border : NULL;
   for (int b = 0; border && b < border->count; b++)
     for (int m = 0; m < group->scheme->stages; m++)

@@ -7,6 +7,13 @@
 
 #include "split.h"
 
+/* A group's part in the integrals of the rows of one seam. */
+typedef struct {
+  const madg_split *split; /* whose seam it is; NULL if no account is kept */
+  double *seen;            /* lanes of the inputs, as f last read them */
+  double *integrals;       /* lanes of the rows, up to each node */
+} madg_exchange;
+
 typedef struct madg_group madg_group;
 struct madg_group {
   double t0, t1;
@@ -30,6 +37,11 @@ struct madg_group {
   bool border_damped; /* border_error allows for stiffness */
   double *watched;    /* the increments that the children last read */
 
+  /* At the seam of its parent's split and of its own; see exchange.h. */
+  madg_exchange outer, inner;
+  double *from_children; /* for each row of its own seam */
+  double *imbalance;     /* of each component of the region; see balance.h */
+
   /* The fast components and their proposed steps at t0. */
   double *fast_start, *fast_proposed;
 
@@ -40,6 +52,7 @@ struct madg_group {
   /* How it is solved. */
   madg_iteration iteration;
   madg_linear_kind linear;
+  bool unstable;    /* errors far below the tolerance may grow */
   bool replayed;    /* its failure now would cost all its siblings */
   double caution;   /* the share of a sweep's change that is held back */
   double factoring; /* the work of its factorisations */

@@ -97,6 +97,9 @@ static void shorten(const madg_slab *slab, madg_group *group, double t) {
     for (int m = scheme->stages; m < slab->setup.width; m++)
       z[m] = z[m - 1];
   }
+  for (int r = 0; group->outer.split && r < group->outer.split->seam.count; r++)
+    madg_scheme_restrict(scheme, map,
+                         madg_lanes(slab, group->outer.integrals, r));
   group->t1 = t;
 }
 

@@ -81,6 +81,8 @@ static void set_targets(madg_setup *setup) {
       DBL_EPSILON / fmax(settings->relative_tolerance, setup->relative);
   setup->converged =
       fmax(share, fmin(converged_noise * noise, loosest_converged));
+  setup->converged_unstable =
+      fmax(unstable_share * share, fmin(noise, setup->converged));
   setup->coupled = coupled_over_converged * setup->converged;
   setup->negligible =
       fmin(fmax(negligible_share * share, noise), setup->converged);
@@ -104,6 +106,10 @@ madg_status madg_setup_init(madg_setup *setup, const madg_system *system,
   /* A mass matrix ties the slopes of components together, so they cannot be
      in different groups. */
   return setup->uniform || !system->mass_pattern ? MADG_OK : MADG_BAD_INPUT;
+}
+
+double madg_horizon(const madg_setup *setup, double step) {
+  return isfinite(setup->span) ? setup->span : endless_steps * step;
 }
 
 double madg_shortest_step(double t) {

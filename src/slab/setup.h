@@ -19,8 +19,9 @@ typedef struct {
   double relative; /* the share of its own size that is allowed as an error */
 
   /* Sizes of a change, over the error allowed. */
-  double converged;  /* iteration stops here */
-  double coupled;    /* sweeps stop here */
+  double converged;          /* iteration stops here */
+  double converged_unstable; /* or here, where errors may grow */
+  double coupled;            /* sweeps stop here */
   double negligible; /* in a group that is not far below its tolerance */
   double round_off;  /* either may stall below this */
 } madg_setup;
@@ -39,6 +40,10 @@ madg_method madg_method_for(const madg_setup *setup, int row, bool stiff);
 static inline bool madg_before(const madg_setup *setup, double a, double b) {
   return setup->direction * (a - b) < 0;
 }
+
+/* The length of the interval, or of many steps of this length if it has no end.
+ */
+double madg_horizon(const madg_setup *setup, double step);
 
 /* The shortest step that can be taken from t: a few units in its last place,
    and near 0, well short of the subnormal numbers. */

@@ -46,6 +46,13 @@ madg_group *madg_group_new(madg_slab *slab, const madg_region *region,
   return entry->group = group;
 }
 
+static madg_exchange new_exchange(madg_slab *slab, const madg_split *split) {
+  const ptrdiff_t width = slab->setup.width;
+  return (madg_exchange){
+      split, MADG_TAKE(&slab->arena, double, split->seam_input_count *width),
+      MADG_TAKE(&slab->arena, double, split->seam.count *width)};
+}
+
 madg_status madg_group_furnish(madg_slab *slab, madg_group *group) {
   madg_arena *arena = &slab->arena;
   const ptrdiff_t width = slab->setup.width;
@@ -64,6 +71,17 @@ madg_status madg_group_furnish(madg_slab *slab, madg_group *group) {
     group->fast_proposed = MADG_TAKE(arena, double, split->fast.set.count);
     group->watched = MADG_TAKE(arena, double, split->watched_count *width);
   }
+  if (group->split && slab->setup.adaptive && !madg_is_resting(group)) {
+    MADG_TRY(madg_select(&slab->rhs, &group->split->seam));
+    group->inner = new_exchange(slab, group->split);
+    group->from_children = MADG_TAKE(arena, double, group->split->seam.count);
+    group->imbalance = MADG_TAKE(arena, double, group->region->set.count);
+  }
+  const madg_split *outer =
+      group->depth > 0 ? slab->path[group->depth - 1]->group->inner.split
+                       : NULL;
+  if (outer && outer->seam.count > 0)
+    group->outer = new_exchange(slab, outer);
   return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 

@@ -27,6 +27,7 @@ typedef struct {
 
   madg_path_entry *path[MADG_MAX_DEPTH];
   int depths; /* that have been reached */
+  bool dense; /* rows read a good share of all components */
   int64_t stamp;
   /* The rule for pieces, once needed. */
   double gauss_node[MADG_MAX_WIDTH], gauss_weight[MADG_MAX_WIDTH];
@@ -49,6 +50,13 @@ static inline double madg_allowed(const madg_slab *slab,
       group->start[j] + madg_lanes(slab, group->increments, j + 1)[-1];
   return madg_max(slab->setup.relative * (end < 0 ? -end : end),
                   group->allowed[j]);
+}
+
+/* The size of a change at which the iteration of a group stops. */
+static inline double madg_converged(const madg_slab *slab,
+                                    const madg_group *group) {
+  return group->unstable ? slab->setup.converged_unstable
+                         : slab->setup.converged;
 }
 
 /* The scheme for a component, or NULL without memory. */

@@ -144,6 +144,33 @@ static madg_status find_coupling(madg_splitter *splitter, madg_split *split) {
   return MADG_OK;
 }
 
+static bool reads_outside(const madg_splitter *splitter, int row) {
+  const madg_pattern *reads = splitter->rhs->system->reads;
+  for (ptrdiff_t e = reads->start[row]; e < reads->start[row + 1]; e++)
+    if (!(splitter->marks[reads->column[e]] & MADG_FAST))
+      return true;
+  return false;
+}
+
+static madg_status find_seam(madg_splitter *splitter, madg_split *split) {
+  const madg_row_list *fast = &split->fast.set;
+  madg_row_list *seam = &split->seam;
+  seam->rows = neighbours(splitter, splitter->dense ? NULL : &splitter->readers,
+                          fast, MADG_FAST, 0, &seam->count);
+  for (int j = 0; !splitter->dense && j < fast->count; j++) {
+    if (!reads_outside(splitter, fast->rows[j]))
+      continue;
+    MADG_RESERVE(splitter->memory, int, seam->rows, seam->count + 1);
+    if (splitter->memory->exhausted)
+      return MADG_NO_MEMORY;
+    seam->rows[seam->count++] = fast->rows[j];
+  }
+  madg_sort_rows(seam->rows, seam->count);
+  split->seam_inputs =
+      sources_of(splitter, split, seam, 0, &split->seam_input_count);
+  return splitter->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
 static madg_status fill(madg_splitter *splitter, const madg_region *region,
                         int fast_count, madg_split *split) {
   const madg_row_list all = region->set;
@@ -171,6 +198,7 @@ static madg_status fill(madg_splitter *splitter, const madg_region *region,
                          selected_row_work * fast_count;
   MADG_TRY(madg_readers_find(splitter));
   MADG_TRY(find_coupling(splitter, split));
+  MADG_TRY(find_seam(splitter, split));
   MADG_TRY(madg_select(splitter->rhs, &split->fast.set));
   return madg_select(splitter->rhs, &split->border);
 }
@@ -212,9 +240,9 @@ madg_status madg_split_from_marks(madg_splitter *splitter,
 void madg_split_drop(madg_splitter *splitter, madg_split *split) {
   if (!split || --split->users > 0)
     return;
-  madg_row_list *const sets[] = {&split->slow, &split->fast.set,
-                                 &split->border};
-  for (int s = 0; s < 3; s++) {
+  madg_row_list *const sets[] = {&split->slow, &split->fast.set, &split->border,
+                                 &split->seam};
+  for (int s = 0; s < 4; s++) {
     madg_deselect(splitter->rhs, sets[s]);
     madg_release(splitter->memory, sets[s]->rows);
   }
@@ -222,5 +250,6 @@ void madg_split_drop(madg_splitter *splitter, madg_split *split) {
   madg_release(splitter->memory, split->border_places);
   madg_release(splitter->memory, split->border_inputs);
   madg_release(splitter->memory, split->watched);
+  madg_release(splitter->memory, split->seam_inputs);
   madg_release(splitter->memory, split);
 }

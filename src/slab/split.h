@@ -35,6 +35,12 @@ struct madg_split {
   int border_input_count;
   int *watched; /* the places of slow components that take part in coupling */
   int watched_count;
+  /* The rows on either side that read across the boundary of the fast region,
+     slow ones of all depths included; see exchange.h. With dense coupling,
+     all rows outside it. */
+  madg_row_list seam;
+  madg_source *seam_inputs;
+  int seam_input_count;
 };
 
 /* Bits of the marks, by which a division is described. */
@@ -66,7 +72,7 @@ madg_status madg_readers_find(madg_splitter *splitter);
    fast_count > 0 of the latter and at least one of the former. If spare is true
    the last split made at this depth serves when it has only a few fast
    components too many. The caller drops the split, and the marks are cleared.
-   The slow rows are not yet selected. */
+   The slow rows and the seam are not yet selected. */
 madg_status madg_split_from_marks(madg_splitter *splitter,
                                   const madg_region *region, int fast_count,
                                   bool spare, madg_split **split);

@@ -15,11 +15,15 @@ static const double damped_high_tolerance = 1e-4;
 
 /* The default MaxStep divides the interval into this many, as in ode45. */
 enum { FEWEST_STEPS = 10 };
+/* An interval without an end counts as this many steps. */
+static const double endless_steps = 1e3;
 
 /* Iteration cannot go far below round-off, so near it the target rises to this
    share of the round-off, but to no more than that share of the tolerance. */
 static const double converged_noise = 0.25;
 static const double loosest_converged = 0.05;
+/* Where errors may grow, iteration leaves only this share of the usual. */
+static const double unstable_share = 0.1;
 /* A sweep over the children costs many iterations, so it stops sooner. */
 static const double coupled_over_converged = 10;
 /* A change this far below the target cannot matter, even if it does not fall.
