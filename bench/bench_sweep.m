@@ -7,7 +7,8 @@ function text = bench_sweep (setup)
   spread = mod ((1:count) .* [0.7548776662466927; 0.5698402909980532], 1);
   sir = @(t, y, p) [-p(1) * y(1) * y(2); p(1) * y(1) * y(2) - p(2) * y(2)
                     p(2) * y(2)];
-  duffing = @(t, y, p) [y(2); p(1) * cos(p(2) * t) - 0.2 * y(2) - y(1) - y(1)^3];
+  duffing = @(t, y, p) [y(2)
+                        p(1) * cos(p(2) * t) - 0.2 * y(2) - y(1) - y(1)^3];
   models = struct ("name", {"epidemic", "oscillator"}, "f", {sir, duffing},
                    "t", {0:16:160, 0:5:50}, "y0", {[0.99; 0.01; 0], [1; 0]},
                    "P", {[0.15; 0.05] + [0.35; 0.1] .* spread, ...
@@ -16,13 +17,12 @@ function text = bench_sweep (setup)
   for model = models
     body = [body; rows_for(setup, model)];
   endfor
-  text = [sprintf(["## Sweeps\n\n%d members of an SIR epidemic and of a forced ", ...
-                   "Duffing oscillator, at the default\ntolerances and 11 output ", ...
-                   "times. The loop of madg_solve is timed on every 50th\nmember, ", ...
-                   "and the error is the median over those, at the end. ", ...
-                   "Dormand-Prince\nkeeps only the end, and has the loosest ", ...
-                   "tolerance, by halving, that is as accurate\nas the sweep.\n\n"],
-                  count), ...
+  method = {"%d members of an SIR epidemic and of a forced Duffing oscillator,"
+            "at the default tolerances and 11 output times. The loop of"
+            "madg_solve is timed on every 50th member, and the error is the"
+            "median over those, at the end. Dormand-Prince keeps only the end,"
+            "with its tolerance halved until it is as accurate as the sweep."};
+  text = [sprintf(["## Sweeps\n\n", strjoin(method, "\n"), "\n\n"], count), ...
           markdown_table({"model", "solver", "time", "speed", "error"}, body)];
 
 endfunction
@@ -37,7 +37,7 @@ function body = rows_for (setup, model)
   seconds *= columns (model.P) / numel (sample);
   errors = error_of (ends);
   for threads = 1:2
-    [seconds(end+1), Y] = best_of (5, @() swept (model, threads));
+    [seconds(end+1), Y] = best_of (3, @() swept (model, threads));
     errors(end+1) = error_of (squeeze (Y(end,:,sample)));
   endfor
   tolerance = 1e-3;
@@ -55,7 +55,8 @@ function body = rows_for (setup, model)
                  sprintf("%.1f", seconds(1) / seconds(k)), ...
                  sprintf("%.1e", errors(k))};
   endfor
-  body{3,4} = sprintf ("%s (%.2f times one)", body{3,4}, seconds(2) / seconds(3));
+  body{3,4} = sprintf ("%s (%.2f times one)", body{3,4},
+                       seconds(2) / seconds(3));
 
 endfunction
 

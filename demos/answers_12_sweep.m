@@ -15,7 +15,8 @@ printf ("peak of the mean %.3f, mean of the peaks %.3f, best parameters %.3f\n",
         max (mean (ill, 2)), mean (heights), max (y(:,2)));
 
 ## Answer 3.  The sample, by far.  Its error falls only as one over the root of
-## the number of members, so more members help, and a tighter tolerance does not.
+## the number of members, so more members help, and a tighter tolerance does
+## not.
 
 R = P(1,:) ./ P(2,:);
 exact = sum (y0) - (1 + log (R * y0(1))) ./ R;

@@ -4,10 +4,11 @@
 ##
 ## The Roessler system has one parameter c.  For small c it settles on a simple
 ## loop.  To see what happens for other c, we note x each time it has a maximum,
-## which is an event: the slope -y - z falls through zero.  madg_sweep solves one
-## member for each column of its last argument.
+## which is an event: the slope -y - z falls through zero.  madg_sweep solves
+## one member for each column of its last argument.
 
-roessler = @(t, u, c) [-u(2) - u(3); u(1) + 0.2 * u(2); 0.2 + u(3) * (u(1) - c)];
+roessler = @(t, u, c) [-u(2) - u(3); u(1) + 0.2 * u(2)
+                       0.2 + u(3) * (u(1) - c)];
 peak = madg_set ("RelTol", 1e-5,
                  "Events", @(t, u, c) deal (-u(2) - u(3), false, -1));
 c = linspace (2, 6, 200);

@@ -6,13 +6,13 @@
 ##
 ## Member @var{k} solves @code{y' = f (t, y, P(:,k))} from @code{Y0(:,k)}.
 ## @var{Y0} and @var{P} each have one column, or one for each member.  With no
-## @var{P}, the call is @code{f (t, y)}.  @var{f} is traced once, and the members
-## share all cores.  Each takes its own steps, to the accuracy that
+## @var{P}, the call is @code{f (t, y)}.  @var{f} is traced once, and the
+## members share all cores.  Each takes its own steps, to the accuracy that
 ## @code{madg_solve} gives with the options @var{opts}, which may be @code{[]}.
 ##
 ## @var{t} is @var{tspan} as a column, even if it has only two times, and
-## @code{Y(:,:,k)} has a row of member @var{k}'s state for each.  After a failure
-## or a terminal event the rows are NaN, and the other members go on.
+## @code{Y(:,:,k)} has a row of member @var{k}'s state for each.  After a
+## failure or a terminal event the rows are NaN, and the other members go on.
 ##
 ## Three options are for sweeps only:
 ##
@@ -32,10 +32,11 @@
 ## package parallel.
 ## @end table
 ##
-## @var{info} has one entry for each member in @code{failed}, @code{reached} (its
-## last time), @code{termination}, @code{message} and @code{nsteps}.  Events are
-## rows of @code{te}, @code{ye} and @code{ie}, and @code{ke} tells whose they
-## are.  The file @file{doc/sweeps.md} in the package's folder has the rest.
+## @var{info} has one entry for each member in @code{failed}, @code{reached}
+## (its last time), @code{termination}, @code{message} and @code{nsteps}.
+## Events are rows of @code{te}, @code{ye} and @code{ie}, and @code{ke} tells
+## whose they are.  The file @file{doc/sweeps.md} in the package's folder has
+## the rest.
 ##
 ## @example
 ## @group

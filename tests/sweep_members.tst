@@ -59,8 +59,9 @@
 %!              driven, 0:2:20, [1; 0], [1; 2]}'
 %!   [f, times, y0, top] = model{:};
 %!   P = top .* (0.3 + 0.7 * rand (2, 12));
-%!   exact = traced (f, times, y0, madg_set ("RelTol", 1e-11, "AbsTol", 1e-18), P);
-%!   first = struct ("f", @(t, y) f (t, y, P(:,1)), "tspan", times([1, end]), "y0", y0);
+%!   exact = traced (f, times, y0, tight ("RelTol", 1e-11, "AbsTol", 1e-18), P);
+%!   first = struct ("f", @(t, y) f (t, y, P(:,1)), "tspan", times([1, end]),
+%!                   "y0", y0);
 %!   assert (exact(end,:,1)', by_lsode (first, 1e-11, 1e-18), 1e-7);
 %!   for tolerance = [1e-3, 1e-6, 1e-9]
 %!     opts = madg_set ("RelTol", tolerance, "AbsTol", tolerance / 1000);
@@ -75,7 +76,8 @@
 
 %!test  # the calls of f do not grow with the members
 %! P = [linspace(0.1, 0.5, 5000); 0.1(ones (1, 5000))];
-%! assert (calls_of ("epidemic", @epidemic, [0, 100], [0.99; 0.01; 0], [], P) < 50);
+%! y0 = [0.99; 0.01; 0];
+%! assert (calls_of ("epidemic", @epidemic, [0, 100], y0, [], P) < 50);
 
 %!test  # the result depends on neither the threads nor the other members
 %! mu = logspace (-1, 3, 60);
@@ -90,7 +92,8 @@
 
 %!test  # stiff members among others
 %! rates = logspace (0, 9, 19);
-%! [Y, info] = traced (@(t, y, p) p * (cos (t) - y) - sin (t), t, 1, tight (), rates);
+%! [Y, info] = traced (@(t, y, p) p * (cos (t) - y) - sin (t), t, 1, tight (),
+%!                     rates);
 %! assert (Y, repmat (cos (t), 1, 19), 1e-6);
 %! assert (max (info.nsteps) < 100);
 
@@ -103,6 +106,12 @@
 %! [~, ~, info] = madg_sweep (@(t, y, c) 0.1 / (c - y(2)) * [1; 0] + [0; 1],
 %!                            [0, 2], [1; 0], [], [0.77, 5]);
 %! assert (info.reached, [0.77, 2], 1e-6);
+
+%!test  # forcings that are odd about the middle of a round step
+%! w = 2 * pi * [0.8, 1, 2];
+%! times = (0:0.1:100)';
+%! Y = traced (@(t, y, w) sin (w * t), times, 0, [], w);
+%! assert (max (abs (Y - (1 - cos (times * w)) ./ w)(:)) < 1e-2);
 
 %!function dy = by_cases (t, y, p)
 %!  rates = [1, 2, 3];
@@ -125,7 +134,7 @@
 %! assert (Y(2,:), P(1,:) .* P(2,:) .* rise, 1e-9);
 %! assert (calls_of ("by_cases", @by_cases, [0, 2], 0, [], P) < 200);
 
-%!test  # a parameter that only the interpreter can use, in more ways than are kept
+%!test  # a parameter that needs a trace for each value, more than are kept
 %! p = linspace (0, 2, 80);
 %! assert (traced (@(t, y, p) besselj (0, p), t, 0, [], p), t * besselj (0, p),
 %!         1e-12);
@@ -195,9 +204,9 @@
 
 %!test  # members that fail, the first among them, and one warning
 %! for trace = {"auto", "off"}
-%!   text = evalc (["[~, Y, info] = madg_sweep (@fussy, t, [1, 1, 1, 1, Inf], ", ...
-%!                  "struct ('Trace', trace{1}, 'RelTol', 1e-4), ", ...
-%!                  "[NaN, -1, 0.8, 3, 1]);"]);
+%!   text = evalc (["[~, Y, info] = madg_sweep (@fussy, t, ", ...
+%!                  "[1, 1, 1, 1, Inf], struct ('Trace', trace{1}, ", ...
+%!                  "'RelTol', 1e-4), [NaN, -1, 0.8, 3, 1]);"]);
 %!   assert (numel (strfind (text, "4 of 5 members failed")), 1);
 %!   assert (isempty (strfind (text, "stopped at")));
 %!   assert (info.failed, logical ([1, 0, 1, 1, 1]));
@@ -213,7 +222,8 @@
 %! [~, Y, info] = madg_sweep (@(t, y, p) -p * y + 0 * rand (), t, 1, [], 1:2);
 %! assert (squeeze (Y), exp (-t * (1:2)), 1e-3);
 %! assert (info.note, "f draws random numbers");
-%! [~, Y] = madg_sweep (@(t, y, p) -p.rate * y, t, 1, [], struct ("rate", {1, 2}));
+%! [~, Y] = madg_sweep (@(t, y, p) -p.rate * y, t, 1, [],
+%!                      struct ("rate", {1, 2}));
 %! assert (squeeze (Y), exp (-t * (1:2)), 1e-3);
 
 ## The tracer does not see this variable, as no traced value comes near it.
@@ -239,7 +249,8 @@
 %! [~, R, info] = madg_sweep (decay, [0, 1], 1, opts, p);
 %! assert (max (abs (R - [exp(-p); p])(:)) < 1e-5 && nnz (isnan (R)) == 2);
 %! assert (find (info.failed), 39999);
-%! assert (traced (decay, t, 1:2, madg_set ("Reduce", @(t, y) y(1) > 1), 1), [0, 1]);
+%! opts.Reduce = @(t, y) y(1) > 1;
+%! assert (traced (decay, t, 1:2, opts, 1), [0, 1]);
 
 %!test  # outputs and events over several batches
 %! times = linspace (0, 1, 2^18);
@@ -268,8 +279,8 @@
 %! opts.Goal = @(y, w) [y(1)^2; y(2)];
 %! warning ("off", "madg:members-failed", "local");
 %! [~, Y, info] = madg_sweep (swing, [0, 20], [0; 1], opts, [NaN, 2]);
-%! assert (info.error, [NaN, Y(2,1,2)^2 - exact(1,2)^2; NaN, Y(2,2,2) - exact(2,2)],
-%!         -0.1);
+%! errors = opts.Goal (Y(2,:,2)) - opts.Goal (exact(:,2));
+%! assert (info.error, [NaN(2, 1), errors], -0.1);
 
 %!warning <1 of 1 members gave a warning.*"GlobalTol" = 1e-20 was not met>
 %! madg_sweep (decay, t, 1, madg_set ("GlobalTol", 1e-20), 1);
@@ -279,7 +290,7 @@
 %! assert (regexp (text, "madg_sweep: \\d of 9 members"));
 
 %!error <Y0 must be a numeric matrix> madg_sweep (decay, t, {1}, [], 1)
-%!error <Y0 must be a numeric matrix> madg_sweep (decay, t, ones (2, 2, 2), [], 1)
+%!error <Y0 must be a numeric> madg_sweep (decay, t, ones (2, 2, 2), [], 1)
 %!error <P must be a matrix> madg_sweep (decay, t, 1, [], "fast")
 %!error <Y0 is 1x1 and P is 2x0> madg_sweep (decay, t, 1, [], zeros (2, 0))
 %!error <OPTS must be one struct> madg_sweep (decay, t, 1, 1:3)
@@ -293,7 +304,8 @@
 %! madg_sweep (decay, t, 1, madg_set ("StoreFile", "x"), 1);
 %!error <cannot be traced>
 %! madg_sweep (@(t, y, p) rand (), t, 1, madg_set ("Trace", "on"), 1);
-%!error <as many numbers for each>
+%!error <each member as many numbers>
 %! madg_sweep (decay, t, 1, madg_set ("Reduce", @(t, y, p) 1:p), 1:2);
 %!error <three numeric arrays>
-%! madg_sweep (decay, t, 1, madg_set ("Events", @(t, y, p) deal (y, "yes", 0)), 1:2);
+%! opts = madg_set ("Events", @(t, y, p) deal (y, "yes", 0));
+%! madg_sweep (decay, t, 1, opts, 1:2);

@@ -30,8 +30,8 @@
 %!endfunction
 
 %!function check (said)
-%!  assert (! isempty (regexp (said, "equal 1\nevents 1\n.*madg:worker-failed")),
-%!          "%s", said);
+%!  expected = "equal 1\nevents 1\n.*madg:worker-failed";
+%!  assert (! isempty (regexp (said, expected)), "%s", said);
 %!endfunction
 
 %!testif ; has_parallel ()
@@ -39,8 +39,8 @@
 %! check (said);
 
 %!function [status, said] = beside_servers (code)
-%!  script = fullfile (fileparts (which ("in_new_octave")), "in_two_servers.sh");
-%!  words = {script, fullfile(OCTAVE_EXEC_HOME (), "bin", "octave-cli"), code, ...
+%!  words = {file_in_loadpath("in_two_servers.sh"), ...
+%!           fullfile(OCTAVE_EXEC_HOME (), "bin", "octave-cli"), code, ...
 %!           fileparts(which ("madg_solve")), fileparts(which ("__madg__"))};
 %!  words = strrep (words, "'", "'\\''");
 %!  [status, said] = system (["sh" sprintf(" '%s'", words{:}) " 2>&1"]);
@@ -59,20 +59,20 @@
 %!endfunction
 
 %!testif ; has_servers ()
-%! [~, said] = beside_servers (["pkg load parallel\n", ...
-%!   by_workers("pconnect ({'10.0.0.2', '10.0.0.3'}, struct ('use_tls', false))")]);
+%! servers = "pconnect ({'10.0.0.2', '10.0.0.3'}, struct ('use_tls', false))";
+%! [~, said] = beside_servers (["pkg load parallel\n", by_workers(servers)]);
 %! check (said);
 
 ## Ctrl-C ends sweeps that would run for days: side by side, one by one, and
 ## with the caller's thread waiting for another.
 %!testif ; isunix ()
-%! for choice = {"'Threads', 2), [1, 1]", "'Degree', 3, 'Threads', 2), [0, 1]", ...
-%!               "'Estimate', 'on'), 1"}
+%! for choice = {"'Threads', 2), [1, 1]", "'Estimate', 'on'), 1", ...
+%!               "'Degree', 3, 'Threads', 2), [0, 1]"}
 %!   [~, said] = in_new_octave (strjoin ({
 %!     "f = @(t, y, p) p * [y(2); -y(1)];"
 %!     "madg_sweep (f, [0, 1], [0; 1], [], 1);"
 %!     "unwind_protect"
-%!     "  system (sprintf ('sleep 0.3; kill -INT %d', getpid ()), false, 'async');"
+%!     "  system (sprintf ('sleep 0.3; kill -INT %d', getpid ()), 0, 'async');"
 %!     ["  madg_sweep (f, [0, 1e12], [0; 1], struct (" choice{1} ");"]
 %!     "unwind_protect_cleanup"
 %!     "  printf ('after %g\\n', madg_solve (@(t, y) 2, [0, 1], 0).y(end));"

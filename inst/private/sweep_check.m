@@ -12,7 +12,7 @@
 function sweep = sweep_check (f, tspan, Y0, opts, P)
 
   if (! ((isnumeric (Y0) || islogical (Y0)) && ismatrix (Y0) && ! isempty (Y0)))
-    refuse ("input", "Y0 must be a numeric matrix with a column for each state");
+    refuse ("input", "Y0 must be a numeric matrix with states as its columns");
   elseif (! (ismatrix (P) && (isnumeric (P) || islogical (P) || iscell (P)
                               || isstruct (P))))
     refuse ("input", "P must be a matrix with the parameters in its columns");
@@ -25,15 +25,15 @@ function sweep = sweep_check (f, tspan, Y0, opts, P)
   endif
   count = max (columns (Y0), columns (P));
   if (! all (ismember ([columns(Y0), columns(P)], [1, count])))
-    refuse ("input", ["Y0 and P must each have one column, or one for each ", ...
-                      "member, but Y0 is %dx%d and P is %dx%d"],
+    refuse ("input", ["Y0 and P must each have one column, or one for ", ...
+                      "each member, but Y0 is %dx%d and P is %dx%d"],
             size (Y0), size (P));
   endif
   sweep = struct ("f", {f}, "options", checked_options (opts), "t", {tspan},
                   "Y0", full (double (Y0)), "P", {P}, "count", count,
                   "has_p", has_p, "complex_p", iscomplex (P));
-  sweep.complex = (iscomplex (Y0) || (iscomplex (P)
-                                      && ! isfield (sweep.options, "NonNegative")));
+  bounded = isfield (sweep.options, "NonNegative");
+  sweep.complex = iscomplex (Y0) || (iscomplex (P) && ! bounded);
   sweep.estimate = (isfield (sweep.options, "GlobalTol")
                     || (isfield (sweep.options, "Estimate")
                         && strcmp (sweep.options.Estimate, "on")));

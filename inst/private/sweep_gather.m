@@ -1,7 +1,7 @@
 ## Put the results of madg_sweep together from those of its batches, of which
-## only one is held at a time.  [Ys, infos] = SOLVE (ranges) gives a cell of each
-## for a cell of at most WIDTH ranges of SIZE members.  HANDLE shows the progress.
-## Y is empty if SOLVE gives up, by returning no batch.
+## only one is held at a time.  [Ys, infos] = SOLVE (ranges) gives a cell of
+## each for a cell of at most WIDTH ranges of SIZE members.  HANDLE shows the
+## progress.  Y is empty if SOLVE gives up, by returning no batch.
 
 function [Y, info] = sweep_gather (sweep, handle, solve, size, width)
 
@@ -46,7 +46,7 @@ function Y = with_rows_of (Y, batch, count)
     Y = NaN (rows (batch), count);
   elseif (! any (rows (batch) == [0, rows(Y)]))
     error ("madg:invalid-result",
-           "madg_sweep: \"Reduce\" must return as many numbers for each member");
+           "madg_sweep: \"Reduce\" must give each member as many numbers");
   endif
 
 endfunction

@@ -20,9 +20,9 @@ function [Y, info] = sweep_here (sweep)
       && ! any (isfield (sweep.options, {"Reduce", "NonNegative"})))
     size = sweep.count;  # the batch is the output itself
   endif
-  gather = @(note) sweep_gather (sweep, handle,
-                                 @(ranges) solve_batch (sweep, ranges{1}, handle,
-                                                        problem, note), size, 1);
+  solver = @(note) @(ranges) solve_batch (sweep, ranges{1}, handle, problem,
+                                          note);
+  gather = @(note) sweep_gather (sweep, handle, solver (note), size, 1);
   [Y, info] = gather (note);
   if (isempty (info))
     [Y, info] = gather ("f and its trace differ");
@@ -52,8 +52,8 @@ endfunction
 function yes = has_plain_goal (problem)
 
   options = problem.options;
-  yes = ! (problem.complex
-           || any (isfield (options, {"Events", "GoalIntegrand", "GoalTimes"})));
+  others = {"Events", "GoalIntegrand", "GoalTimes"};
+  yes = ! (problem.complex || any (isfield (options, others)));
   for name = {"AbsTol", "GlobalTol"}
     yes = yes && (! isfield (options, name{1}) || isscalar (options.(name{1})));
   endfor
@@ -140,7 +140,8 @@ function batch = traced_batch (sweep, handle, problem)
     bounded = problem.options.NonNegative;
   endif
   skipped = false (1, sweep.count) | any (sweep.Y0(bounded,:) < 0, 1);
-  batch = __madg__ ("solve_batch", handle, real_form (sweep.Y0, problem.complex),
+  batch = __madg__ ("solve_batch", handle,
+                    real_form (sweep.Y0, problem.complex),
                     real_form (sweep.P, sweep.complex_p), skipped);
   if (isempty (batch))
     return;

@@ -1,5 +1,5 @@
-## Solve a checked sweep on the processes or the servers of its option "Workers",
-## through the package parallel.
+## Solve a checked sweep on the processes or the servers of its option
+## "Workers", through the package parallel.
 
 function [Y, info] = sweep_on_workers (sweep)
 

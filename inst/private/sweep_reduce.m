@@ -26,7 +26,7 @@ function R = sweep_reduce (sweep, Y, events, failed)
   if (any (diff (sizes))
       || ! all (cellfun ("isnumeric", values) | cellfun ("islogical", values)))
     error ("madg:invalid-result",
-           "madg_sweep: \"Reduce\" must return as many numbers for each member");
+           "madg_sweep: \"Reduce\" must give each member as many numbers");
   endif
   if (any (diff (cellfun ("size", values, 1)))
       || ! all (cellfun ("isclass", values, "double")))

@@ -178,26 +178,46 @@ MADG_INLINE void iterate(madg_convoy *c, view r) {
   }
 }
 
-/* Solve the step of each seat, and estimate its error as madg_judge does. */
-MADG_INLINE void solve_and_judge(madg_convoy *c, view r) {
+/* Set the increments at place j of the rows, and the size of the last Legendre
+   coefficient of h f, which is the residual at the start. That vanishes if f is
+   odd about the middle of the step, as a forcing may be at round times. So it
+   counts as at least a share of what the three before it foretell. */
+MADG_INLINE void judge(const madg_convoy *c, view r, size_t j,
+                       madg_vector *size) {
   const madg_scheme *scheme = c->scheme;
+  madg_vector last = MADG_READ(r.h + j % SEATS) * MADG_READ(r.f + j);
+  madg_vector before[3] = {{0}};
+  for (int m = 0; m < r.stages; m++) {
+    madg_vector z;
+    integrate(r, scheme, m, j, &z);
+    MADG_WRITE(c->z + m * r.stride + j) = z;
+    last -= scheme->start_slope[m] * z;
+    for (int back = 0; back < 3; back++)
+      before[back] += scheme->legendre_slope[m][r.stages - 1 - back] * z;
+  }
+  const madg_vector near = MADG_ABS(before[0]);
+  const madg_vector far = MADG_ABS(before[1]) + MADG_ABS(before[2]) + DBL_MIN;
+  madg_vector fall = near / MADG_MAX(near, far);
+  for (int l = 0; l < MADG_LANES; l++)
+    fall[l] = sqrt(fall[l]);
+  *size = MADG_MAX(foretold_share * near * fall, MADG_ABS(last));
+}
+
+/* Solve the step of each seat, and estimate its error. */
+MADG_INLINE void solve_and_judge(madg_convoy *c, view r) {
   iterate(c, r);
   for (int v = 0; v < SEATS; v += MADG_LANES) {
     madg_vector largest = {0};
     madg_vector poison = MADG_READ(c->error + v);
-    for (int i = 0; i < c->n; i++) {
+    for (int i = 0; i < r.n; i++) {
+      madg_vector residual;
+      judge(c, r, (size_t)i * SEATS + (size_t)v, &residual);
       const madg_vector start = MADG_READ(row_of(c, c->y, 0, i) + v);
-      madg_vector residual =
-          MADG_READ(c->h + v) * MADG_READ(row_of(c, c->f, 0, i) + v);
-      madg_vector z = {0};
-      for (int m = 0; m < r.stages; m++) {
-        integrate(r, scheme, m, (size_t)i * SEATS + (size_t)v, &z);
-        MADG_WRITE(row_of(c, c->z, m, i) + v) = z;
-        residual -= scheme->start_slope[m] * z;
-      }
-      const madg_vector size = MADG_MAX(MADG_ABS(start), MADG_ABS(start + z));
+      const madg_vector end =
+          start + MADG_READ(row_of(c, c->z, r.stages - 1, i) + v);
+      const madg_vector size = MADG_MAX(MADG_ABS(start), MADG_ABS(end));
       const madg_vector error =
-          scheme->error_constant * MADG_ABS(residual) /
+          c->scheme->error_constant * residual /
           MADG_MAX(c->setup.relative * size,
                    MADG_SPREAD(c->setup.settings->absolute_tolerance[i]));
       largest = MADG_MAX(error, largest);
