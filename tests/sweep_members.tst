@@ -110,8 +110,8 @@
 %!test  # forcings that are odd about the middle of a round step
 %! w = 2 * pi * [0.8, 1, 2];
 %! times = (0:0.1:100)';
-%! Y = traced (@(t, y, w) sin (w * t), times, 0, [], w);
-%! assert (max (abs (Y - (1 - cos (times * w)) ./ w)(:)) < 1e-2);
+%! Y = traced (@(t, y, w) sin (w * t), times, 1, [], w);
+%! assert (max (abs (Y - 1 - (1 - cos (times * w)) ./ w)(:)) < 1e-2);
 
 %!function dy = by_cases (t, y, p)
 %!  rates = [1, 2, 3];

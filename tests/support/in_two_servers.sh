@@ -1,9 +1,9 @@
 #!/bin/sh
 # usage: in_two_servers.sh OCTAVE CODE M_FOLDER OCT_FOLDER
 # Runs code in Octave, with madg from those folders, beside two servers of the
-# package parallel at 10.0.0.2 and 10.0.0.3. All three have network namespaces of
-# their own, with no link to any other network. They share a process namespace,
-# so all end with that Octave, or after a minute.
+# package parallel at 10.0.0.2 and 10.0.0.3. All three have network namespaces
+# of their own, with no link to any other network. They share a process
+# namespace, so all end with that Octave, or after a minute.
 set -eu
 
 if [ -z "${MADG_INSIDE:-}" ]; then
