@@ -7,6 +7,14 @@
 /* Marks a helper of a kernel, which must be compiled with its caller. */
 #define MADG_INLINE static inline __attribute__((always_inline))
 
+/* Precedes a short loop whose length is known where it matters. At -O2 only
+   clang would unroll it by itself. */
+#ifdef __clang__
+#define MADG_UNROLL
+#else
+#define MADG_UNROLL _Pragma("GCC unroll 4")
+#endif
+
 /* GCC for Windows spills AVX registers with aligned moves to a stack that it
    cannot align. flags.mk defines MADG_UNALIGNED_MOVES where the assembler can
    replace those moves. Sanitized builds test the plain code. */

@@ -2,23 +2,25 @@
 
 #include "../base/lanes.h"
 #include "../method/finer_rule.h"
-#include "../method/quadrature.h"
 
 #include <math.h>
 #include <string.h>
 
 #define SUM_OF_LANES(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
 
-/* A quadrature rule on a part of an element, with what is needed at its points.
-   Spare lanes have no weight. */
+/* The default elements get loops of known lengths. */
+#define SPECIALISE(body, rule, method, ...)                                    \
+  ((rule)->width != 8 || madg_stages(method) != 4                              \
+       ? body((shape){(rule)->width, madg_stages(method),                      \
+                      madg_orthogonality(method)},                             \
+              __VA_ARGS__)                                                     \
+   : madg_orthogonality(method) == 4 ? body((shape){8, 4, 4}, __VA_ARGS__)     \
+                                     : body((shape){8, 4, 3}, __VA_ARGS__))
+
 typedef struct {
-  const madg_scheme *scheme; /* if it covers the whole element, else NULL */
-  int points, width;
-  double offset[MADG_MAX_WIDTH]; /* from its start, in lengths of the part */
-  double weight[MADG_MAX_WIDTH]; /* in lengths of the element */
-  madg_table slope;              /* from the increments to h U' */
-  madg_table legendre;
-} madg_rule;
+  ptrdiff_t width;
+  int stages, top; /* see madg_orthogonality */
+} shape;
 
 struct madg_integrator {
   const madg_primal *primal;
@@ -30,15 +32,14 @@ struct madg_integrator {
   madg_residual_integrals *residuals;
   madg_weighted_integrals *weighted;
 
-  int gauss_points;
-  double gauss_node[MADG_MAX_WIDTH], gauss_weight[MADG_MAX_WIDTH];
-  madg_rule gauss, own;
+  madg_residual_rule gauss, own;
   int *slots;
-  double *moments;         /* the Legendre series of phi, like weighted */
-  double *y, *f, *phi;     /* lanes, by component and by slot */
-  double *slope, *inertia; /* lanes of U' and of M U', by row of the stencil */
+  double *moments;     /* the Legendre series of phi in lanes, like weighted */
+  double *y, *f, *phi; /* lanes, by component and by slot */
+  double *slope, *inertia; /* lanes of U' and of M U', if there is an M */
   double *state, *mass;    /* U and M at one point */
   bool mass_known;
+  ptrdiff_t most_count, most_width; /* that there is room for */
 };
 
 madg_integrator *madg_integrator_create(const madg_primal *primal,
@@ -56,32 +57,8 @@ madg_integrator *madg_integrator_create(const madg_primal *primal,
   return self;
 }
 
-/* Fill the tables for a part that starts at from, and has the length span, in
-   lengths of the element. */
-static void tabulate(madg_rule *rule, const madg_scheme *scheme, double from,
-                     double span) {
-  const int top = madg_orthogonality(scheme->method);
-  rule->scheme = from == 0 && span == 1 ? scheme : NULL;
-  rule->width = madg_width_for(rule->points);
-  for (int m = 0; m < rule->width; m++) {
-    if (m >= rule->points) {
-      rule->offset[m] = rule->offset[m - 1];
-      rule->weight[m] = 0;
-    }
-    const double tau = from + span * rule->offset[m];
-    double value[MADG_MAX_WIDTH];
-    double slope[MADG_MAX_WIDTH];
-    madg_scheme_basis(scheme, tau, value, slope);
-    for (int n = 0; n < scheme->stages; n++)
-      rule->slope[n][m] = slope[n];
-    madg_legendre(top, tau, value);
-    for (int k = 0; k <= top; k++)
-      rule->legendre[k][m] = value[k];
-  }
-}
-
-/* Gauss's rule on one piece, exact for the dual times the leading terms of the
-   residual. */
+/* Gauss's rule on one piece, exact for the dual times the leading
+     terms of the residual, and finer than that of the solve. */
 static void set_gauss(madg_integrator *self, const madg_elements *elements,
                       const madg_scheme *scheme, ptrdiff_t piece) {
   const madg_block *block = elements->block;
@@ -89,77 +66,70 @@ static void set_gauss(madg_integrator *self, const madg_elements *elements,
                         ? madg_finer_points(scheme->stages)
                         : 0;
   const int exact = (scheme->stages + self->dual_stages) / 2 + 2;
-  const int points = madg_width_for(
-      finer >= exact && finer < MADG_MAX_WIDTH ? finer + 1 : exact);
-  madg_rule *rule = &self->gauss;
-  if (elements->pieces == 1 && rule->scheme == scheme)
-    return;
-  if (self->gauss_points != points)
-    madg_gauss_rule(points, self->gauss_node, self->gauss_weight);
-  self->gauss_points = rule->points = points;
   const double h = block->t1 - block->t0;
-  const double span = (elements->cuts[piece + 1] - elements->cuts[piece]) / h;
-  for (int m = 0; m < points; m++) {
-    rule->offset[m] = self->gauss_node[m];
-    rule->weight[m] = span * self->gauss_weight[m];
-  }
-  tabulate(rule, scheme, (elements->cuts[piece] - block->t0) / h, span);
+  madg_rule_on_part(&self->gauss, scheme,
+                    madg_width_for(finer >= exact && finer < MADG_MAX_WIDTH
+                                       ? finer + 1
+                                       : exact),
+                    (elements->cuts[piece] - block->t0) / h,
+                    (elements->cuts[piece + 1] - elements->cuts[piece]) / h);
 }
 
-/* Lobatto's rule for cG and Radau's for dG, unless the solve had a finer one.
- */
-static void set_own(madg_rule *rule, const madg_scheme *scheme, bool finer) {
-  const int s = scheme->stages;
-  const int skip = scheme->method.family == MADG_CG;
-  if (rule->scheme == scheme)
-    return;
-  rule->points = finer ? madg_finer_points(s) : s + skip;
-  if (finer)
-    madg_gauss_rule(rule->points, rule->offset, rule->weight);
-  for (int m = -skip; !finer && m < s; m++) {
-    rule->offset[m + skip] = m < 0 ? 0 : scheme->node[m];
-    rule->weight[m + skip] = m < 0 ? scheme->start[s - 1] : scheme->a[m][s - 1];
-  }
-  tabulate(rule, scheme, 0, 1);
-}
-
-static madg_instants instants_of(const madg_rule *rule, double a, double b,
-                                 double *offset) {
+static madg_instants instants_of(const madg_residual_rule *rule, double a,
+                                 double b, double *offset) {
   for (int m = 0; m < rule->width; m++)
     offset[m] = (b - a) * rule->offset[m];
   return (madg_instants){a, offset, rule->width};
 }
 
-static const double *element_of(const madg_integrator *self,
-                                const madg_elements *elements, int j) {
-  const madg_block *block = elements->block;
-  return madg_block_values(self->primal->path.solution, block) +
-         (ptrdiff_t)elements->places[j] * (madg_stages(block->method) + 1);
+static const double *values_of(const madg_integrator *self,
+                               const madg_elements *elements) {
+  return madg_block_values(self->primal->path.solution, elements->block);
 }
 
-/* Set the lanes of slope to U', by row of the stencil. */
-static MADG_KERNEL(void, find_slopes,
-                   (const madg_integrator *self, const madg_elements *elements,
-                    const madg_rule *rule, double *slope),
-                   (self, elements, rule, slope)) {
+/* Lanes v onward of a table applied to the increments of an element. */
+MADG_INLINE void combine(shape s, const double (*table)[MADG_MAX_WIDTH],
+                         const double *element, ptrdiff_t v, madg_vector *sum) {
+  *sum = MADG_SPREAD(0.0);
+  MADG_UNROLL
+  for (int n = 0; n < s.stages; n++)
+    *sum += MADG_READ(table[n] + v) * element[n + 1];
+}
+
+MADG_INLINE void spread_block(shape s, const madg_integrator *self,
+                              const madg_elements *elements,
+                              const madg_residual_rule *rule) {
   const madg_block *block = elements->block;
-  const int stages = madg_stages(block->method);
-  const double h = block->t1 - block->t0;
-  for (int j = 0; j < elements->stencil->count; j++, slope += rule->width) {
-    const double *z = element_of(self, elements, j) + 1;
-    for (int v = 0; v < rule->width; v += MADG_LANES) {
-      madg_vector sum = {0};
-      for (int n = 0; n < stages; n++)
-        sum += MADG_READ(rule->slope[n] + v) * z[n];
-      MADG_WRITE(slope + v) = sum / h;
+  const double *element = values_of(self, elements);
+  const double per_step = 1 / (block->t1 - block->t0);
+  for (ptrdiff_t i = 0; i < block->count; i++, element += s.stages + 1) {
+    MADG_UNROLL
+    for (ptrdiff_t v = 0; v < s.width; v += MADG_LANES) {
+      madg_vector sum;
+      combine(s, rule->value, element, v, &sum);
+      MADG_WRITE(self->y + i * s.width + v) = sum + element[0];
+      if (self->slope) {
+        combine(s, rule->slope, element, v, &sum);
+        MADG_WRITE(self->slope + i * s.width + v) = sum * per_step;
+      }
     }
   }
+}
+
+/* Set the lanes of U, and of U' if there is an M, from a block that holds the
+   whole state. */
+static MADG_KERNEL(void, sample_whole,
+                   (const madg_integrator *self, const madg_elements *elements,
+                    const madg_residual_rule *rule),
+                   (self, elements, rule)) {
+  SPECIALISE(spread_block, rule, elements->block->method, self, elements, rule);
 }
 
 /* Set the lanes of self->inertia to M U'. The block holds the whole state. */
 static madg_status find_inertia(madg_integrator *self,
                                 const madg_elements *elements,
-                                const madg_rule *rule, const madg_points *at) {
+                                const madg_residual_rule *rule,
+                                const madg_points *at) {
   madg_system *system = self->primal->system;
   const madg_pattern *pattern = system->mass_pattern;
   const int n = self->layout->n;
@@ -185,91 +155,128 @@ static madg_status find_inertia(madg_integrator *self,
   return MADG_OK;
 }
 
-/* Leave f in self->f, by component, and the lanes of inertia_of. */
+/* Leave f in self->f, by component, and M U' in self->inertia. */
 static madg_status evaluate(madg_integrator *self,
                             const madg_elements *elements,
-                            const madg_rule *rule, madg_instants instants) {
+                            const madg_residual_rule *rule,
+                            madg_instants instants) {
+  const madg_path *path = &self->primal->path;
   madg_system *system = self->primal->system;
   const madg_stencil *stencil = elements->stencil;
+  const bool whole = stencil->count == path->solution->n;
+  const int known = whole ? madg_seek_row(stencil->inputs, stencil->input_count,
+                                          0, stencil->count)
+                          : 0;
+  if (whole)
+    sample_whole(self, elements, rule);
+  if (known < stencil->input_count)
+    madg_path_sample(path, stencil->inputs + known,
+                     stencil->input_count - known, instants, self->y);
   double t[MADG_MAX_WIDTH];
-  const madg_points at = madg_stencil_points(
-      stencil, &self->primal->path, instants, rule->points, t, self->y);
+  for (int m = 0; m < rule->width; m++)
+    t[m] = instants.origin + instants.offset[m];
+  const madg_points at = {rule->points, rule->width, t, self->y};
   MADG_TRY(system->methods->evaluate(system, stencil->selection, &at, self->f));
   for (int j = 0; rule->points < rule->width && j < stencil->count; j++)
     for (int m = rule->points; m < rule->width; m++)
       self->f[(ptrdiff_t)stencil->rows[j] * rule->width + m] = 0;
-  find_slopes(self, elements, rule, self->slope);
   return system->mass_pattern ? find_inertia(self, elements, rule, &at)
                               : MADG_OK;
 }
 
-static const double *inertia_of(const madg_integrator *self) {
-  return self->inertia ? self->inertia : self->slope;
-}
-
-static const double *dual_lanes(const madg_integrator *self, int goal,
+static const double *dual_lanes(shape s, const madg_integrator *self, int goal,
                                 int row) {
-  return self->phi +
-         (ptrdiff_t)madg_slot(self->layout, goal, row) * self->gauss.width;
+  return self->phi + s.width * (self->layout->goals == 1
+                                    ? row
+                                    : madg_slot(self->layout, goal, row));
 }
 
-static MADG_KERNEL(void, add_moments,
-                   (madg_integrator * self, const madg_stencil *stencil,
-                    int top),
-                   (self, stencil, top)) {
-  const madg_rule *rule = &self->gauss;
+MADG_INLINE void add_series(shape s, const madg_integrator *self,
+                            const madg_stencil *stencil) {
   double *moment = self->moments;
   for (int j = 0; j < stencil->count; j++) {
     for (int g = 0; g < self->layout->goals; g++) {
-      const double *phi = dual_lanes(self, g, stencil->rows[j]);
-      for (int k = 0; k <= top; k++) {
-        madg_vector sum = {0};
-        for (int v = 0; v < rule->width; v += MADG_LANES)
-          sum += MADG_READ(rule->weight + v) * MADG_READ(phi + v) *
-                 MADG_READ(rule->legendre[k] + v);
-        *moment++ += (2 * k + 1) * SUM_OF_LANES(sum);
+      const double *phi = dual_lanes(s, self, g, stencil->rows[j]);
+      MADG_UNROLL
+      for (int k = 0; k <= s.top; k += MADG_LANES, moment += MADG_LANES) {
+        madg_vector even = MADG_READ(moment);
+        madg_vector odd = {0};
+        MADG_UNROLL
+        for (int m = 0; m < s.width; m += 2) {
+          even += MADG_READ(self->gauss.series[m] + k) * phi[m];
+          odd += MADG_READ(self->gauss.series[m + 1] + k) * phi[m + 1];
+        }
+        MADG_WRITE(moment) = even + odd;
       }
     }
   }
 }
 
-MADG_INLINE void project(const madg_rule *rule, int v, const double *moment,
-                         int top, madg_vector *projection) {
+static MADG_KERNEL(void, add_moments,
+                   (const madg_integrator *self, const madg_elements *elements),
+                   (self, elements)) {
+  SPECIALISE(add_series, &self->gauss, elements->block->method, self,
+             elements->stencil);
+}
+
+MADG_INLINE void project(shape s, const madg_residual_rule *rule, ptrdiff_t v,
+                         const double *moment, madg_vector *projection) {
   *projection = MADG_SPREAD(0.0);
-  for (int k = 0; k < top; k++)
+  MADG_UNROLL
+  for (int k = 0; k < s.top; k++)
     *projection += MADG_READ(rule->legendre[k] + v) * moment[k];
 }
 
+/* Set r to R times the weights, in row j of the stencil. */
+MADG_INLINE void weigh_residual(shape s, const madg_integrator *self,
+                                const madg_elements *elements,
+                                const madg_residual_rule *rule,
+                                const double *values, ptrdiff_t j,
+                                madg_vector *r) {
+  const double *f = self->f + elements->stencil->rows[j] * s.width;
+  const double per_step = 1 / (elements->block->t1 - elements->block->t0);
+  MADG_UNROLL
+  for (ptrdiff_t v = 0; v < s.width; v += MADG_LANES, r++) {
+    if (self->inertia) {
+      *r = MADG_READ(self->inertia + j * s.width + v);
+    } else {
+      combine(s, rule->slope,
+              values + (ptrdiff_t)elements->places[j] * (s.stages + 1), v, r);
+      *r *= per_step;
+    }
+    *r = MADG_READ(rule->weight + v) * (*r - MADG_READ(f + v));
+  }
+}
+
 /* Integrals are in lengths of the element until they are finished. */
-static MADG_KERNEL(void, add_piece,
-                   (madg_integrator * self, const madg_stencil *stencil,
-                    int top),
-                   (self, stencil, top)) {
-  const madg_rule *rule = &self->gauss;
-  const ptrdiff_t width = rule->width;
-  const double *inertia = inertia_of(self);
+MADG_INLINE void sum_piece(shape s, const madg_integrator *self,
+                           const madg_elements *elements) {
+  const madg_residual_rule *rule = &self->gauss;
+  const madg_stencil *stencil = elements->stencil;
+  const double *values = values_of(self, elements);
   const double *moment = self->moments;
   madg_weighted_integrals *out = self->weighted;
   for (int j = 0; j < stencil->count; j++) {
-    const double *f = self->f + stencil->rows[j] * width;
-    madg_vector r[MADG_MAX_WIDTH / MADG_LANES]; /* R times the weights */
+    const double *f = self->f + stencil->rows[j] * s.width;
+    madg_vector r[MADG_MAX_WIDTH / MADG_LANES];
+    weigh_residual(s, self, elements, rule, values, j, r);
     madg_vector size = {0};
     madg_vector rate = {0};
-    for (int v = 0; v < width; v += MADG_LANES) {
-      const madg_vector weight = MADG_READ(rule->weight + v);
-      r[v / MADG_LANES] =
-          weight * (MADG_READ(inertia + j * width + v) - MADG_READ(f + v));
+    MADG_UNROLL
+    for (ptrdiff_t v = 0; v < s.width; v += MADG_LANES) {
       size += MADG_ABS(r[v / MADG_LANES]);
-      rate += weight * MADG_ABS(MADG_READ(f + v));
+      rate += MADG_READ(rule->weight + v) * MADG_ABS(MADG_READ(f + v));
     }
     self->residuals[j].residual += SUM_OF_LANES(size);
     self->residuals[j].rate += SUM_OF_LANES(rate);
-    for (int g = 0; g < self->layout->goals; g++, out++, moment += top + 1) {
-      const double *phi = dual_lanes(self, g, stencil->rows[j]);
+    for (int g = 0; g < self->layout->goals;
+         g++, out++, moment += madg_width_for(s.top + 1)) {
+      const double *phi = dual_lanes(s, self, g, stencil->rows[j]);
       madg_vector sum[4] = {{0}};
-      for (int v = 0; v < width; v += MADG_LANES) {
+      MADG_UNROLL
+      for (ptrdiff_t v = 0; v < s.width; v += MADG_LANES) {
         madg_vector projection;
-        project(rule, v, moment, top, &projection);
+        project(s, rule, v, moment, &projection);
         const madg_vector dual = MADG_READ(phi + v);
         sum[0] += r[v / MADG_LANES] * dual;
         sum[1] += r[v / MADG_LANES] * projection;
@@ -284,61 +291,73 @@ static MADG_KERNEL(void, add_piece,
   }
 }
 
-static MADG_KERNEL(void, add_discrete,
-                   (madg_integrator * self, const madg_stencil *stencil,
-                    int top),
-                   (self, stencil, top)) {
-  const madg_rule *rule = &self->own;
-  const ptrdiff_t width = rule->width;
-  const double *inertia = inertia_of(self);
+static MADG_KERNEL(void, add_piece,
+                   (const madg_integrator *self, const madg_elements *elements),
+                   (self, elements)) {
+  SPECIALISE(sum_piece, &self->gauss, elements->block->method, self, elements);
+}
+
+MADG_INLINE void sum_discrete(shape s, const madg_integrator *self,
+                              const madg_elements *elements) {
+  const double *values = values_of(self, elements);
   const double *moment = self->moments;
   madg_weighted_integrals *out = self->weighted;
-  for (int j = 0; j < stencil->count; j++) {
-    const double *f = self->f + stencil->rows[j] * width;
-    for (int g = 0; g < self->layout->goals; g++, out++, moment += top + 1) {
+  for (int j = 0; j < elements->stencil->count; j++) {
+    madg_vector r[MADG_MAX_WIDTH / MADG_LANES];
+    weigh_residual(s, self, elements, &self->own, values, j, r);
+    for (int g = 0; g < self->layout->goals;
+         g++, out++, moment += madg_width_for(s.top + 1)) {
       madg_vector sum = {0};
-      for (int v = 0; v < width; v += MADG_LANES) {
+      MADG_UNROLL
+      for (ptrdiff_t v = 0; v < s.width; v += MADG_LANES) {
         madg_vector projection;
-        project(rule, v, moment, top, &projection);
-        sum += MADG_READ(rule->weight + v) * projection *
-               (MADG_READ(inertia + j * width + v) - MADG_READ(f + v));
+        project(s, &self->own, v, moment, &projection);
+        sum += projection * r[v / MADG_LANES];
       }
       out->discrete = SUM_OF_LANES(sum);
     }
   }
 }
 
+static MADG_KERNEL(void, add_discrete,
+                   (const madg_integrator *self, const madg_elements *elements),
+                   (self, elements)) {
+  SPECIALISE(sum_discrete, &self->own, elements->block->method, self, elements);
+}
+
 /* The size of what is rounded when an element's end value is stored. */
 static double stored_size(const madg_integrator *self,
-                          const madg_elements *elements, int j) {
+                          const madg_elements *elements, const double *values,
+                          int j) {
   const madg_pattern *pattern = self->primal->system->mass_pattern;
-  const int stages = madg_stages(elements->block->method);
+  const ptrdiff_t stages = madg_stages(elements->block->method);
   if (!pattern) {
-    const double *element = element_of(self, elements, j);
+    const double *element = values + elements->places[j] * (stages + 1);
     return stages > 0 ? madg_max(fabs(element[0]), fabs(element[stages])) : 0;
   }
   double size = 0;
   for (ptrdiff_t e = pattern->start[j];
        e < pattern->start[j + 1] && pattern->column[e] < self->layout->n; e++)
-    size +=
-        fabs(self->mass[e] * *element_of(self, elements, pattern->column[e]));
+    size += fabs(self->mass[e] * values[pattern->column[e] * (stages + 1)]);
   return size;
 }
 
 static void finish(madg_integrator *self, const madg_elements *elements,
-                   int top) {
+                   bool by_own_rule) {
+  const int top = madg_orthogonality(elements->block->method);
   const double h = elements->block->t1 - elements->block->t0;
+  const double *values = values_of(self, elements);
   const double *moment = self->moments;
   madg_weighted_integrals *out = self->weighted;
   for (int j = 0; j < elements->stencil->count; j++) {
     self->residuals[j].residual *= fabs(h);
     self->residuals[j].rate *= fabs(h);
-    self->residuals[j].size = stored_size(self, elements, j);
-    for (int g = 0; g < self->layout->goals; g++, out++, moment += top + 1) {
+    self->residuals[j].size = stored_size(self, elements, values, j);
+    for (int g = 0; g < self->layout->goals;
+         g++, out++, moment += madg_width_for(top + 1)) {
       out->total *= h;
       out->projected *= h;
-      out->discrete =
-          elements->reads_faster ? out->projected : h * out->discrete;
+      out->discrete = by_own_rule ? h * out->discrete : out->projected;
       out->remainder *= fabs(h);
       out->dual *= fabs(h);
       out->next = moment[top];
@@ -352,24 +371,29 @@ static madg_status make_room(madg_integrator *self, int count, int top) {
   const ptrdiff_t pairs = (ptrdiff_t)count * self->layout->goals;
   const ptrdiff_t width =
       self->gauss.width > self->own.width ? self->gauss.width : self->own.width;
-  MADG_RESERVE(memory, madg_residual_integrals, self->residuals, count);
-  MADG_RESERVE(memory, madg_weighted_integrals, self->weighted, pairs);
-  MADG_RESERVE(memory, int, self->slots, pairs);
-  MADG_RESERVE(memory, double, self->moments, pairs *(top + 1));
-  MADG_RESERVE(memory, double, self->y, system->n *width);
-  MADG_RESERVE(memory, double, self->f, system->n *width);
-  MADG_RESERVE(memory, double, self->phi, self->dual->size *width);
-  MADG_RESERVE(memory, double, self->slope, width *count);
-  if (system->mass_pattern) {
-    MADG_RESERVE(memory, double, self->inertia, width *count);
-    MADG_RESERVE(memory, double, self->mass,
-                 system->mass_pattern->start[system->n]);
+  if (count > self->most_count || width > self->most_width) {
+    self->most_count = count > self->most_count ? count : self->most_count;
+    self->most_width = width > self->most_width ? width : self->most_width;
+    MADG_RESERVE(memory, madg_residual_integrals, self->residuals, count);
+    MADG_RESERVE(memory, madg_weighted_integrals, self->weighted, pairs);
+    MADG_RESERVE(memory, int, self->slots, pairs);
+    MADG_RESERVE(memory, double, self->y, system->n *width);
+    MADG_RESERVE(memory, double, self->f, system->n *width);
+    MADG_RESERVE(memory, double, self->phi, self->dual->size *width);
+    if (system->mass_pattern) {
+      MADG_RESERVE(memory, double, self->slope, width *count);
+      MADG_RESERVE(memory, double, self->inertia, width *count);
+      MADG_RESERVE(memory, double, self->mass,
+                   system->mass_pattern->start[system->n]);
+    }
   }
+  const ptrdiff_t moments = pairs * madg_width_for(top + 1);
+  MADG_RESERVE(memory, double, self->moments, moments);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
   memset(self->residuals, 0, (size_t)count * sizeof *self->residuals);
   memset(self->weighted, 0, (size_t)pairs * sizeof *self->weighted);
-  memset(self->moments, 0, (size_t)(pairs * (top + 1)) * sizeof(double));
+  memset(self->moments, 0, (size_t)moments * sizeof(double));
   return MADG_OK;
 }
 
@@ -394,10 +418,14 @@ madg_status madg_integrate_elements(madg_integrator *self,
   const madg_stencil *stencil = elements->stencil;
   const madg_scheme *scheme = madg_scheme_of(&self->primal->path, block);
   const int top = madg_orthogonality(block->method);
-  const bool by_own_rule = top > 0 && !elements->reads_faster;
+  const madg_system *system = self->primal->system;
+  /* Each rule is exact for a linear system with constant coefficients. */
+  const bool by_own_rule =
+      top > 0 && !elements->reads_faster &&
+      !(system->linear && system->autonomous && !system->mass_varies);
   set_gauss(self, elements, scheme, 0);
   if (by_own_rule)
-    set_own(&self->own, scheme, self->primal->settings->finer_rule);
+    madg_rule_of_method(&self->own, scheme, self->primal->settings->finer_rule);
   MADG_TRY(make_room(self, stencil->count, top));
   madg_slots_of(self->layout, stencil->rows, stencil->count, self->slots);
 
@@ -405,21 +433,21 @@ madg_status madg_integrate_elements(madg_integrator *self,
   madg_instants at = {0};
   for (ptrdiff_t piece = 0; piece < elements->pieces; piece++) {
     at = enter_piece(self, elements, scheme, piece, offset);
-    add_moments(self, stencil, top);
+    add_moments(self, elements);
   }
   /* Backward, since the last piece is still at hand. */
   for (ptrdiff_t piece = elements->pieces - 1; piece >= 0; piece--) {
     if (piece < elements->pieces - 1)
       at = enter_piece(self, elements, scheme, piece, offset);
     MADG_TRY(evaluate(self, elements, &self->gauss, at));
-    add_piece(self, stencil, top);
+    add_piece(self, elements);
   }
   if (by_own_rule) {
     MADG_TRY(evaluate(self, elements, &self->own,
                       instants_of(&self->own, block->t0, block->t1, offset)));
-    add_discrete(self, stencil, top);
+    add_discrete(self, elements);
   }
-  finish(self, elements, top);
+  finish(self, elements, by_own_rule);
   *integrals = (madg_integrals){self->residuals, self->weighted};
   return MADG_OK;
 }

@@ -3,6 +3,7 @@
 #define MADG_ELEMENT_INTEGRALS_H
 
 #include "primal.h"
+#include "residual_rule.h"
 
 /* Of one element. Those of sizes are over positive lengths. */
 typedef struct {
@@ -30,12 +31,6 @@ typedef struct {
   ptrdiff_t pieces;
   bool reads_faster; /* then the solve also integrated piece by piece */
 } madg_elements;
-
-/* How many polynomials the residual of a method is orthogonal to. For dG this
-   is the residual of the continuous reconstruction, which has no jump terms. */
-static inline int madg_orthogonality(madg_method method) {
-  return method.degree;
-}
 
 /* By row of the stencil, and within a row by goal. */
 typedef struct {

@@ -207,6 +207,7 @@ static madg_status tighten(inquiry *q, bool *failed) {
   madg_solution_init(&q->references[slot], found->layout.size,
                      &q->stores[slot]);
   const madg_path *path = &q->primal->path;
+  madg_solution_may_spill(&q->references[slot], path->solution);
   const madg_measure_plan plan = {
       now->level + 1, &q->course, found->scales,
       REFERENCE_SLABS +

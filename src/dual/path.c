@@ -111,8 +111,10 @@ typedef struct {
 MADG_INLINE void evaluate_element(const double *element, int stages,
                                   madg_table basis, int lanes, double *y) {
   int m = 0;
+  MADG_UNROLL
   for (; m + MADG_LANES <= lanes; m += MADG_LANES) {
     madg_vector sum = {0};
+    MADG_UNROLL
     for (int n = 0; n < stages; n++)
       sum += MADG_READ(basis[n] + m) * element[n + 1];
     MADG_WRITE(y + m) = sum + element[0];
@@ -125,15 +127,35 @@ MADG_INLINE void evaluate_element(const double *element, int stages,
   }
 }
 
+/* The rows that the request and the block share, from a block's values. */
+MADG_INLINE void evaluate_shared(int stages, int lanes, const request *r,
+                                 const madg_block *block, madg_table basis,
+                                 double *y) {
+  const madg_solution *solution = r->path->solution;
+  const int *own = solution->rows + block->first_row;
+  const double *values = madg_block_values(solution, block);
+  const int *rows = r->rows;
+  const int count = r->count;
+  const int held = block->count;
+  const ptrdiff_t width = r->at.width;
+  for (int j = 0, place = 0; j < count && place < held;) {
+    if (rows[j] == own[place])
+      evaluate_element(values + (ptrdiff_t)place++ * (stages + 1), stages,
+                       basis, lanes, y + rows[j++] * width);
+    else if (rows[j] < own[place])
+      j = madg_seek_row(rows, count, j + 1, own[place]);
+    else
+      place = madg_seek_row(own, held, place + 1, rows[j]);
+  }
+}
+
 /* Fill lanes first to end - 1 of the wanted rows that the block holds. */
 static MADG_KERNEL(void, sample_block,
                    (const request *r, const madg_block *block, int first,
                     int end),
                    (r, block, first, end)) {
-  const madg_solution *solution = r->path->solution;
   const madg_scheme *scheme = madg_scheme_of(r->path, block);
   const int stages = scheme->stages;
-  const int *own = solution->rows + block->first_row;
   const int lanes = end - first;
   const double ahead = r->at.origin - block->t0;
   double tau[MADG_MAX_WIDTH];
@@ -142,18 +164,15 @@ static MADG_KERNEL(void, sample_block,
              (block->t1 - block->t0);
   madg_table basis;
   madg_basis_lanes(scheme, tau, madg_width_for(lanes), false, basis);
-  const double *values = madg_block_values(solution, block);
-  for (int j = 0, place = 0; j < r->count && place < block->count;) {
-    if (r->rows[j] < own[place]) {
-      j = madg_seek_row(r->rows, r->count, j, own[place]);
-    } else if (own[place] < r->rows[j]) {
-      place = madg_seek_row(own, block->count, place, r->rows[j]);
-    } else {
-      evaluate_element(values + (ptrdiff_t)place++ * (stages + 1), stages,
-                       basis, lanes,
-                       r->y + (ptrdiff_t)r->rows[j++] * r->at.width + first);
-    }
-  }
+  /* The default elements get loops of known lengths. */
+  if (stages == 4 && lanes == 8)
+    evaluate_shared(4, 8, r, block, basis, r->y + first);
+  else if (stages == 8 && lanes == 8)
+    evaluate_shared(8, 8, r, block, basis, r->y + first);
+  else if (stages == 4 && lanes == 4)
+    evaluate_shared(4, 4, r, block, basis, r->y + first);
+  else
+    evaluate_shared(stages, lanes, r, block, basis, r->y + first);
 }
 
 static bool holds(const request *r, const madg_block *block, int lane) {

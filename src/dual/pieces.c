@@ -116,7 +116,8 @@ madg_pieces *madg_pieces_create(madg_primal *primal, const madg_path *dual,
   self->places = MADG_NEW(memory, int, n);
   self->slots = MADG_NEW(memory, int, self->dual->size);
   self->place_of_slot = MADG_NEW(memory, int, self->dual->size);
-  /* Each block ends once, and the cuts of one block have two ends. */
+  /* Each block ends once, and the cuts of one block have two ends. Pages that
+     no block needs are never touched. */
   const ptrdiff_t own = self->primal->path.solution->block_count;
   const ptrdiff_t duals = self->dual->solution->block_count;
   self->primal_cuts = MADG_NEW(memory, double, own);

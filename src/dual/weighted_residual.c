@@ -169,7 +169,7 @@ static madg_status add_slabs(accumulator *w) {
   const madg_solution *solution = primal->path.solution;
   const bool native = system->native && !system->mass_varies;
   for (ptrdiff_t b = 0; b < solution->block_count; b++) {
-    const madg_block *block = &solution->blocks[b];
+    const madg_block *block = madg_block_in_pass(solution, b);
     /* The switches that its rows read are the same all over a block. */
     const double middle = block->t0 + (block->t1 - block->t0) / 2;
     MADG_TRY(madg_primal_lock(primal, madg_branch_at(primal, middle)));
