@@ -55,7 +55,7 @@ function sol = madg_extend (sol, tfinal = [], f = [], y0 = [], opts = [],
   if (! isempty (varargin))
     instead.parameters = varargin;
   endif
-  [given, is_split] = problem_stored_in ("madg_extend", sol, instead);
+  [given, is_split] = __madg__ ("stored_problem", "madg_extend", sol, instead);
   ## The file that SOL was solved into may have moved since.
   given.options = merged_options (args_without (given.options, {"StoreFile"}),
                                   opts, rows (sol.y));

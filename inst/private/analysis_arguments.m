@@ -16,7 +16,7 @@ function [problem, sol, dual_tolerance] = analysis_arguments (caller, args,
     __madg__ ("check_sol", caller, sol);
   elseif (any (numel (args) == [1, 2]))
     sol = args{1};
-    given = problem_stored_in (caller, sol);
+    given = __madg__ ("stored_problem", caller, sol);
     if (! isempty (sol.restarts))
       error ("madg:restarted",
              ["%s: SOL was restarted at t = %.10g with another F or state, ", ...

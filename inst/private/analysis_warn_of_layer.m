@@ -5,7 +5,11 @@
 function analysis_warn_of_layer (caller, sol)
 
   from = sol.x(1:end-1);
-  least = abs (diff (sol.x)) <= eps (from) & diff (sol.x) != 0;
+  least = abs (diff (sol.x)) <= eps (from);
+  if (! any (least))
+    return;
+  endif
+  least &= diff (sol.x) != 0;
   first = find (least(1:end-2) & least(2:end-1) & least(3:end), 1);
   if (! isempty (first))
     warning ("madg:unresolved-layer",

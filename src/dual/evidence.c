@@ -247,6 +247,10 @@ static madg_status settle(inquiry *q) {
   madg_evidence *found = q->found;
   heed_dual(q);
   bool doubt = heed_course(q, q->course.own) || q->request->wants_reference;
+  /* The dual is the less accurate of the two, and the cheaper to improve. */
+  if (!doubt && !q->lowered && found->has_dual &&
+      isfinite(found->goals->size) && !madg_all_goals(found, agrees))
+    MADG_TRY(solve_dual(q, BETTER_WEIGHT_TOLERANCE, NULL));
   bool failed = false;
   while (!failed && found->measured.level < MOST_LEVELS &&
          (q->lowered || (!found->measured.finest &&
@@ -307,7 +311,7 @@ static madg_status improve_dual(inquiry *q) {
       found->visible && !madg_all_goals(found, is_nearly_linear);
   if (!found->has_dual || madg_all_goals(found, agrees))
     return MADG_OK;
-  return solve_dual(q, REFERENCE_FACTOR * WEIGHT_TOLERANCE,
+  return solve_dual(q, BETTER_WEIGHT_TOLERANCE,
                     level > 0 && !nonlinear ? &q->references[level % 2] : NULL);
 }
 

@@ -12,7 +12,7 @@ int madg_slabs_per_step(const madg_primal *primal) {
       primal->path.deepest > 0)
     return 1;
   return 1 + (tolerance <= JOIN_TWO_TOLERANCE) +
-         (tolerance <= JOIN_THREE_TOLERANCE);
+         2 * (tolerance <= JOIN_FOUR_TOLERANCE);
 }
 
 ptrdiff_t madg_branch_at(const madg_primal *primal, double t) {

@@ -7,9 +7,11 @@
 
 /* ---- The accuracy of the dual ---- */
 
-/* A dual that only weights residuals needs few digits. One that is handed out
-   gets more, but no tolerance that would meet round-off. */
+/* A dual that only weights residuals needs few digits, and more once it has
+   missed the error. One that is handed out gets more, but no tolerance that
+   would meet round-off. */
 #define WEIGHT_TOLERANCE 1e-3
+#define BETTER_WEIGHT_TOLERANCE 1e-5
 #define LOOSEST_DUAL_TOLERANCE 1e-4
 #define FINEST_DUAL_TOLERANCE 1e-12
 /* A dual that has decayed to this share of its peak is no longer resolved. */
@@ -33,12 +35,12 @@
    elements at once: so many, while they fill this share of the proposed step.
  */
 #define JOINABLE_STAGES 4
-#define MOST_JOINED 3
+#define MOST_JOINED 4
 #define JOINED_SHARE 0.6
-/* The engine joins two slabs, and three, from these tolerances down, which have
+/* The engine joins two slabs, and four, from these tolerances down, which have
    made them that much shorter. */
 #define JOIN_TWO_TOLERANCE 1e-4
-#define JOIN_THREE_TOLERANCE 3e-6
+#define JOIN_FOUR_TOLERANCE 3e-6
 /* The engine's dual fills two whole vectors of stages. */
 #define ENGINE_STAGES 8
 /* With one vector, a dual that only weights needs this much more accuracy. */

@@ -78,18 +78,12 @@ bool is_single_struct(const octave_value &value) {
   return value.isstruct() && value.numel() == 1;
 }
 
-// [span, is_split] = (caller, sol): refuse what is not a whole sol. Of a file
-// it reads only the ends, since the checksums guard the rest.
+// (caller, sol)
 octave_value_list check_sol(octave::interpreter &,
                             const octave_value_list &args, int) {
   Memory memory;
-  const SolArchive archive(args(0).string_value(), args(1), memory);
-  madg_solution solution;
-  if (!archive.store)
-    archive.load(solution);
-  RowVector span(2);
-  archive.require(madg_archive_span(&archive, span.fortran_vec()));
-  return ovl(span, madg_archive_ends_split(&archive));
+  SolArchive(args(0).string_value(), args(1), memory).check();
+  return ovl();
 }
 
 // elements = (caller, sol): those of format 1, but for the values.
@@ -247,6 +241,14 @@ void SolArchive::require(madg_status status) const {
                   "%s: %s is damaged: its elements do not form a solution",
                   m_caller.c_str(), m_name);
   m_memory.require(status, m_caller);
+}
+
+void SolArchive::check() const {
+  madg_solution solution;
+  double span[2];
+  if (!store)
+    load(solution);
+  require(madg_archive_span(this, span));
 }
 
 void SolArchive::load(madg_solution &solution) const {

@@ -31,6 +31,10 @@ public:
   // Raise the error for a status of a function that has read this.
   void require(madg_status status) const;
 
+  // Refuse what is not a whole sol. Of a file this reads only the ends, since
+  // the checksums guard the rest.
+  void check() const;
+
   // Read and check all blocks. The solution must not outlive this.
   void load(madg_solution &solution) const;
 
