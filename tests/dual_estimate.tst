@@ -15,9 +15,9 @@
 %!   sol = madg_solve (p.f, p.tspan, p.y0,
 %!                     madg_set (p.opts, "RelTol", 1e-5,
 %!                               "AbsTol", 1e-5 * p.abstol_scale));
-%!   ## Van der Pol's jumps leave a linearisation only its first digit.
-%!   check_estimate (madg_estimate (sol), sol.y(:,end) - p.yref,
-%!                   merge (strcmp (p.name, "vdpol"), 0.1, 0.025));
+%!   est = madg_estimate (sol);
+%!   check_estimate (est, sol.y(:,end) - p.yref);
+%!   assert (! est.raised);
 %! endfor
 
 ## Methods, degrees and steps

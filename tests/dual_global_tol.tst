@@ -109,3 +109,41 @@
 %! sol = madg_solve (@(t, y) y^2, [0, 2], 1, struct ("GlobalTol", 1e-6));
 %!error <one number, or one per goal>
 %! sol = madg_solve (@(t, y) -y, [0, 1], 1, struct ("GlobalTol", [1, 2]));
+
+## Where quadrature is the error, a finer rule removes it on the same steps.
+## Without it, cG(1) would need some 100 times as many.
+%!test
+%! f = @(t, y) [exp(t) * cos(t); 1 / (1 + t)];
+%! right = [(exp (3) * (cos (3) + sin (3)) - 1) / 2; log(4)];
+%! for method = {{"cG", 1}, {"dG", 1}, {"cG", 2}}
+%!   opts = madg_set ("Method", method{1}{1}, "Degree", method{1}{2}, "RelTol", 1e-3);
+%!   plain = madg_solve (f, [0, 3], [0; 0], opts);
+%!   sol = madg_solve (f, [0, 3], [0; 0], madg_set (opts, "GlobalTol", 1e-8));
+%!   assert (norm (plain.y(:,end) - right) > 1e-6);
+%!   assert (sol.y(:,end), right, 1e-8);
+%!   assert (sol.stats.finer_rule && sol.stats.nsteps < 1.5 * plain.stats.nsteps);
+%!   assert (madg_estimate (sol).bound < 1e-8);
+%! endfor
+%!test
+%! f = @(t, y) -0.01 * y + cos (5 * t);
+%! right = (0.01 * (cos (50) - exp (-0.1)) + 5 * sin (50)) / (25 + 1e-4);
+%! for iteration = {"fixed-point", "newton"}
+%!   opts = madg_set ("Method", "cG", "Degree", 1, "Iteration", iteration{1},
+%!                    "AbsTol", 1e-3, "GlobalTol", 1e-7);
+%!   sol = madg_solve (f, [0, 10], 0, opts);
+%!   assert (sol.stats.finer_rule && abs (sol.y(end) - right) < 1e-7);
+%! endfor
+
+## A solve that stops early is estimated as far as it came.
+%!test
+%! warning ("off", "all", "local");
+%! for goal = {{}, {"Goal", 1, "GoalTimes", 1.5}}
+%!   sol = madg_solve (@(t, y) y^2, [0, 2], 1, madg_set ("GlobalTol", 1e-6, goal{1}{:}));
+%!   assert (sol.estimate.x(end), 1, 1e-3);
+%!   assert (sol.estimate.bound > 1);
+%! endfor
+%! sol = madg_solve (@(t, y) merge (t < 1, -y, NaN), [0, 2], 1,
+%!                   struct ("GlobalTol", 1e-6));
+%! assert (sol.x(end), 1, 1e-6);
+%! assert (abs (sol.y(end) - exp (-sol.x(end))) <= sol.estimate.bound);
+%! assert (sol.estimate.bound < 1e-6);

@@ -128,7 +128,8 @@ madg_status madg_solve_to_tolerance(madg_passes *host,
     *outcome = best.outcome;
     outcome->passes = passes;
     if ((best.met && !wasteful) || number == MOST_PASSES ||
-        local.relative <= FINEST_TOLERANCE || problem->settings->fixed_step)
+        local.relative < 2 * madg_least_useful(pass.estimate) ||
+        problem->settings->fixed_step)
       return MADG_OK;
     for (int g = 0; g < tolerances.count; g++)
       aims[g] = aim_shares[number - 1] * tolerances.values[g];

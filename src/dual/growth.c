@@ -33,7 +33,13 @@ static madg_status likely_directions(madg_primal *primal, const madg_goal *goal,
   return MADG_OK;
 }
 
-/* Gauss's rule on each of the shortest elements of a reversed dual. */
+static bool is_shortest(const madg_solution *dual, ptrdiff_t b) {
+  return b + 1 == dual->block_count ||
+         dual->blocks[b + 1].depth <= dual->blocks[b].depth;
+}
+
+/* Gauss's rule on each of the shortest elements of a reversed dual, or for a
+   large system on runs of them, since each point costs all components. */
 static madg_status integrate_norm(const madg_layout *layout,
                                   madg_solution *dual, double *integral) {
   enum { POINTS = 3 };
@@ -49,14 +55,19 @@ static madg_status integrate_norm(const madg_layout *layout,
   double node[POINTS];
   double weight[POINTS];
   madg_gauss_rule(POINTS, node, weight);
-  const madg_block *end = dual->blocks + dual->block_count;
-  for (const madg_block *block = dual->blocks; block < end; block++) {
-    const double h = block->t1 - block->t0;
-    for (int m = 0;
-         m < POINTS && (block + 1 == end || block[1].depth <= block->depth);
-         m++) {
-      MADG_TRY(madg_solution_evaluate(dual, block->t0 + node[m] * h, NULL,
-                                      dual->n, phi, NULL, 1));
+  const ptrdiff_t run =
+      n > WHOLE_GROWTH_SIZE ? 1 + dual->block_count / LARGE_GROWTH_RUNS : 1;
+  double t = dual->blocks[0].t0;
+  for (ptrdiff_t b = 0, next = run - 1; b < dual->block_count; b++) {
+    if (!is_shortest(dual, b) || (b < next && b + 1 < dual->block_count))
+      continue;
+    next = b + run;
+    const double from = t;
+    t = dual->blocks[b].t1;
+    const double h = t - from;
+    for (int m = 0; m < POINTS; m++) {
+      MADG_TRY(madg_solution_evaluate(dual, from + node[m] * h, NULL, dual->n,
+                                      phi, NULL, 1));
       for (int g = 0; g < goals; g++)
         for (int i = 0; i < n; i++)
           matrix[g * n + i] = phi[madg_slot(layout, g, i)];
@@ -85,7 +96,9 @@ static madg_status factor_at(madg_primal *primal, const madg_layout *layout,
   dgeqr2_(&size, &goals, data, &size, tau, work, &info);
   dorg2r_(&size, &goals, &goals, data, &size, tau, work, &info);
   const madg_dual_problem problem = {layout->goals, &t, 1, data,
-                                     WEIGHT_TOLERANCE};
+                                     layout->n > WHOLE_GROWTH_SIZE
+                                         ? LARGE_GROWTH_TOLERANCE
+                                         : WEIGHT_TOLERANCE};
   madg_dual dual;
   MADG_TRY(madg_dual_solve(primal, &problem, scratch, &dual));
   MADG_TRY(madg_dual_reverse(layout, &dual.solution));

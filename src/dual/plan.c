@@ -325,8 +325,8 @@ static madg_status tabulate(madg_plan *plan, const findings *f, double level,
 }
 
 static madg_status plan_by_dual(madg_plan *plan, const madg_pass *pass,
-                                int number, int goal, double reduction,
-                                madg_memory *scratch) {
+                                int number, int goal, double aim,
+                                double reduction, madg_memory *scratch) {
   findings f = {.estimate = pass->estimate,
                 .layout = madg_layout_of(pass->primal, pass->goal->count)};
   MADG_TRY(study(&f, plan, pass, scratch));
@@ -336,6 +336,12 @@ static madg_status plan_by_dual(madg_plan *plan, const madg_pass *pass,
   if (plan->has_table) {
     plan->loosest *= reduction;
     plan->may_neglect &= number <= NEGLECTING_PLANS;
+  } else if (plan->may_neglect &&
+             2 * negligible_share(f.weight, f.stretches, plan->n, NULL) > 1) {
+    /* The components that will be neglected may have forced all iteration, and
+       so have hidden what it leaves in the others. */
+    level = fmin(level, aim / (MADG_ITERATION_SHARE *
+                               (double)pass->estimate->slab_count));
   }
   return tabulate(plan, &f, level, scratch);
 }
@@ -354,14 +360,21 @@ static bool resolve_dips(madg_plan *plan, const madg_estimate *estimate) {
    can have a finer rule. */
 static bool wants_finer_rule(const madg_pass *pass, madg_goal_tolerances aims) {
   const madg_estimate *estimate = pass->estimate;
-  bool wanted = pass->primal->path.deepest == 0 &&
-                !pass->primal->system->mass_pattern && estimate->reliable;
+  bool wanted = false;
   for (int g = 0; g < estimate->goal_count; g++) {
     const madg_goal_estimate *goal = &estimate->goals[g];
-    wanted &= goal->bound <= madg_tolerance_of(aims, g) ||
-              goal->quadrature > DOMINANT_SHARE * goal->bound;
+    if (goal->bound <= madg_tolerance_of(aims, g))
+      continue;
+    if (!(goal->quadrature > DOMINANT_SHARE * goal->bound))
+      return false;
+    wanted = true;
   }
-  return wanted;
+  return wanted && estimate->reliable && pass->primal->path.deepest == 0 &&
+         !pass->primal->system->mass_pattern;
+}
+
+double madg_least_useful(const madg_estimate *estimate) {
+  return fmax(USEFUL_OVER_NOISE * estimate->noise, FINEST_TOLERANCE);
 }
 
 static void drop_table(madg_plan *plan, double reduction) {
@@ -379,7 +392,6 @@ madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
     return MADG_OK;
   }
   const bool finer = !plan->finer_rule && wants_finer_rule(pass, aims);
-  const double kept = finer ? FINER_RULE_SHARE : 1;
   plan->finer_rule |= finer;
   double reduction = HUGE_VAL;
   int worst = 0;
@@ -387,13 +399,19 @@ madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
     const madg_goal_estimate *goal = &estimate->goals[g];
     const double needed =
         madg_tolerance_of(aims, g) /
-        (goal->galerkin + goal->computational + kept * goal->quadrature);
+        (goal->galerkin + goal->computational + (finer ? 0 : goal->quadrature));
     worst = needed < reduction ? g : worst;
     reduction = fmin(needed, reduction);
   }
-  if (finer && reduction >= 1)
+  *afresh = finer && reduction >= 1;
+  if (*afresh)
     return MADG_OK;
   reduction = fmin(reduction, MOST_LOOSENING);
+  if (estimate->noise > 0) {
+    drop_table(plan, fmax(fmin(reduction, 1),
+                          madg_least_useful(estimate) / plan->relative));
+    return MADG_OK;
+  }
   /* The error of the present elements is known, and that of others is not. */
   plan->stages = plan->relative * reduction > LOW_DEGREE_TOLERANCE
                      ? madg_most_stages(pass->primal->path.solution)
@@ -408,7 +426,8 @@ madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
   }
   madg_memory scratch = madg_memory_within(pass->primal->memory);
   const madg_status status =
-      plan_by_dual(plan, pass, number, worst, reduction, &scratch);
+      plan_by_dual(plan, pass, number, worst, madg_tolerance_of(aims, worst),
+                   reduction, &scratch);
   madg_release_all(&scratch);
   return status;
 }

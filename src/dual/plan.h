@@ -48,8 +48,12 @@ bool madg_plan_end_neglect(madg_plan *plan);
 bool madg_plan_is_wasteful(const madg_plan *plan,
                            const madg_estimate *estimate);
 
+/* The relative tolerance below which a pass gains nothing. */
+double madg_least_useful(const madg_estimate *estimate);
+
 /* Plan the pass after this one, which is that number, to meet aims. *afresh
-   says that it is the same again, with lower absolute tolerances. */
+   says that it is the same again, but for lower absolute tolerances or a finer
+   rule. */
 madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
                            madg_goal_tolerances aims, bool *afresh);
 

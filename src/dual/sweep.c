@@ -18,6 +18,9 @@ struct madg_dual_scales {
 
 madg_status madg_sweep_open(madg_sweep *sweep, madg_memory *memory) {
   const madg_layout *layout = sweep->layout;
+  /* Differences of a noisy f have only half its digits. */
+  sweep->tolerance =
+      madg_max(sqrt(sweep->primal->system->noise), sweep->tolerance);
   sweep->slots = layout->size * layout->goals;
   sweep->stages = madg_most_stages(sweep->primal->path.solution);
   sweep->phi = MADG_NEW(memory, double, sweep->slots);

@@ -135,6 +135,8 @@
 #define PEAK_RESIDUAL 3
 /* The least h^p, which keeps its square and that of its inverse in range. */
 #define LEAST_POWER 1e-100
+/* A Legendre coefficient of this share of the dual is clear of round-off. */
+#define RESOLVED_DERIVATIVE 1e-13
 /* Successive blocks mostly have one of a few sets of rows. */
 #define KEPT_STENCILS 16
 
@@ -250,7 +252,11 @@
 #define WHOLE_GROWTH_SIZE 32
 /* End times for a smooth plot, and for a large system. Each costs a dual. */
 #define GROWTH_TIMES 24
-#define LARGE_GROWTH_TIMES 12
+#define LARGE_GROWTH_TIMES 8
+/* A large system's factor is a lower bound from three directions, so its duals
+   and the integral of their norm need only be good to a few percent. */
+#define LARGE_GROWTH_TOLERANCE 3e-2
+#define LARGE_GROWTH_RUNS 30
 
 /* ---- The passes to a global tolerance ---- */
 
@@ -271,11 +277,12 @@
 #define LEVEL_BISECTIONS 20
 /* A pass that is repeated only to save elements is loosened by no more. */
 #define MOST_LOOSENING 10
-/* Quadrature dominates a bound from this share on. A finer rule, whose order is
-   higher by six or more, leaves about that share of it. */
+/* Quadrature dominates a bound from this share on. */
 #define DOMINANT_SHARE 0.6
-#define FINER_RULE_SHARE 1e-4
-/* So many passes that only find a deeper dip are not counted. */
+/* A solve at less than this many times the noise of f only takes more steps. */
+#define USEFUL_OVER_NOISE 30
+/* So many passes that only find a deeper dip or a finer rule are not counted.
+ */
 #define MOST_FRESH_STARTS 2
 /* Without tolerances of the user's, the first pass has so many times the global
    one, which a problem that damps its errors then meets. Down to that tolerance

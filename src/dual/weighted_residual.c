@@ -92,9 +92,12 @@ static void add_element(accumulator *w, const madg_block *block,
     result->goals[g].e[0] += in->remainder;
     result->goals[g].e[1] += factors.length * x * s;
     w->derivatives[at] += factors.length * s;
-    result->stability_q[at] += factors.to_integral * s;
-    tables->derivative[g * tables->count * w->layout->n + w->row + row] +=
-        factors.to_integral * s;
+    /* On a short element, s may be the round-off of phi over h^p. */
+    if (s * factors.length > RESOLVED_DERIVATIVE * factors.to_s * in->dual) {
+      result->stability_q[at] += factors.to_integral * s;
+      tables->derivative[g * tables->count * w->layout->n + w->row + row] +=
+          factors.to_integral * s;
+    }
     w->path_squares[block->depth * goals + g] += s * s;
     sums->squares += factors.length * s * s;
     const double mean = in->dual / factors.length;

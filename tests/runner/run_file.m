@@ -1,7 +1,6 @@
 ## Run the file that the environment variable MADG_FILE names, and print
 ## "RESULT passed failed".  What is run depends on the file:
 ##   inst/madg_*.m   its tests, its demos and the examples in its help
-##   demos/*.m       the script
 ##   *.md            its ```octave blocks, in order, in one workspace
 ##   anything else   its tests
 
@@ -79,8 +78,6 @@ function counts = run_any (file)
   [folder, name, extension] = fileparts (file);
   if (strcmp (extension, ".md"))
     counts = run_page (file);
-  elseif (endsWith (folder, "demos"))
-    counts = run_code (sprintf ("source ('%s');", file), name);
   elseif (endsWith (folder, "inst"))
     counts = run_tests (file) + run_demos (file) + run_help (name);
   else

@@ -42,8 +42,13 @@ std::string doubt_of(const madg_estimate &estimate) {
   }
 }
 
-std::string dip_of(const madg_estimate &estimate) {
-  if (estimate.verdict == MADG_LINEAR || estimate.dip.component < 0)
+std::string cause_of(const madg_estimate &estimate) {
+  if (estimate.verdict == MADG_LINEAR)
+    return "";
+  if (estimate.noise > 0)
+    return octave::asprintf("; F has a relative noise of about %.0e",
+                            estimate.noise);
+  if (estimate.dip.component < 0)
     return "";
   return octave::asprintf("; component %d falls below \"AbsTol\" and grows "
                           "again, so that needs to be below %.0e",
@@ -200,7 +205,7 @@ octave_scalar_map est_struct(const Goal &goal, const madg_estimate &estimate) {
   est.assign("noise", estimate.noise);
   est.assign("linear", estimate.verdict == MADG_LINEAR);
   est.assign("reliable", estimate.reliable);
-  est.assign("message", doubt_of(estimate) + dip_of(estimate));
+  est.assign("message", doubt_of(estimate) + cause_of(estimate));
   return est;
 }
 
