@@ -40,6 +40,15 @@
 %! assert (madg_eval (sol, 0:0.01:1), exact (0:0.01:1), 1e-5);
 %! assert (madg_eval (madg_extend (sol, 2), 1.7), exact (1.7), 1e-5);
 
+%!test  # an evaluation reads only the blocks that hold its time
+%! sol = madg_solve (@(t, y) -y, [0, 1], [1; 1],
+%!                   madg_set (tight, "FixedStep", [1/8; 1/64]));
+%! sol.elements.values(1) = NaN;
+%! sol.elements.degree(end) = -1;
+%! assert (madg_eval (sol, 0.3), exp (-[0.3; 0.3]), 1e-7);
+%! fail ("madg_eval (sol, 0)", "is damaged");
+%! fail ("madg_eval (sol, 1)", "is damaged");
+
 %!test  # slab by slab
 %! sol = madg_solve (@(t, y) [y(2); -y(1)], [0, 1], [0; 1], tight);
 %! slabs = sol.stats.nsteps;

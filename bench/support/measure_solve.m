@@ -6,7 +6,6 @@ function run = measure_solve (problem, settings)
   opts = madg_set (p.opts, "Stats", "on", settings{:});
   times = linspace (p.tspan(1), p.tspan(end), 3);
   [seconds, y] = fastest_run (@() final_state (@madg_solve, p.f, times, p.y0, opts));
-  unit = merge (ismac (), 1, 1024);
-  run = struct ("seconds", seconds, "bytes", unit * getrusage ().maxrss, "y", y);
+  run = struct ("seconds", seconds, "bytes", peak_memory (), "y", y);
 
 endfunction

@@ -5,21 +5,8 @@
 
 function run = run_alone (problem, settings)
 
-  file = tempname ();
-  folders = path ();
-  save ("-binary", file, "problem", "settings", "folders");
-  code = sprintf (["load ('%s'); path (folders); ", ...
-                   "run = measure_solve (problem, settings); ", ...
-                   "save ('-binary', '%s', 'run');"], file, file);
-  fflush (stdout);
-  octave = fullfile (OCTAVE_HOME (), "bin", "octave-cli");
-  [~, summary] = system (sprintf ("'%s' --norc --no-history --quiet --eval \"%s\"",
-                                  octave, code));
-  saved = load (file);
-  unlink (file);
-  run = [];
-  if (isfield (saved, "run"))
-    run = saved.run;
+  [run, summary] = in_own_process ("measure_solve", problem, settings);
+  if (! isempty (run))
     [run.slabs, run.efficiency] = read_summary (summary);
   endif
 

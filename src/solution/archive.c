@@ -28,7 +28,7 @@ static double field_of(const madg_archive *archive, ptrdiff_t b,
   return record[field];
 }
 
-static int32_t row_at(const madg_archive *archive, ptrdiff_t k) {
+static inline int32_t row_at(const madg_archive *archive, ptrdiff_t k) {
   if (!archive->store)
     return archive->rows[k];
   const int32_t *row =
@@ -126,7 +126,7 @@ bool madg_archive_ends_split(const madg_archive *archive) {
 
 typedef struct {
   madg_archive *archive;
-  double t, direction;
+  double t;
   madg_polynomial polynomial;
   const int *rows;
   int count, found;
@@ -135,12 +135,13 @@ typedef struct {
 
 /* Blocks are in the order of their starts, parents first. So the last one that
    has started is the shortest that holds t. */
-static ptrdiff_t last_started(const lookup *l, double t, bool inclusive) {
+static ptrdiff_t last_started(const madg_archive *archive, double direction,
+                              double t, bool inclusive) {
   ptrdiff_t low = 0;
-  for (ptrdiff_t high = l->archive->block_count - 1; low < high;) {
+  for (ptrdiff_t high = archive->block_count - 1; low < high;) {
     const ptrdiff_t middle = high - (high - low) / 2;
-    const double t0 = field_of(l->archive, middle, MADG_RECORD_T0);
-    if (l->direction * (t - t0) > 0 || (inclusive && t == t0))
+    const double t0 = field_of(archive, middle, MADG_RECORD_T0);
+    if (direction * (t - t0) > 0 || (inclusive && t == t0))
       low = middle;
     else
       high = middle - 1;
@@ -148,13 +149,12 @@ static ptrdiff_t last_started(const lookup *l, double t, bool inclusive) {
   return low;
 }
 
-/* The place of a row in a block, or -1. Successive rows are found at hint. */
+/* The place of a row in a block, or -1. */
 static int place_in(const madg_archive *archive, const madg_block *block,
-                    int row, int hint) {
+                    int row) {
   int low = 0;
-  for (int high = block->count - 1, probe = hint; low <= high;
-       probe = low + (high - low) / 2) {
-    probe = probe > high ? high : probe;
+  for (int high = block->count - 1; low <= high;) {
+    const int probe = low + (high - low) / 2;
     const int32_t there = row_at(archive, block->first_row + probe);
     if (there == row + 1)
       return probe;
@@ -200,7 +200,11 @@ static madg_status evaluate_block(lookup *l, const madg_block *block) {
     add_jump(scheme, tau > 0 || l->polynomial.later, value, slope);
   bool finite = true;
   for (int j = 0, hint = 0; j < l->count; j++) {
-    const int place = place_in(archive, block, l->rows[j], hint);
+    const int place =
+        hint < block->count &&
+                row_at(archive, block->first_row + hint) == l->rows[j] + 1
+            ? hint
+            : place_in(archive, block, l->rows[j]);
     if (place < 0)
       continue;
     hint = place + 1;
@@ -231,33 +235,43 @@ static bool locate_values(const madg_archive *archive, ptrdiff_t b,
   return first > 0 && next - first == madg_block_size(block);
 }
 
+static madg_status find_blocks(madg_archive *archive, double t, bool later) {
+  double span[2];
+  archive->found_count = 0;
+  MADG_TRY(madg_archive_span(archive, span));
+  const double direction = span[1] > span[0] ? 1 : -1;
+  t = fmin(fmax(t, fmin(span[0], span[1])), fmax(span[0], span[1]));
+  ptrdiff_t b = last_started(archive, direction, t, later || t == span[0]);
+  ptrdiff_t left = archive->n;
+  int count = 0;
+  for (int depth = -1; depth != 0; count++) {
+    madg_block *block = &archive->found[count];
+    if (b < 0 || !read_block(archive, b, block) ||
+        !locate_values(archive, b, block) ||
+        (depth > 0 && block->depth != depth - 1) ||
+        !(direction * (t - block->t0) >= 0 &&
+          direction * (block->t1 - t) >= 0) ||
+        !isfinite(block->t1 - block->t0) || block->t0 == block->t1)
+      return verdict(archive, false);
+    left -= block->count;
+    depth = block->depth;
+    b = whole_field(archive, b, MADG_RECORD_PARENT, 1, b) - 1;
+  }
+  MADG_TRY(verdict(archive, left == 0));
+  archive->found_count = count;
+  return MADG_OK;
+}
+
 madg_status madg_archive_evaluate(madg_archive *archive, double t,
                                   madg_polynomial polynomial, const int *rows,
                                   int count, double *y, double *yp) {
-  double span[2];
-  MADG_TRY(madg_archive_span(archive, span));
-  lookup l = {archive,    t,    span[1] > span[0] ? 1 : -1,
-              polynomial, rows, count,
-              0,          y,    yp};
-  const double inside =
-      fmin(fmax(t, fmin(span[0], span[1])), fmax(span[0], span[1]));
-  ptrdiff_t b = last_started(&l, inside, polynomial.later || inside == span[0]);
-  ptrdiff_t left = archive->n;
-  for (int depth = -1; depth != 0;) {
-    madg_block block;
-    if (b < 0 || !read_block(archive, b, &block) ||
-        !locate_values(archive, b, &block) ||
-        (depth > 0 && block.depth != depth - 1) ||
-        !(l.direction * (inside - block.t0) >= 0 &&
-          l.direction * (block.t1 - inside) >= 0) ||
-        !isfinite(block.t1 - block.t0) || block.t0 == block.t1)
-      return verdict(archive, false);
-    MADG_TRY(evaluate_block(&l, &block));
-    left -= block.count;
-    depth = block.depth;
-    b = whole_field(archive, b, MADG_RECORD_PARENT, 1, b) - 1;
-  }
-  return verdict(archive, left == 0 && l.found == count);
+  const madg_block *last = archive->found;
+  if (archive->found_count == 0 || !((t - last->t0) * (last->t1 - t) > 0))
+    MADG_TRY(find_blocks(archive, t, polynomial.later));
+  lookup l = {archive, t, polynomial, rows, count, 0, y, yp};
+  for (int k = 0; k < archive->found_count; k++)
+    MADG_TRY(evaluate_block(&l, &archive->found[k]));
+  return verdict(archive, l.found == count);
 }
 
 void madg_record(madg_recorder *recorder, const madg_block *block,

@@ -30,6 +30,9 @@ typedef struct {
   const double *values;
   madg_memory *memory;
   madg_schemes schemes;
+  /* Those of the last lookup, the shortest first. The next often needs them. */
+  madg_block found[MADG_MAX_DEPTH];
+  int found_count;
 } madg_archive;
 
 /* Set the store, and the counts from its index. */

@@ -274,7 +274,8 @@ madg_status madg_store_resume(madg_store *store, const madg_store_index *kept,
     const int64_t bytes = store->index.bytes[s] = kept->bytes[s];
     const int64_t count = madg_pages_for(bytes);
     MADG_TRY(reserve_pages(store, s, count));
-    memcpy(store->pages[s], kept->pages[s], (size_t)count * sizeof(int64_t[2]));
+    for (int64_t k = 0; k < 2 * count; k++)
+      store->pages[s][k] = kept->pages[s][k];
     if (bytes % MADG_PAGE)
       MADG_TRY(read_page(store, s, count - 1, store->unwritten[s]));
   }
@@ -287,7 +288,8 @@ static void forget_windows(madg_store *store) {
 
 madg_status madg_store_append(madg_store *store, madg_sequence s,
                               const void *data, size_t bytes) {
-  MADG_TRY(madg_store_status(store));
+  if (store->has_failed)
+    return MADG_NO_MEMORY;
   forget_windows(store);
   for (const char *next = data; bytes > 0;) {
     const int64_t page = store->index.bytes[s] / MADG_PAGE;
@@ -316,7 +318,8 @@ void madg_store_truncate(madg_store *store, madg_sequence s, int64_t bytes) {
 }
 
 madg_status madg_store_finish(madg_store *store) {
-  MADG_TRY(madg_store_status(store));
+  if (store->has_failed)
+    return MADG_NO_MEMORY;
   for (madg_sequence s = 0; s < MADG_SEQUENCES; s++)
     MADG_TRY(write_pages(store, s, store->index.bytes[s] / MADG_PAGE,
                          store->unwritten[s],
