@@ -22,8 +22,16 @@ true_error = sol.y(end) - exact (12)
 
 dual = madg_dual (sol, madg_set ("Goal", 1));
 est = madg_estimate (sol, dual);
-estimated_error = est.error
+dual_weighted_residual = est.prediction
 bound = est.bound
+
+## The integral rests on a linearisation, so madg checks it: it also solves the
+## equation of the error itself, by correcting U on its own steps with a higher
+## degree.  If the two agree, est.error is the integral.  If not, it is the more
+## accurate value, and est.source says so.
+
+estimated_error = est.error
+source = est.source
 
 ## Here phi is huge at the start: a slip that AbsTol allows there is magnified
 ## this many times.
@@ -45,11 +53,15 @@ controlled = madg_solve (f, [0, 12], y0, madg_set ("Method", "cG", "Degree", 2,
 controlled_error = controlled.y(end) - exact (12)
 
 figure ();
-subplot (2, 1, 1);
-madg_plot (sol, "steps");
-title ("Steps from AbsTol (above) and from GlobalTol (below)");
-subplot (2, 1, 2);
-madg_plot (controlled, "steps");
+stairs (sol.x, diff (sol.x)([1:end, end]), "linewidth", 1.5);
+hold on;
+stairs (controlled.x, diff (controlled.x)([1:end, end]), "linewidth", 1.5);
+set (gca (), "yscale", "log");
+ylim ([0.01, 10]);
+xlabel ("t");
+ylabel ("step");
+legend ("AbsTol", "GlobalTol", "location", "northeast");
+title ("GlobalTol takes short steps where the dual is large");
 
 ## Exercises
 ##

@@ -13,6 +13,11 @@
 ## @qcode{"Goal"}, @qcode{"GoalIntegrand"} and @qcode{"GoalTimes"}, as for
 ## @code{madg_dual}.  With no goal, it is the whole state at the end.
 ##
+## The error is found twice.  A correction of higher degree on the steps of
+## @var{sol} solves the error equation, and the residual is weighted by the
+## dual.  If the two disagree, or with @qcode{"ReferenceSolve"} @qcode{"on"}, an
+## independent solve at a far tighter tolerance decides.
+##
 ## The struct @var{est} has these fields:
 ##
 ## @table @code
@@ -20,27 +25,39 @@
 ## Computed minus exact: one value for each goal, or with no goal for each
 ## component at the end.
 ##
-## @item bound
-## A bound on the size of each goal's error, or on the norm of the error.
+## @item source
+## Where that value is from: @qcode{"dual"}, @qcode{"error equation"} or
+## @qcode{"reference solution"}.
+##
+## @item bound, raised
+## A bound on the size of each goal's error, or on the norm of the error.  It is
+## the dual's own, unless @code{raised} says that it had to be scaled up to cover
+## the error.
 ##
 ## @item galerkin, computational, quadrature
 ## The parts of the bound: from the steps, from unfinished iteration and
 ## round-off, and from quadrature.  @code{roundoff} is the share of the second
-## that no tolerance can remove.
+## that no tolerance can remove.  It includes the effect of @code{noise}, which
+## is the relative noise that was found in @var{f}, or 0.
 ##
 ## @item E
 ## The estimates E0 to E5 of Logg (2003), from the sharpest to the crudest, with
 ## one column for each goal.
 ##
-## @item stability
-## The stability factor of each component: the integral of the size of its dual.
+## @item stability, stability_q
+## The stability factors of each component: the integrals of the size of its
+## dual, and of the dual's q-th derivative, where q is the degree.
+##
+## @item weights
+## The stability weights: @code{weights.s(i,k,g)} is the mean size of that
+## derivative for component i and goal g, from @code{weights.x(k)} to the next.
 ##
 ## @item contribution, slab_contribution
 ## The bound, shared out among the components, and among the slabs between the
 ## times @code{x}.
 ##
 ## @item prediction, uncertainty
-## The error as the dual predicts it, and how far @code{error} may be off.
+## The dual-weighted residual, and how far @code{error} may be off.
 ##
 ## @item linear, reliable, message
 ## @code{linear} is false if the dual does not account for the error, so that

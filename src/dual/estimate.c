@@ -1,6 +1,5 @@
 #include "estimate.h"
 
-#include "evidence.h"
 #include "tuning.h"
 
 static double or_infinity(double x) {

@@ -5,8 +5,18 @@
 #ifndef MADG_EVIDENCE_H
 #define MADG_EVIDENCE_H
 
-#include "estimate.h"
+#include "goal.h"
 #include "weighted_residual.h"
+
+/* Everything is optional. */
+typedef struct {
+  madg_measure_request measure; /* its times are those of the samples */
+  /* The reversed dual for the goal's data, and its impulses. */
+  madg_solution *dual;
+  const double *impulses;
+  bool wants_reference;            /* even if nothing is in doubt */
+  madg_goal_tolerances tolerances; /* asks for weight and local_error */
+} madg_estimate_request;
 
 /* The two measurements of one goal's error. */
 typedef struct {

@@ -377,6 +377,21 @@ double madg_least_useful(const madg_estimate *estimate) {
   return fmax(USEFUL_OVER_NOISE * estimate->noise, FINEST_TOLERANCE);
 }
 
+/* The factor on the tolerances that brings a bound to its aim. What iteration
+   leaves follows them, and the error of the steps falls faster. Iteration may
+   have been lucky, so it is given at least a share of the other part. */
+static double reduction_for(double aim, double steps, double iteration) {
+  const double linear = aim / (steps + iteration);
+  if (!(linear > 0 && linear < 1))
+    return linear;
+  const double moved = fmax(LEAST_ITERATION_PART * steps - iteration, 0);
+  double reduction = linear;
+  for (int round = 0; round < REDUCTION_ROUNDS; round++)
+    reduction = aim / ((steps - moved) * pow(reduction, STEP_ERROR_POWER - 1) +
+                       iteration + moved);
+  return reduction;
+}
+
 static void drop_table(madg_plan *plan, double reduction) {
   plan->relative = fmax(plan->relative * reduction, FINEST_TOLERANCE);
   plan->has_table = plan->may_neglect = false;
@@ -397,9 +412,9 @@ madg_status madg_plan_next(madg_plan *plan, const madg_pass *pass, int number,
   int worst = 0;
   for (int g = 0; g < estimate->goal_count; g++) {
     const madg_goal_estimate *goal = &estimate->goals[g];
-    const double needed =
-        madg_tolerance_of(aims, g) /
-        (goal->galerkin + goal->computational + (finer ? 0 : goal->quadrature));
+    const double needed = reduction_for(
+        madg_tolerance_of(aims, g),
+        goal->galerkin + (finer ? 0 : goal->quadrature), goal->computational);
     worst = needed < reduction ? g : worst;
     reduction = fmin(needed, reduction);
   }

@@ -242,9 +242,9 @@
 #define UNCERTAINTY_MARGIN 2
 /* So the parts of a settled prediction need this margin to be such a bound. */
 #define BOUND_MARGIN 1.15
-/* Of what cancels in time, a bound keeps this share: ten times the gap that the
-   dual may leave. */
-#define UNCANCELLED_SHARE 0.25
+/* Of what cancels in time, a bound keeps this share: four times the gap that
+ * the dual may leave. */
+#define UNCANCELLED_SHARE 0.1
 
 /* ---- The growth of the stability factor ---- */
 
@@ -273,6 +273,12 @@
 #define RETRY_TOLERANCE 1e-10
 /* Round-off of this share of the tolerance is named as why it was missed. */
 #define ROUND_OFF_SHARE 0.05
+/* The error of the steps at their ends goes as about this power of the local
+   tolerance: orders 8 and 5 for the default elements. */
+#define STEP_ERROR_POWER 1.5
+#define LEAST_ITERATION_PART 0.1
+#define REDUCTION_ROUNDS 8 /* each at least halves the error of its logarithm  \
+                            */
 /* Enough to find a level within a per cent, in the whole range of numbers. */
 #define LEVEL_BISECTIONS 20
 /* A pass that is repeated only to save elements is loosened by no more. */
