@@ -34,61 +34,88 @@ endfunction
 function text = sharpness (problems)
 
   table = {};
-  counted = zeros (0, 2);
+  counted = zeros (0, 5);
   for p = problems
     p = p{1};
     ## Medakzo's published reference has only ten digits.
     tolerances = [1e-3, 1e-5, merge(strcmp (p.name, "medakzo"), 1e-6, 1e-8)];
-    runs = zeros (3);
+    runs = zeros (3, 6);
     for k = 1:3
       sol = solve_at (p, tolerances(k));
       est = madg_estimate (sol);
       err = sol.y(:,end) - p.yref;
-      runs(k,:) = [norm(err), [norm(est.error - err), est.bound] / norm(err)];
-      if (norm (err) < 100 * est.roundoff)
-        runs(k,2:3) = NaN;
+      misses = [norm(est.error - err), abs(est.prediction - norm (err))];
+      runs(k,:) = [norm(err), [100 * misses, est.bound] / norm(err), ...
+                   est.raised, strcmp(est.source, "reference solution")];
+      if (norm (err) < 100 * est.roundoff || ! est.reliable)
+        runs(k,2:end) = NaN;
       endif
     endfor
-    counted = [counted; runs(! isnan (runs(:,2)),2:3)];
+    counted = [counted; runs(! isnan (runs(:,2)),2:end)];
     table(end+1,:) = {p.name, listed("%.0e", runs(:,1)), ...
-                      listed("%.2f", 100 * runs(:,2)), listed("%.1f", runs(:,3))};
+                      listed("%.2f", runs(:,2)), listed("%.2f", runs(:,3)), ...
+                      listed("%.1f", runs(:,4))};
   endfor
-  header = {"problem", "true error", "estimate off by, %", "bound / error"};
+  header = {"problem", "true error", "`error` off by, %", ...
+            "`prediction` off by, %", "bound / error"};
   text = ["## The error estimate\n\nThe norm of the error at the end, at the ", ...
           "tolerances 1e-3, 1e-5 and 1e-8 (medakzo 1e-6).  A dash is an ", ...
-          "error within 100 times the round-off.\n\n", ...
-          markdown_table(header, strrep (table, "NaN", "-")), ...
-          sprintf(["\nIn %d runs the estimate is off by %.2f%% in the median ", ...
-                   "and %.1f%% at most.  The bound is %.2f to %.0f times the ", ...
-                   "error, and %.1f times in the median.\n"], rows (counted),
-                  100 * [median(counted(:,1)), max(counted(:,1))],
-                  min (counted(:,2)), max (counted(:,2)), median (counted(:,2)))];
+          "error within 100 times the round-off, or one that is not ", ...
+          "reliable.\n\n", markdown_table(header, strrep (table, "NaN", "-")), ...
+          sprintf(["\nIn %d runs the error is off by %.2f%% in the median and ", ...
+                   "%.1f%% at most, and the prediction by %.2f%% and %.1f%%.  ", ...
+                   "The bound is %.1f times the error in the median, and from ", ...
+                   "%.2f to %.0f times.  It was raised in %d runs, and %d took ", ...
+                   "a reference solution.\n"], rows (counted),
+                  [median(counted(:,1:2)); max(counted(:,1:2))],
+                  median (counted(:,3)), min (counted(:,3)), max (counted(:,3)),
+                  sum (counted(:,4:5)))];
 
+endfunction
+
+## The loosest plain solve, in half decades, that reaches an error, and its
+## tolerance.  Failing that, the tightest.
+function [sol, tolerance] = plain_run (p, error_of, wanted)
+  for tolerance = 10 .^ (-3:-0.5:-13)
+    sol = solve_at (p, tolerance);
+    if (error_of (sol) <= wanted)
+      break;
+    endif
+  endfor
 endfunction
 
 function text = global_tolerance (problems)
 
   table = {};
-  all_runs = zeros (0, 2);
+  all_runs = zeros (0, 3);
   for p = problems
     p = p{1};
-    runs = zeros (3, 2);
+    error_of = @(sol) norm (sol.y(:,end) - p.yref);
+    runs = zeros (3);
     for k = 1:3
       tolerance = 10 ^ (-2 - 2 * k);
-      sol = madg_solve (p.f, p.tspan, p.y0,
-                        madg_set (p.opts, "GlobalTol", tolerance));
-      runs(k,:) = [tolerance / norm(sol.y(:,end) - p.yref), sol.stats.passes];
+      opts = madg_set (p.opts, "GlobalTol", tolerance);
+      [seconds, sol] = fastest_run (@() madg_solve (p.f, p.tspan, p.y0, opts));
+      [~, local] = plain_run (p, error_of, error_of (sol));
+      runs(k,:) = [tolerance / error_of(sol), sol.stats.passes, ...
+                   seconds / fastest_run(@() solve_at (p, local))];
     endfor
     all_runs = [all_runs; runs];
-    table(end+1,:) = {p.name, listed("%.3g", runs(:,1)), listed("%d", runs(:,2))};
+    table(end+1,:) = {p.name, listed("%.2g", runs(:,1)), ...
+                      listed("%d", runs(:,2)), listed("%.1f", runs(:,3))};
   endfor
-  text = ["## GlobalTol\n\nAt 1e-4, 1e-6 and 1e-8, with no other option.\n\n", ...
-          markdown_table({"problem", "GlobalTol / error", "passes"}, table), ...
+  again = all_runs(all_runs(:,2) > 1,1);
+  text = ["## GlobalTol\n\nAt 1e-4, 1e-6 and 1e-8, with no other option.  The ", ...
+          "time is in plain solves at the loosest tolerance, in half decades, ", ...
+          "that reaches the same error.\n\n", ...
+          markdown_table({"problem", "GlobalTol / error", "passes", "time"},
+                         table), ...
           sprintf(["\nThe error is at least %.1f times below the tolerance, ", ...
-                   "and %.0f times in the median.  The runs with 1 to 4 ", ...
-                   "passes number %s.\n"], min (all_runs(:,1)),
-                  median (all_runs(:,1)),
-                  listed ("%d", sum (all_runs(:,2) == 1:4)))];
+                   "and the time is %.1f solves in the median.  The %d runs ", ...
+                   "with a second pass end %.1f times below it in the median, ", ...
+                   "and %d of them more than 10 times.\n"], min (all_runs(:,1)),
+                  median (all_runs(:,3)), numel (again), median (again),
+                  nnz (again > 10))];
 
 endfunction
 
@@ -121,7 +148,8 @@ function text = cost (problems)
   text = ["## The cost of the estimate\n\nTolerance 1e-6, in multiples of the ", ...
           "solve.  The estimate alone includes its dual.\n\n", ...
           markdown_table(header, table), ...
-          sprintf("\nThe medians are %.1f and %.1f.\n", median (ratios))];
+          sprintf("\nThe medians are %.1f and %.1f, and the worst %.1f and %.1f.\n",
+                  median (ratios), max (ratios))];
 
 endfunction
 
@@ -138,16 +166,6 @@ function text = scaling (setup)
           markdown_table({"nodes", "solve", "dual and estimate", ...
                           "size of the dual"}, table)];
 
-endfunction
-
-## The loosest plain tolerance, in half decades, that reaches an error.
-function sol = plain_run (p, error_of, wanted)
-  for tolerance = 10 .^ (-3:-0.5:-13)
-    sol = solve_at (p, tolerance);
-    if (error_of (sol) <= wanted)
-      break;
-    endif
-  endfor
 endfunction
 
 function text = goal_driven (setup)

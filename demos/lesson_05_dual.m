@@ -27,8 +27,9 @@ bound = est.bound
 
 ## The integral rests on a linearisation, so madg checks it: it also solves the
 ## equation of the error itself, by correcting U on its own steps with a higher
-## degree.  If the two agree, est.error is the integral.  If not, it is the more
-## accurate value, and est.source says so.
+## degree.  Where the two agree, est.error is the integral.  In doubt, it is from
+## an independent and far more accurate solve.  A seed that grows from below
+## AbsTol is such a doubt, and est.source tells.
 
 estimated_error = est.error
 source = est.source
