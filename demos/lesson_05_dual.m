@@ -62,7 +62,7 @@ ylim ([0.01, 10]);
 xlabel ("t");
 ylabel ("step");
 legend ("AbsTol", "GlobalTol", "location", "northeast");
-title ("GlobalTol takes short steps where the dual is large");
+title ("AbsTol allows its longest steps where the dual is largest");
 
 ## Exercises
 ##
