@@ -82,8 +82,8 @@ endfunction
 %! sol = madg_solve (f, [0, 1], [1; 0], steps ("dG", 2, 1));
 %! jump = madg_eval (sol, 0, "galerkin+") - [1; 0];
 %! assert (norm (jump) > 1e-2);
-%! assert (madg_residual (sol, nodes, "galerkin") * (nodes' .^ (0:2) .* weights'),
-%!         [-jump, zeros(2)], 1e-10);
+%! r = madg_residual (sol, nodes, "galerkin");
+%! assert (r * (nodes' .^ (0:2) .* weights'), [-jump, zeros(2)], 1e-10);
 
 %!test  # mass matrices of every kind
 %! f = @(t, y) [y(2); cos(t) - y(1) - y(2)];

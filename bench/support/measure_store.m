@@ -15,7 +15,8 @@ function run = measure_store (n, bytes)
     sol = madg_solve (f, [0, T], exact (0), opts);
     run = struct ("steps", sol.stats.nsteps, "polynomials", polynomials (sol),
                   "solve_bytes", peak_memory ());
-    run.ratio = norm (madg_estimate (sol).error) / norm (sol.y(:,end) - exact (T));
+    run.ratio = (norm (madg_estimate (sol).error)
+                 / norm (sol.y(:,end) - exact (T)));
     run.bytes = peak_memory ();
   unwind_protect_cleanup
     [~] = unlink (file);

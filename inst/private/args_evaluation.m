@@ -5,7 +5,8 @@
 function [idx, later, galerkin] = args_evaluation (caller, t, varargin)
 
   if (! (isnumeric (t) && isreal (t)))
-    error ("madg:invalid-input", "%s: T must be an array of real times", caller);
+    error ("madg:invalid-input", "%s: T must be an array of real times",
+           caller);
   endif
 
   idx = ":";

@@ -46,8 +46,8 @@ function h = plot_error_bars (est, shown)
 endfunction
 
 function label_bars (power, reliable)
-  ylabel (["y \\pm ", merge(power > 0, sprintf ("10^{%d} \\times ", power), ""), ...
-           merge(reliable, "error", "error (unreliable)")]);
+  factor = merge (power > 0, sprintf ("10^{%d} \\times ", power), "");
+  ylabel (["y \\pm ", factor, merge(reliable, "error", "error (unreliable)")]);
 endfunction
 
 ## A large system at that of the times INSIDE at which its error is largest.

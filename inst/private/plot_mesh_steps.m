@@ -11,8 +11,9 @@ function h = plot_mesh_steps (sol, shown)
   blocks = blocks(cumsum (elements.count(blocks)) <= elements.n);
   [k, position] = plot_expand_ranges (elements.first_row(blocks),
                                       elements.count(blocks));
-  node = p.nodes(mod (double (elements.rows(position)) - 1, numel (p.nodes)) + 1);
-  steps = accumarray (node(:), log10 (abs (elements.t1 - elements.t0)(blocks(k))),
+  component = mod (double (elements.rows(position)) - 1, numel (p.nodes)) + 1;
+  lengths = abs (elements.t1(blocks) - elements.t0(blocks));
+  steps = accumarray (p.nodes(component)(:), log10 (lengths(k)),
                       [rows(p.points), 1], @min, NaN);
 
   ## A cell whose corners are all held takes no step, and counts as slow.

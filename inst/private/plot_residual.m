@@ -11,7 +11,8 @@ function h = plot_residual (sol, shown, weighted = false)
     if (isstruct (dual.multipliers))
       dual = dual.multipliers;
     endif
-    values = @(t, i, later) conj (madg_eval (dual, t, i)) .* values (t, i, later);
+    values = @(t, i, later) (conj (madg_eval (dual, t, i))
+                             .* values (t, i, later));
     shown.label = "residual times dual";
   endif
   h = plot_over_time (sol, shown, values, true (size (sol.elements.t0)), true);

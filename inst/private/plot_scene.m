@@ -56,7 +56,7 @@ function check_mesh (p)
   require (isnumeric (p.points) && any (columns (p.points) == 1:3)
            && columns (p.cells) == columns (p.points) + 1
            && args_is_index (p.cells(:), rows (p.points)),
-           "the PROBLEM must have a mesh of intervals, triangles or tetrahedra");
+           "the mesh must consist of intervals, triangles or tetrahedra");
 endfunction
 
 function require (holds, message)

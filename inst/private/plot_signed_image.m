@@ -28,8 +28,8 @@ function [picture, band] = largest_in_pixels (values, interval, components,
   band = ceil ((1:count)' * min (count, pixels) / count);
   picture = zeros (band(end), pixels);
   for k = 1:pixels
-    t = interval(1) + diff (interval) * (k - ((1:samples) - 0.5) / samples) / pixels;
-    v = values (t, components);
+    shares = (k - ((1:samples) - 0.5) / samples) / pixels;
+    v = values (interval(1) + diff (interval) * shares, components);
     high = accumarray (band, max (v, [], 2), [], @max);
     low = accumarray (band, min (v, [], 2), [], @min);
     picture(:,k) = merge (high >= -low, high, low);

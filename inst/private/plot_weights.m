@@ -1,5 +1,5 @@
-## The stability weights of the first goal over time: how much a residual on each
-## component's steps counts in the error.
+## The stability weights of the first goal over time: how much a residual on
+## each component's steps counts in the error.
 
 function h = plot_weights (est, shown)
 
@@ -9,10 +9,12 @@ function h = plot_weights (est, shown)
     [x, weights] = deal (fliplr (x), fliplr (weights));
   endif
   if (numel (shown.components) > 50)
-    h = plot_signed_image (shown, @(t, i) weights(i,lookup (x, t, "lr")), label);
+    h = plot_signed_image (shown, @(t, i) weights(i,lookup (x, t, "lr")),
+                           label);
     return;
   endif
-  h = plot (repelem (x, 2)(2:end-1), repelem (weights(shown.components,:)', 2, 1));
+  h = plot (repelem (x, 2)(2:end-1),
+            repelem (weights(shown.components,:)', 2, 1));
   plot_time_axis (shown.interval, x);
   ylabel (label);
   if (rows (weights) > 1)

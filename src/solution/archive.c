@@ -198,27 +198,33 @@ static madg_status evaluate_block(lookup *l, const madg_block *block) {
   madg_scheme_basis(scheme, tau, value, slope);
   if (l->polynomial.galerkin && block->method.family == MADG_DG)
     add_jump(scheme, tau > 0 || l->polynomial.later, value, slope);
-  bool finite = true;
-  for (int j = 0, hint = 0; j < l->count; j++) {
-    const int place =
-        hint < block->count &&
-                row_at(archive, block->first_row + hint) == l->rows[j] + 1
-            ? hint
-            : place_in(archive, block, l->rows[j]);
+  /* Copies that no call can change stay in registers. */
+  const lookup wanted = *l;
+  madg_store *store = archive->store;
+  const int32_t *own = store ? NULL : archive->rows + block->first_row;
+  double sum = 0; /* NaN if a value is not finite */
+  int found = 0;
+  for (int j = 0, next = 0; j < wanted.count; j++) {
+    const bool is_next =
+        next < block->count && (store ? row_at(archive, block->first_row + next)
+                                      : own[next]) == wanted.rows[j] + 1;
+    const int place = is_next ? next : place_in(archive, block, wanted.rows[j]);
     if (place < 0)
       continue;
-    hint = place + 1;
+    next = place + 1;
     const ptrdiff_t first = block->first_value + (ptrdiff_t)place * width;
-    const double *element =
-        archive->store ? madg_stored_values(archive->store, first, width)
-                       : archive->values + first;
-    l->y[j] = element[0] + madg_weighted_increments(scheme, value, element);
-    if (l->yp)
-      l->yp[j] = madg_weighted_increments(scheme, slope, element) / length;
-    finite &= isfinite(l->y[j]) != 0;
-    l->found++;
+    const double *element = store ? madg_stored_values(store, first, width)
+                                  : archive->values + first;
+    const double y =
+        element[0] + madg_weighted_increments(scheme, value, element);
+    if (wanted.yp)
+      wanted.yp[j] = madg_weighted_increments(scheme, slope, element) / length;
+    wanted.y[j] = y;
+    sum += 0 * y;
+    found++;
   }
-  return verdict(archive, finite);
+  l->found += found;
+  return verdict(archive, sum == 0);
 }
 
 /* Its values must end where those of the next block start. */
