@@ -151,3 +151,41 @@
 %! p = madg_problem ("rober", "T", 1e4);
 %! opts = struct ("Trace", "off", "AbsTol", 1e-10);
 %! assert (madg_estimate (p.f, p.tspan, p.y0, opts).noise, 0);
+
+## Seeded nonlinear systems, forced and from mild to stiff, against lsode.
+## MADG_FUZZ multiplies their number.
+%!test
+%! warning ("off", "madg:unreliable-estimate", "local");
+%! raised = [];
+%! for seed = 1:12 * max (str2double (getenv ("MADG_FUZZ")), 1)
+%!   rand ("state", seed);
+%!   randn ("state", seed);
+%!   n = randi (8);
+%!   S = randn (n);
+%!   A = S - S' + 0.3 * randn (n) - diag (10 .^ (3 * rand (n, 1) - 1) .* (rand (n, 1) < 0.4));
+%!   [B, w] = deal (randn (n), 3 * randn (n, 1));
+%!   p = struct ("f", @(t, y) A * y + tanh (B * y) - 0.2 * y .^ 3 + cos (w * t),
+%!               "tspan", [0, 6], "y0", randn (n, 1));
+%!   right = by_lsode (p, 1e-13, 1e-13);
+%!   opts = madg_set ("RelTol", 10 ^ -randi ([2, 6]), "AbsTol", 10 ^ -randi ([3, 7]),
+%!                    "MultiAdaptive", {"on", "off"}{randi(2)});
+%!   sol = madg_solve (p.f, p.tspan, p.y0, opts);
+%!   err = sol.y(:,end) - right;
+%!   psi = randn (n, 1);
+%!   for each = {madg_estimate(sol), madg_estimate(sol, struct ("Goal", psi)); err, psi' * err}
+%!     [est, wrong] = each{:};
+%!     assert (est.error, wrong, 0.03 * norm (wrong) + 1e-10);
+%!     assert (est.bound + 1e-10 >= norm (wrong));
+%!     raised(end+1) = est.raised;
+%!   endfor
+%!   sol = madg_solve (p.f, p.tspan, p.y0, struct ("GlobalTol", 10 ^ -randi ([3, 8])));
+%!   assert (norm (sol.y(:,end) - right) <= sol.estimate.bound + 1e-10);
+%! endfor
+%! assert (mean (raised) < 0.05);
+
+## Algebraic variables that start at zero, with AbsTol near their round-off
+%!test
+%! p = madg_problem ("transamp");
+%! est = madg_estimate (p.f, [0, 0.02], p.y0,
+%!                      madg_set (p.opts, "RelTol", 1e-9, "AbsTol", 1e-12));
+%! assert (est.reliable && est.bound < 1e-8);

@@ -315,13 +315,28 @@ static madg_status improve_dual(inquiry *q) {
                     level > 0 && !nonlinear ? &q->references[level % 2] : NULL);
 }
 
+/* An algebraic variable has the round-off of the terms that it balances, so an
+   absolute tolerance far below the solve's may be out of reach. */
+static madg_status correct(inquiry *q) {
+  madg_evidence *found = q->found;
+  const madg_measure_plan plan = {.course = &q->course,
+                                  .scales = found->scales};
+  MADG_TRY(madg_measure_error(q->primal, q->goal, &q->request->measure, &plan,
+                              q->memory, &found->measured));
+  if (!q->primal->system->index || isfinite(found->measured.errors->real))
+    return MADG_OK;
+  const double largest = largest_value(q->primal->path.solution);
+  for (int i = 0; i < found->layout.n; i++)
+    found->scales[i] = fmax(largest, found->scales[i]);
+  return madg_measure_error(q->primal, q->goal, &q->request->measure, &plan,
+                            q->memory, &found->measured);
+}
+
 static madg_status inquire(inquiry *q) {
   const madg_estimate_request *request = q->request;
   madg_evidence *found = q->found;
   MADG_TRY(madg_course_open(&q->course, q->primal, q->memory));
-  MADG_TRY(madg_measure_error(q->primal, q->goal, &request->measure,
-                              &(madg_measure_plan){.course = &q->course},
-                              q->memory, &found->measured));
+  MADG_TRY(correct(q));
   MADG_TRY(request->dual ? use_dual(q, request->dual, request->impulses)
                          : solve_dual(q, WEIGHT_TOLERANCE, NULL));
   MADG_TRY(settle(q));

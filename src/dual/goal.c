@@ -105,20 +105,25 @@ static double finest_tolerance(const madg_primal *primal) {
 
 /* Twice the stages leave next to no error on the primal's slabs, so its own
    control of the steps is only a safeguard, and the accuracy is that of the
-   iteration. Values inside the slabs, and a primal of low degree, whose slabs
-   are too many, need that control in full. */
+   iteration. That control is needed in full for values inside the slabs, for a
+   primal of low degree, whose slabs are too many, and for an f that may have
+   kinks. */
 static void plan_correction(const madg_primal *primal, bool inside,
                             madg_reference *reference) {
   const double own = primal->settings->relative_tolerance;
   const double accuracy = reference->relative_tolerance;
   const int stages = madg_most_stages(primal->path.solution);
   reference->corrects = true;
-  if (stages > JOINABLE_STAGES && stages < HIGHER_STAGES)
+  const bool smooth =
+      primal->system->native && primal->system->switch_count == 0;
+  if (smooth && stages > JOINABLE_STAGES && stages < HIGHER_STAGES)
     reference->stages = HIGHER_STAGES;
   reference->stride = inside ? 1 : 0;
   if (inside || stages < JOINABLE_STAGES || stages >= reference->stages)
     return;
   reference->stride = madg_slabs_per_step(primal);
+  if (!smooth)
+    return;
   reference->relative_tolerance =
       fmax(fmin(CORRECTION_LEAD * own, CORRECTION_SLACK * accuracy), accuracy);
   reference->iteration_share =
