@@ -41,6 +41,7 @@ function out = madg_demo (name, action, folder = pwd ())
     endif
   else
     lesson = pick_lesson (lessons, name);
+    tidy = onCleanup (@() forget_functions (lesson));
     if (nargin == 1)
       result = demo_run_script (fileread (lesson.file), struct ());
     elseif (nargin == 2 && ischar (action) && strcmpi (action, "answers"))
@@ -82,7 +83,7 @@ function list_lessons (lessons)
 
   for k = 1:numel (lessons)
     title = strtok (fileread (lessons(k).file), "\n")(4:end);
-    printf ("%3d  %-10s %s\n", k, lessons(k).name, title);
+    printf ("%3d  %-11s %s\n", k, lessons(k).name, title);
   endfor
   printf (["\nmadg_demo (\"%s\") runs a lesson.  Add \"copy\" to get its ", ...
            "script,\nor \"answers\" to check your exercises.\n"],
@@ -104,6 +105,17 @@ function lesson = pick_lesson (lessons, name)
            numel (lessons), strjoin ({lessons.name}, ", "));
   endif
   lesson = lessons(name);
+
+endfunction
+
+## Functions that a script defines would stay, and hide the user's files.
+function forget_functions (lesson)
+
+  names = regexp ([fileread(lesson.file), fileread(lesson.answers)],
+                  '^function [^\n]*= (\w+)', "tokens", "lineanchors");
+  for name = [names{:}]
+    clear ("-f", name{1});
+  endfor
 
 endfunction
 

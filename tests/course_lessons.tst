@@ -118,7 +118,84 @@
 %! assert (mean (v.heights), max (v.y(:,2)), -0.03);
 %! assert (v.solver_error < v.sampling_error / 10);
 
-## A copy is the lesson itself, and is never written over.
+%!test
+%! v = answered ("poisson");
+%! assert (v.powers(1) > -0.85 && v.powers(1) < -2/3);
+%! assert (v.powers(2), -1, 0.1);
+%! assert (v.errors(end) > 0);
+%! assert (v.products(1) < v.all_errors(end) * v.all_nodes(end) / 1.5);
+%! [~, smallest] = min (madg_assemble (v.x, v.cells, v.pressure));
+%! assert (norm (v.x(smallest,:)) < 0.02);
+%! steps = v.sol.stats.steps;
+%! distance = sqrt (sumsq (v.x(v.p.nodes,:), 2));
+%! assert (v.saving > 2);
+%! assert (median (steps(distance < 0.02))
+%!         > 2 * median (steps(distance > 0.5)));
+%! assert (v.orders, [2, 2], 0.05);
+%! assert (v.products(2), v.products(1), -0.2);
+%! assert (v.solves(2) / v.solves(1), 2, 0.6);
+%! assert (v.residuals(end) < 1e-12 && v.volumes(2) > 1.02 * v.volumes(1));
+
+%!test
+%! v = answered ("convection");
+%! assert (v.errors(1) > 0.5 && v.errors(2) < 0.12);
+%! assert (any (diff (v.galerkin(1:7)) < 0));
+%! assert (all (diff (v.streamline(1:9)) > 0));
+%! assert (v.hill_errors(1) > 0.1 && v.hill_errors(2) < 0.015);
+%! assert (v.best_error < 1e-13 && rows (v.y) == 15);
+%! assert (v.order, 2, 0.15);
+
+%!test
+%! v = answered ("bistable");
+%! assert (all (diff (v.energy) < 1e-6) && v.energy(end) < v.energy(1) / 4);
+%! assert (v.loss, v.predicted_loss, -0.1);
+%! assert (v.measured_end, v.predicted_end, -0.1);
+%! assert (v.factor, v.predicted_factor, -0.03);
+%! assert (sign (v.growth), [-1, 1]);
+
+## Ghia's table is itself up to 3.4% off the extrema on the centre lines that
+## O. Botella and R. Peyret found, Computers & Fluids 27 (1998), 421-433.
+%!test
+%! v = answered ("cavity");
+%! assert (v.sol.stats.traced && all (v.differences < 0.01));
+%! assert (norm (ppval (v.across, v.table_1(:,1)) - v.table_1(:,2))
+%!         < 0.03 * norm (v.table_1(:,2)));
+%! assert (norm (ppval (v.upward, v.table_2(:,1)) - v.table_2(:,2))
+%!         < 0.03 * norm (v.table_2(:,2)));
+%! assert ([min(ppval (v.across, v.z)), max(ppval (v.upward, v.z)), ...
+%!          min(ppval (v.upward, v.z))],
+%!         [-0.2140424, 0.1795728, -0.2538030], -0.03);
+%! assert (all (v.newton_difference < 1e-3));
+%! assert (all (v.changes(1:2) < 0.3) && v.changes(3) > 10);
+%! assert (all (v.centre > [0.55, 0.7]));
+
+%!test
+%! v = answered ("reactor");
+%! assert (all (diff (v.yields) > 0) && v.yields(end) < 1.05 * v.yields(end-1));
+%! assert (v.yields(end), v.limit, -0.02);
+%! assert (v.computed_yield / v.predicted_yield, 0.96, 0.03);
+%! assert (v.deviation < 3e-3);
+%! assert (v.sheet, v.predicted_sheet, -0.02);
+
+%!test
+%! v = answered ("by_hand");
+%! assert (v.difference < 1e-9);
+%! assert ([v.by_hand, v.by_madg], [v.true_error, v.true_error], -0.05);
+%! assert (v.orders, [2, 2], 0.3);
+%! assert ([v.slow_halved, v.fast_halved], [1, 1/4], 0.06);
+%! assert (abs (v.corrected_error) < abs (v.true_error) / 10);
+%! assert (! exist ("mcG1"));
+
+%!test
+%! v = answered ("sliding");
+%! assert (v.turns, [-1.4, 0.8, -0.2], 1e-5);
+%! assert (v.steps_at_rest(1) > 100 && v.steps_at_rest(2) < 10);
+%! assert (v.held(1:4), ones (1, 4), 1e-5);
+%! assert (v.temperature, v.predicted_temperature, 1e-5);
+%! assert (abs (v.crept_to) < 0.02);
+%! assert ([v.stuck_at, v.position, v.derivative], [-0.2, -0.2, 6], 1e-4);
+
+## A copy is the lesson itself, runs as a script, and is never written over.
 %!test
 %! folder = tempname ();
 %! mkdir (folder);
@@ -127,6 +204,9 @@
 %!   assert (fileread (file), fileread (fullfile (getenv ("MADG_ROOT"), "demos",
 %!                                                "lesson_02_order.m")));
 %!   fail ("madg_demo ('order', 'copy', folder)", "exists already");
+%!   evalc ("source (madg_demo ('by_hand', 'copy', folder))");
+%!   close all;
+%!   assert (by_hand, true_error, -0.05);
 %! unwind_protect_cleanup
 %!   confirm_recursive_rmdir (false, "local");
 %!   rmdir (folder, "s");
