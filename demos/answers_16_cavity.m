@@ -13,7 +13,7 @@ endfunction
 steady = newton (p, stabilised (0.02), on_lid (x) .* [1, 0, 0], 3);
 newton_difference = max (abs (steady - u))
 
-## Answer 2.  The pressure zigzags wildly.  The velocity changes far less, since
+## Answer 2.  The pressure zigzags.  The velocity changes far less, since
 ## it is just such pressures that it cannot feel.
 
 wild = newton (p, stabilised (0.0002), u, 1);
@@ -21,11 +21,10 @@ changes = std (wild - u) ./ std (u)
 row = abs (x(:,2) - 0.5) < 1e-9;
 pressures = [u(row,3), wild(row,3)];
 figure ();
-subplot (1, 2, 1);
 plot (s, pressures - mean (pressures), ".-");
 xlabel ("x");
 ylabel ("pressure at y = 0.5, less its mean");
-legend ("weight 0.02", "weight 0.0002");
+legend ("weight 0.02", "weight 0.0002", "location", "southwest");
 
 ## Answer 3.  No.  It lies near the lid, and inertia has carried it downstream.
 
@@ -37,7 +36,7 @@ psi = zeros (n + 1);
 psi(inner) = A(inner,inner) \ b(inner);
 [strength, k] = min (psi(:));
 centre = x(k,:)
-subplot (1, 2, 2);
+figure ();
 contour (s, s, psi', strength * [0.001, 0.01, 0.1:0.15:1], "k");
 axis ("equal", [0, 1, 0, 1]);
 title ("The paths of the fluid");

@@ -59,24 +59,22 @@ powers = [power_of(all_nodes, all_errors), power_of(nodes, errors)]
 
 mesh = struct ("points", x, "cells", cells);
 figure ();
-subplot (1, 2, 1);
 madg_plot (u, "field", "Problem", mesh, "Edges", true);
 title ("The membrane");
-subplot (1, 2, 2);
+figure ();
 loglog (all_nodes, all_errors, "o-", nodes, errors, "o-");
 xlabel ("inner nodes");
 ylabel ("error in the volume");
 legend ("uniform", "adaptive");
 
-## Now let the membrane vibrate from a bump, with its velocity w as a second
-## field: du/dt = w and dw/dt = div grad u.  A wave crosses a small cell
+## Now let the air out, so that the membrane vibrates.  Its velocity w is a
+## second field: du/dt = w and dw/dt = div grad u.  A wave crosses a small cell
 ## quickly, so small cells need short steps.  With individual steps, the large
 ## cells keep their long ones.  One step for all would take this many times more
 ## steps, summed over the nodes:
 
 wave = @(u, v, du, dv, x) dot (du(:,:,1), dv(:,:,2), 2);
-bump = @(x) exp (-100 * sumsq (x - [-0.2, 0.2], 2)) .* [1, 0];
-p = madg_lines (x, cells, wave, bump, "Fields", 2, "Dirichlet", true,
+p = madg_lines (x, cells, wave, [u, 0 * u], "Fields", 2, "Dirichlet", true,
                 "Source", @(t, x, u) u(:,2) .* [1, 0]);
 opts = madg_set ("RelTol", 1e-6, "StepGroups", p.nodes, "MultiAdaptive", "on");
 sol = madg_solve (p.f, [0, 0.5], p.y0, opts);

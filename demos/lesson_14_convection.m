@@ -63,6 +63,8 @@ for lumped = [true, false]
   hill_errors(2 - lumped) = norm (u - hill (2 * pi, points), Inf);
   subplot (1, 2, 2 - lumped);
   madg_plot (sol, "field", "Problem", p);
+  colorbar ("off");
+  caxis ([-0.05, 0.6]);
   title (merge (lumped, "Lumped mass", "Consistent mass"));
 endfor
 hill_errors

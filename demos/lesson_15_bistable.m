@@ -27,10 +27,12 @@ energy = dot (sol.y, A * sol.y) / 2 + weights' * (1 - sol.y.^2).^2 / 4;
 
 figure ();
 for j = 1:3
-  subplot (2, 2, j);
+  subplot (2, 3, j);
   madg_plot (sol, "field", "Problem", p, "Time", [10, 30, 100](j));
+  colorbar ("off");
+  axis ("off");
 endfor
-subplot (2, 2, 4);
+subplot (2, 1, 2);
 plot (sol.x, energy);
 xlabel ("time t");
 ylabel ("energy");

@@ -64,10 +64,9 @@ differences = max (abs ([ppval(across, table_1(:,1)) - table_1(:,2), ...
                          ppval(upward, table_2(:,1)) - table_2(:,2)]))
 
 figure ();
-subplot (1, 2, 1);
-madg_plot (u(:,1:2), "field", "Problem", p, "Field", [1, 2]);
+madg_plot (sol, "field", "Problem", p, "Field", [1, 2]);
 title ("The velocity");
-subplot (1, 2, 2);
+figure ();
 z = 0:0.01:1;
 plot (z, ppval (across, z), z, ppval (upward, z),
       [table_1; table_2](:,1), [table_1; table_2](:,2), "ko");

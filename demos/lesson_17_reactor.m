@@ -48,18 +48,17 @@ endfor
 limit = 2 * sqrt (epsilon / pi)
 
 figure ();
-subplot (2, 2, 1);
-madg_plot (u, "field", "Problem", p, "Field", 1);
-title ("A, at the rate 1000");
-subplot (2, 2, 2);
 madg_plot (u, "field", "Problem", p, "Field", 3);
-title ("C");
-subplot (2, 2, 3);
+title ("The product C, at the rate 1000");
+figure ();
+subplot (2, 1, 1);
 plot (y, u(x(:,1) == 1,:));
+axis ([-0.4, 0.4, -0.1, 1.8]);
 xlabel ("y at the outlet");
-legend ("A", "B", "C", "location", "west");
-subplot (2, 2, 4);
+legend ("A", "B", "C", "location", "north", "orientation", "horizontal");
+subplot (2, 1, 2);
 semilogx (rates, yields, "o-", rates([1, end]), [limit, limit], "k:");
+ylim ([0, 0.1]);
 xlabel ("rate");
 ylabel ("yield");
 

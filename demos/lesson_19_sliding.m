@@ -33,14 +33,15 @@ t = 0:0.02:12;
 figure ();
 subplot (2, 1, 1);
 plot (t, madg_eval (sol, t));
-xlabel ("time t");
-legend ("position", "velocity");
+ylim ([-2, 4]);
+legend ("position", "velocity", "orientation", "horizontal");
 subplot (2, 1, 2);
 semilogy (crossing.x(2:end), diff (crossing.x), ".",
           sol.x(2:end), diff (sol.x), "o");
+ylim ([1e-4, 10]);
 xlabel ("time t");
 ylabel ("step");
-legend ("ode45", "madg", "location", "southwest");
+legend ("ode45", "madg", "location", "southwest", "orientation", "horizontal");
 
 ## Sliding ends when one side stops pushing.  This heater is on below the
 ## temperature 1 and off above it, while the air outside cools from 0.5.  It

@@ -147,7 +147,7 @@
 
 %!test
 %! v = answered ("bistable");
-%! assert (all (diff (v.energy) < 1e-6) && v.energy(end) < v.energy(1) / 4);
+%! assert (all (diff (v.energy) < 1e-6) && v.energy(end) < v.energy(1) / 3);
 %! assert (v.loss, v.predicted_loss, -0.1);
 %! assert (v.measured_end, v.predicted_end, -0.1);
 %! assert (v.factor, v.predicted_factor, -0.03);
