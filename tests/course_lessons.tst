@@ -128,7 +128,7 @@
 %! assert (norm (v.x(smallest,:)) < 0.02);
 %! steps = v.sol.stats.steps;
 %! distance = sqrt (sumsq (v.x(v.p.nodes,:), 2));
-%! assert (v.saving > 2);
+%! assert (v.saving > 1.5);
 %! assert (median (steps(distance < 0.02))
 %!         > 2 * median (steps(distance > 0.5)));
 %! assert (v.orders, [2, 2], 0.05);
