@@ -7,7 +7,8 @@ static double or_infinity(double x) {
 }
 
 static double uncertainty_of(const madg_comparison *c) {
-  return fmin(c->gap, c->change) + c->noise;
+  return (c->astray ? fmax(c->gap, c->change) : fmin(c->gap, c->change)) +
+         c->noise;
 }
 
 static bool is_known(const madg_comparison *c) {
@@ -34,39 +35,42 @@ static bool is_confirmed(const madg_comparison *c) {
 static void judge(const madg_evidence *e, madg_estimate *estimate) {
   const bool known = madg_all_goals(e, is_known);
   const bool linear =
-      !e->astray && (madg_all_goals(e, is_predicted) ||
-                     (!e->visible && madg_all_goals(e, is_predicted_by_parts)));
+      !e->goals->astray &&
+      (madg_all_goals(e, is_predicted) ||
+       (!e->visible && madg_all_goals(e, is_predicted_by_parts)));
   const madg_comparison *worst = e->goals;
   for (const madg_comparison *c = worst; c < e->goals + e->layout.goals; c++)
     worst = worst->gap * c->size < c->gap * worst->size ? c : worst;
   estimate->worst = (int)(worst - e->goals);
   estimate->reliable =
       linear ||
-      (!e->astray && ((!e->visible && madg_all_goals(e, is_confirmed)) ||
-                      (e->rounding && known)));
+      (!e->goals->astray && ((!e->visible && madg_all_goals(e, is_confirmed)) ||
+                             (e->rounding && known)));
   estimate->verdict =
       linear         ? MADG_LINEAR
       : !known       ? MADG_NO_REFERENCE
       : !e->has_dual ? MADG_NO_DUAL
-      : e->astray || uncertainty_of(worst) > LINEAR_GAP * worst->size
+      : e->goals->astray || uncertainty_of(worst) > LINEAR_GAP * worst->size
           ? MADG_UNSETTLED
           : MADG_UNPREDICTED;
 }
 
-/* The signs of the terms are known, so a bound may count on most of what
+/* The signs of the terms are known, so a reliable bound counts on most of what
    cancels in time. */
-static double bound_part(madg_residual_part part) {
+static double bound_part(madg_residual_part part, double uncancelled) {
   return BOUND_MARGIN *
-         (fabs(part.sum) + UNCANCELLED_SHARE * (part.sizes - fabs(part.sum)));
+         (fabs(part.sum) + uncancelled * (part.sizes - fabs(part.sum)));
 }
 
 /* The parts are those of the linearised error, so they are raised where the
    error itself, with a margin, is larger. */
 static madg_goal_estimate bound_goal(const madg_goal_residual *sums,
-                                     const madg_comparison *c) {
-  const double galerkin = bound_part(sums->galerkin);
-  const double computational = bound_part(sums->computational) + c->noise;
-  const double quadrature = bound_part(sums->quadrature);
+                                     const madg_comparison *c, bool reliable) {
+  const double share = reliable ? UNCANCELLED_SHARE : 1;
+  const double galerkin = bound_part(sums->galerkin, share);
+  const double computational =
+      bound_part(sums->computational, share) + c->noise;
+  const double quadrature = bound_part(sums->quadrature, share);
   const double found = galerkin + computational + quadrature;
   const double least =
       or_infinity(ERROR_MARGIN * c->size +
@@ -152,11 +156,12 @@ madg_status madg_estimate_error(madg_primal *primal, const madg_goal *goal,
       .samples = e.measured.samples};
   if (!estimate->goals)
     return MADG_NO_MEMORY;
+  judge(&e, estimate);
   by_component(layout, layout->goals * residual->tables.count,
                residual->tables.derivative);
   for (ptrdiff_t g = 0; g < layout->goals; g++) {
     madg_goal_estimate *one = &estimate->goals[g];
-    *one = bound_goal(&residual->goals[g], &e.goals[g]);
+    *one = bound_goal(&residual->goals[g], &e.goals[g], estimate->reliable);
     one->error = e.measured.errors[g];
     if (estimate->source == MADG_FROM_DUAL)
       one->error.real = one->prediction;
@@ -165,6 +170,5 @@ madg_status madg_estimate_error(madg_primal *primal, const madg_goal *goal,
               layout->part);
     share_out(one->bound, estimate->by_slab + g * slabs, slabs);
   }
-  judge(&e, estimate);
   return MADG_OK;
 }

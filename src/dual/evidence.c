@@ -13,6 +13,7 @@ typedef struct {
   madg_evidence *found;
   double *importance, *direction;
   madg_course course;
+  bool astray;  /* see madg_comparison */
   bool lowered; /* scales, since the last measurement */
   /* The last reference solution, and room for the next. */
   madg_memory stores[2];
@@ -219,7 +220,7 @@ static madg_status tighten(inquiry *q, bool *failed) {
   for (int g = 0; g < q->goal->count; g++)
     *failed |= !isfinite(hypot(next.errors[g].real, next.errors[g].imaginary));
   if (*failed) {
-    found->astray |= q->lowered;
+    q->astray |= q->lowered;
     return MADG_OK;
   }
   for (int g = 0; g < q->goal->count; g++)
@@ -231,9 +232,8 @@ static madg_status tighten(inquiry *q, bool *failed) {
   const madg_measurement before = *now;
   *now = next;
   q->lowered = false;
-  found->astray =
-      heed_course(q, before.course ? before.course : q->course.own) &&
-      before.course;
+  q->astray = heed_course(q, before.course ? before.course : q->course.own) &&
+              before.course;
   madg_release(q->memory, before.samples);
   madg_release(q->memory, before.course);
   compare(found);
@@ -256,8 +256,10 @@ static madg_status settle(inquiry *q) {
          (q->lowered || (!found->measured.finest &&
                          (doubt || !madg_all_goals(found, is_settled))))) {
     MADG_TRY(tighten(q, &failed));
-    doubt = found->astray;
+    doubt = q->astray;
   }
+  for (int g = 0; g < found->layout.goals; g++)
+    found->goals[g].astray = q->astray;
   return MADG_OK;
 }
 
@@ -311,8 +313,9 @@ static madg_status improve_dual(inquiry *q) {
       found->visible && !madg_all_goals(found, is_nearly_linear);
   if (!found->has_dual || madg_all_goals(found, agrees))
     return MADG_OK;
-  return solve_dual(q, BETTER_WEIGHT_TOLERANCE,
-                    level > 0 && !nonlinear ? &q->references[level % 2] : NULL);
+  return solve_dual(
+      q, BETTER_WEIGHT_TOLERANCE,
+      level > 0 && !nonlinear && !q->astray ? &q->references[level % 2] : NULL);
 }
 
 /* An algebraic variable has the round-off of the terms that it balances, so an

@@ -25,6 +25,7 @@ typedef struct {
   double gap;    /* from what the dual predicts */
   double noise;  /* what round-off may explain */
   double parts;  /* the sum of the sizes in the dual-weighted residual */
+  bool astray;   /* that solution may have lost its way too */
 } madg_comparison;
 
 typedef struct {
@@ -34,9 +35,9 @@ typedef struct {
   madg_weighted_residual residual;
   madg_comparison *goals;
   double *scales; /* see madg_estimate */
-  bool astray;    /* the most accurate solution may have lost its way too */
-  bool visible;   /* the error is one that a plot would show */
-  bool rounding;  /* it is no more than the rounding of the state */
+
+  bool visible;  /* the error is one that a plot would show */
+  bool rounding; /* it is no more than the rounding of the state */
 } madg_evidence;
 
 /* memory holds the result. */

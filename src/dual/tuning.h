@@ -277,8 +277,9 @@
    tolerance: orders 8 and 5 for the default elements. */
 #define STEP_ERROR_POWER 1.5
 #define LEAST_ITERATION_PART 0.1
-#define REDUCTION_ROUNDS 8 /* each at least halves the error of its logarithm  \
-                            */
+#define REDUCTION_ROUNDS                                                       \
+  8 /* each at least halves the error of its logarithm                         \
+     */
 /* Enough to find a level within a per cent, in the whole range of numbers. */
 #define LEVEL_BISECTIONS 20
 /* A pass that is repeated only to save elements is loosened by no more. */
