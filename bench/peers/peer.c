@@ -42,7 +42,7 @@ static double *read_input(const char *path, peer_task *task) {
 static double fastest_run(const peer_task *task, const double *y0, double *y) {
   double fastest = INFINITY;
   double total = 0;
-  for (int runs = 0; total < 0.15 || (runs < 3 && total < 1); runs++) {
+  for (int runs = 0; total < 0.3 || (runs < 5 && total < 1); runs++) {
     memcpy(y, y0, (size_t)task->n * sizeof *y);
     const double start = now();
     if (!peer_solve(task, y))

@@ -1,31 +1,31 @@
 ## Compare the solvers on CASES, draw their diagrams, and return a section of
-## Markdown with the times and their ratios.  RESULTS has those of each case.
+## Markdown with the ratios of their times.  RESULTS has those of each case.
 
 function [text, results] = comparison (setup, heading, cases)
 
   families = unique ({solver_table().family}, "stable");
-  [times, ratios, results] = deal ({});
+  [body, results] = deal ({});
   links = "";
   for k = 1:numel (cases)
     c = cases{k};
     results{k} = compare_solvers (setup, c);
     shown = cellfun (@(family) best_member (results{k}, family), families,
                      "UniformOutput", false);
-    times(k,:) = [{c.label, sprintf("%.0e", c.target)}, ...
-                  cellfun(@time_cell, shown, "UniformOutput", false)];
-    ratios(k,:) = [{c.label}, ratio_cells(results{k}), {efficiency_cell(c, shown{1})}];
+    seconds = shown{1}.seconds;
+    body(k,:) = [{c.label, sprintf("%.0e", c.target), time_text(seconds)}, ...
+                 cellfun(@(r) ratio_cell (r, seconds), shown(2:end),
+                         "UniformOutput", false), ...
+                 {efficiency_cell(c, shown{1})}];
     file = [strrep(c.label, " ", "-"), ".png"];
     if (draw_diagram (fullfile (setup.folder, file), c, shown))
       links = [links, sprintf("![%s](%s)\n", c.label, file)];
     endif
   endfor
 
-  against = {"problem", "best of Octave", "lsode", "CVODE", "ARKODE", ...
-             "C DOPRI5", "one step", "ode45 or ode15s / untraced", "efficiency"};
-  text = [sprintf("## %s\n\nTime to reach the %s.\n\n", heading, c.measure), ...
-          markdown_table([{"problem", "error"}, families], times), ...
-          "\nTheir time over madg's; below 1, madg loses.\n\n", ...
-          markdown_table(against, ratios), "\n", links];
+  header = [{"problem", "error"}, families, {"efficiency"}];
+  text = [sprintf(["## %s\n\nmadg's time to reach the %s, and the others' as ", ...
+                   "multiples of it.\n\n"], heading, c.measure), ...
+          markdown_table(header, body), "\n", links];
 
 endfunction
 
@@ -37,25 +37,15 @@ function best = best_member (results, family)
 
 endfunction
 
-function text = time_cell (result)
+function text = ratio_cell (result, seconds)
 
   if (isempty (result))
     text = "-";
+  elseif (isnan (result.seconds))
+    text = result.failure;
   else
-    text = merge (isnan (result.seconds), result.failure, time_text (result.seconds));
+    text = two_digits (result.seconds / seconds);
   endif
-
-endfunction
-
-function cells = ratio_cells (results)
-
-  of = @(name) family_seconds (results, name);
-  others = {"Octave", "lsode", "CVODE", "ARKODE", "C DOPRI5", "madg, one step"};
-  ratios = [cellfun(of, others) / of("madg"), ...
-            min(of ("ode45"), of ("ode15s")) / of("madg, untraced")];
-  cells = arrayfun (@(r) sprintf (merge (r < 100, "%.3g", "%.0f"), r), ratios,
-                    "UniformOutput", false);
-  cells(isnan (ratios)) = "-";
 
 endfunction
 

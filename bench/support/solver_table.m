@@ -11,7 +11,7 @@ function table = solver_table ()
 
   table = cell2struct ({
     "madg", "madg", "", forked(@by_madg)
-    "madg off", "madg, one step", "", forked(@by_madg, "MultiAdaptive", "off")
+    "madg off", "madg, shared steps", "", forked(@by_madg, "MultiAdaptive", "off")
     "madg callbacks", "madg, untraced", "", forked(@by_madg, "Trace", "off")
     "ode45", "ode45", "Octave", forked(@by_ode45)
     "lsode Adams", "lsode", "Octave", forked(@by_lsode, "non-stiff")

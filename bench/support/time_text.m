@@ -1,9 +1,9 @@
 function text = time_text (seconds)
 
-  if (seconds < 0.9995)
-    text = sprintf ("%.3g ms", 1000 * seconds);
+  if (seconds < 0.995)
+    text = [two_digits(1000 * seconds), " ms"];
   else
-    text = sprintf ("%.3g s", seconds);
+    text = [two_digits(seconds), " s"];
   endif
 
 endfunction
