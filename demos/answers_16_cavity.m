@@ -1,6 +1,8 @@
 ## Answer 1.  A few rounds give the same flow.  The time steps are the safer way
 ## at a high Reynolds number, where Newton's method needs a good first guess.
 
+1;  # a file that starts with a function would not be a script
+
 function u = newton (p, form, u, rounds)
   free = p.unknowns;
   for j = 1:rounds

@@ -3,7 +3,6 @@
 #include "../host/store_fault.h"
 #include "../problem/sealed.h"
 
-#include <octave/file-stat.h>
 #include <octave/parse.h>
 
 #include <algorithm>
@@ -55,7 +54,7 @@ bool read_int64(const octave_value &value, std::int64_t count,
 }
 
 bool file_exists(const std::string &name) {
-  return octave::sys::file_stat(name).exists();
+  return octave::feval("stat", ovl(name), 2)(1).int_value() == 0;
 }
 
 } // namespace
