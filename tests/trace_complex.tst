@@ -69,3 +69,14 @@
 %!                   madg_set ("RelTol", 1e-6, "MaxStep", 0.1));
 %! assert (sol.y(end), 6 - 2 * (sqrt (0.75) - 0.5), 1e-3);
 %! assert (sol.stats.note(1:33), "f orders or rounds complex values");
+
+## A real f that goes by way of complex values, from the start or from later on.
+## By Cardano's formula it is the largest root x of x^3 - 3 x = 2 t.
+%!test
+%! root = @(t) real ((t + sqrt (t^2 - 1))^(1/3) + (t - sqrt (t^2 - 1))^(1/3));
+%! area = @(x) 3 / 8 * x^4 - 3 / 4 * x^2;
+%! for span = {[0, 9], [9, 0]}
+%!   sol = madg_solve (@(t, y) root (t), span{1}, 0, odeset ("RelTol", 1e-8));
+%!   assert (sol.stats.traced);
+%!   assert (abs (sol.y(end)), area (3) - area (sqrt (3)), 1e-5);
+%! endfor
