@@ -13,12 +13,12 @@
 
 %!function dy = swallows (t, y)
 %!  try
-%!    dy = -y + 0 * besselj (0, y);
+%!    dy = -y + 0 * qr (y);
 %!  catch
 %!    dy = -1;  # equal to the true value at the start
 %!  end_try_catch
 %!endfunction
-%!test falls_back (@swallows, "besselj");
+%!test falls_back (@swallows, "qr");
 
 %!function dy = swallows_own (t, y)
 %!  try
@@ -51,16 +51,93 @@
 %!assert (numel (evalc ("falls_back (@prints, 'prints')")) > 10)
 %!assert (numel (evalc ("falls_back (@echoes, 'prints')")) > 100)
 
+## A variable that each call overwrites before reading it is no memory, and is
+## left as at the end of the solve.  But other functions may need it.
 %!function dy = stores (t, y)
 %!  global STORED
 %!  STORED.last = y;
-%!  dy = -y;
+%!  dy = -STORED.rate * STORED.last;
+%!endfunction
+%!function [value, terminal, direction] = reads_stored (t, y)
+%!  global STORED
+%!  [value, terminal, direction] = deal (STORED.last - 0.5, true, 0);
 %!endfunction
 %!test
 %! global STORED
-%! falls_back (@stores, "f ");
+%! STORED = struct ("rate", 1);
+%! assert (solved (@stores).stats.traced);
 %! assert (typeinfo (STORED.last), "scalar");
+%! assert (STORED.last, exp (-2), 1e-8);
+%! sol = madg_solve (@stores, [0, 2], 1, odeset ("Events", @reads_stored));
+%! assert (! sol.stats.traced);
 %! clear -global STORED
+
+%!test
+%! code = ["function sol = outer (), function dy = f (t, y), ", ...
+%!         "theta = y; late = t > 1; if (t > 1), k = 2; else, k = 1; end, ", ...
+%!         "dy = -k * theta * (1 + late); end, sol = madg_solve (@f, [0, 2], 1);", ...
+%!         "sol.left = [theta, late, k]; end"];
+%! folder = tempname ();
+%! mkdir (folder);
+%! unwind_protect
+%!   file = fopen (fullfile (folder, "outer.m"), "w");
+%!   fputs (file, strrep (code, ", function", "\nfunction"));
+%!   fclose (file);
+%!   addpath (folder);
+%!   sol = outer ();
+%!   assert (sol.stats.traced);
+%!   assert (sol.left, [exp(-5), 1, 2], 1e-4);
+%! unwind_protect_cleanup
+%!   rmpath (folder);
+%!   delete (fullfile (folder, "outer.m"));
+%!   rmdir (folder);
+%! end_unwind_protect
+
+## These are read first, or written in part, or in one branch only.
+%!function dy = keeps (t, y, way)
+%!  global KEPT
+%!  dy = -y;
+%!  if (way == 1)
+%!    dy += 1e-20 * KEPT(1);
+%!    KEPT = [y, t];
+%!  elseif (way == 2)
+%!    KEPT = max (KEPT, y);
+%!  elseif (way == 3)
+%!    KEPT(1) = y;
+%!  elseif (way == 4 && t < 1)
+%!    KEPT = [y, t];
+%!  elseif (way == 5)
+%!    dy *= 1 + 1e-20 * (KEPT(2) > 1 && t > 0);
+%!    KEPT = [y, t];
+%!  endif
+%!endfunction
+%!test
+%! global KEPT
+%! warning ("off", "madg:memory", "local");
+%! for way = 1:5
+%!   KEPT = [0, 0];
+%!   falls_back (@(t, y) keeps (t, y, way), "global variable KEPT");
+%! endfor
+%! clear -global KEPT
+
+## Octave's remarks on style are no side effect, and hide none.
+%!function dy = one_ampersand (t, y, warns)
+%!  if (warns)
+%!    warning ("own:id", "mind");
+%!  endif
+%!  dy = -y;
+%!  if (t > 1) & (t < 1.5)
+%!    dy = 0;
+%!  endif
+%!endfunction
+%!test
+%! id = "Octave:possible-matlab-short-circuit-operator";
+%! warning ("on", id, "local");
+%! evalc ("sol = solved (@(t, y) one_ampersand (t, y, false));");
+%! assert ({sol.stats.traced, sol.y(end)}, {true, exp(-1.5)}, 1e-8);
+%! assert (warning ("query", id).state, "on");
+%! evalc ("r = __madg__ ('trace', @(t, y) one_ampersand (t, y, t >= 0), 0, 1);");
+%! assert (strncmp (r.note, "f gives a warning", 17));
 
 %!function dy = remembers (t, y)
 %!  persistent last;
@@ -143,7 +220,7 @@
 %!error id=own:id solved (@fails_late)
 %!test
 %! lasterr ("before");
-%! sol = madg_solve (@(t, y) -besselj (0, y), [0, 2], 1);
+%! sol = madg_solve (@(t, y) -qr (y), [0, 2], 1);
 %! assert (lasterr (), "before");
 %! assert (isfinite (rand ()));
 

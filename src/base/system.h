@@ -81,6 +81,14 @@ struct madg_system {
   madg_status (*list_jacobian)(madg_system *system, const madg_points *at,
                                madg_entry_list *list);
 
+  /* NULL, or the exact product of df/dy, or of its transpose, with a vector at
+     each point. It costs a few evaluations of all rows, also where there is no
+     pattern. The vectors and results are laid out as y, whose width may be 1.
+     Past an edge of the domain of f, results are not finite. */
+  madg_status (*multiply)(madg_system *system, const madg_points *at,
+                          bool transposed, const double *vectors,
+                          double *results);
+
   /* Every component that each row can read, or NULL if it may read any. */
   const madg_pattern *reads;
 

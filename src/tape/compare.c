@@ -11,6 +11,10 @@
 /* Allowed for each operation, on either side. */
 static const double rounding = 16 * DBL_EPSILON;
 
+/* How a function of the host's magnifies errors is not known. It is the very
+   function that f calls, so it gets ample room. */
+static const double opaque_growth = 1e4;
+
 static bool within(double tape, double real, double bound) {
   if (!isfinite(tape) || !isfinite(real))
     return !isfinite(tape) && !isfinite(real);
@@ -34,10 +38,43 @@ static double sum_error(const madg_graph *graph, const madg_node *node,
   return error;
 }
 
+/* A bound for every output of a call. The weights of a product count later. */
+static double call_error(const madg_graph *graph, const madg_node *node,
+                         const double *errors) {
+  const madg_routine routine = madg_routine_at(graph->tables, node);
+  double error = 0;
+  for (int i = 0; i < routine.inputs; i++) {
+    const int k = madg_node_of(madg_member(graph, node->a, i));
+    error += errors[k] + rounding * fabs(graph->values[k]);
+  }
+  return node->op == MADG_OP_OPAQUE ? opaque_growth * error
+         : routine.kind == MADG_PRODUCT
+             ? error
+             : error * madg_routine_weight(&routine, 0, 0);
+}
+
+static double result_error(const madg_graph *graph, int k,
+                           const double *errors) {
+  const madg_node *node = &graph->nodes[k];
+  const madg_node *call = &graph->nodes[madg_node_of(node->a)];
+  const madg_routine routine = madg_routine_at(graph->tables, call);
+  double largest = routine.kind == MADG_PRODUCT ? 0 : 1;
+  for (int i = 0; routine.kind == MADG_PRODUCT && i < routine.inputs; i++)
+    largest =
+        fmax(largest, fabs(madg_routine_weight(&routine, (int)node->b, i)));
+  return largest * error_of(errors, node->a) +
+         (call->op == MADG_OP_OPAQUE ? opaque_growth : 1) * rounding *
+             fabs(graph->values[k]);
+}
+
 static double node_error(madg_graph *graph, int k, const double *errors) {
   const madg_node *node = &graph->nodes[k];
   const double value = graph->values[k];
   const double own = rounding * fabs(value);
+  if (madg_op_is_call(node->op))
+    return call_error(graph, node, errors);
+  if (node->op == MADG_OP_RESULT)
+    return result_error(graph, k, errors);
   if (!(node->traits & MADG_VARIES))
     return madg_op_is_step((madg_op)node->op) || node->op == MADG_OP_HOLD ? 0
                                                                           : own;

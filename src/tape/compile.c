@@ -20,6 +20,7 @@ typedef struct {
   int table_size, last_shape;
   ptrdiff_t slots_used;
   int constants_used, summands_used;
+  ptrdiff_t results_used, routine_room;
 } compiler;
 
 /* Whether the operands are listed in the program's summands. */
@@ -159,11 +160,35 @@ static void write_listed(compiler *c, int op, int first, int count) {
   c->summands_used += count;
 }
 
+/* The number of a new call. A failure shows in memory->exhausted. */
+static int add_call(compiler *c, const madg_node *node) {
+  madg_program *program = c->program;
+  const madg_routine routine = madg_routine_at(program->tables, node);
+  MADG_RESERVE(program->memory, madg_call, program->calls,
+               program->call_count + 1);
+  if (program->memory->exhausted)
+    return 0;
+  program->calls[program->call_count] =
+      (madg_call){(int)node->b, c->results_used};
+  c->results_used += routine.outputs;
+  const ptrdiff_t together =
+      routine.kind == MADG_OF_NUMBERS ? MADG_CALLS_TOGETHER : 1;
+  const ptrdiff_t room =
+      madg_routine_room(&routine, together * MADG_PASS_LANES);
+  c->routine_room = room > c->routine_room ? room : c->routine_room;
+  program->cost += madg_routine_cost(&routine);
+  program->is_opaque |= node->op == MADG_OP_OPAQUE;
+  return program->call_count++;
+}
+
 static inline void write_node(compiler *c, madg_node *node) {
   if (is_listed(node)) {
     write_listed(c, node->op, (int)node->a, (int)node->b);
   } else if (node->op == MADG_OP_SUM) {
     write_short_sum(c, (int)node->a, (int)node->b);
+  } else if (madg_op_is_call(node->op)) {
+    const int a = operand(c, node->a);
+    write_line(c, node->op, a, operand(c, add_call(c, node)));
   } else {
     const int a = operand(c, node->a);
     write_line(c, node->op, a,
@@ -403,7 +428,8 @@ madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
   *program = (madg_program){.memory = memory,
                             .n = graph->n,
                             .output_count = count,
-                            .table_size = graph->table_size};
+                            .table_size = graph->table_size,
+                            .lender = graph->lender};
   if (!madg_graph_fits(graph))
     return MADG_NO_MEMORY;
   compiler c = {.graph = graph,
@@ -423,6 +449,11 @@ madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
            (size_t)graph->table_size * sizeof(double));
   if (!memory->exhausted && write_tasks(&c, outputs))
     allocate_workspace(program);
+  if (program->call_count > 0) {
+    program->results =
+        MADG_NEW(memory, double, c.results_used *MADG_PASS_LANES);
+    program->routine_room = MADG_NEW(memory, double, c.routine_room);
+  }
   madg_release(memory, c.next);
   madg_release(memory, c.lines);
   madg_release(memory, c.slots);
@@ -445,6 +476,9 @@ void madg_program_free(madg_program *program) {
   madg_release(memory, program->summands);
   madg_release(memory, program->weights);
   madg_release(memory, program->tables);
+  madg_release(memory, program->calls);
+  madg_release(memory, program->results);
+  madg_release(memory, program->routine_room);
   madg_release(memory, program->storage);
   madg_release(memory, program->views);
   madg_release(memory, program->needed);

@@ -74,7 +74,13 @@ static madg_term complex_count(madg_graph *g, int k, const madg_term *counts) {
     return either(
         g, count_at(counts, node.a),
         madg_binary(g, (madg_op)node.op, node.a, count_at(counts, node.b)));
-  madg_term count = outside(g, node);
+  /* The host's functions give NaN for a complex value. */
+  madg_term count =
+      node.op == MADG_OP_RESULT &&
+              g->nodes[madg_node_of(node.a)].op == MADG_OP_OPAQUE
+          ? madg_not(g, madg_binary(g, MADG_OP_EQUAL, madg_term_of(k),
+                                    madg_term_of(k)))
+          : outside(g, node);
   for (int j = 0; j < madg_operand_count(&node); j++)
     count = either(g, count, count_at(counts, madg_operand_term(g, &node, j)));
   return count;

@@ -1,6 +1,7 @@
 #include "derivative.h"
 
 #include "branches.h"
+#include "walk.h"
 
 #include <math.h>
 
@@ -13,7 +14,24 @@ typedef struct {
   int *stack, depth;
   madg_derivative_list *list; /* takes the entries, unless it is NULL */
   int row;
+  /* The slope of a call is 1 plus where its terms start here: the adjoint of
+     each output, then for an opaque one a difference for each input. */
+  madg_term *of_calls;
+  ptrdiff_t call_terms;
 } sweep;
+
+/* The calls with one input moved up and down, and by how much. */
+enum { UP, DOWN, STEP, DIFFERENCE_TERMS };
+
+/* The cube root of the unit roundoff, which suits central differences. */
+static const double difference_step = 6e-6;
+
+/* An input counts as no smaller than this share of the largest, or for a
+   function of numbers, whose arguments have no unit, of 1. */
+static const double least_share = 0.01;
+
+/* Up to this many outputs of a linear call are passed back one by one. */
+enum { FEW_OUTPUTS = 4 };
 
 static bool is_active(const madg_graph *graph, madg_term term) {
   const int wanted = MADG_READS_STATE | MADG_VARIES;
@@ -171,10 +189,11 @@ static bool is_stacked(const sweep *s, int k) {
   return k > s->graph->n || (s->list && k < s->graph->n);
 }
 
-/* Whether a node is a list of inputs, from which each pick is one entry. */
+/* Whether a node picks from inputs, and is then one entry of the list. */
 static bool is_looked_up(const sweep *s, const madg_node *node) {
-  return s->list && node->op == MADG_OP_LIST &&
-         s->graph->summands[(int)node->a] < s->graph->n;
+  const madg_graph *g = s->graph;
+  return s->list && node->op == MADG_OP_PICK &&
+         madg_node_of(madg_member(g, node->b, 0)) < g->n;
 }
 
 static void count_user(sweep *s, madg_term operand) {
@@ -257,13 +276,14 @@ static void pass_pick(sweep *s, madg_node pick, madg_term adjoint) {
   const madg_node list = g->nodes[madg_node_of(pick.b)];
   if (!is_active(g, pick.b))
     return;
-  const bool looked_up = is_looked_up(s, &list);
-  if (looked_up)
+  if (is_looked_up(s, &pick)) {
     add_entry(s,
               madg_binary(g, MADG_OP_ENTRY, pick.a,
                           table_of_inputs(s, madg_node_of(pick.b))),
               adjoint);
-  for (int j = 0; !looked_up && j < (int)list.b; j++) {
+    return;
+  }
+  for (int j = 0; j < (int)list.b; j++) {
     const int k = g->summands[(int)list.a + j];
     if (!is_active(g, madg_term_of(k)))
       continue;
@@ -273,6 +293,135 @@ static void pass_pick(sweep *s, madg_node pick, madg_term adjoint) {
     s->gated[k] = true;
   }
   pass_to(s, pick.b, 0);
+}
+
+/* NULL without memory. */
+static madg_term *terms_of_call(sweep *s, int k) {
+  madg_graph *g = s->graph;
+  if (s->slopes[k] == 0) {
+    const madg_routine routine = madg_routine_at(g->tables, &g->nodes[k]);
+    const ptrdiff_t count =
+        routine.outputs + (g->nodes[k].op == MADG_OP_OPAQUE
+                               ? DIFFERENCE_TERMS * (ptrdiff_t)routine.inputs
+                               : 0);
+    MADG_RESERVE(g->memory, madg_term, s->of_calls, s->call_terms + count);
+    if (!madg_graph_fits(g))
+      return NULL;
+    memset(s->of_calls + s->call_terms, 0, (size_t)count * sizeof(madg_term));
+    s->slopes[k] = 1 + (double)s->call_terms;
+    s->call_terms += count;
+  }
+  return s->of_calls + (ptrdiff_t)s->slopes[k] - 1;
+}
+
+static void make_differences(madg_graph *g, madg_node call,
+                             const madg_routine *routine,
+                             madg_term *differences) {
+  madg_term *inputs = MADG_NEW(g->memory, madg_term, routine->inputs);
+  if (!madg_graph_fits(g))
+    return;
+  madg_term largest = 0;
+  for (int i = 0; i < routine->inputs; i++) {
+    inputs[i] = madg_member(g, call.a, i);
+    largest = madg_binary(g, MADG_OP_MAX, largest,
+                          madg_unary(g, MADG_OP_ABS, inputs[i]));
+  }
+  const madg_term least = madg_mul(g, least_share,
+                                   routine->kind == MADG_OF_NUMBERS
+                                       ? 1
+                                       : madg_choose(g, largest, largest, 1));
+  for (int i = 0; i < routine->inputs; i++, differences += DIFFERENCE_TERMS) {
+    const madg_term x = inputs[i];
+    differences[STEP] = madg_mul(
+        g, difference_step,
+        madg_binary(g, MADG_OP_MAX, madg_unary(g, MADG_OP_ABS, x), least));
+    for (int side = UP; side <= DOWN && is_active(g, x); side++) {
+      inputs[i] = (side == UP ? madg_add : madg_sub)(g, x, differences[STEP]);
+      differences[side] = madg_binary(
+          g, MADG_OP_OPAQUE, madg_list(g, routine->inputs, inputs), call.b);
+    }
+    inputs[i] = x;
+  }
+  madg_release(g->memory, inputs);
+}
+
+/* The derivative of output j of call k in its active input i. A difference is
+   taken to one side if there is no value on the other. */
+static madg_term call_slope(sweep *s, int k, int j, int i) {
+  madg_graph *g = s->graph;
+  const madg_node call = g->nodes[k];
+  const madg_routine routine = madg_routine_at(g->tables, &call);
+  if (call.op != MADG_OP_OPAQUE)
+    return madg_routine_weight(&routine, j, i);
+  madg_term *terms = terms_of_call(s, k);
+  if (!terms)
+    return 0;
+  madg_term *differences = terms + routine.outputs;
+  if (differences[STEP] == 0)
+    make_differences(g, call, &routine, differences);
+  differences += (ptrdiff_t)i * DIFFERENCE_TERMS;
+  const madg_term middle = madg_binary(g, MADG_OP_RESULT, madg_term_of(k), j);
+  madg_term ends[2];
+  madg_term sides = 0;
+  for (int side = UP; side <= DOWN; side++) {
+    const madg_term end = madg_binary(g, MADG_OP_RESULT, differences[side], j);
+    const madg_term exists = madg_binary(g, MADG_OP_EQUAL, end, end);
+    ends[side] = madg_choose(g, exists, end, middle);
+    sides = madg_add(g, sides, exists);
+  }
+  return madg_div(g, madg_sub(g, ends[UP], ends[DOWN]),
+                  madg_mul(g, sides, differences[STEP]));
+}
+
+static void pass_result(sweep *s, int k, madg_term adjoint) {
+  const madg_node node = s->graph->nodes[k];
+  madg_term *adjoints = terms_of_call(s, madg_node_of(node.a));
+  if (adjoints)
+    adjoints[(int)node.b] = madg_add(s->graph, adjoints[(int)node.b], adjoint);
+  s->gated[madg_node_of(node.a)] |= s->gated[k];
+  pass_to(s, node.a, 0);
+}
+
+/* Add to the inputs of call k what its output j passes back, or with a j of -1
+   the results of the transposed call that the adjoint then is. */
+static void share_out(sweep *s, int k, int j, madg_term adjoint) {
+  madg_graph *g = s->graph;
+  const madg_node call = g->nodes[k];
+  for (int i = 0; i < (int)g->nodes[madg_node_of(call.a)].b; i++) {
+    const madg_term input = madg_member(g, call.a, i);
+    if (!is_active(g, input))
+      continue;
+    madg_term share = j < 0 ? madg_binary(g, MADG_OP_RESULT, adjoint, i)
+                            : madg_mul(g, call_slope(s, k, j, i), adjoint);
+    if (s->gated[k] && call.op == MADG_OP_OPAQUE)
+      share = madg_binary(g, MADG_OP_WHEN, adjoint, share);
+    s->adjoints[madg_node_of(input)] =
+        madg_add(g, s->adjoints[madg_node_of(input)], share);
+    s->gated[madg_node_of(input)] |= s->gated[k];
+  }
+}
+
+static void pass_call(sweep *s, int k) {
+  madg_graph *g = s->graph;
+  const madg_node call = g->nodes[k];
+  const int outputs = madg_routine_at(g->tables, &call).outputs;
+  madg_term *adjoints = terms_of_call(s, k);
+  int used = 0;
+  for (int j = 0; adjoints && j < outputs; j++)
+    used += adjoints[j] != 0;
+  const bool whole = used > FEW_OUTPUTS && call.op != MADG_OP_OPAQUE;
+  if (whole)
+    share_out(s, k, -1,
+              madg_binary(g,
+                          call.op == MADG_OP_LINEAR ? MADG_OP_TRANSPOSED
+                                                    : MADG_OP_LINEAR,
+                          madg_list(g, outputs, adjoints), call.b));
+  for (int j = 0; adjoints && j < outputs; j++) {
+    if (!whole && adjoints[j] != 0)
+      share_out(s, k, j, adjoints[j]);
+    adjoints[j] = 0;
+  }
+  pass_to(s, call.a, 0);
 }
 
 static void pass_to_many(sweep *s, int k, madg_term adjoint) {
@@ -296,10 +445,14 @@ static void pass_back(sweep *s, int k) {
     add_entry(s, k, adjoint);
   } else if (node.op == MADG_OP_PICK) {
     pass_pick(s, node, adjoint);
+  } else if (node.op == MADG_OP_RESULT) {
+    pass_result(s, k, adjoint);
+  } else if (madg_op_is_call(node.op)) {
+    pass_call(s, k);
   } else if (!madg_op_has_many(node.op)) {
     pass_through(s, k, adjoint, true);
     pass_through(s, k, adjoint, false);
-  } else if (!is_looked_up(s, &node)) {
+  } else {
     pass_to_many(s, k, adjoint);
   }
   s->adjoints[k] = 0;
@@ -330,6 +483,7 @@ static void close_sweep(sweep *s) {
   madg_release(memory, s->slopes);
   madg_release(memory, s->gated);
   madg_release(memory, s->stack);
+  madg_release(memory, s->of_calls);
 }
 
 void madg_differentiate(madg_graph *graph, const madg_term *rows,
@@ -344,6 +498,78 @@ void madg_differentiate(madg_graph *graph, const madg_term *rows,
       *adjoint = 0;
     }
   }
+  close_sweep(&s);
+}
+
+void madg_pull_back(madg_graph *graph, madg_term *rows) {
+  const int n = graph->n / 2;
+  sweep s = open_sweep(graph, NULL);
+  if (madg_graph_fits(graph)) {
+    for (int i = 0; i < n; i++)
+      count_users(&s, rows[i]);
+    for (int i = 0; i < n; i++)
+      if (is_active(graph, rows[i])) {
+        /* A row that has no value must not spoil the others. */
+        s.gated[madg_node_of(rows[i])] = true;
+        pass_to(&s, rows[i], madg_term_of(n + i));
+      }
+    while (s.depth)
+      pass_back(&s, s.stack[--s.depth]);
+    memcpy(rows, s.adjoints, (size_t)n * sizeof *rows);
+  }
+  close_sweep(&s);
+}
+
+static madg_term opaque_tangent(sweep *s, madg_node result,
+                                const madg_term *tangents) {
+  madg_graph *g = s->graph;
+  const int k = madg_node_of(result.a);
+  const madg_term list = g->nodes[k].a;
+  madg_term sum = 0;
+  for (int i = 0; i < (int)g->nodes[madg_node_of(list)].b; i++) {
+    const madg_term input = madg_member(g, list, i);
+    if (is_active(g, input))
+      sum = madg_add(g, sum,
+                     madg_mul(g, call_slope(s, k, (int)result.b, i),
+                              tangents[madg_node_of(input)]));
+  }
+  return sum;
+}
+
+static madg_term tangent(sweep *s, int k, const madg_term *tangents) {
+  madg_graph *g = s->graph;
+  const madg_node node = g->nodes[k];
+  const madg_op op = (madg_op)node.op;
+  if (madg_op_has_many(op))
+    return madg_remake(g, g, k, tangents);
+  const madg_term of_a =
+      is_active(g, node.a) ? madg_mapped(tangents, node.a) : 0;
+  const madg_term of_b =
+      is_active(g, node.b) ? madg_mapped(tangents, node.b) : 0;
+  if (op == MADG_OP_PICK)
+    return of_b == 0 ? 0 : madg_binary(g, op, node.a, of_b);
+  if (op == MADG_OP_OPAQUE)
+    return 0;
+  if (op == MADG_OP_RESULT && of_a == 0)
+    return opaque_tangent(s, node, tangents);
+  if (op == MADG_OP_RESULT || madg_op_is_call(op))
+    return madg_binary(g, op, of_a, node.b);
+  const madg_term by_a = of_a == 0 ? 0 : chain(s, k, of_a, true);
+  return madg_add(g, by_a, of_b == 0 ? 0 : chain(s, k, of_b, false));
+}
+
+void madg_push_forward(madg_graph *graph, madg_term *rows) {
+  const int n = graph->n / 2;
+  const int end = graph->node_count;
+  sweep s = open_sweep(graph, NULL);
+  madg_term *tangents = s.adjoints;
+  for (int k = 0; k < end && madg_graph_fits(graph); k++)
+    if (k < n)
+      tangents[k] = madg_term_of(n + k);
+    else if (k > graph->n && is_active(graph, madg_term_of(k)))
+      tangents[k] = tangent(&s, k, tangents);
+  for (int i = 0; i < n && madg_graph_fits(graph); i++)
+    rows[i] = madg_is_node(rows[i]) ? madg_mapped(tangents, rows[i]) : 0;
   close_sweep(&s);
 }
 

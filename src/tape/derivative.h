@@ -1,4 +1,5 @@
-/* Exact derivatives, by reverse differentiation of each row. */
+/* Derivatives, by reverse differentiation of each row. They are exact but for
+   those of opaque calls, which are central differences. */
 #ifndef MADG_DERIVATIVE_H
 #define MADG_DERIVATIVE_H
 
@@ -12,6 +13,11 @@
 void madg_differentiate(madg_graph *graph, const madg_term *rows,
                         const madg_pattern *pattern, const int *input_of,
                         madg_term *entries);
+
+/* The graph has 2 n inputs, and its n rows read the first n. Replace the rows
+   by the product of their Jacobian, or of its transpose, with the other n. */
+void madg_push_forward(madg_graph *graph, madg_term *rows);
+void madg_pull_back(madg_graph *graph, madg_term *rows);
 
 /* Start from {0}, and release the arrays. */
 typedef struct {

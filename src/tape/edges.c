@@ -91,6 +91,13 @@ static madg_term node_slack(const continuation *c, int k, madg_term a,
   switch (op) {
   case MADG_OP_SUM:
     return sum_slack(c, node);
+  case MADG_OP_LINEAR:
+  case MADG_OP_TRANSPOSED:
+    return madg_binary(g, op, of_a, b);
+  case MADG_OP_OPAQUE:
+    return 0;
+  case MADG_OP_RESULT:
+    return of_a == 0 ? 0 : size_of(g, madg_binary(g, op, of_a, b));
   case MADG_OP_LIST:
     return madg_remake(g, g, k, c->slack);
   case MADG_OP_ADD:

@@ -11,6 +11,8 @@ typedef struct {
   const madg_program *program;
   const double *held;
   madg_team *team;
+  int count;                            /* of the lanes that are not spare */
+  madg_view results;                    /* of calls */
   madg_view arrays[MADG_TO_OUTPUT + 1]; /* by origin */
 } pass;
 
@@ -75,6 +77,63 @@ static void pick(const pass *on, int rows, int lanes, madg_view index,
       result.at[r * result.stride + m] =
           member(on, start.at[r * start.stride + m],
                  index.at[r * index.stride + m], m);
+}
+
+static const madg_call *call_at(const pass *on, madg_view numbers, int row) {
+  return &on->program->calls[(ptrdiff_t)numbers.at[row * numbers.stride]];
+}
+
+/* Copy the members of a list to rows that are width apart. */
+static void gather(const pass *on, double start, int lanes, ptrdiff_t width,
+                   double *to) {
+  const int *list = on->program->summands + (ptrdiff_t)start;
+  const madg_view array = on->arrays[list[MADG_LIST_ORIGIN]];
+  for (ptrdiff_t i = 0; i < list[MADG_LIST_LENGTH]; i++)
+    for (int m = 0; m < lanes; m += MADG_LANES)
+      MADG_WRITE(to + i * width + m) = array.stride == 1
+                                           ? splat(array.at[list[i]])
+                                           : *vector_at(array, list[i], m);
+}
+
+/* Make the call of the first row, and of the next few if they can share it.
+   Returns their number. */
+static int call_some(const pass *on, int op, int rows, int lanes,
+                     madg_view lists, madg_view numbers, madg_view result) {
+  const madg_program *program = on->program;
+  const int table = call_at(on, numbers, 0)->table;
+  const madg_routine routine = madg_routine_of(op, program->tables + table);
+  int together = 1;
+  while (routine.kind == MADG_OF_NUMBERS && together < rows &&
+         together < MADG_CALLS_TOGETHER &&
+         call_at(on, numbers, together)->table == table)
+    together++;
+  const int width = together * lanes;
+  for (ptrdiff_t r = 0; r < together; r++)
+    gather(on, lists.at[r * lists.stride], lanes, width,
+           program->routine_room + r * lanes);
+  const double *out =
+      madg_routine_run(&routine, program->lender, width - lanes + on->count,
+                       width, program->routine_room);
+  for (int r = 0; r < together; r++, out += lanes) {
+    const ptrdiff_t first = call_at(on, numbers, r)->results;
+    for (int m = 0; m < lanes; m += MADG_LANES) {
+      for (ptrdiff_t j = 0; j < routine.outputs; j++)
+        *vector_at(on->results, first + j, m) = MADG_READ(out + j * width + m);
+      *vector_at(result, r, m) = splat((double)first);
+    }
+  }
+  return together;
+}
+
+static madg_view from_row(madg_view view, int row) {
+  return (madg_view){view.at + row * view.stride, view.stride};
+}
+
+static void call(const pass *on, int op, int rows, int lanes, madg_view lists,
+                 madg_view numbers, madg_view result) {
+  for (int r = 0; r < rows;)
+    r += call_some(on, op, rows - r, lanes, from_row(lists, r),
+                   from_row(numbers, r), from_row(result, r));
 }
 
 #define U (*vector_at(x.u, r, m))
@@ -150,6 +209,10 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
     DO(BELOW, masked((U < V) | not_a_number(U), splat(1)));
     DO(ABOVE, masked((U > V) | not_a_number(U), splat(1)));
     DO(SQRT, square_root(U));
+    DO(RESULT, *vector_at(on->results, (ptrdiff_t)(U[0] + P), m));
+  case MADG_DO_CALL:
+    call(on, in->op, rows, lanes, apart(&x.u), apart(&x.v), apart(&x.result));
+    break;
   case MADG_DO_PICK:
     pick(on, rows, lanes, apart(&x.u), apart(&x.v), apart(&x.result));
     break;
@@ -337,7 +400,7 @@ static void run_part(madg_job *job, int part, int thread) {
 }
 
 static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
-  if (on->team && batch->count >= MADG_TEAM_TASKS) {
+  if (on->team && batch->count >= MADG_TEAM_TASKS && !batch->shape->calls) {
     batch_job job = {{run_part}, on, batch, wide};
     madg_team_run(on->team, &job.job);
   } else {
@@ -381,6 +444,10 @@ void madg_execute_in_team(const madg_program *program,
   on.team = program->threads > 1 ? team : NULL;
   for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
     const bool wide = at->count - lane > MADG_LANES;
+    on.count =
+        at->count - lane < MADG_PASS_LANES ? at->count - lane : MADG_PASS_LANES;
+    on.results =
+        (madg_view){program->results, wide ? MADG_PASS_LANES : MADG_LANES};
     /* Only the result slot is ever written through a view. */
     on.arrays[MADG_FROM_STATE] = (madg_view){(double *)at->y + lane, width};
     on.arrays[MADG_FROM_TIME] =

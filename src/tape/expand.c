@@ -52,6 +52,8 @@ static madg_term expand_line(expansion *e, madg_line line) {
     return expand_many(e, line);
   const madg_term a = operand_term(e, line.a);
   const madg_term b = madg_op_is_unary(op) ? 0 : operand_term(e, line.b);
+  if (madg_op_is_call(op))
+    return madg_binary(e->graph, op, a, e->program->calls[(int)b].table);
   return op == MADG_OP_COPY ? a : madg_binary(e->graph, op, a, b);
 }
 
@@ -87,6 +89,7 @@ madg_status madg_expand(madg_program *program, const int *list, int count,
   /* The room for shared values is free between evaluations. */
   expansion e = {program, input_of, graph, .shared = program->shared};
   copy_tables(program, graph);
+  graph->lender = program->lender;
   for (int b = 0; b < schedule.batch_count; b++) {
     e.batch = &schedule.batches[b];
     expand_batch(&e, count ? list[0] : 0, outputs);

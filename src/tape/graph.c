@@ -2,6 +2,8 @@
 
 #include "graph.h"
 
+#include "../base/lanes.h"
+
 #include <math.h>
 
 bool madg_graph_fits(madg_graph *graph) {
@@ -54,6 +56,7 @@ void madg_graph_free(madg_graph *graph) {
   madg_release(memory, graph->guards);
   madg_release(memory, graph->stops);
   madg_release(memory, graph->values);
+  madg_release(memory, graph->results);
   *graph = (madg_graph){.memory = memory, .too_large = true};
 }
 
@@ -129,7 +132,7 @@ static int traits_of(const madg_graph *graph, madg_op op, madg_term a,
     return traits;
   if (traits & MADG_READS_STATE)
     traits |= MADG_NONLINEAR;
-  if (may_leave_domain(op, of_a, b))
+  if (may_leave_domain(op, of_a, b) || op == MADG_OP_OPAQUE)
     traits |= MADG_RESTRICTED;
   if (madg_op_is_step(op))
     traits &= ~MADG_VARIES;
@@ -402,6 +405,16 @@ double madg_add_table(madg_graph *graph, ptrdiff_t count,
   return offset;
 }
 
+double madg_table_like(madg_graph *graph, ptrdiff_t count,
+                       const double *entries) {
+  for (int at = 0; at < graph->table_size; at += (int)graph->tables[at] + 1)
+    if (graph->tables[at] == (double)count &&
+        memcmp(graph->tables + at + 1, entries,
+               (size_t)count * sizeof *entries) == 0)
+      return at;
+  return madg_add_table(graph, count, entries);
+}
+
 static double known_value(const madg_graph *graph, madg_term term) {
   return madg_is_node(term) ? graph->values[madg_node_of(term)] : term;
 }
@@ -418,7 +431,27 @@ static double sum_value(const madg_graph *graph, const madg_node *node) {
   return (part[0] + part[1]) + (part[2] + part[3]);
 }
 
-static double node_value(const madg_graph *graph, int k) {
+static double call_value(madg_graph *graph, const madg_node *node) {
+  const madg_routine routine = madg_routine_at(graph->tables, node);
+  const ptrdiff_t start = graph->result_count;
+  MADG_RESERVE(graph->memory, double, graph->results,
+               start + madg_routine_room(&routine, MADG_LANES));
+  if (!madg_graph_fits(graph))
+    return NAN;
+  double *room = graph->results + start;
+  for (ptrdiff_t i = 0; i < routine.inputs; i++)
+    for (int m = 0; m < MADG_LANES; m++)
+      room[i * MADG_LANES + m] =
+          known_value(graph, madg_member(graph, node->a, (double)i));
+  const double *out =
+      madg_routine_run(&routine, graph->lender, 1, MADG_LANES, room);
+  for (ptrdiff_t j = 0; j < routine.outputs; j++)
+    room[j] = out[j * MADG_LANES];
+  graph->result_count += routine.outputs;
+  return (double)start;
+}
+
+static double node_value(madg_graph *graph, int k) {
   const madg_node *node = &graph->nodes[k];
   if (k <= graph->n)
     return k < graph->n ? graph->y[k] : graph->t;
@@ -426,6 +459,13 @@ static double node_value(const madg_graph *graph, int k) {
     return sum_value(graph, node);
   if (node->op == MADG_OP_LIST)
     return 0;
+  if (madg_op_is_call(node->op))
+    return call_value(graph, node);
+  if (node->op == MADG_OP_RESULT)
+    return graph->too_large
+               ? NAN
+               : graph->results[(ptrdiff_t)(known_value(graph, node->a) +
+                                            node->b)];
   if (node->op == MADG_OP_PICK)
     return known_value(
         graph, madg_member(graph, node->b, known_value(graph, node->a)));

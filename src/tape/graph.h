@@ -4,7 +4,7 @@
 #define MADG_GRAPH_H
 
 #include "../base/memory.h"
-#include "operations.h"
+#include "routines.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -102,6 +102,7 @@ typedef struct {
   int summand_count, summand_room;
   double *tables;
   int table_size;
+  madg_lender *lender; /* or NULL, if no routine needs one */
 
   madg_hold *holds;
   int hold_count;
@@ -117,6 +118,8 @@ typedef struct {
   const double *y;
   double *values;
   int value_count;
+  double *results; /* of calls, whose values are where their own start */
+  ptrdiff_t result_count;
 
   int recent[MADG_RECENT_NODES]; /* by hash, to share repeated operations */
 } madg_graph;
@@ -135,7 +138,8 @@ static inline int madg_traits(const madg_graph *graph, madg_term term) {
 
 static inline bool madg_is_linear(madg_op op, madg_term a, madg_term b) {
   return op == MADG_OP_ADD || op == MADG_OP_SUBTRACT || op == MADG_OP_COPY ||
-         (op == MADG_OP_MULTIPLY && !madg_is_node(a)) ||
+         op == MADG_OP_LINEAR || op == MADG_OP_TRANSPOSED ||
+         op == MADG_OP_RESULT || (op == MADG_OP_MULTIPLY && !madg_is_node(a)) ||
          (op == MADG_OP_DIVIDE && !madg_is_node(b));
 }
 
@@ -188,9 +192,19 @@ madg_term madg_list(madg_graph *graph, ptrdiff_t count, const madg_term *terms);
 /* Member number index of a LIST, or NaN if there is none. */
 madg_term madg_member(const madg_graph *graph, madg_term list, double index);
 
-/* Store a table for ENTRY or PIECE, and return its offset. */
+/* Store a table for ENTRY, PIECE or a call, and return its offset. */
 double madg_add_table(madg_graph *graph, ptrdiff_t count,
                       const double *entries);
+
+/* The same, unless the graph has such a table already. */
+double madg_table_like(madg_graph *graph, ptrdiff_t count,
+                       const double *entries);
+
+/* The routine of a call. It lasts until a table is added. */
+static inline madg_routine madg_routine_at(const double *tables,
+                                           const madg_node *call) {
+  return madg_routine_of(call->op, tables + (ptrdiff_t)call->b);
+}
 
 /* The value at the point of the trace. */
 double madg_value(madg_graph *graph, madg_term term);

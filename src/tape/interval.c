@@ -183,6 +183,21 @@ static madg_interval members(const madg_bounds *bounds, const madg_node *node) {
   return range;
 }
 
+/* Only a product is looked into. */
+static madg_interval result(const madg_bounds *bounds, const madg_node *node) {
+  const madg_graph *graph = bounds->graph;
+  const madg_node *call = &graph->nodes[madg_node_of(node->a)];
+  const madg_routine routine = madg_routine_at(bounds->tables, call);
+  if (routine.kind != MADG_PRODUCT)
+    return unknown;
+  madg_interval total = {0, 0};
+  for (int i = 0; i < routine.inputs; i++)
+    total = sum(total,
+                product(point(madg_routine_weight(&routine, (int)node->b, i)),
+                        madg_bound_of(bounds, madg_member(graph, call->a, i))));
+  return total;
+}
+
 static madg_interval range_of(const madg_bounds *bounds,
                               const madg_node *node) {
   const madg_op op = (madg_op)node->op;
@@ -195,6 +210,12 @@ static madg_interval range_of(const madg_bounds *bounds,
     return members(bounds, node);
   case MADG_OP_PICK:
     return b;
+  case MADG_OP_LINEAR:
+  case MADG_OP_TRANSPOSED:
+  case MADG_OP_OPAQUE:
+    return unknown;
+  case MADG_OP_RESULT:
+    return result(bounds, node);
   case MADG_OP_ADD:
     return sum(a, b);
   case MADG_OP_SUBTRACT:

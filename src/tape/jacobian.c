@@ -104,11 +104,18 @@ madg_status madg_jacobian_select(madg_jacobian *jacobian,
                                  const madg_selection *selection,
                                  madg_jacobian_rows *rows) {
   madg_memory *memory = jacobian->function->memory;
+  madg_jacobian_rows_free(rows, memory);
+  rows->selection = *selection;
+  if (jacobian->by_products) {
+    MADG_TRY(
+        madg_product_build(&jacobian->products[1], jacobian->function, true));
+    rows->ready = true;
+    return MADG_OK;
+  }
   if (!jacobian->blocks)
     jacobian->blocks = MADG_NEW(memory, madg_program, block_count(jacobian));
   if (!jacobian->input_of)
     jacobian->input_of = MADG_NEW(memory, int, jacobian->pattern->n);
-  madg_jacobian_rows_free(rows, memory);
   for (int k = 0, end = 0; k < selection->count; k = end) {
     const int block = selection->rows[k] / BLOCK_ROWS;
     while (end < selection->count && selection->rows[end] / BLOCK_ROWS == block)
@@ -128,6 +135,9 @@ void madg_jacobian_execute(const madg_jacobian *jacobian,
                            const madg_jacobian_rows *rows,
                            const madg_points *at, const double *held,
                            double *values) {
+  if (jacobian->by_products)
+    madg_product_rows(&jacobian->products[1], jacobian->pattern,
+                      &rows->selection, at, held, values);
   for (int p = 0; p < rows->count; p++) {
     const madg_jacobian_part *part = &rows->parts[p];
     madg_execute(&jacobian->blocks[part->block], &part->schedule, at, held,
@@ -147,6 +157,8 @@ void madg_jacobian_free(madg_jacobian *jacobian) {
     return;
   for (int b = 0; jacobian->blocks && b < block_count(jacobian); b++)
     madg_program_free(&jacobian->blocks[b]);
+  madg_product_free(&jacobian->products[0]);
+  madg_product_free(&jacobian->products[1]);
   madg_release(jacobian->function->memory, jacobian->blocks);
   madg_release(jacobian->function->memory, jacobian->input_of);
 }

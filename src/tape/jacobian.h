@@ -1,17 +1,20 @@
 /* The Jacobian of a program. Its rows are differentiated in blocks, each when
    it is first wanted, so that a small stiff part of a large system costs
-   little. */
+   little. Where that formula would be too long, the rows come from products
+   with the transpose. */
 #ifndef MADG_JACOBIAN_H
 #define MADG_JACOBIAN_H
 
-#include "schedule.h"
+#include "products.h"
 
-/* Start with the first two fields set and the others zero. */
+/* Start with the first three fields set and the others zero. */
 typedef struct {
   madg_program *function;
   const madg_pattern *pattern;
-  madg_program *blocks; /* with no memory until they are built */
-  int *input_of;        /* by component, for the block being built */
+  bool by_products;
+  madg_product products[2]; /* with the matrix, and with its transpose */
+  madg_program *blocks;     /* with no memory until they are built */
+  int *input_of;            /* by component, for the block being built */
 } madg_jacobian;
 
 void madg_jacobian_free(madg_jacobian *jacobian);
@@ -25,6 +28,7 @@ typedef struct {
 typedef struct {
   madg_jacobian_part *parts;
   int count;
+  madg_selection selection;
   bool ready;
 } madg_jacobian_rows;
 

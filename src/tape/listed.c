@@ -6,14 +6,16 @@
 #include <math.h>
 
 bool madg_looks_up_state(const madg_program *program) {
-  bool found = false;
+  bool lists_state = false;
+  bool picks = false;
   for (int s = 0; s < program->shape_count; s++)
     for (int k = 0; k < program->shapes[s].line_count; k++) {
       const madg_line line = program->shapes[s].lines[k];
-      found |=
+      lists_state |=
           line.op == MADG_OP_LIST && madg_origin_of(line.b) == MADG_FROM_STATE;
+      picks |= line.op == MADG_OP_PICK;
     }
-  return found;
+  return lists_state && picks;
 }
 
 static madg_status compile_entries(madg_graph *graph,

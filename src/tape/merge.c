@@ -77,14 +77,8 @@ madg_term madg_unique(madg_formulas *formulas, madg_term term) {
   return madg_term_of(*slot);
 }
 
-/* The offset of a table like this one, which is added if there is none. */
 static double table_like(madg_graph *graph, const double *table) {
-  const size_t bytes = ((size_t)table[0] + 1) * sizeof *table;
-  for (int at = 0; at < graph->table_size; at += (int)graph->tables[at] + 1)
-    if (graph->tables[at] == table[0] &&
-        memcmp(graph->tables + at, table, bytes) == 0)
-      return at;
-  return madg_add_table(graph, (ptrdiff_t)table[0], table + 1);
+  return madg_table_like(graph, (ptrdiff_t)table[0], table + 1);
 }
 
 typedef struct {
@@ -94,7 +88,7 @@ typedef struct {
 } merger;
 
 static bool reads_table(int op) {
-  return op == MADG_OP_ENTRY || op == MADG_OP_PIECE;
+  return op == MADG_OP_ENTRY || op == MADG_OP_PIECE || madg_op_is_call(op);
 }
 
 static madg_term copy_node(const merger *m, const madg_graph *from, int k,
@@ -121,6 +115,7 @@ static madg_status copy_program(const merger *m, madg_program *program,
   madg_graph from;
   madg_status status = madg_expand_all(program, &from, terms);
   madg_term *map = MADG_NEW(program->memory, madg_term, from.node_count);
+  m->formulas->graph->lender = program->lender;
   for (int k = 0; status == MADG_OK && k < from.node_count; k++) {
     if (madg_graph_fits(m->formulas->graph))
       map[k] = k <= from.n ? madg_term_of(k) : copy_node(m, &from, k, map);

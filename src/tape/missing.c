@@ -75,8 +75,10 @@ static madg_status prepare_continued(const request *r, bool *wanted) {
   madg_program_free(&hazards->continued);
   MADG_TRY(madg_continue_past_edges(&r->tape->program, outline,
                                     &hazards->continued));
-  hazards->continued_jacobian = (madg_jacobian){
-      .function = &hazards->continued, .pattern = r->tape->jacobian.pattern};
+  hazards->continued_jacobian =
+      (madg_jacobian){.function = &hazards->continued,
+                      .pattern = r->tape->jacobian.pattern,
+                      .by_products = r->tape->jacobian.by_products};
   return MADG_OK;
 }
 

@@ -11,6 +11,11 @@ typedef enum {
   MADG_OP_SUM,   /* the b summands of the graph from number a onward */
   MADG_OP_LIST,  /* the same nodes, kept apart; it has no value of its own */
   MADG_OP_PICK,  /* member a, from 0, of the list b */
+  /* Calls on the list a of the routine at offset b; see routines.h. */
+  MADG_OP_LINEAR,
+  MADG_OP_TRANSPOSED,
+  MADG_OP_OPAQUE,
+  MADG_OP_RESULT, /* output b, from 0, of the call a */
   MADG_OP_COPY,
   MADG_OP_ADD,
   MADG_OP_SUBTRACT,
@@ -67,6 +72,10 @@ typedef enum {
 /* Whether the operands are summands of the graph instead of a and b. */
 static inline bool madg_op_has_many(int op) {
   return op == MADG_OP_SUM || op == MADG_OP_LIST;
+}
+
+static inline bool madg_op_is_call(int op) {
+  return op >= MADG_OP_LINEAR && op <= MADG_OP_OPAQUE;
 }
 
 static inline bool madg_op_is_step(madg_op op) {

@@ -32,6 +32,15 @@ typedef struct {
   int run, position;
 } madg_place;
 
+/* In a program, the b of a call is its number among these. */
+typedef struct {
+  int table;
+  ptrdiff_t results; /* the row of its first */
+} madg_call;
+
+/* So many calls of one function of each element go to the host together. */
+enum { MADG_CALLS_TOGETHER = 64 };
+
 typedef struct {
   madg_memory *memory;
   int n;
@@ -49,9 +58,14 @@ typedef struct {
   double *weights;
   double *tables;
   int table_size;
+  madg_call *calls;
+  int call_count;
+  bool is_opaque; /* some call enters the host's interpreter */
+  madg_lender *lender;
 
   /* Room to work in. */
   double *storage, *shared, *registers;
+  double *results, *routine_room;
   madg_view *views;
   /* So many rows of registers, and views, for each of so many threads. */
   ptrdiff_t thread_rows;

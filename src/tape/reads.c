@@ -10,13 +10,26 @@ static ptrdiff_t entry_limit(const madg_program *program) {
   return banded > 25000000 ? banded : 25000000;
 }
 
+/* What a call reads is kept, since each of its many results reads the same. */
+typedef struct {
+  ptrdiff_t first, work;
+  int count; /* 0 if nothing is kept */
+} summary;
+
+/* To differentiate through two calls takes a call for each row, whose inputs
+   and results need this many times the room of a line. */
+enum { NESTED_WORK = 8 };
+
 typedef struct {
   const madg_program *program;
   int search; /* marks what the current search has seen */
   int *seen_state, *seen_shared;
   int *found, found_count; /* components of y */
   int *pending, pending_count;
-  ptrdiff_t visits;
+  ptrdiff_t visits, work;
+  summary *summaries; /* by shared value, or NULL */
+  int *kept;
+  bool has_met_call;
 } reader;
 
 static inline void note(reader *r, int origin, int index) {
@@ -39,20 +52,66 @@ static void visit(reader *r, madg_place task) {
       const int count = madg_slot(program, task, ++s);
       for (int k = 0; k < count; k++)
         note(r, origin, program->summands[index + k]);
-      r->visits += shape->origins[s] == MADG_OF_LIST ? count : count / 8;
+      r->visits += count / 8;
+      r->work += shape->origins[s] == MADG_OF_LIST ? count : count / 8;
     } else {
       note(r, shape->origins[s], index);
     }
   }
   r->visits += shape->line_count;
+  r->work += shape->line_count;
+}
+
+static void recall(reader *r, summary call) {
+  for (int k = 0; k < call.count && r->found_count < r->program->n; k++)
+    note(r, MADG_FROM_STATE, r->kept[call.first + k]);
+  r->visits += call.count / 8;
+  r->work += call.work;
+  r->has_met_call = true;
+}
+
+static void search_from(reader *r, madg_place task) {
+  r->search++;
+  r->found_count = 0;
+  r->has_met_call = false;
+  visit(r, task);
+  while (r->pending_count) {
+    const int shared = r->pending[--r->pending_count];
+    if (r->summaries && r->summaries[shared].count > 0)
+      recall(r, r->summaries[shared]);
+    else
+      visit(r, r->program->shared_places[shared]);
+  }
 }
 
 static void search(reader *r, int output) {
-  r->search++;
-  r->found_count = 0;
-  visit(r, r->program->output_places[output]);
-  while (r->pending_count)
-    visit(r, r->program->shared_places[r->pending[--r->pending_count]]);
+  search_from(r, r->program->output_places[output]);
+}
+
+/* Shared values come after those that they read. */
+static bool summarise_calls(reader *r) {
+  const madg_program *program = r->program;
+  const ptrdiff_t limit = entry_limit(program);
+  ptrdiff_t used = 0;
+  if (program->call_count > 0)
+    r->summaries = MADG_NEW(program->memory, summary, program->shared_count);
+  for (int s = 0; r->summaries && s < program->shared_count; s++) {
+    const madg_place task = program->shared_places[s];
+    if (!program->shapes[program->runs[task.run].shape].calls)
+      continue;
+    r->work = 0;
+    search_from(r, task);
+    MADG_RESERVE(program->memory, int, r->kept, used + r->found_count + 1);
+    if (program->memory->exhausted || used > limit || r->visits > 4 * limit)
+      return false;
+    memcpy(r->kept + used, r->found, (size_t)r->found_count * sizeof *r->kept);
+    const ptrdiff_t work = r->work * (r->has_met_call ? NESTED_WORK : 1);
+    r->summaries[s] =
+        (summary){used, work < limit ? work : limit, r->found_count};
+    used += r->found_count;
+  }
+  r->work = 0;
+  return true;
 }
 
 static int ascending(const void *a, const void *b) {
@@ -150,9 +209,11 @@ madg_status madg_find_reads(const madg_program *program, madg_reads *reads) {
                 .found = scratch + n,
                 .seen_shared = scratch + 2 * n,
                 .pending = scratch + 2 * n + shared};
-    built =
-        !looks_too_large(&r) && fill_pattern(&r, reads->start, &reads->column);
-    reads->work = r.visits;
+    built = !looks_too_large(&r) && summarise_calls(&r) &&
+            fill_pattern(&r, reads->start, &reads->column);
+    reads->work = r.work;
+    madg_release(memory, r.summaries);
+    madg_release(memory, r.kept);
   }
   madg_release(memory, scratch);
   if (!built) {

@@ -66,6 +66,10 @@ static madg_action vector_action(madg_op op) {
     return MADG_DO_EQUAL;
   case MADG_OP_PICK:
     return MADG_DO_PICK;
+  case MADG_OP_LINEAR:
+  case MADG_OP_TRANSPOSED:
+  case MADG_OP_OPAQUE:
+    return MADG_DO_CALL;
   case MADG_OP_BELOW:
     return MADG_DO_BELOW;
   case MADG_OP_ABOVE:
@@ -99,6 +103,8 @@ static madg_action constant_action(madg_line line) {
     return first ? MADG_DO_INVERT : MADG_DO_SHRINK;
   case MADG_OP_HOLD:
     return MADG_DO_HOLD;
+  case MADG_OP_RESULT:
+    return MADG_DO_RESULT;
   default:
     return MADG_DO_COPY;
   }
@@ -209,6 +215,7 @@ static void assign_registers(lowering *l, int *spare, int *of_instruction) {
 static void estimate(madg_shape *shape) {
   for (int k = 0; k < shape->instruction_count; k++) {
     const int action = shape->instructions[k].action;
+    shape->calls |= action == MADG_DO_CALL;
     shape->cost += action == MADG_DO_LANEWISE ? 8
                    : action == MADG_DO_ELEMENTARY || action == MADG_DO_PICK
                        ? 1.5

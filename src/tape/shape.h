@@ -83,7 +83,9 @@ typedef enum {
   MADG_DO_BELOW,
   MADG_DO_ABOVE,
   MADG_DO_SQRT,
-  MADG_DO_PICK,       /* member u of the list that starts at v */
+  MADG_DO_PICK,   /* member u of the list that starts at v */
+  MADG_DO_CALL,   /* number v on the list at u; gives its first result's row */
+  MADG_DO_RESULT, /* row u + p of the results */
   MADG_DO_ELEMENTARY, /* op (u, v) by vectors */
   MADG_DO_LANEWISE    /* op (u, v) by lanes */
 } madg_action;
@@ -106,6 +108,7 @@ typedef struct {
   uint8_t *origins; /* of each slot */
   madg_instruction *instructions;
   int instruction_count, register_count;
+  bool calls;  /* a routine, which only one thread may */
   int batch;   /* tasks whose registers fit the first-level cache */
   double cost; /* nanoseconds for one task in one lane, without long sums */
 

@@ -22,9 +22,15 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   madg_graph_free(graph);
   MADG_TRY(madg_find_reads(&tape->program, &tape->found));
   tape->reads = (madg_pattern){n, tape->found.start, tape->found.column};
-  if (can_differentiate(&tape->found, n))
-    tape->jacobian =
-        (madg_jacobian){.function = &tape->program, .pattern = &tape->reads};
+  const bool by_rows = can_differentiate(&tape->found, n);
+  /* The products of a tape with calls are about as fast as its rows would be.
+   */
+  const bool by_products =
+      !by_rows && tape->found.start && tape->program.call_count > 0;
+  tape->jacobian =
+      (madg_jacobian){.function = &tape->program,
+                      .pattern = by_rows || by_products ? &tape->reads : NULL,
+                      .by_products = by_products};
   return MADG_OK;
 }
 

@@ -8,6 +8,9 @@
 
 #include <math.h>
 
+/* Nanoseconds to enter the interpreter, which a few points share. */
+static const double interpreter_cost = 2000;
+
 static madg_tape_system *self_of(madg_system *system) {
   return (madg_tape_system *)system;
 }
@@ -88,6 +91,12 @@ static madg_status unlock_bad_values(madg_tape_system *self,
   return MADG_OK;
 }
 
+/* A function of the host's may have failed. */
+static madg_status lender_status(const madg_tape *tape) {
+  return tape->program.lender && tape->program.lender->failed ? MADG_ABORTED
+                                                              : MADG_OK;
+}
+
 static madg_status evaluate(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *f) {
   madg_tape_system *self = self_of(system);
@@ -95,6 +104,7 @@ static madg_status evaluate(madg_system *system, madg_selection *selection,
   madg_tape_selection *rows = (madg_tape_selection *)selection;
   madg_execute_in_team(&tape->program, &rows->values, at, tape->switches.held,
                        system->team, f);
+  MADG_TRY(lender_status(tape));
   const bool may_know_more =
       tape->switches.guard_count > 0 || tape->hazards->has_edges;
   if ((!may_know_more && tape->switches.count == 0) ||
@@ -126,6 +136,7 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
     MADG_TRY(madg_jacobian_select(&tape->jacobian, selection, &rows->entries));
   madg_jacobian_execute(&tape->jacobian, &rows->entries, at,
                         tape->switches.held, values);
+  MADG_TRY(lender_status(tape));
   const bool has_edges = tape->hazards->has_edges;
   const bool finite = (tape->switches.count == 0 && !has_edges) ||
                       all_finite(selection, &tape->reads, at, values);
@@ -134,6 +145,16 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
   return (!finite && has_edges) || tape->hazards->hides_complex
              ? madg_supply_entries(self->lookout, rows, at, values)
              : MADG_OK;
+}
+
+static madg_status multiply(madg_system *system, const madg_points *at,
+                            bool transposed, const double *vectors,
+                            double *results) {
+  madg_tape *tape = self_of(system)->tapes[0];
+  madg_product *product = &tape->jacobian.products[transposed];
+  MADG_TRY(madg_product_build(product, &tape->program, transposed));
+  madg_product_execute(product, at, tape->switches.held, vectors, results);
+  return lender_status(tape);
 }
 
 /* By way of the whole pattern, for which missing values can be supplied. */
@@ -222,7 +243,11 @@ static void describe(madg_tape_system *self) {
   madg_system *system = &self->system;
   system->reads = tape->reads.start ? &tape->reads : NULL;
   system->list_jacobian =
-      madg_looks_up_state(&tape->program) ? list_jacobian : NULL;
+      madg_looks_up_state(&tape->program) && !tape->jacobian.by_products
+          ? list_jacobian
+          : NULL;
+  system->multiply = tape->hazards->hides_complex ? NULL : multiply;
+  system->native = !tape->program.is_opaque && !switches->program.is_opaque;
   system->partial = system->reads != NULL;
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;
@@ -233,6 +258,7 @@ static void describe(madg_tape_system *self) {
   system->row_cost = (all - common) / system->n;
   /* Each shape adds a few nanoseconds, which eight lanes share. */
   system->point_cost = common + 2 + 0.5 * fmin(tape->program.shape_count, 100);
+  system->point_cost += system->native ? 0 : interpreter_cost;
   system->switch_count = switches->count;
   system->switching = &switches->shown;
   switches->shown.methods = &switch_methods;
@@ -376,8 +402,7 @@ void madg_tape_system_init(madg_tape_system *self, madg_tape *first,
       jacobian,    NULL,         lock};
   *self = (madg_tape_system){
       .system = {.methods = first->switches.count ? &switching : &smooth,
-                 .n = first->program.n,
-                 .native = true},
+                 .n = first->program.n},
       .original = original,
       .memory = first->program.memory,
       .tapes = {first},

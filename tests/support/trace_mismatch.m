@@ -3,7 +3,8 @@
 
 function problem = trace_mismatch (f, t, y)
 
-  r = __madg__ ("trace", f, t, y);
+  vectors = cos ((1:columns (y)) + 3 * (1:rows (y))');
+  r = __madg__ ("trace", f, t, y, struct ("vectors", vectors));
   problem = r.note;
   if (r.leaked != 0)
     problem = "memory is not given back";
@@ -23,8 +24,14 @@ function problem = trace_mismatch (f, t, y)
         problem = sprintf ("listed derivatives differ at point %d", k);
       endif
     endif
+    v = vectors(:,k);
+    if (columns (r.product) == numel (t))
+      gaps = [r.product(:,k) - r.J{k} * v; r.transposed(:,k) - r.J{k}' * v];
+      if (! all (abs (gaps) <= 1e-12 * (scale + norm (r.J{k}, 1))))
+        problem = sprintf ("products differ at point %d", k);
+      endif
+    endif
     ## A kink may lie between the samples, but not for two step lengths.
-    v = cos (k + 3 * (1:rows (y))');
     slope = @(h) (g (y(:,k) + h * v) - g (y(:,k) - h * v)) / (2 * h);
     agrees = @(h) abs (slope (h) - r.J{k} * v) <= 1e-5 * scale;
     if (! all (agrees (1e-6)) && ! all (agrees (1e-6) | agrees (1e-8)))

@@ -6,7 +6,8 @@
 // margins at each point. The branches are locked at each point in turn, or at
 // the first only if options.frozen is true. options.rows selects rows, and
 // options.jacobian = false leaves out J. Where f looks up components, r.listed
-// has the row, column and value of each listed entry.
+// has the row, column and value of each listed entry. With options.vectors,
+// r.product and r.transposed are the products of J and J' with each column.
 #include "../host/gateway.h"
 #include "../host/tracer.h"
 #include "problem.h"
@@ -49,7 +50,13 @@ public:
         m_jacobians(1, t.numel()), m_listed(1, t.numel()),
         m_margins(1, t.numel()),
         m_differentiates(!options.isfield("jacobian") ||
-                         options.getfield("jacobian").is_true()) {
+                         options.getfield("jacobian").is_true()),
+        m_vectors(options.isfield("vectors")
+                      ? options.getfield("vectors").matrix_value()
+                      : Matrix()) {
+    if (!m_vectors.isempty() && m_vectors.dims() != y.dims())
+      error_with_id("madg:invalid-call",
+                    "__madg__: VECTORS must be as large as Y");
     const octave::idx_vector rows =
         options.isfield("rows") ? options.getfield("rows").index_vector()
                                 : octave::idx_vector(0, y.rows());
@@ -88,6 +95,9 @@ public:
     result.assign("f", m_f);
     result.assign("J", m_jacobians);
     result.assign("listed", m_listed);
+    result.assign("product", m_products[0]);
+    result.assign("transposed", m_products[1]);
+    result.assign("native", m_system->native);
     result.assign("margins", m_margins);
     result.assign("autonomous", m_system->autonomous);
     result.assign("linear", m_system->linear);
@@ -118,6 +128,8 @@ private:
         m_system->methods->evaluate(m_system, selection, &at, f.fortran_vec()));
     for (int m = 0; m < count; m++)
       m_f.insert(f.row(m).transpose(), 0, first + m);
+    if (!m_vectors.isempty() && m_system->multiply)
+      MADG_TRY(multiply(first, at));
     if (!m_differentiates)
       return MADG_OK;
     return differentiate(selection, first,
@@ -138,6 +150,22 @@ private:
     for (int m = 0; m < at.count; m++)
       m_jacobians(first + m) = to_matrix(*pattern, values.data() + m, at.width);
     return m_system->list_jacobian ? list_entries(first, at) : MADG_OK;
+  }
+
+  madg_status multiply(Index first, const madg_points &at) {
+    const Index n = m_y.rows();
+    Matrix vectors(at.width, n, 0);
+    vectors.insert(m_vectors.extract_n(0, first, n, at.count).transpose(), 0,
+                   0);
+    for (const bool transposed : {false, true}) {
+      Matrix results(at.width, n, 0);
+      MADG_TRY(m_system->multiply(m_system, &at, transposed, vectors.data(),
+                                  results.fortran_vec()));
+      m_products[transposed].resize(n, first + at.count, 0);
+      m_products[transposed].insert(
+          results.extract_n(0, 0, at.count, n).transpose(), 0, first);
+    }
+    return MADG_OK;
   }
 
   madg_status list_entries(Index first, const madg_points &at) {
@@ -161,6 +189,7 @@ private:
   Matrix m_f;
   Cell m_jacobians, m_listed, m_margins;
   bool m_differentiates;
+  Matrix m_vectors, m_products[2];
   std::vector<int> m_rows;
 };
 

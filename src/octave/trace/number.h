@@ -8,6 +8,8 @@
 
 namespace madg {
 
+using Terms = std::vector<madg_term>;
+
 // A real number has the number zero for its imaginary part.
 struct Number {
   Number(madg_term real = 0, madg_term imaginary = 0)

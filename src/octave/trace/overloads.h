@@ -47,6 +47,8 @@ Overloads algebra_overloads();
 Overloads product_overloads();
 Overloads sparse_overloads();
 Overloads table_overloads();
+Overloads fourier_overloads();
+Overloads opaque_overloads();
 
 octave_value matrix_product(const octave_value &a, const octave_value &b);
 octave_value left_division(const octave_value &a, const octave_value &b);

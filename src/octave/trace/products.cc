@@ -1,6 +1,7 @@
-// Matrix products, convolutions and Fourier transforms.
+// Matrix products and convolutions.
 #include "overloads.h"
 
+#include "lender.h"
 #include "traced.h"
 
 #include <algorithm>
@@ -93,6 +94,44 @@ octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   return result.value();
 }
 
+// A small matrix gains nothing from a routine, and one with many zeros would
+// lose its sparsity.
+bool suits_routine(const octave_value &matrix, const octave_value &factor) {
+  return Recording::active()->allows(Attempt::routines) && !is_traced(matrix) &&
+         std::min(matrix.rows(), matrix.columns()) >= 16 &&
+         matrix.numel() >= 1024 && 4 * matrix.nnz() > 3 * matrix.numel() &&
+         share_of_nodes(Tensor(factor)) > 0.5;
+}
+
+// The product with each column is a call, or up to four if they are complex.
+octave_value constants_times_full(const octave_value &matrix,
+                                  const Tensor &right) {
+  const Tensor rows(transposed(matrix));
+  Tensor result(dim_vector(rows.columns(), right.columns()));
+  for (int part = 0; part < (rows.is_real() ? 1 : 2); part++) {
+    Terms weights;
+    for (Index k = 0; k < rows.numel(); k++)
+      weights.push_back(part ? rows(k).im : rows(k).re);
+    const Routine product(MADG_PRODUCT, rows.rows(), rows.columns(), weights);
+    for (Index j = 0; j < right.columns(); j++) {
+      Terms re;
+      Terms im;
+      for (Index k = 0; k < right.rows(); k++) {
+        re.push_back(right(k, j).re);
+        im.push_back(right(k, j).im);
+      }
+      re = product(re);
+      im = right.is_real() ? Terms(re.size(), 0) : product(im);
+      for (std::size_t i = 0; i < re.size(); i++) {
+        const auto row = static_cast<Index>(i);
+        const Number z(re[i], im[i]);
+        result.set(row, j, part ? result(row, j) + Number(0, 1) * z : z);
+      }
+    }
+  }
+  return result.value();
+}
+
 bool has_sparse_storage(const octave_value &value) {
   const octave_value terms = terms_of(value);
   return terms.issparse() || terms.is_diag_matrix() || terms.is_perm_matrix();
@@ -179,67 +218,6 @@ octave_value_list filter(const Call &call) {
   return y.value();
 }
 
-// Split by the smallest prime factor of the length (Cooley and Tukey).
-std::vector<Number> transform(const std::vector<Number> &x, double sign) {
-  const std::size_t n = x.size();
-  if (n < 2)
-    return x;
-  std::size_t radix = 2;
-  while (n % radix)
-    radix++;
-  std::vector<std::vector<Number>> parts(radix);
-  for (std::size_t k = 0; k < n; k++)
-    parts[k % radix].push_back(x[k]);
-  for (std::vector<Number> &part : parts)
-    part = transform(part, sign);
-  const auto turn = [n, sign](std::size_t k) {
-    const double angle =
-        sign * 2 * M_PI * static_cast<double>(k % n) / static_cast<double>(n);
-    const Complex z = std::polar(1.0, angle);
-    return 4 * k % n ? number(z)
-                     : Number(std::round(z.real()), std::round(z.imag()));
-  };
-  std::vector<Number> y;
-  Accumulator sum;
-  for (std::size_t k = 0; k < n; k++) {
-    for (std::size_t r = 0; r < radix; r++)
-      sum.add(turn(r * k), parts[r][k % (n / radix)]);
-    y.push_back(sum.take());
-  }
-  check_progress();
-  return y;
-}
-
-// Along the first dimension that is not 1.
-octave_value transform_columns(const Tensor &x, int sign) {
-  if (x.numel() > 512)
-    refuse("takes Fourier transforms so long that calling it is faster");
-  const Index n = x.dims()(x.dims().first_non_singleton());
-  Tensor y(x.dims());
-  for (Index first = 0; first < x.numel(); first += n) {
-    std::vector<Number> line;
-    for (Index k = 0; k < n; k++)
-      line.push_back(x(first + k));
-    Index at = first;
-    for (const Number &z : transform(line, sign))
-      y.set(at++, sign > 0 ? z / static_cast<double>(n) : z);
-  }
-  return y.value();
-}
-
-template <int sign> octave_value_list fourier(const Call &call) {
-  call.expect(1, 1);
-  return transform_columns(Tensor(call.args(0)), sign);
-}
-
-template <int sign> octave_value_list planar_fourier(const Call &call) {
-  call.expect(1, 1);
-  const octave_value once = transform_columns(Tensor(call.args(0)), sign);
-  if (once.dims().isvector())
-    return once;
-  return transposed(transform_columns(Tensor(transposed(once)), sign));
-}
-
 } // namespace
 
 octave_value matrix_product(const octave_value &a, const octave_value &b) {
@@ -257,7 +235,9 @@ octave_value matrix_product(const octave_value &a, const octave_value &b) {
       return constants_times_column(rows, Tensor(b));
     return sparse_times_full(rows, Tensor(b));
   }
-  if (has_sparse_storage(b))
+  if (suits_routine(a, b))
+    return constants_times_full(a, Tensor(b));
+  if (has_sparse_storage(b) || suits_routine(b, a))
     return transposed(matrix_product(transposed(b), transposed(a)));
   return full_times_full(Tensor(transposed(a)), Tensor(b));
 }
@@ -266,11 +246,7 @@ Overloads product_overloads() {
   return {{"kron", kron},
           {"conv2", convolve},
           {"convn", convolve},
-          {"filter", filter},
-          {"fft", fourier<-1>},
-          {"ifft", fourier<1>},
-          {"fft2", planar_fourier<-1>},
-          {"ifft2", planar_fourier<1>}};
+          {"filter", filter}};
 }
 
 } // namespace madg

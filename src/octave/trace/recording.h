@@ -19,8 +19,9 @@ class Recording;
 // Ways of recording that usually pay, and are given up for an f where they
 // fail.
 enum class Attempt {
-  lookups, // a computed subscript reads any element, instead of being a branch
-  merging, // both sides of an if are recorded; see conditionals.h
+  routines, // operations on whole arrays stay single ones; see lender.h
+  lookups,  // a computed subscript reads any element, instead of being a branch
+  merging,  // both sides of an if are recorded; see conditionals.h
   staying_real, // roots and logarithms have no guard on their domains
 };
 using Attempts = std::set<Attempt>;

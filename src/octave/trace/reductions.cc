@@ -10,8 +10,6 @@
 namespace madg {
 namespace {
 
-using Line = std::vector<Number>;
-
 // The dimension in argument number position, or else the first that is not 1.
 int dimension(const Call &call, int position) {
   if (position >= call.count())
@@ -19,38 +17,6 @@ int dimension(const Call &call, int position) {
   if (call.args(position).is_string() || call.args(position).int_value() < 1)
     refuse_function();
   return call.args(position).int_value() - 1;
-}
-
-Index extent(const dim_vector &dims, int dim) {
-  return dim < dims.ndims() ? dims(dim) : 1;
-}
-
-// Replace each line along dim by function (line), which has length elements.
-template <typename Function>
-Tensor along(const Tensor &array, int dim, Index length, Function function) {
-  dim_vector dims = array.dims().redim(
-      std::max(dim + 1, static_cast<int>(array.dims().ndims())));
-  const Index count = dims(dim);
-  Index stride = 1;
-  for (int d = 0; d < dim; d++)
-    stride *= dims(d);
-  dims(dim) = 1;
-  const Index lines = dims.numel();
-  dims(dim) = length;
-  Tensor result(dims);
-  Line line;
-  for (Index l = 0; l < lines; l++) {
-    const Index before = l % stride;
-    const Index after = l / stride;
-    line.clear();
-    for (Index k = 0; k < count; k++)
-      line.push_back(array(before + (k + after * count) * stride));
-    function(line);
-    for (Index k = 0; k < length; k++)
-      result.set(before + (k + after * length) * stride,
-                 line[static_cast<std::size_t>(k)]);
-  }
-  return result;
 }
 
 using Reducer = Number (*)(const Line &);

@@ -13,8 +13,6 @@
 namespace madg {
 namespace {
 
-using Terms = std::vector<madg_term>;
-
 Terms look_up(const Terms &table, const Terms &indices) {
   Terms found(indices.size());
   madg_look_up(graph(), table.data(), static_cast<std::ptrdiff_t>(table.size()),
@@ -321,31 +319,19 @@ NDArray check_subscript(const Tensor &subscript, Index extent, Terms &indices) {
   return now;
 }
 
-// The part of an array that one subscript sweeps over, for each entry of that.
-Tensor pick_along(const Tensor &array, int dim, const Terms &indices) {
-  const dim_vector dims = array.dims().redim(dim + 2);
-  const Index extent = dims(dim);
-  const auto count = static_cast<Index>(indices.size());
-  Index stride = 1;
-  for (int d = 0; d < dim; d++)
-    stride *= dims(d);
-  Tensor result(dim_vector(stride * count, array.numel() / (stride * extent)));
-  for (Index line = 0; line < array.numel() / extent; line++) {
-    const Index before = line % stride;
-    const Index after = line / stride;
-    Terms re;
-    Terms im;
-    for (Index k = 0; k < extent; k++) {
-      re.push_back(array(before + (k + after * extent) * stride).re);
-      im.push_back(array(before + (k + after * extent) * stride).im);
-    }
-    re = look_up(re, indices);
-    im = look_up(im, indices);
-    for (std::size_t j = 0; j < indices.size(); j++)
-      result.set(before + static_cast<Index>(j) * stride, after,
-                 {re[j], im[j]});
+// Replace a line by its elements at these indices.
+void pick(Line &line, const Terms &indices) {
+  Terms re;
+  Terms im;
+  for (const Number &z : line) {
+    re.push_back(z.re);
+    im.push_back(z.im);
   }
-  return result;
+  re = look_up(re, indices);
+  im = look_up(im, indices);
+  line.clear();
+  for (std::size_t j = 0; j < indices.size(); j++)
+    line.emplace_back(re[j], im[j]);
 }
 
 } // namespace
@@ -376,11 +362,10 @@ octave_value read_at_computed(const octave_value &terms,
   octave_value part = octave_value(terms).index_op(others);
   for (int d = 0; d < rank && shape.numel() > 0; d++) {
     const Terms &own = indices[static_cast<std::size_t>(d)];
-    if (own.empty())
-      continue;
-    dim_vector dims = part.dims().redim(std::max(rank, 2));
-    dims(d) = static_cast<Index>(own.size());
-    part = terms_of(pick_along(Tensor(part), d, own).value()).reshape(dims);
+    if (!own.empty())
+      part = terms_of(along(Tensor(part), d, static_cast<Index>(own.size()),
+                            [&own](Line &line) { pick(line, own); })
+                          .value());
   }
   return shape.numel() > 0 ? part.reshape(shape) : octave_value(NDArray(shape));
 }

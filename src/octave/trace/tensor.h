@@ -4,6 +4,8 @@
 
 #include "number.h"
 
+#include <algorithm>
+
 namespace madg {
 
 using Unary = Number (*)(Number);
@@ -76,6 +78,40 @@ dim_vector broadcast_dims(const dim_vector &a, const dim_vector &b);
 
 // The array repeated along its dimensions of length 1.
 Tensor broadcast(const Tensor &array, const dim_vector &dims);
+
+using Line = std::vector<Number>;
+
+inline Index extent(const dim_vector &dims, int dim) {
+  return dim < dims.ndims() ? dims(dim) : 1;
+}
+
+// Replace each line along dim by function (line), which has length elements.
+template <typename Function>
+Tensor along(const Tensor &array, int dim, Index length, Function function) {
+  dim_vector dims = array.dims().redim(
+      std::max(dim + 1, static_cast<int>(array.dims().ndims())));
+  const Index count = dims(dim);
+  Index stride = 1;
+  for (int d = 0; d < dim; d++)
+    stride *= dims(d);
+  dims(dim) = 1;
+  const Index lines = dims.numel();
+  dims(dim) = length;
+  Tensor result(dims);
+  Line line;
+  for (Index l = 0; l < lines; l++) {
+    const Index before = l % stride;
+    const Index after = l / stride;
+    line.clear();
+    for (Index k = 0; k < count; k++)
+      line.push_back(array(before + (k + after * count) * stride));
+    function(line);
+    for (Index k = 0; k < length; k++)
+      result.set(before + (k + after * length) * stride,
+                 line[static_cast<std::size_t>(k)]);
+  }
+  return result;
+}
 
 } // namespace madg
 

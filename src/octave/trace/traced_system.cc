@@ -2,6 +2,7 @@
 
 #include "conditionals.h"
 #include "internals.h"
+#include "lender.h"
 #include "overloads.h"
 #include "side_effects.h"
 #include "traced.h"
@@ -61,6 +62,8 @@ public:
       : m_host(host), m_f(f), m_n(n), m_memory(memory),
         m_effects(std::make_shared<SideEffects>(is_alone)),
         m_conditionals([this] { return m_effects->snapshot(); }) {
+    if (host.show_record)
+      give_up(Attempt::routines);
     host.variables = [effects = m_effects] { return effects->snapshot(); };
   }
 
@@ -84,7 +87,7 @@ public:
   }
 
   bool start_again(double t, const double *y) override {
-    if (!std::exchange(m_has_learnt, false))
+    if (!std::exchange(m_has_learnt, false) || m_lender.failed)
       return false;
     drop_tapes();
     m_failure.clear();
@@ -298,7 +301,7 @@ private:
       m_has_learnt = m_tapes.tape_count > 0;
       return !m_has_learnt;
     }
-    return !made.empty() && give_up(*made.rbegin());
+    return !made.empty() && !m_lender.failed && give_up(*made.rbegin());
   }
 
   madg_tape *trace(double t, const double *y) {
@@ -316,6 +319,7 @@ private:
     install_tracing();
     Recording recording(m_n, t, y, m_memory, m_barred,
                         [this] { m_effects->watch_callers(); });
+    recording.graph()->lender = &m_lender;
     NDArray rows;
     madg_tape *tape = nullptr;
     const madg_status status =
@@ -350,6 +354,7 @@ private:
   int m_n;
   madg_memory *m_memory;
   Original m_original{{record, call}, this};
+  Lender m_lender{m_host, [this](const std::string &reason) { fail(reason); }};
   madg_tape_system m_tapes{};
   std::shared_ptr<SideEffects> m_effects;
   Conditionals m_conditionals;

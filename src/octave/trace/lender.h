@@ -1,0 +1,64 @@
+// What Octave lends to the routines of a tape: its Fourier transforms, and its
+// functions that cannot be traced. See tape/routines.h.
+#ifndef MADG_LENDER_H
+#define MADG_LENDER_H
+
+#include "../host/host.h"
+#include "number.h"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace madg {
+
+// A routine of the active recording.
+class Routine {
+public:
+  Routine(madg_routine_kind kind, Index inputs, Index outputs, Terms data);
+
+  // Record a call, and give its results.
+  Terms operator()(const Terms &inputs) const;
+
+private:
+  madg_op m_op;
+  Index m_outputs;
+  double m_table;
+};
+
+// One of Octave's functions, with the arguments that do not change.
+struct Opaque {
+  std::string name;
+  octave_value function;
+  octave_value_list args;   // those that vary only give their sizes
+  std::vector<int> varying; // which they are
+  bool by_elements = false; // an input and a result are then one number each
+  bool symmetric = false;   // its argument is made so
+  int nargout = 1;
+  Index outputs = 0; // in all
+};
+
+class Lender : public madg_lender {
+public:
+  // fail is told why the tape must be given up.
+  Lender(Host &host, std::function<void(const std::string &)> fail);
+  Lender(const Lender &) = delete;
+  Lender &operator=(const Lender &) = delete;
+  ~Lender();
+
+  // The number of this function, or of one like it.
+  int enrol(const Opaque &opaque);
+
+private:
+  void guarded(const std::string &name, const std::function<void()> &work);
+  void transform(int n, bool is_real, const double *in, double *out);
+
+  Host &m_host;
+  std::function<void(const std::string &)> m_fail;
+  std::vector<Opaque> m_functions;
+  int m_threads = 0; // that FFTW had, once it has been used
+};
+
+} // namespace madg
+
+#endif

@@ -1,0 +1,158 @@
+// Functions of Octave's that cannot be traced, as single operations that call
+// them. They have no side effects and are continuous, so the tape misses no
+// jump. That rules out eigenvectors and their like, whose signs are arbitrary.
+#include "overloads.h"
+
+#include "internals.h"
+#include "lender.h"
+#include "traced.h"
+
+namespace madg {
+namespace {
+
+bool varies(const octave_value &value) {
+  if (!is_live(value))
+    return false;
+  const Tensor terms(value);
+  return std::any_of(
+      terms.real_parts(), terms.real_parts() + terms.numel(),
+      [](madg_term term) { return madg_traits(graph(), term) & MADG_VARIES; });
+}
+
+// The value at the point of the trace, with no guard.
+octave_value present_value(const octave_value &value) {
+  if (!is_traced(value))
+    return value;
+  NDArray numbers = terms_of(value).array_value();
+  for (Index k = 0; k < numbers.numel(); k++)
+    numbers(k) = madg_value(graph(), numbers(k));
+  return numbers;
+}
+
+// Describe the call, and make it once to see its results.
+Opaque describe(const Call &call, bool by_elements,
+                octave_value_list &results) {
+  Opaque opaque{
+      call.name, function_named(call.name), call.args, {}, by_elements};
+  opaque.nargout = std::max(call.nargout, 1);
+  octave_value_list now = call.args;
+  for (int k = 0; k < call.count(); k++) {
+    const octave_value &arg = call.args(k);
+    if (arg.iscomplex() ||
+        !(arg.is_string() || arg.islogical() || arg.is_double_type()))
+      refuse_function();
+    now(k) = present_value(arg);
+    if (is_traced(arg) ||
+        (by_elements && !arg.is_string() && arg.numel() > 1)) {
+      opaque.varying.push_back(k);
+      opaque.args(k) = NDArray(by_elements ? dim_vector(1, 1) : arg.dims(), 0);
+    }
+  }
+  results = call.original(now);
+  for (int k = 0; k < opaque.nargout; k++) {
+    if (!results(k).is_double_type() || results(k).iscomplex() ||
+        results(k).isempty())
+      refuse_function();
+    opaque.outputs += by_elements ? 1 : results(k).numel();
+  }
+  return opaque;
+}
+
+Routine routine_for(const Opaque &opaque, Index inputs) {
+  const double number = static_cast<Lender *>(graph()->lender)->enrol(opaque);
+  return {opaque.by_elements ? MADG_OF_NUMBERS : MADG_OF_ARRAYS,
+          inputs,
+          opaque.outputs,
+          {number}};
+}
+
+// Steps of t or y are branches, as they are for any other function.
+bool stays_plain(const Call &call, int most_outputs) {
+  bool moves = false;
+  for (int k = 0; k < call.count(); k++)
+    moves |= varies(call.args(k));
+  return !moves || call.nargout > most_outputs ||
+         !Recording::active()->allows(Attempt::routines);
+}
+
+// One call for each element keeps the sparsity.
+template <int most_outputs = 1> octave_value_list of_numbers(const Call &call) {
+  if (stays_plain(call, most_outputs))
+    return call.on_plain_values();
+  octave_value_list results;
+  const Opaque opaque = describe(call, true, results);
+  const dim_vector dims = results(0).dims();
+  std::vector<Tensor> args;
+  for (const int k : opaque.varying) {
+    if (broadcast_dims(dims, call.args(k).dims()) != dims)
+      refuse_function();
+    args.push_back(broadcast(Tensor(call.args(k)), dims));
+  }
+  const Routine routine = routine_for(opaque, static_cast<Index>(args.size()));
+  std::vector<Tensor> values(static_cast<std::size_t>(opaque.nargout),
+                             Tensor(dims));
+  for (Index k = 0; k < dims.numel(); k++) {
+    Terms inputs;
+    for (const Tensor &arg : args)
+      inputs.push_back(arg(k).re);
+    const Terms outputs = routine(inputs);
+    for (std::size_t j = 0; j < values.size(); j++)
+      values[j].set(k, outputs[j]);
+  }
+  for (std::size_t j = 0; j < values.size(); j++)
+    results(static_cast<Index>(j)) = values[j].value();
+  return results;
+}
+
+// The eigenvalues of other matrices come in no fixed order.
+void require_symmetry(const Tensor &a) {
+  Number differences = 0;
+  for (Index j = 0; j < a.columns(); j++)
+    for (Index i = 0; i < j; i++)
+      if (madg_bits(a(i, j).re) != madg_bits(a(j, i).re))
+        differences = differences + untruth(equal(a(i, j), a(j, i)));
+  if (decide(differences.re) != 0)
+    refuse("asks for the eigenvalues of a matrix that is not symmetric");
+}
+
+template <bool symmetric = false>
+octave_value_list of_matrix(const Call &call) {
+  if (stays_plain(call, 1))
+    return call.on_plain_values();
+  octave_value_list results;
+  Opaque opaque = describe(call, false, results);
+  if (opaque.varying != std::vector<int>{0} || is_sparse(call.args(0)) ||
+      (symmetric && call.count() > 1))
+    refuse_function();
+  const Tensor a(call.args(0));
+  // The derivatives take two calls on all entries for each of them.
+  if (a.numel() > 400)
+    refuse("passes " + call.name +
+           " a matrix so large that calling f is faster");
+  opaque.symmetric = symmetric;
+  if (symmetric)
+    require_symmetry(a);
+  const Terms outputs = routine_for(opaque, a.numel())(
+      {a.real_parts(), a.real_parts() + a.numel()});
+  Tensor value(results(0).dims());
+  std::copy(outputs.begin(), outputs.end(), value.real_parts_to_set());
+  return value.value();
+}
+
+} // namespace
+
+Overloads opaque_overloads() {
+  Overloads list = {{"ellipke", of_numbers<2>},
+                    {"ellipj", of_numbers<3>},
+                    {"eig", of_matrix<true>}};
+  for (const char *name :
+       {"besselj", "bessely", "besseli", "besselk", "airy", "psi", "erfinv",
+        "erfcinv", "erfcx", "erfi", "dawson", "expint", "sinint", "cosint",
+        "gammainc", "betainc"})
+    list.push_back({name, of_numbers<>});
+  for (const char *name : {"svd", "chol", "pinv", "expm", "logm", "sqrtm"})
+    list.push_back({name, of_matrix<>});
+  return list;
+}
+
+} // namespace madg
