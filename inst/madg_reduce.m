@@ -9,7 +9,8 @@
 ## mean effect on the slow components becomes a subgrid term that is added to
 ## @var{f}.  The fast components are frozen, or follow the slow ones.  At control
 ## points the vibration is resolved again, and the subgrid term is rebuilt if it
-## has drifted.  The cost does not grow with the frequency.
+## has drifted.  Switches and pulses of @var{f} between them are found.  The cost
+## does not grow with the frequency.
 ##
 ## The options are @code{AverageWindow}, the averaging time (by default twelve
 ## fast periods, found from the Jacobian), and @code{RelTol}, @code{AbsTol},
@@ -19,7 +20,9 @@
 ## If the time scales are not a factor of 100 apart, it warns with
 ## @code{madg:no-separation} and solves the full system.  If they stop being
 ## separate later, it warns with @code{madg:reduction-stopped} and returns the
-## solution so far.
+## solution so far.  Amplitudes follow the frequencies and linear damping.  If
+## anything else changes them, it warns with @code{madg:nonlinear-damping} or
+## @code{madg:fast-switch}.
 ##
 ## @var{model} has these fields:
 ##
@@ -77,7 +80,7 @@ function [t, y, model] = madg_reduce (f, tspan, y0, opts = [], varargin)
   stages = reduce_stages (task, first);
   [t, y] = averages (task, stages);
   if (nargout > 2)
-    model = describe (model, first, stages);
+    model = describe (task, model, first, stages);
   endif
 
 endfunction
@@ -153,7 +156,7 @@ function [t, y] = averages (task, stages)
 
 endfunction
 
-function model = describe (model, first, stages)
+function model = describe (task, model, first, stages)
 
   fast = first.scales.fast;
   model.reduced = true;
@@ -165,7 +168,8 @@ function model = describe (model, first, stages)
   model.subgrid(first.scales.slow,:) = [stages(1).subgrid(:,1), ...
                                         [stages.subgrid](:,2:2:end)];
   model.rebuilt = [false, stages.rebuilt];
-  [model.error, model.stability] = reduce_modelling_error (stages);
+  [model.error, model.stability] = reduce_modelling_error (task, stages,
+                                                           first.scales.slow);
 
 endfunction
 

@@ -34,6 +34,47 @@
 %! [t, u] = madg_reduce (f, [0, 5], [1; 0; 0]);
 %! assert (u(:,3), (1 - exp (-t)) / 2, 1e-3);
 
+## The first component at T is right, in silence, and model.error covers its error.
+%!function check (f, T, y0, right, tol)
+%!  lastwarn ("");
+%!  [t, y, model] = madg_reduce (f, [0, T], y0, madg_set ("AbsTol", 1e-8));
+%!  assert ({t(end), y(end,1), lastwarn()}, {T, right, ""}, -tol);
+%!  assert (abs (y(end,1) - right) < 3 * model.error(1));
+%!endfunction
+
+## Damping from a thousand million periods down to none.  For x' = A x, the
+## integral of exp (t / 10) x2^2 / 2 is a difference of x' P x exp (t / 10).
+%!test
+%! for rates = [2000, 0.5; 1e10, 0.5; 2000, 150; 200, 140; 2000, 3500]'
+%!   [w, c] = deal (rates(1), rates(2));
+%!   A = [0, w; -w, -c];
+%!   if (c < 1)
+%!     right = (exp (-0.2) - exp (-2 * c)) / (4 * (c - 0.1));
+%!   else
+%!     right = exp (-0.2) * sylvester (A' + eye (2) / 10, A, [0, 0; 0, -0.5])(1);
+%!   endif
+%!   check (@(t, y) [y(3)^2 / 2 - y(1) / 10; A * y(2:3)], 2, [0; 1; 0],
+%!          right, 3e-3);
+%! endfor
+
+## What comes and goes between two control points: a gate in t, one in the state,
+## a pulse and a damper.  The mean of y2^2 is 1/2.
+%!test
+%! w = 2000;
+%! check (@(t, y) [y(2)^2 * (t > 4 & t < 4.3) - y(1) / 10; w * y(3); -w * y(2)], 10,
+%!        [0; 1; 0], 5 * (exp (-0.57) - exp (-0.6)), 1e-3);
+%! stiff = @(y) [y(3); -1e16 * y(2)];
+%! check (@(t, y) [1 + 2 * y(2)^2 * (y(1) > 1.3 & y(1) < 1.4); stiff(y)], 3, [0; 1; 0],
+%!        3.05, 1e-4);
+%! check (@(t, y) [1 + 100 * y(2)^2 * exp(-1e4 * (t - 1.3)^2); stiff(y)], 3, [1; 1; 0],
+%!        4 + sqrt (pi) / 2, 5e-3);
+%! check (@(t, y) [y(2)^2; stiff(y) - [0; 10 * (t > 1.3 & t < 1.4) * y(3)]], 3, [0; 1; 0],
+%!        (1.4 + 1.5 * exp (-1)) / 2, 2e-3);
+
+## A switch that the vibration itself crosses, a third of the time.
+%!test
+%! check (@(t, y) [y(2) > 0.5; y(3); -1e16 * y(2)], 1, [0; 1; 0], 1 / 3, 2e-4);
+
 ## Kapitza's pendulum stays upright.  Its velocity vibrates but is slow.
 %!test
 %! w = 1e6;
@@ -93,6 +134,17 @@
 
 %!warning id=madg:nonlinear-damping
 %! madg_reduce (@(t, u) [1e6 * u(2); -1e6 * u(1) - u(2)^3; u(1)^2], [0, 1], [1; 0; 0]);
+
+## The ripple of a slow component pumps the vibration, and two vibrations beat.
+%!warning id=madg:nonlinear-damping
+%! madg_reduce (@(t, y) [y(2)^2 - 0.5; 1e9 * y(3); -1e9 * (1 + y(1)) * y(2)], [0, 3],
+%!              [0; 1; 0]);
+%!warning id=madg:nonlinear-damping
+%! w = 1e9 + [0; 2];
+%! madg_reduce (@(t, y) [y(2) * y(3); w .* y(4:5); -w .* y(2:3)], [0, 3], [0; 1; 1; 0; 0]);
+%!warning id=madg:fast-switch
+%! madg_reduce (@(t, y) [y(2)^2; y(3); -1e16 * (1 + 3 * (t > 1.3)) * y(2)], [0, 2],
+%!              [0; 1; 0]);
 %!error id=madg:fast-forcing
 %! madg_reduce (@(t, u) [u(2); -1e12 * u(1); u(1) * sin(1e6 * t)], [0, 1], [1; 0; 0]);
 %!error id=madg:too-large

@@ -5,6 +5,10 @@
 ##   fast, slow     numbers of components, as many fast ones as fast modes
 ##   window         the averaging time
 ##   rates          the fast eigenvalues
+##   speed          the largest of them in size
+##   damping        their real parts, where they damp a vibration, or 0
+##   unsure         how far rounding may have changed those
+##   noise          the rounding errors of f
 ##   modes, duals   their right eigenvectors, and left ones that act on [y; t]
 ##   slow_rate      the largest of the other eigenvalues in size
 ##   lift           the change in y along the slow modes, per change in
@@ -15,11 +19,13 @@ function [scales, obstacle] = reduce_fast_scales (task, t, y, amplitude,
 
   scales = [];
   n = numel (y);
-  J = [reduce_jacobian(task, t, y, amplitude); zeros(1, n + 1)];
+  [J, blur] = reduce_jacobian (task, t, y, amplitude);
+  J(end+1,:) = 0;
   if (! all (isfinite (J(:))))
     obstacle = "the Jacobian is not finite";
     return;
   endif
+  noise = eps * abs (J(1:n,1:n)) * (abs (y) + amplitude);
   [units, ~, J] = balance (J, "noperm");
   [V, rates, W] = eig (J, "vector");
   [speeds, order] = sort (abs (rates), "descend");
@@ -45,10 +51,30 @@ function [scales, obstacle] = reduce_fast_scales (task, t, y, amplitude,
   lift(abs (lift) < 100 * eps) = 0;
   lift = sparse (units(1:n) .* lift(1:n,:) ./ units([slow; n+1])');
 
+  shares = abs (sum (V .* W.', 2))(1:n);
+  [damping, unsure] = damping_of (task, rates(chosen), shares' * diag (J)(1:n));
   scales = struct ("fast", fast, "slow", slow, "window", window,
-                   "rates", rates(chosen), "modes", units(1:n) .* V(1:n,:),
+                   "rates", rates(chosen), "speed", speeds(1),
+                   "damping", damping, "unsure", unsure + shares' * diag (blur),
+                   "noise", noise,
+                   "modes", units(1:n) .* V(1:n,:),
                    "duals", W ./ units', "slow_rate", speeds(count+1),
                    "lift", lift);
+
+endfunction
+
+## A mode that hardly vibrates dies within a window, and needs no help.  Without
+## damping, the real parts are errors and cancel.  A damping as small as those
+## errors still shows in the modes' share of the Jacobian's DIAGONAL.
+function [damping, unsure] = damping_of (task, rates, diagonal)
+
+  damping = min (real (rates), 0) .* (abs (real (rates)) < 0.4 * abs (rates));
+  unsure = eps * max (abs (rates));
+  total = task.tspan(end) - task.tspan(1);
+  if (sum (real (rates)) >= -100 * eps * sum (abs (rates))
+      && diagonal * total >= -task.opts.RelTol / 100)
+    damping(:) = unsure = 0;
+  endif
 
 endfunction
 

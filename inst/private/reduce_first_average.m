@@ -4,29 +4,43 @@
 function [point, obstacle] = reduce_first_average (task)
 
   [t0, y0] = deal (task.tspan(1), task.y0);
-  point = struct ("t", t0, "drift", 0);
+  point = struct ("t", t0, "mean", y0, "amplitude", Inf, "drift", 0 * y0);
   [point.scales, obstacle] = reduce_fast_scales (task, t0, y0, 0);
   if (! isempty (obstacle))
     return;
   endif
   refuse_fast_forcing (task, point.scales.window);
 
-  ## The first pass finds the drift, and the second holds the mean against it.
-  for pass = 1:2
-    from = point;
-    [from.state, from.mean] = deal (y0);
+  ## Each pass holds the mean against the drift that the last one found.
+  for pass = 1:8
+    from = outwait (point);
+    from.state = y0;
     [point, obstacle] = reduce_analysed_point (task,
                                                reduce_vibration (task, from));
     if (! isfield (point, "scales"))
       return;
     endif
+    slip = (from.lead + from.scales.window / 2) * (point.rate - from.drift);
+    allowed = task.opts.AbsTol + task.opts.RelTol * abs (point.mean);
+    is_damped = any (from.scales.damping * from.scales.window < -task.opts.RelTol);
+    if (pass > 1 + is_damped && all ((abs (slip) <= allowed)(point.scales.slow)))
+      break;
+    endif
   endfor
-  start = point.mean - from.scales.window / 2 * (point.rate - from.drift);
-  point.z = start(point.scales.slow);
-  if (isempty (obstacle)
-      && any ((abs (point.state - point.mean) > task.opts.AbsTol)(point.scales.fast)))
-    warn_of_nonlinear_damping (task, point);
-  endif
+  point.z = (point.mean - slip)(point.scales.slow);
+
+endfunction
+
+## A mode that dies within a few windows has no average to speak of.  It is left
+## to die before the first one, and what it does on the way is in the mean.
+function from = outwait (from)
+
+  scales = from.scales;
+  lives = 20 ./ max (-real (scales.rates), 0);
+  dies = (lives <= min (9 * scales.window, 0.5 / scales.slow_rate)
+          | lives <= scales.window);
+  from.lead = max ([0; lives(dies)]);
+  from.scales.damping(dies) = 0;
 
 endfunction
 
@@ -47,28 +61,6 @@ function refuse_fast_forcing (task, window)
     error ("madg:fast-forcing",
            ["madg_reduce: F itself varies with t on the fast scale; make the ", ...
             "forcing part of the state, as c' = -w s and s' = w c"]);
-  endif
-
-endfunction
-
-## Between control points amplitudes decay as the modes at the mean do.  That
-## misses a source or sink of energy that depends on the amplitude, which shows as
-## a divergence of f that varies along the orbit, or as a mode that grows.
-function warn_of_nonlinear_damping (task, point)
-
-  fast = point.scales.fast;
-  diagonal = @(y) diag (reduce_jacobian (task, point.t, y,
-                                         point.amplitude)(fast,fast));
-  at_mean = diagonal (point.mean);
-  change = sum (real (point.scales.rates));
-  for y = point.orbit(:,end - [0, 2, 4])
-    change(end+1) = abs (sum (diagonal (y) - at_mean));
-  endfor
-  noise = 1e-7 * sum (abs (at_mean)) + 100 * eps * sum (abs (point.scales.rates));
-  if (max (change) > noise + task.opts.RelTol / (task.tspan(end) - point.t))
-    warning ("madg:nonlinear-damping",
-             ["madg_reduce: the vibration gains or loses energy nonlinearly; ", ...
-              "slow changes in its amplitude are not followed"]);
   endif
 
 endfunction
