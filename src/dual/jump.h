@@ -9,7 +9,8 @@
 #ifndef MADG_JUMP_H
 #define MADG_JUMP_H
 
-#include "dual.h"
+#include "dual_problem.h"
+#include "primal.h"
 
 typedef struct madg_jumps madg_jumps;
 
