@@ -45,7 +45,7 @@
 ## Damping from a thousand million periods down to none.  For x' = A x, the
 ## integral of exp (t / 10) x2^2 / 2 is a difference of x' P x exp (t / 10).
 %!test
-%! for rates = [2000, 0.5; 1e10, 0.5; 2000, 150; 200, 140; 2000, 3500]'
+%! for rates = [2000, 0.5; 1e10, 0.5; 2000, 150; 600, 400; 2000, 3500]'
 %!   [w, c] = deal (rates(1), rates(2));
 %!   A = [0, w; -w, -c];
 %!   if (c < 1)

@@ -20,8 +20,8 @@ function next = reduce_unfollowed (task, here, next, view)
     return;
   endif
 
-  change = span * own_trend (task, next, allowed, span);
-  next.creep += merge (change != 0, change, beats (task, next, span));
+  [change, pace] = beats (task, next, span);
+  next.creep += change + span * own_trend (task, next, allowed, span, 3 * pace);
 
   ## Ten tolerances or a twentieth of the amplitude would show in a plot.
   if (view.shock > 0.05)
@@ -51,28 +51,29 @@ function point = warn (point, id, template, varargin)
 
 endfunction
 
-## How fast the mean rates change because the vibration does.  Where the scales are
-## so far apart that a window cannot show it, they are brought closer.
-function trend = own_trend (task, point, allowed, span)
+## How fast the mean rates change because the vibration does, unless that is within
+## what is KNOWN.  Where the scales are so far apart that a window cannot show it,
+## they are brought closer.
+function trend = own_trend (task, point, allowed, span, known)
 
-  scales = point.scales;
+  [scales, slow] = deal (point.scales, point.scales.slow);
   trend = zeros (size (allowed));
-  matters = @(x) any (x(scales.slow) * diff (task.tspan([1, end]))^2 > allowed / 100);
-  if (matters (abs (point.trend) - point.blur))
-    trend = trend_at (task, point, allowed, span, 1);
+  matters = @(x) any (x * diff (task.tspan([1, end]))^2 > allowed / 100);
+  if (matters (abs (point.trend(slow)) - point.blur(slow) - known))
+    trend = trend_at (task, point, allowed, span, known, 1);
   endif
   sizes = allowed / task.opts.RelTol;
   pace = max ([scales.slow_rate; 1 / span; scales.speed * point.ripple ./ sizes]);
   haste = 0.01 / (pace * scales.window);
-  if (! any (trend) && haste > 10 && matters (point.blur / 100))
-    trend = trend_at (task, point, allowed, span, haste);
+  if (! any (trend) && haste > 10 && matters (point.blur(slow) / 100))
+    trend = trend_at (task, point, allowed, span, known, haste);
   endif
 
 endfunction
 
 ## The rates also change if the slow components are not quite held still, so this
 ## measures again, with the drift that was found.
-function trend = trend_at (task, point, allowed, span, haste)
+function trend = trend_at (task, point, allowed, span, known, haste)
 
   slow = point.scales.slow;
   if (haste > 1)
@@ -83,28 +84,39 @@ function trend = trend_at (task, point, allowed, span, haste)
   blur = (again.blur(slow) / haste^2
           + 3 * max (point.scales.slow_rate, 1 / span) * slip * allowed);
   trend = again.trend(slow) / haste^2;
-  trend(abs (trend) <= blur) = 0;
+  trend(abs (trend) <= max (blur, known)) = 0;
+  if (any (trend))
+    ## A trend that soon turns is a beat, and lasts only so long.
+    point.lead = 8 * point.scales.window;
+    later = reduce_vibration (task, point).trend(slow) / haste^2;
+    lasts = haste * point.lead * abs (trend) ./ (abs (later - trend) + realmin);
+    trend .*= min (lasts / span, 1);
+  endif
 
 endfunction
 
 ## Modes that a window cannot tell apart keep their relative phases in the model.
-## This is how far the mean rates would move in SPAN, as those phases do.
-function change = beats (task, point, span)
+## This is how far the mean rates would move in SPAN, as those phases do, and at
+## what PACE at most.
+function [change, pace] = beats (task, point, span)
 
   scales = point.scales;
-  change = zeros (size (scales.slow));
+  change = pace = zeros (size (scales.slow));
   [speeds, order] = sort (imag (scales.rates));
   modal = scales.duals(:,1:end-1) * (point.state - point.mean);
-  cluster = cumsum ([1; diff(speeds) * scales.window > 1]);
+  cluster = cumsum ([1; diff(speeds) * scales.window > 10]);
   for k = find (accumarray (cluster, speeds > 0) > 1)'
     members = cluster == k;
     turns = speeds(members) - speeds(members)(1);
-    turns *= min (span, 1 / max (turns));
+    time = min (span, 1 / max (turns));
+    turns *= time;
     which = order(members);
     rates = @(phases) four_phases (task, point, 2 * scales.modes(:,which)
                                                 * (modal(which) .* exp (1i * phases)));
     if (max (turns) > task.opts.RelTol / 100)
-      change += rates (turns) - rates (0);
+      more = rates (turns) - rates (0);
+      change += more;
+      pace += abs (more) / time;
     endif
   endfor
 
