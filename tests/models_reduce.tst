@@ -109,7 +109,9 @@
 %! assert (swing > 1e-3 && any (diff (resolved) > 0) && resolved(2) < sqrt (2));
 %! for mass = [1e-4, 1e-12]
 %!   p = madg_problem ("lattice", 2, mass, 60);
+%!   lastwarn ("");
 %!   [~, y] = madg_reduce (p.f, t, p.y0, p.opts);
+%!   assert (lastwarn (), "");
 %!   assert (p.diameter (y'), resolved, 0.02 * swing);
 %! endfor
 

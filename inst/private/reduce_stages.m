@@ -129,7 +129,7 @@ function [stage, next, misfit, obstacle] = try_stage (task, before, here, stop)
   endif
   [next.z, next.jump] = deal (sol.y(:,end), jump);
   next.doubt = 2 * share * min (lost, 1);
-  next = reduce_unfollowed (task, here, next, view);
+  next = reduce_unfollowed (task, here, next, view, measured);
 
   stage = struct ("start", here.t, "stop", stop, "sol", sol,
                   "average", @(t, z) (centre (t, z)

@@ -1,12 +1,13 @@
 ## Between control points amplitudes follow the frequencies and the linear
 ## damping.  Add to the control point NEXT what else has changed the vibration
-## since HERE, and warn once if that matters.  VIEW is from reduce_look_ahead.
+## since HERE, and warn once if that matters.  VIEW is from reduce_look_ahead, and
+## SUBGRID is the term at NEXT.
 ##
 ##   creep    the change in the subgrid term that was seen and not followed
 ##   doubt    the share by which the amplitude is uncertain
 ##   warned   the identifiers of the warnings so far
 
-function next = reduce_unfollowed (task, here, next, view)
+function next = reduce_unfollowed (task, here, next, view, subgrid)
 
   slow = here.scales.slow;
   span = next.t - here.t;
@@ -23,7 +24,8 @@ function next = reduce_unfollowed (task, here, next, view)
   [change, pace] = beats (task, next, span);
   next.creep += change + span * own_trend (task, next, allowed, span, 3 * pace);
 
-  ## Ten tolerances or a twentieth of the amplitude would show in a plot.
+  ## A twentieth of the amplitude is a tenth of the subgrid term.  Less than that
+  ## is left to model.error.
   if (view.shock > 0.05)
     next = warn (next, "madg:fast-switch",
                  ["F jumps in the fast components near t = %g; what that does ", ...
@@ -33,7 +35,8 @@ function next = reduce_unfollowed (task, here, next, view)
   memory = min (next.t - task.tspan(1), 1 / next.scales.slow_rate);
   id = "madg:nonlinear-damping";
   if (! any (strcmp (next.warned, id))
-      && (any (abs (next.creep) * memory > 10 * allowed)
+      && (any (abs (next.creep) > max (10 * allowed / memory,
+                                       0.1 * norm (subgrid, Inf)))
           || has_nonlinear_damping (task, next)))
     next = warn (next, id,
                  ["the vibration gains, loses or exchanges energy nonlinearly; ", ...
