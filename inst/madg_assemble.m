@@ -163,7 +163,11 @@ endfunction
 %!error <AT to give J> [~, ~, J] = madg_assemble ([0, 1], [1, 2], mass)
 %!error <real and finite at AT>
 %! [~, ~, J] = madg_assemble ([0, 1], [1, 2], mass, "At", [1, NaN]);
+%!test  # sn (u, 1) is tanh (u), but is called and not traced
+%! [~, ~, J] = madg_assemble ([0, 1], [1, 2],
+%!                            @(u, v, du, dv, x) ellipj (u, 1) .* v, "At", [1, 1]);
+%! assert (full (J), sech (1) ^ 2 * [2, 1; 1, 2] / 6, 1e-6);
 %!error <can be traced>
 %! [~, ~, J] = madg_assemble ([0, 1], [1, 2],
-%!                            @(u, v, du, dv, x) ellipj (u, 0.5) .* v,
+%!                            @(u, v, du, dv, x) (u .^ 2 + 0 * rand ()) .* v,
 %!                            "At", 1:2);

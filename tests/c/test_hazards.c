@@ -30,10 +30,12 @@ static madg_term pick(const madg_graph *g, uint64_t *state) {
 
 static void add_random_node(madg_graph *g, uint64_t *state, double table) {
   const double choice = uniform(state);
-  const madg_op op =
-      (madg_op)(choice < 0.4
-                    ? MADG_OP_ADD + (int)(4 * uniform(state))
-                    : MADG_OP_SUM + (int)(MADG_OP_PIECE * uniform(state)));
+  /* A sum takes the place before the operations on numbers. */
+  const int drawn =
+      choice < 0.4 ? MADG_OP_ADD + (int)(4 * uniform(state))
+                   : MADG_OP_PIECE - (int)((MADG_OP_PIECE - MADG_OP_COPY + 2) *
+                                           uniform(state));
+  const madg_op op = drawn < MADG_OP_COPY ? MADG_OP_SUM : (madg_op)drawn;
   const madg_term terms[3] = {pick(g, state), pick(g, state), pick(g, state)};
   if (op == MADG_OP_SUM)
     madg_sum(g, 3, (const double[]){2, -0.5, 1}, terms);
