@@ -127,3 +127,25 @@
 %! labels = repmat (repelem (1:11, 3), 1, 2);
 %! [e, stats] = miss (p, p.yref, 1e-7, "MultiAdaptive", "on", "StepGroups", labels);
 %! assert (e < 2e-6 && stats.steps(end) < stats.steps(13) / 4);
+
+%!test  # a sine over whole periods, whose usual error estimate is zero by symmetry
+%! t = 0:0.01:100;
+%! for w = [2, 4, 20] * pi
+%!   for trace = {"on", "off"}
+%!     sol = madg_solve (@(t, y) sin (w * t), [0, 100 / (w / pi)], 0,
+%!                       madg_set ("Trace", trace{1}));
+%!     s = t(t <= sol.x(end));
+%!     assert (madg_eval (sol, s), (1 - cos (w * s)) / w, 0.02 / w);
+%!   endfor
+%! endfor
+%! sol = madg_solve (@(t, y) sin (4 * pi * t), [0, 100], 0);
+%! assert (madg_eval (sol, t), (1 - cos (4 * pi * t)) / (4 * pi), 1e-3);
+
+%!test  # stiffness that comes in spells is met by Newton's method in each
+%! rate = linspace (100, 200, 20)';
+%! f = @(t, y) [4 * (8 * y(1) * (y(1) - 0.1) * (1 - y(1)) - y(2)) + 3 * (mod (t, 70) < 0.5)
+%!              0.05 * (y(1) - 0.5 * y(2))
+%!              rate .* (1 / (1 + exp (8 - 20 * y(1))) - y(3:end)) * (1 + 4 * y(1)^2)];
+%! opts = madg_set ("RelTol", 1e-5, "AbsTol", 1e-5, "MaxStep", 0.5);
+%! calls = @(opts) madg_solve (f, [0, 1400], zeros (22, 1), opts).stats.nfevals;
+%! assert (calls (opts) < 1.5 * calls (madg_set (opts, "Iteration", "newton")));

@@ -107,12 +107,17 @@
 %!               + diag ((1:15) ./ sqrt (4 * (1:15) .^ 2 - 1), -1));
 %! [weights, nodes] = deal (V(1,:) .^ 2, (1 + diag (D)) / 2);
 %! y0 = [-65; 0.05; 0.6; 0.32];
-%! for tolerance = [1e-3, 1e-9]
-%!   opts = {"RelTol", tolerance, "AbsTol", tolerance, "Iteration", "fixed-point"};
-%!   a = solved (axon (@(x) x / (exp (x) - 1)), [0, 200], y0, opts{:});
-%!   b = solved (axon (@(x) 1 / (weights * exp (x * nodes))), [0, 200], y0, opts{:});
-%!   assert (a.stats.nsteps + a.stats.nfailed,
-%!           b.stats.nsteps + b.stats.nfailed, -0.03);
+%! tries = @(sol) sol.stats.nsteps + sol.stats.nfailed;
+%! ## Rejections vary by chance, so each count is of several solves.
+%! for tolerances = (1:0.01:1.04)' * [1e-3, 1e-9]
+%!   [a, b] = deal (0);
+%!   for tolerance = tolerances'
+%!     opts = {"RelTol", tolerance, "AbsTol", tolerance, "Iteration", "fixed-point"};
+%!     a += tries (solved (axon (@(x) x / (exp (x) - 1)), [0, 200], y0, opts{:}));
+%!     b += tries (solved (axon (@(x) 1 / (weights * exp (x * nodes))), [0, 200],
+%!                         y0, opts{:}));
+%!   endfor
+%!   assert (a, b, -0.03);
 %! endfor
 
 ## Positive species

@@ -6,27 +6,45 @@
 
 #include <math.h>
 
-/* An f that is not traced may have a kink or a jump inside an element. The
-   smooth estimate is the last Legendre coefficient of f on the element, which
-   at high degree may be small by chance beside a large error. Where the last
-   pair has not fallen well below the pair before, the whole pair counts (after
-   the null rules of Berntsen and Espelid). */
-static void raise_rough(const madg_slab *slab, const madg_group *group,
-                        double *error) {
-  const madg_scheme *scheme = group->scheme;
+/* The size of the error that the Legendre coefficient of f would cause which
+   comes so many places before the one of the smooth estimate. */
+static inline double earlier_term(const madg_scheme *scheme, const double *z,
+                                  int back) {
   const int s = scheme->stages;
-  if (slab->rhs.system->native || s < ROUGH_STAGES)
-    return;
-  for (int j = 0; j < group->set->count; j++) {
+  double sum = 0;
+  for (int n = 0; back <= s && n < s; n++)
+    sum += scheme->legendre_slope[n][s - back] * z[n];
+  return scheme->error_constant * fabs(sum);
+}
+
+/* The smooth estimate is the last Legendre coefficient of f on the element,
+   which may be small beside a large error. It vanishes by symmetry for a sine
+   over whole periods, however many. So a share of what the earlier ones
+   foretell counts too.
+
+   An f that is not traced may also have a kink or a jump inside an element.
+   Where the last pair has not fallen well below the pair before, the whole pair
+   counts (after the null rules of Berntsen and Espelid). */
+static MADG_KERNEL(void, raise_by_chance,
+                   (const madg_slab *slab, const madg_group *group,
+                    double *error),
+                   (slab, group, error)) {
+  const madg_scheme *scheme = group->scheme;
+  const bool rough =
+      !slab->rhs.system->native && scheme->stages >= ROUGH_STAGES;
+  for (int j = 0; scheme->stages >= FORETOLD_STAGES && j < group->set->count;
+       j++) {
     const double *z = madg_lanes(slab, group->increments, j);
-    double c[3] = {0};
-    for (int n = 0; n < s; n++)
-      for (int back = 0; back < 3; back++)
-        c[back] += scheme->error_constant *
-                   scheme->legendre_slope[n][s - 1 - back] * z[n];
-    const double last = fabs(error[j]) + fabs(c[0]);
-    if (last > rough_share * (fabs(c[1]) + fabs(c[2])))
-      error[j] = last;
+    const double last = fabs(error[j]);
+    const double near = earlier_term(scheme, z, 1);
+    if (!rough && !(foretold_share * near > madg_max(last, group->allowed[j])))
+      continue;
+    const double far = earlier_term(scheme, z, 2) + earlier_term(scheme, z, 3);
+    error[j] =
+        rough && last + near > rough_share * far
+            ? last + near
+            : madg_max(foretold_share * near * sqrt(madg_min(near / far, 1)),
+                       last);
   }
 }
 
@@ -50,7 +68,7 @@ madg_status madg_judge(madg_iterator *iterator, const madg_group *group,
                                 error));
   } else {
     madg_start_residuals(slab, group, group->scheme->error_constant, error);
-    raise_rough(slab, group, error);
+    raise_by_chance(slab, group, error);
   }
   if (group->split)
     judge_border(slab, group, error);

@@ -46,9 +46,8 @@ static double cheapest_length(const madg_experience *experience,
   const bool asked = prospect->asked;
   const double overhead =
       asked && h->members[h->count - 1] < overhead_components ? 0 : 1;
-  const double worth = asked                          ? longer_worth
-                       : prospect->region->depth == 0 ? slab_worth
-                                                      : node_worth;
+  const bool opening = prospect->region->depth == 0 && !experience->splitting;
+  const double worth = asked ? longer_worth : opening ? slab_worth : node_worth;
   const double shortest = madg_min(h->step[0], prospect->leaf_limit);
   double cost[BINS];
   double best = 0;
@@ -92,6 +91,9 @@ static void blend(double *average, double value, double weight) {
 void madg_forecast_learn(madg_experience *experience, double *leaf_work,
                          const madg_group *group, const madg_effort *effort) {
   const double count = group->region->set.count;
+  const double weight =
+      experience->splitting ? split_weight : first_split_weight;
+  experience->splitting = group->split != NULL;
   if (!group->split) {
     blend(leaf_work, effort->own / (count + leaf_overhead),
           *leaf_work > 0 ? leaf_weight : 1);
@@ -108,11 +110,10 @@ void madg_forecast_learn(madg_experience *experience, double *leaf_work,
   blend(&experience->own_cost[madg_is_implicit(group->iteration)],
         (effort->own - factoring_reused * group->factoring) /
             (count + split_overhead) / *leaf_work,
-        experience->tried ? split_weight : first_split_weight);
-  experience->tried = true;
+        weight);
   blend(&experience->fast_cost,
         madg_min(effort->children / effort->first_sweep, most_fast_cost),
-        split_weight);
+        weight);
   const bool paid = effort->own + effort->children <
                     node_worth * madg_child_count(group) * count * *leaf_work;
   experience->fading = paid ? quickest_fading : experience->fading / 2;

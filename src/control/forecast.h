@@ -12,7 +12,7 @@ typedef struct {
                          elements */
   double fast_cost;   /* of all sweeps over the children, over the first */
   double fading;      /* the share of a bad experience that each leaf forgets */
-  bool tried;
+  bool splitting;     /* the last group was split */
   madg_buffer buffer;
 } madg_experience;
 

@@ -8,6 +8,10 @@
    before. */
 enum { ROUGH_STAGES = 6 };
 static const double rough_share = 0.2;
+/* From so many stages, the earlier coefficients foretell the last one to the
+   right order. This share of that leaves a smooth f its usual steps. */
+enum { FORETOLD_STAGES = 3 };
+static const double foretold_share = 0.1;
 
 /* The controller takes this share of the ideal step, to make rejections rare.
  */

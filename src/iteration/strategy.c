@@ -135,7 +135,7 @@ static madg_status consider_newton(madg_iterator *iterator,
   }
   if (status == MADG_OK && saving > entering_price * price) {
     strategy->implicit = true;
-    strategy->saving = 0;
+    strategy->saving = strategy->earned = 0;
     strategy->radius = INFINITY; /* until a Jacobian tells */
   }
   return status;
@@ -318,12 +318,15 @@ madg_status madg_strategy_review(madg_iterator *iterator,
   const double saved =
       stiff ? work - madg_max(steps, 1) * explicit_work(slab, group) : price;
   strategy->saving = madg_max(strategy->saving + saved, 0);
+  strategy->earned -= saved;
   if (strategy->saving > leaving_price * price) {
+    /* Stiffness may come in spells, each of which repays the change. */
+    const bool paid = !stiff || strategy->earned > entering_price * price;
     strategy->implicit = false;
-    strategy->saving = 0;
+    strategy->saving = strategy->earned = 0;
     strategy->limit = limit;
     strategy->wall = 2 * limit;
-    strategy->hysteresis = stiff ? hysteresis_growth * strategy->hysteresis : 1;
+    strategy->hysteresis = paid ? 1 : hysteresis_growth * strategy->hysteresis;
   }
   return MADG_OK;
 }

@@ -14,6 +14,7 @@ typedef struct {
   double wall;       /* and a bound on that, from the last failure */
   double radius;     /* the spectral radius of df/dy, as last estimated */
   double saving;     /* the work that the other choice would have saved */
+  double earned;     /* the work that being implicit has saved this time */
   double hysteresis; /* how many times that must repay going implicit */
 } madg_strategy;
 

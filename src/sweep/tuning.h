@@ -12,10 +12,6 @@ static const double finest_tolerance = 1e-12;
  */
 static const double unfiltered_share = 0.91;
 
-/* Coefficients fall ever faster on a smooth f, so this share of a geometric
-   fall seldom decides there. */
-static const double foretold_share = 0.1;
-
 /* An iteration needs so many sweeps to show its rate, and fails after that many
    and two for each stage. */
 enum { FEWEST_SWEEPS = 3, SPARE_SWEEPS = 8 };
