@@ -6,8 +6,8 @@
 ## to invert, NonNegative and complex numbers have become part of f.  Its other
 ## fields are caller, tspan, y0, f0 = f (t0, y0), rhs (f with the parameters
 ## bound), complex (y0 is the real parts, then the imaginary ones) and, with a
-## mass matrix, index (see problem_start_dae).  With events, event_rows lets the
-## gateway call problem_event_rows.
+## mass matrix, index (see problem_start_dae).  With events or a mass matrix,
+## event_rows and mass_rows let the gateway call the functions problem_*_rows.
 ## AS_COMPLEX asks for that form even if the problem starts out real.
 
 function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
@@ -29,6 +29,9 @@ function problem = problem_check (caller, f, tspan, y0, rest, as_complex = 0)
   endif
   if (isfield (problem.options, "Events"))
     problem.event_rows = @problem_event_rows;
+  endif
+  if (isfield (problem.options, "Mass"))
+    problem.mass_rows = @problem_mass_rows;
   endif
 
 endfunction

@@ -4,25 +4,17 @@
 #ifndef MADG_EVENT_ROWS_H
 #define MADG_EVENT_ROWS_H
 
-#include "../base/system.h"
+#include "../base/sampler.h"
 #include "events.h"
 
-typedef struct {
-  madg_system *system;
-  int n, count; /* of the components of the state, and of the functions */
-  int *rows;
-  madg_selection *selection; /* or NULL */
-  int revision;              /* of the system, for that selection */
-  double *y, *f;             /* lanes */
-} madg_event_rows;
+typedef madg_sampler madg_event_rows;
 
 /* The size of the system for count functions of n components. */
 static inline int madg_event_system_size(int n, int count) {
   return n > 3 * count ? n : 3 * count;
 }
 
-/* The system must be native. The result lives in memory, and must be closed
-   before the system is freed. */
+/* The result lives in memory, and must be closed before the system is freed. */
 madg_status madg_event_rows_open(madg_event_rows *self, madg_system *system,
                                  int n, int count, madg_memory *memory);
 void madg_event_rows_close(madg_event_rows *self);

@@ -95,6 +95,7 @@ Problem::Problem(const octave_scalar_map &problem)
   if (problem.isfield("index"))
     index = problem.getfield("index").int_vector_value();
   event_rows = problem.getfield("event_rows");
+  mass_rows = problem.getfield("mass_rows");
   form.nonnegative = indices("NonNegative");
 }
 

@@ -75,6 +75,7 @@ struct Problem {
   octave_scalar_map options;
   StateForm form;
   octave_value event_rows; // problem_event_rows.m, if there are events
+  octave_value mass_rows;  // problem_mass_rows.m, if there is a mass matrix
   Array<int> index;        // of each variable of a DAE, or empty
   octave_value given;      // f, options and parameters as the user gave them
 };

@@ -23,14 +23,15 @@ madg_system *System::get() {
 }
 
 bool System::verify(double t, const double *y) {
-  return m_traced ? m_traced->verify(t, y) : m_callback->verify(t, y);
+  return (m_traced ? m_traced->verify(t, y) : m_callback->verify(t, y)) &&
+         (!m_mass || m_mass->verify(t, y));
 }
 
 bool System::fall_back() {
   const std::string reason =
       m_traced ? m_traced->failure() : m_callback->failure();
   if (reason.empty())
-    return false;
+    return m_mass && m_mass->has_failed();
   if (!m_traced || !m_traced->start_again(m_problem.t0(), m_problem.y0.data()))
     use_callback(reason, m_traced && m_problem.has("RowFcn"));
   attach_mass();
@@ -55,8 +56,12 @@ void System::use_callback(const std::string &reason, bool by_rows) {
 }
 
 void System::attach_mass() {
-  if (m_problem.has("Mass"))
-    m_mass = std::make_unique<Mass>(m_host, m_problem, *get());
+  if (!m_problem.has("Mass"))
+    return;
+  m_mass = std::make_unique<Mass>(m_host, m_problem, *get());
+  // An f that is called may change what the function for the matrix reads.
+  if (m_traced)
+    m_mass->trace(m_memory);
 }
 
 } // namespace madg
