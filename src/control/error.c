@@ -66,6 +66,9 @@ madg_status madg_judge(madg_iterator *iterator, const madg_group *group,
   if (madg_is_implicit(group->iteration)) {
     MADG_TRY(madg_newton_errors(iterator->levels[group->depth].factors, group,
                                 error));
+  } else if (group->iteration == MADG_EXPLICIT) {
+    for (int j = 0; j < group->set->count; j++)
+      error[j] = iterator->last_explicit.error[j];
   } else {
     madg_start_residuals(slab, group, group->scheme->error_constant, error);
     raise_by_chance(slab, group, error);

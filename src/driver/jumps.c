@@ -143,7 +143,7 @@ static madg_status build_bridge(const path *p, double t1, madg_group **bridge) {
   group->t1 = t1;
   MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
   MADG_TRY(madg_group_furnish(slab, group));
-  MADG_TRY(madg_begin(slab, group));
+  MADG_TRY(madg_begin(slab, group, NULL));
   group->linear =
       madg_linear_kind_of(stepper->iterator.levels[0].factors->linear);
   double times[MADG_MAX_WIDTH];

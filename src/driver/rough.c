@@ -11,7 +11,7 @@ static madg_status heun(madg_slab *slab, madg_group *group, double *error) {
       madg_scheme_get(slab->schemes, (madg_method){MADG_CG, 1}, slab->memory);
   group->iteration = MADG_FIXED_POINT;
   MADG_TRY(group->scheme ? madg_group_furnish(slab, group) : MADG_NO_MEMORY);
-  MADG_TRY(madg_begin(slab, group));
+  MADG_TRY(madg_begin(slab, group, NULL));
   madg_guess_euler(slab, group);
   MADG_TRY(madg_evaluate_nodes(slab, group));
   *error = madg_relax(slab, group, 1, slab->setup.relative) / heun_tolerances;

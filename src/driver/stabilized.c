@@ -95,7 +95,7 @@ static madg_status begin(madg_stabilizer *s, madg_stepper *stepper,
     madg_allow(slab, group, group->set, group->start, group->allowed);
     return MADG_OK;
   }
-  MADG_TRY(madg_begin(slab, group));
+  MADG_TRY(madg_begin(slab, group, NULL));
   memcpy(s->slope, group->start_rate, bytes);
   s->known_at = group->t0;
   s->switches = stepper->switches.passes;

@@ -195,7 +195,9 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
   madg_slab *slab = &stepper->slab;
   madg_iterator *iterator = &stepper->iterator;
   madg_group *group = v->group;
-  MADG_TRY(madg_begin(slab, group));
+  MADG_TRY(madg_begin(
+      slab, group,
+      madg_explicit_start_rate(&iterator->last_explicit, slab, group)));
   if (v->build && group->caution > 0)
     madg_clear_increments(slab, group);
   else if (v->build)

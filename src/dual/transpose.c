@@ -109,7 +109,7 @@ static madg_status open_mass(madg_transpose *self, double t) {
   if (!system->mass_varies)
     return system->methods->mass(system, t, self->state, self->mass);
   *inertia = (madg_inertia){
-      .base = {inertia_at},
+      .base = {.call = inertia_at},
       .system = system,
       .owner = {.n = system->n},
       .slope = MADG_NEW(memory, double, system->n),

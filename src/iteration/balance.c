@@ -174,7 +174,8 @@ madg_status madg_balance_leaf(madg_iterator *iterator,
                               const madg_group *group) {
   madg_slab *slab = iterator->slab;
   /* Until the first split, every guess keeps the invariants by itself. */
-  if (!slab->setup.adaptive || slab->depths == 1)
+  if (!slab->setup.adaptive || slab->depths == 1 ||
+      group->iteration == MADG_EXPLICIT)
     return MADG_OK;
   if (group->iteration == MADG_FIXED_POINT)
     return madg_exchange_integrate(slab, group);

@@ -7,6 +7,7 @@
 #include "../slab/elements.h"
 #include "fixed_point.h"
 #include "newton.h"
+#include "trials.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -17,6 +18,10 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
   iterator->slab = slab;
   iterator->derivatives = (madg_derivatives){.slab = slab, .mass.slab = slab};
   iterator->noise_checked = iterator->noisy = false;
+  iterator->reach = -1;
+  iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
+      0;
+  iterator->last_explicit = (madg_explicit){0};
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
     iterator->levels[depth].leaf = iterator->levels[depth].parent = first;
     iterator->levels[depth].factors = NULL;
@@ -35,6 +40,7 @@ void madg_iterator_revise(madg_iterator *iterator) {
 void madg_iterator_close(madg_iterator *iterator) {
   madg_iterator_revise(iterator);
   madg_derivatives_close(&iterator->derivatives);
+  madg_explicit_close(&iterator->last_explicit, iterator->slab->memory);
   madg_predictor_close(&iterator->predictor, iterator->slab->memory);
 }
 
@@ -79,18 +85,44 @@ static bool automatic(const madg_slab *slab) {
          !slab->rhs.system->mass_pattern;
 }
 
-static madg_iteration iteration_of(const madg_slab *slab,
+/* Whether a strategy has the choice of explicit steps. */
+static bool may_be_explicit(const madg_iterator *iterator,
+                            const madg_strategy *strategy) {
+  return iterator->slab->setup.explicit_steps &&
+         !iterator->slab->rhs.system->native &&
+         strategy == &iterator->levels[0].leaf;
+}
+
+/* At a high degree iteration takes fewer calls, unless stability or noise keeps
+   its steps short. */
+static bool is_explicit(const madg_iterator *iterator,
+                        const madg_strategy *strategy) {
+  return may_be_explicit(iterator, strategy) && !strategy->implicit &&
+         (iterator->noisy || strategy->explicit_left > 0 ||
+          (iterator->trouble.left == 0 &&
+           iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE));
+}
+
+static madg_iteration iteration_of(const madg_iterator *iterator,
                                    const madg_strategy *strategy) {
+  const madg_slab *slab = iterator->slab;
+  if (is_explicit(iterator, strategy))
+    return MADG_EXPLICIT;
   if (automatic(slab))
     return strategy->implicit ? MADG_NEWTON : MADG_FIXED_POINT;
   return slab->rhs.system->mass_pattern ? MADG_NEWTON
                                         : slab->setup.settings->iteration;
 }
 
-static double explicit_work(const madg_slab *slab, const madg_group *group) {
-  return explicit_sweeps * madg_evaluation_work(&slab->rhs,
-                                                group->region->set.count,
-                                                slab->setup.width);
+static double calls_work(const madg_slab *slab, const madg_group *group,
+                         double calls) {
+  return calls * madg_evaluation_work(&slab->rhs, group->region->set.count, 1);
+}
+
+static double sweeps_work(const madg_slab *slab, const madg_group *group) {
+  return typical_sweeps * madg_evaluation_work(&slab->rhs,
+                                               group->region->set.count,
+                                               slab->setup.width);
 }
 
 /* MADG_RETRY if the Jacobian is too large to hold. */
@@ -102,7 +134,7 @@ static madg_status implicit_work(madg_iterator *iterator,
   madg_linear_cost cost;
   MADG_TRY(madg_factors_work(factors, group, &cost));
   *work = implicit_factorings * cost.factor + implicit_solves * cost.solve +
-          implicit_share * explicit_work(iterator->slab, group);
+          implicit_share * sweeps_work(iterator->slab, group);
   return MADG_OK;
 }
 
@@ -113,7 +145,10 @@ static madg_status consider_newton(madg_iterator *iterator,
                                    double taken) {
   const double t_end = iterator->slab->setup.t_end;
   const double gain = proposed / taken;
-  const double step_work = explicit_work(iterator->slab, group);
+  const double step_work =
+      is_explicit(iterator, strategy)
+          ? calls_work(iterator->slab, group, MADG_EXPLICIT_CALLS)
+          : sweeps_work(iterator->slab, group);
   const double saved = step_work * (1 - presumed_price / gain);
   strategy->saving = madg_max(strategy->saving + saved, 0);
   const double steps_left =
@@ -125,7 +160,9 @@ static madg_status consider_newton(madg_iterator *iterator,
                                  step_work * (gain / entering_price - 1)) /
                         strategy->hysteresis;
   /* Even asking for the price has one: the pattern must be found. */
-  if (!(saving > step_work) || iterator->noisy)
+  if (!(saving > step_work) || iterator->noisy ||
+      saving <
+          calls_work(iterator->slab, group, entering_price * iterator->reach))
     return MADG_OK;
   double price = 0;
   const madg_status status = implicit_work(iterator, group, &price);
@@ -146,11 +183,19 @@ madg_status madg_strategy_limit(madg_iterator *iterator,
                                 double *length) {
   const madg_slab *slab = iterator->slab;
   madg_strategy *strategy = strategy_at(iterator, group->depth, split);
-  if (automatic(slab) && !strategy->implicit && *length > strategy->limit)
+  if (automatic(slab) && !strategy->implicit && *length > strategy->limit &&
+      !is_explicit(iterator, strategy)) {
     MADG_TRY(
         consider_newton(iterator, group, strategy, *length, strategy->limit));
+    if (!strategy->implicit &&
+        strategy->saving > explicit_price * sweeps_work(slab, group))
+      strategy->explicit_left = EXPLICIT_SPELL;
+  }
+  /* Error control keeps explicit steps stable. */
+  if (is_explicit(iterator, strategy))
+    return MADG_OK;
   *length =
-      iteration_of(slab, strategy) == MADG_NEWTON
+      iteration_of(iterator, strategy) == MADG_NEWTON
           ? madg_factors_favoured_step(iterator->levels[group->depth].factors,
                                        group, split, *length)
           : madg_min(*length, strategy->limit);
@@ -186,12 +231,17 @@ madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
   madg_slab *slab = iterator->slab;
   madg_strategy *strategy = strategy_of(iterator, group);
   const int row = group->set->rows[0];
-  group->iteration = iteration_of(slab, strategy);
-  group->scheme = madg_scheme_for(slab, row, false);
+  group->iteration = iteration_of(iterator, strategy);
+  group->scheme =
+      group->iteration == MADG_EXPLICIT
+          ? madg_scheme_get(slab->schemes,
+                            (madg_method){MADG_CG, MADG_EXPLICIT_DEGREE},
+                            slab->memory)
+          : madg_scheme_for(slab, row, false);
   if (!group->scheme)
     return MADG_NO_MEMORY;
   if (group->iteration == MADG_FIXED_POINT ||
-      group->iteration == MADG_STABILIZED)
+      group->iteration == MADG_EXPLICIT || group->iteration == MADG_STABILIZED)
     return MADG_OK;
   const int s = group->scheme->stages;
   strategy->ringing =
@@ -261,26 +311,47 @@ static madg_status iterate_once(madg_iterator *iterator, madg_group *group) {
   return status;
 }
 
-/* After an iteration has failed, see once whether f even repeats its values. If
-   not, differences of it are no Jacobian, and iteration can only stall. */
 static madg_status check_noise(madg_iterator *iterator,
                                const madg_group *group) {
   madg_slab *slab = iterator->slab;
   if (slab->rhs.system->native || iterator->noise_checked || group->split)
     return MADG_OK;
   iterator->noise_checked = true;
-  MADG_TRY(madg_evaluate_at(slab, group, 0));
-  for (int j = 0; j < group->set->count; j++) {
-    const double rate = group->start_rate[j];
-    iterator->noisy |=
-        fabs(*madg_lanes(slab, slab->rhs.f, group->set->rows[j]) - rate) >
-        repeatable_share *
-            (fabs(rate) + group->allowed[j] / madg_length(group));
-  }
-  return MADG_OK;
+  return madg_try_noise(slab, group, &iterator->noisy);
+}
+
+/* MADG_RETRY if the group is better left to iteration, which can tell stiffness
+   from a jump that is crossed back and forth. */
+static madg_status step_explicitly(madg_iterator *iterator, madg_group *group) {
+  madg_explicit *last = &iterator->last_explicit;
+  madg_strategy *strategy = strategy_of(iterator, group);
+  const madg_status status =
+      madg_explicit_step(last, iterator->slab, group, iterator->noisy);
+  const bool troubled = status != MADG_OK ? status == MADG_RETRY
+                        : last->stiffness <= explicit_stability
+                            ? last->rough
+                            : strategy->explicit_left == 0;
+  if (!troubled)
+    return status;
+  MADG_TRY(check_noise(iterator, group));
+  if (iterator->noisy)
+    return status;
+  strategy->explicit_left = 0;
+  strategy->saving = 0;
+  iterator->trouble.until = group->t1;
+  iterator->trouble.left = iterator->trouble.spell =
+      madg_max(SPELL_GROWTH * iterator->trouble.spell, FIRST_SPELL);
+  return MADG_RETRY;
 }
 
 madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
+  if (group->iteration == MADG_EXPLICIT) {
+    const madg_status status = step_explicitly(iterator, group);
+    if (status != MADG_RETRY || iterator->noisy)
+      return status;
+    MADG_TRY(madg_strategy_choose(iterator, group));
+    madg_predict(&iterator->predictor, group, false);
+  }
   const madg_status status = iterate_once(iterator, group);
   if (status != MADG_RETRY || !automatic(iterator->slab) ||
       madg_is_implicit(group->iteration))
@@ -303,20 +374,68 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
   return iterate_once(iterator, group);
 }
 
+/* Stiffness shortens explicit steps without showing how long accuracy would let
+   them be, so Newton's method gets a try once there have been enough of them.
+ */
+static madg_status review_explicit(madg_iterator *iterator,
+                                   const madg_group *group) {
+  madg_strategy *strategy = strategy_of(iterator, group);
+  const double stiffness = iterator->last_explicit.stiffness;
+  if (strategy->explicit_left > 0)
+    strategy->explicit_left = stiffness > explicit_stiffness
+                                  ? EXPLICIT_SPELL
+                                  : strategy->explicit_left - 1;
+  if (!(stiffness > explicit_stability ||
+        stiffness > madg_max(stiff_ratio * iterator->last_explicit.turn,
+                             least_stiffness))) {
+    strategy->saving *= unstiff_share;
+    return MADG_OK;
+  }
+  MADG_TRY(check_noise(iterator, group));
+  return consider_newton(iterator, group, strategy,
+                         presumed_gain * madg_length(group),
+                         madg_length(group));
+}
+
+/* The work that an implicit group would have taken otherwise, in steps of the
+   given limit or in explicit ones. */
+static double work_without_newton(madg_iterator *iterator,
+                                  const madg_group *group, double limit) {
+  const madg_slab *slab = iterator->slab;
+  const madg_strategy *strategy = strategy_of(iterator, group);
+  const double length = madg_length(group);
+  const double work = madg_max(length / limit, 1) * sweeps_work(slab, group);
+  if (!may_be_explicit(iterator, strategy))
+    return work;
+  const int stages = group->scheme->stages;
+  const double steps = madg_max(length * strategy->radius / explicit_stability,
+                                explicit_steps_share * stages * stages);
+  return madg_min(calls_work(slab, group, steps * MADG_EXPLICIT_CALLS), work);
+}
+
 madg_status madg_strategy_review(madg_iterator *iterator,
                                  const madg_group *group, double work) {
-  const madg_slab *slab = iterator->slab;
+  madg_slab *slab = iterator->slab;
   madg_strategy *strategy = strategy_of(iterator, group);
-  if (!automatic(slab) || !slab->setup.adaptive ||
-      !madg_is_implicit(group->iteration))
+  if (!automatic(slab) || !slab->setup.adaptive)
+    return MADG_OK;
+  if (iterator->reach < 0 && !slab->rhs.system->native &&
+      !slab->rhs.system->reads && group->set->count == slab->setup.n &&
+      slab->setup.n > PROBED_ROWS)
+    MADG_TRY(madg_try_reach(slab, group, &iterator->reach));
+  if (group->iteration == MADG_EXPLICIT)
+    return review_explicit(iterator, group);
+  if (iterator->trouble.left > 0 && group->depth == 0 &&
+      !madg_before(&slab->setup, group->t0, iterator->trouble.until))
+    iterator->trouble.left--;
+  if (!madg_is_implicit(group->iteration))
     return MADG_OK;
   const double limit = best_rate / (strategy->radius * group->scheme->radius);
-  const double steps = madg_length(group) / limit;
-  const bool stiff = steps > stiff_share;
+  const bool stiff = madg_length(group) / limit > stiff_share;
   double price = 0;
   MADG_TRY(implicit_work(iterator, group, &price));
   const double saved =
-      stiff ? work - madg_max(steps, 1) * explicit_work(slab, group) : price;
+      stiff ? work - work_without_newton(iterator, group, limit) : price;
   strategy->saving = madg_max(strategy->saving + saved, 0);
   strategy->earned -= saved;
   if (strategy->saving > leaving_price * price) {

@@ -3,12 +3,14 @@
 #ifndef MADG_STRATEGY_H
 #define MADG_STRATEGY_H
 
+#include "explicit.h"
 #include "factors.h"
 #include "predictor.h"
 
 /* How the leaves, or the nodes with children, at one depth are being solved. */
 typedef struct {
   bool implicit;
+  int explicit_left; /* steps, where iteration is usual but has met its limit */
   bool ringing;      /* cG would, at the last step */
   double limit;      /* the longest step on which iteration converges well */
   double wall;       /* and a bound on that, from the last failure */
@@ -26,6 +28,14 @@ typedef struct {
     madg_strategy leaf, parent;
     madg_factors *factors; /* once needed */
   } levels[MADG_MAX_DEPTH];
+  madg_explicit last_explicit;
+  /* Explicit steps leave a jump of f, or sudden stiffness, to iteration: up to
+     this time, and for so many more steps. Each spell is longer than the last.
+   */
+  struct {
+    double until, left, spell;
+  } trouble;
+  int reach;                 /* see madg_try_reach; -1 until it is known */
   bool noise_checked, noisy; /* f gives different values at one point */
 } madg_iterator;
 

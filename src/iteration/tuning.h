@@ -111,7 +111,7 @@ static const double most_imbalance = 0.25;
 static const double best_rate = 0.45;
 /* Typical steps: ten sweeps of fixed-point iteration at that rate, or half a
    factorisation, three solves and a half, and half as many evaluations. */
-static const double explicit_sweeps = 10;
+static const double typical_sweeps = 10;
 static const double implicit_factorings = 0.5;
 static const double implicit_solves = 3.5;
 static const double implicit_share = 0.5;
@@ -145,6 +145,42 @@ static const double wall_retreat = 1.06;
  */
 static const double ringing_start = 0.6;
 static const double ringing_end = 0.3;
+
+/* Explicit steps. On a smooth f, either weight gives about half the largest
+   error inside a step: that of the pair's estimate, and that of the step times
+   the residual. At this share of the step, the residual misses a jump least. */
+static const double pair_weight = 4;
+static const double residual_weight = 0.1;
+static const double residual_place = 0.45;
+/* A step is left to iteration if the residual says so many times more, and at
+   least this share of the tolerance. So many steps follow it there, and more by
+   that factor each time. */
+static const double rough_ratio = 3;
+static const double least_rough = 0.3;
+enum { FIRST_SPELL = 20, SPELL_GROWTH = 3 };
+/* Their length times the spectral radius is at most 3.3, and about this much
+   where stability decides. Errors in stiff modes may decide from the least
+   value on, if the radius is that many times the solution's own rate. */
+static const double explicit_stability = 2;
+static const double least_stiffness = 0.2;
+static const double stiff_ratio = 20;
+/* Any other step keeps this share of the evidence for Newton's method, whose
+   steps are presumed so many times longer. */
+static const double unstiff_share = 0.8;
+static const double presumed_gain = 3;
+/* For accuracy, an element of s stages is worth this many, times s^2. */
+static const double explicit_steps_share = 0.125;
+/* They take over from iteration once its limit has cost so many
+   steps, and Newton's method is still too dear. They go on for a spell after
+   the last one whose length times the radius was above this. */
+static const double explicit_price = 8;
+static const double explicit_stiffness = 1;
+enum { EXPLICIT_SPELL = 30 };
+
+/* Above so many rows, a Jacobian by differences may cost more than many steps.
+   The component that is moved to find out lies at this share of the list. */
+enum { PROBED_ROWS = 16 };
+static const double probed_place = 0.382;
 
 /* A solver inside f may start from its last result, and differ by this share
    without being noise. On true noise, changes stall at this many tolerances. */

@@ -15,6 +15,10 @@ enum { DENSE_ORDER = 16 };
    is not repeated sooner. */
 enum { RESPITE = 20 };
 
+/* A function that takes many states gets at most so many, and so many numbers.
+ */
+enum { MOST_BATCHED = 256, MOST_BATCHED_NUMBERS = 1 << 18 };
+
 /* sqrt (eps), which balances the truncation and rounding of a difference. */
 static const double relative_step = 0x1p-26;
 
@@ -35,6 +39,7 @@ struct madg_differences {
   const madg_pattern *given;
   const double *negligible;
   madg_probe probe;
+  int batch; /* the states for which its trial has room */
   uint64_t random;
 
   int respite; /* Jacobians to go before the pattern is checked again */
@@ -192,33 +197,65 @@ madg_status madg_differences_pattern(madg_differences *differences, double t,
   return MADG_OK;
 }
 
-/* Difference the pending entries, with one call for each colour that has any.
-   A result that is not finite does not replace one that is. */
-static madg_status take_pending(madg_differences *self) {
+/* Set y to the centre with the pending entries of a colour moved, if any. */
+static bool move_colour(const madg_differences *self, int c, double *y) {
   const madg_probe *probe = &self->probe;
   const madg_colouring *colouring = &self->colouring;
-  for (int c = 0; c < colouring->count; c++) {
-    bool moved = false;
-    for (ptrdiff_t k = colouring->start[c]; k < colouring->start[c + 1]; k++) {
-      if (!self->pending[colouring->entry[k]])
-        continue;
-      if (!moved)
-        memcpy(probe->trial_y, probe->y, (size_t)probe->n * sizeof *probe->y);
-      moved = true;
-      const int j = self->pattern->column[colouring->entry[k]];
-      probe->trial_y[j] = probe->y[j] + probe->step[j];
-    }
-    if (!moved)
+  bool moved = false;
+  for (ptrdiff_t k = colouring->start[c]; k < colouring->start[c + 1]; k++) {
+    if (!self->pending[colouring->entry[k]])
       continue;
-    MADG_TRY(madg_probe_try(probe));
-    for (ptrdiff_t k = colouring->start[c]; k < colouring->start[c + 1]; k++) {
-      const ptrdiff_t e = colouring->entry[k];
-      const int i = colouring->row[k];
-      const double slope = (probe->trial_f[i] - probe->f[i]) /
-                           probe->step[self->pattern->column[e]];
-      if (self->pending[e] && isfinite(slope))
-        self->values[e] = slope;
-    }
+    if (!moved)
+      memcpy(y, probe->y, (size_t)probe->n * sizeof *probe->y);
+    moved = true;
+    const int j = self->pattern->column[colouring->entry[k]];
+    y[j] = probe->y[j] + probe->step[j];
+  }
+  return moved;
+}
+
+/* A result that is not finite does not replace one that is. */
+static void take_colour(madg_differences *self, int c, const double *f) {
+  const madg_probe *probe = &self->probe;
+  const madg_colouring *colouring = &self->colouring;
+  for (ptrdiff_t k = colouring->start[c]; k < colouring->start[c + 1]; k++) {
+    const ptrdiff_t e = colouring->entry[k];
+    const int i = colouring->row[k];
+    const double slope =
+        (f[i] - probe->f[i]) / probe->step[self->pattern->column[e]];
+    if (self->pending[e] && isfinite(slope))
+      self->values[e] = slope;
+  }
+}
+
+static madg_status try_batch(const madg_probe *probe, int count) {
+  madg_function *function = probe->function;
+  const madg_status status =
+      count > 1 && function->call_many
+          ? function->call_many(function, probe->t, count, probe->trial_y,
+                                probe->trial_f)
+          : MADG_RETRY;
+  if (status != MADG_RETRY)
+    return status;
+  for (ptrdiff_t k = 0; k < count; k++)
+    MADG_TRY(function->call(function, probe->t, probe->trial_y + k * probe->n,
+                            probe->trial_f + k * probe->n));
+  return MADG_OK;
+}
+
+/* Difference the pending entries, at one state for each colour that has any. */
+static madg_status take_pending(madg_differences *self) {
+  const madg_probe *probe = &self->probe;
+  const ptrdiff_t n = probe->n;
+  for (int c = 0; c < self->colouring.count;) {
+    int colours[MOST_BATCHED];
+    int count = 0;
+    for (; c < self->colouring.count && count < self->batch; c++)
+      if (move_colour(self, c, probe->trial_y + count * n))
+        colours[count++] = c;
+    MADG_TRY(try_batch(probe, count));
+    for (int k = 0; k < count; k++)
+      take_colour(self, colours[k], probe->trial_f + k * n);
   }
   return MADG_OK;
 }
@@ -441,16 +478,26 @@ madg_status madg_differences_create(madg_system *owner, madg_function *function,
                                     madg_differences **differences) {
   const ptrdiff_t n = owner->n;
   madg_differences *self = MADG_NEW(memory, madg_differences, 1);
-  double *vectors = MADG_NEW(memory, double, 5 * n);
+  const int batch =
+      function->call_many
+          ? (int)fmin(MOST_BATCHED, ceil(MOST_BATCHED_NUMBERS / (double)n))
+          : 1;
+  double *vectors = MADG_NEW(memory, double, (3 + 2 * batch) * n);
   if (!self || !vectors)
     return MADG_NO_MEMORY;
   self->owner = owner;
   self->memory = memory;
   self->given = given;
   self->negligible = negligible;
-  self->probe = (madg_probe){function,        owner->n,       0,
-                             vectors,         vectors + n,    vectors + 2 * n,
-                             vectors + 3 * n, vectors + 4 * n};
+  self->probe = (madg_probe){function,
+                             owner->n,
+                             0,
+                             vectors,
+                             vectors + n,
+                             vectors + 2 * n,
+                             vectors + 3 * n,
+                             vectors + (3 + batch) * n};
+  self->batch = batch;
   *differences = self;
   return MADG_OK;
 }

@@ -10,6 +10,10 @@ typedef struct madg_function madg_function;
 struct madg_function {
   madg_status (*call)(madg_function *self, double t, const double *y,
                       double *f);
+  /* NULL, or the same for count vectors that follow one another. MADG_RETRY
+     asks for single calls instead. */
+  madg_status (*call_many)(madg_function *self, double t, int count,
+                           const double *y, double *f);
 };
 
 #endif

@@ -2,7 +2,8 @@
    changes only the diagonal, which is ILU(0) on a regular grid. With the rows
    divided by its pivots, A = L + D + U and the preconditioner is (I + L)
    (I + U). Eisenstat's trick (1981) then gives the preconditioned product for
-   the price of a plain one. */
+   the price of a plain one. Entries are kept undivided, since without a mass
+   matrix they are then real, also for a complex shift. */
 #include "method.h"
 
 #include <string.h>
@@ -36,21 +37,29 @@ typedef struct {
   madg_linear base;
   ptrdiff_t *diagonal; /* where each row has it */
   ptrdiff_t *mirror;   /* entry (j, i) of an entry (i, j) with j < i, or -1 */
-  double *values;      /* this and the next are per slot */
-  double *inverse;
+  /* For each slot: the parts of the entries off the diagonal, the inverse
+     pivots, and D. The imaginary parts come with the first mass matrix. */
+  double *real, *imaginary, *inverse, *middle;
   double *vectors;
   madg_linear_cost direct;
   double iteration_cost;
   double credit; /* nanoseconds left before sparse LU would have been faster */
 } krylov;
 
-static double *values_in(const krylov *self, int slot) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  return self->values + pattern->start[pattern->n] * 2 * slot;
-}
+/* The matrix of one slot; its imaginary parts may be NULL. */
+typedef struct {
+  madg_split entries;
+  double *inverse, *middle;
+} slot_matrix;
 
-static double *inverse_in(const krylov *self, int slot) {
-  return self->inverse + (ptrdiff_t)self->base.task.pattern.n * 2 * slot;
+static slot_matrix matrix_in(const krylov *self, int slot) {
+  const madg_pattern *pattern = &self->base.task.pattern;
+  const ptrdiff_t first = pattern->start[pattern->n] * slot;
+  const ptrdiff_t row = (ptrdiff_t)pattern->n * 2 * slot;
+  return (slot_matrix){
+      {self->real + first, self->imaginary ? self->imaginary + first : NULL},
+      self->inverse + row,
+      self->middle + row};
 }
 
 static double *vector(const krylov *self, int which) {
@@ -65,16 +74,26 @@ static madg_status factor(madg_linear *linear, int slot,
   self->credit = fmin(self->credit + self->direct.factor,
                       2 * self->direct.factor * linear->task.slots);
   const bool paired = a->shift.im != 0;
-  double *values = values_in(self, slot);
+  if (a->mass && !self->imaginary) {
+    self->imaginary = MADG_OWN(linear, double,
+                               pattern->start[pattern->n] * linear->task.slots);
+    if (!self->imaginary)
+      return MADG_NO_MEMORY;
+  }
+  const slot_matrix m = matrix_in(self, slot);
+  const bool split = m.entries.im != NULL;
   for (int i = 0; i < pattern->n; i++) {
-    madg_number pivot = entry_of(a, self->diagonal[i], true);
+    const madg_number middle = entry_of(a, self->diagonal[i], true);
+    madg_number pivot = middle;
     double size = 0;
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
       const madg_number entry = entry_of(a, e, e == self->diagonal[i]);
+      put(m.entries, e, entry, split);
       size += magnitude(entry, paired);
       if (e < self->diagonal[i] && self->mirror[e] >= 0)
-        pivot = less_product(pivot, entry,
-                             load(values, self->mirror[e], paired), paired);
+        pivot = less_product(
+            pivot, times(entry, get(m.entries, self->mirror[e], split), paired),
+            load(m.inverse, pattern->column[e], paired), paired);
     }
     /* Any pivots give a valid preconditioner, so a vanishing one is replaced.
      */
@@ -83,40 +102,78 @@ static madg_status factor(madg_linear *linear, int slot,
     const madg_number inverse = reciprocal(pivot, paired);
     if (!usable(inverse, paired) || !isfinite(size))
       return MADG_RETRY;
-    store(inverse_in(self, slot), i, inverse, paired);
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
-      store(values, e,
-            times(entry_of(a, e, e == self->diagonal[i]), inverse, paired),
-            paired);
+    store(m.inverse, i, inverse, paired);
+    store(m.middle, i, times(middle, inverse, paired), paired);
   }
   return MADG_OK;
 }
 
-/* x = (I + L) \ x */
-MADG_INLINE void sweep_down(const krylov *self, const double *values, double *x,
-                            bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  for (int i = 0; i < pattern->n; i++) {
-    madg_number sum = load(x, i, paired);
-    for (ptrdiff_t e = pattern->start[i]; e < self->diagonal[i]; e++)
-      sum = less_product(sum, load(values, e, paired),
-                         load(x, pattern->column[e], paired), paired);
-    store(x, i, sum, paired);
+/* The two parts of a number, as they lie in a vector. */
+typedef double pair __attribute__((vector_size(2 * sizeof(double)),
+                                   aligned(sizeof(double)), may_alias));
+
+MADG_INLINE pair pair_at(const double *x, ptrdiff_t k, bool paired) {
+  return paired ? *(const pair *)(x + 2 * k) : (pair){x[k], 0};
+}
+
+/* The product of x with some real entries of a row. A long one is summed in
+   four parts, so that no addition waits for the one before. */
+MADG_INLINE madg_number real_product(const int *column, const double *entries,
+                                     ptrdiff_t first, ptrdiff_t end,
+                                     const double *x, bool paired) {
+  pair sum = {0, 0};
+  ptrdiff_t e = first;
+  if (end - first > 4) {
+    pair second = sum;
+    pair third = sum;
+    pair fourth = sum;
+    for (; e + 4 <= end; e += 4) {
+      sum += entries[e] * pair_at(x, column[e], paired);
+      second += entries[e + 1] * pair_at(x, column[e + 1], paired);
+      third += entries[e + 2] * pair_at(x, column[e + 2], paired);
+      fourth += entries[e + 3] * pair_at(x, column[e + 3], paired);
+    }
+    sum = (sum + second) + (third + fourth);
   }
+  for (; e < end; e++)
+    sum += entries[e] * pair_at(x, column[e], paired);
+  return (madg_number){sum[0], sum[1]};
+}
+
+/* start less the product of x with some entries of row i, over its pivot. */
+MADG_INLINE madg_number less_row(const krylov *self, const slot_matrix *m,
+                                 int i, bool upper, madg_number start,
+                                 const double *x, bool paired) {
+  const madg_pattern *pattern = &self->base.task.pattern;
+  const ptrdiff_t first = upper ? self->diagonal[i] + 1 : pattern->start[i];
+  const ptrdiff_t end = upper ? pattern->start[i + 1] : self->diagonal[i];
+  madg_number sum =
+      real_product(pattern->column, m->entries.re, first, end, x, paired);
+  if (paired && m->entries.im) {
+    const madg_number turned =
+        real_product(pattern->column, m->entries.im, first, end, x, true);
+    sum = plus(sum, (madg_number){-turned.im, turned.re});
+  }
+  return less_product(start, load(m->inverse, i, paired), sum, paired);
+}
+
+/* x = (I + L) \ x */
+MADG_INLINE void sweep_down(const krylov *self, const slot_matrix *m, double *x,
+                            bool paired) {
+  for (int i = 0; i < self->base.task.pattern.n; i++)
+    store(x, i, less_row(self, m, i, false, load(x, i, paired), x, paired),
+          paired);
 }
 
 /* t = (I + U) \ v, and rest = v + (D - 2 I) t */
-MADG_INLINE void sweep_up(const krylov *self, const double *values,
+MADG_INLINE void sweep_up(const krylov *self, const slot_matrix *m,
                           const double *v, double *t, double *rest,
                           bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  for (int i = pattern->n - 1; i >= 0; i--) {
-    madg_number sum = load(v, i, paired);
-    for (ptrdiff_t e = pattern->start[i + 1] - 1; e > self->diagonal[i]; e--)
-      sum = less_product(sum, load(values, e, paired),
-                         load(t, pattern->column[e], paired), paired);
+  for (int i = self->base.task.pattern.n - 1; i >= 0; i--) {
+    const madg_number sum =
+        less_row(self, m, i, true, load(v, i, paired), t, paired);
     store(t, i, sum, paired);
-    const madg_number d = load(values, self->diagonal[i], paired);
+    const madg_number d = load(m->middle, i, paired);
     store(rest, i,
           less_product(load(v, i, paired), (madg_number){2 - d.re, -d.im}, sum,
                        paired),
@@ -149,11 +206,11 @@ MADG_INLINE madg_number quotient(madg_number a, madg_number b, bool paired) {
 }
 
 /* image = (I + L) \ A ((I + U) \ v) */
-MADG_INLINE void apply(const krylov *self, const double *values,
+MADG_INLINE void apply(const krylov *self, const slot_matrix *m,
                        const double *v, double *image, bool paired) {
   double *t = vector(self, SWEEP);
-  sweep_up(self, values, v, t, image, paired);
-  sweep_down(self, values, image, paired);
+  sweep_up(self, m, v, t, image, paired);
+  sweep_down(self, m, image, paired);
   subtract(self->base.task.pattern.n, image, (madg_number){-1, 0}, t, paired);
 }
 
@@ -171,7 +228,7 @@ MADG_INLINE double advance(const krylov *self, madg_number step,
 
 /* Improve the solution until the square of the residual is below goal. Return
    the iterations taken, or -1. */
-MADG_INLINE int iterate(const krylov *self, const double *values, double goal,
+MADG_INLINE int iterate(const krylov *self, const slot_matrix *m, double goal,
                         int limit, bool paired) {
   const int n = self->base.task.pattern.n;
   const size_t bytes = (size_t)n * (paired ? 2 : 1) * sizeof(double);
@@ -183,12 +240,12 @@ MADG_INLINE int iterate(const krylov *self, const double *values, double goal,
   madg_number rho = inner(n, shadow, r, paired);
   const double hopeless = divergence * divergence * rho.re;
   for (int count = 1; count <= limit; count++) {
-    apply(self, values, p, v, paired);
+    apply(self, m, p, v, paired);
     const madg_number alpha =
         quotient(rho, inner(n, shadow, v, paired), paired);
     if (advance(self, alpha, p, v, paired) <= goal)
       return count;
-    apply(self, values, r, t, paired);
+    apply(self, m, r, t, paired);
     const madg_number omega =
         quotient(inner(n, t, r, paired), inner(n, t, t, paired), paired);
     const double square = advance(self, omega, r, t, paired);
@@ -211,21 +268,20 @@ MADG_INLINE int iterate(const krylov *self, const double *values, double goal,
 }
 
 /* Whether x solves the scaled rows for b / unit. */
-MADG_INLINE bool confirms(const krylov *self, int slot, madg_split b,
-                          double unit, const double *x, bool paired) {
+MADG_INLINE bool confirms(const krylov *self, const slot_matrix *m,
+                          madg_split b, double unit, const double *x,
+                          bool paired) {
   const madg_pattern *pattern = &self->base.task.pattern;
-  const double *values = values_in(self, slot);
   double before = 0;
   double after = 0;
   for (int i = 0; i < pattern->n; i++) {
     madg_number r =
-        scaled(times(get(b, i, paired), load(inverse_in(self, slot), i, paired),
-                     paired),
+        scaled(times(get(b, i, paired), load(m->inverse, i, paired), paired),
                1 / unit);
     before += r.re * r.re + r.im * r.im;
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
-      r = less_product(r, load(values, e, paired),
-                       load(x, pattern->column[e], paired), paired);
+    r = less_product(r, load(m->middle, i, paired), load(x, i, paired), paired);
+    r = less_row(self, m, i, false, r, x, paired);
+    r = less_row(self, m, i, true, r, x, paired);
     after += r.re * r.re + r.im * r.im;
   }
   return after <= plain_reduction * plain_reduction * before;
@@ -236,14 +292,13 @@ MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
                               bool paired) {
   const madg_pattern *pattern = &self->base.task.pattern;
   const int n = pattern->n;
-  const double *values = values_in(self, slot);
+  const slot_matrix matrix = matrix_in(self, slot);
+  const slot_matrix *m = &matrix;
   double *r = vector(self, RESIDUAL);
   double *x = vector(self, SOLUTION);
   double size = 0;
   for (int i = 0; i < n; i++) {
-    store(r, i,
-          times(get(b, i, paired), load(inverse_in(self, slot), i, paired),
-                paired),
+    store(r, i, times(get(b, i, paired), load(m->inverse, i, paired), paired),
           paired);
     size += magnitude(load(r, i, paired), paired);
   }
@@ -253,14 +308,14 @@ MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
     store(r, i, scaled(load(r, i, paired), 1 / unit), paired);
     store(x, i, (madg_number){0, 0}, paired);
   }
-  sweep_down(self, values, r, paired);
+  sweep_down(self, m, r, paired);
   const double goal = reduction * reduction * inner(n, r, r, paired).re;
-  const int count = goal == 0 ? 0 : iterate(self, values, goal, limit, paired);
+  const int count = goal == 0 ? 0 : iterate(self, m, goal, limit, paired);
   if (count < 0)
     return false;
   double *t = vector(self, SWEEP);
-  sweep_up(self, values, x, t, r, paired);
-  if (!confirms(self, slot, b, unit, t, paired))
+  sweep_up(self, m, x, t, r, paired);
+  if (!confirms(self, m, b, unit, t, paired))
     return false;
   for (int i = 0; i < n; i++)
     put(b, i, scaled(load(t, i, paired), unit), paired);
@@ -284,16 +339,16 @@ static madg_status hand_over(krylov *self, int slot, bool paired) {
   double *parts = MADG_NEW(self->base.task.memory, double, 2 * entries);
   if (!parts)
     return MADG_NO_MEMORY;
-  for (int i = 0; i < pattern->n; i++) {
-    const madg_number pivot =
-        reciprocal(load(inverse_in(self, slot), i, paired), paired);
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
-      const madg_number entry =
-          times(load(values_in(self, slot), e, paired), pivot, paired);
-      parts[e] = -entry.re;
-      parts[entries + e] = entry.im;
-    }
+  const slot_matrix m = matrix_in(self, slot);
+  for (ptrdiff_t e = 0; e < entries; e++) {
+    parts[e] = -m.entries.re[e];
+    parts[entries + e] = m.entries.im ? m.entries.im[e] : 0;
   }
+  for (int i = 0; paired && i < pattern->n; i++)
+    parts[entries + self->diagonal[i]] =
+        times(load(m.middle, i, true),
+              reciprocal(load(m.inverse, i, true), true), true)
+            .im;
   const madg_shifted a = {parts, parts + entries, {0, paired ? 1 : 0}};
   const madg_status status = madg_linear_defer(&self->base, slot, &a);
   madg_release(self->base.task.memory, parts);
@@ -356,13 +411,14 @@ madg_status madg_krylov_create(const madg_linear_task *task,
   const ptrdiff_t entries = task->pattern.start[n];
   /* An iteration passes twice over the matrix and about 15 times over a vector.
 Each solve replaces the guess of five iterations. */
-  self->iteration_cost = 4.0 * (double)entries + 20.0 * (double)n;
+  self->iteration_cost = 2.0 * (double)entries + 34.0 * (double)n;
   self->direct = direct;
   base->cost =
       (madg_linear_cost){8.0 * (double)entries, 5 * self->iteration_cost};
   self->diagonal = MADG_OWN(base, ptrdiff_t, 2 * n);
   self->mirror = MADG_OWN(base, ptrdiff_t, entries);
-  self->values = MADG_OWN(base, double, 2 * entries * task->slots);
+  self->real = MADG_OWN(base, double, entries * task->slots);
+  self->middle = MADG_OWN(base, double, 2 * n * task->slots);
   self->inverse = MADG_OWN(base, double, 2 * n * task->slots);
   self->vectors = MADG_OWN(base, double, 2 * n * VECTORS);
   if (self->diagonal && self->mirror)

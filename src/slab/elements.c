@@ -95,17 +95,19 @@ MADG_KERNEL(madg_status, madg_evaluate_at,
   return madg_evaluate_rows(&slab->rhs, group->set, t, 1);
 }
 
-madg_status madg_begin(madg_slab *slab, madg_group *group) {
+madg_status madg_begin(madg_slab *slab, madg_group *group, const double *rate) {
   const madg_row_list set = *group->set;
   for (int j = 0; j < set.count; j++)
     group->start[j] = slab->u[set.rows[j]];
   madg_allow(slab, group, &set, group->start, group->allowed);
-  MADG_TRY(madg_evaluate_at(slab, group, 0));
+  if (!rate)
+    MADG_TRY(madg_evaluate_at(slab, group, 0));
   /* A solution far below AbsTol is still iterated to a few digits. */
   const double length = madg_length(group);
   double size = 0;
   for (int j = 0; j < set.count; j++) {
-    group->start_rate[j] = *madg_lanes(slab, slab->rhs.f, set.rows[j]);
+    group->start_rate[j] =
+        rate ? rate[j] : *madg_lanes(slab, slab->rhs.f, set.rows[j]);
     if (size < 1)
       size = madg_max(
           (fabs(group->start[j]) + length * fabs(group->start_rate[j])) /

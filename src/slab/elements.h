@@ -68,9 +68,9 @@ double madg_magnitude(const madg_slab *slab, const madg_group *group);
 madg_status madg_evaluate_at(madg_slab *slab, const madg_group *group,
                              double tau);
 
-/* Take the start values from slab->u, and find f there and the errors allowed.
- */
-madg_status madg_begin(madg_slab *slab, madg_group *group);
+/* Take the start values from slab->u, and find the errors allowed and, unless
+   rate holds it already, f there. */
+madg_status madg_begin(madg_slab *slab, madg_group *group, const double *rate);
 
 void madg_clear_increments(const madg_slab *slab, const madg_group *group);
 

@@ -28,6 +28,7 @@ typedef enum {
   MADG_DAMPED,
   MADG_STABILIZED,
   MADG_NEWTON,
+  MADG_EXPLICIT, /* in statistics only */
   MADG_ITERATION_COUNT
 } madg_iteration;
 
@@ -76,6 +77,9 @@ typedef struct {
   ptrdiff_t stop_count;
 
   madg_iteration iteration;
+  /* Where no iteration or method is asked for, allow the steps of
+     iteration/explicit.h, whose ends are less accurate than Galerkin's. */
+  bool explicit_steps;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
   bool no_chattering; /* stop rather than cross a jump back and forth */

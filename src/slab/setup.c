@@ -5,12 +5,15 @@
 
 #include <math.h>
 
-static int stages_for(const madg_system *system,
-                      const madg_settings *settings) {
+static int stages_for(const madg_system *system, const madg_setup *setup) {
+  const madg_settings *settings = setup->settings;
   const double tolerance = settings->relative_tolerance;
   for (int i = 0; system->index && i < system->n; i++)
     if (system->index[i] > 2)
       return tolerance > index_3_high_tolerance ? LOW_STAGES : HIGH_STAGES;
+  if (setup->explicit_steps && !system->native &&
+      tolerance < called_high_tolerance)
+    return HIGH_STAGES;
   switch (settings->iteration) {
   case MADG_STABILIZED:
     return 1; /* cG(1), as in Eriksson, Johnson and Logg 2003 */
@@ -47,7 +50,7 @@ static madg_status choose_methods(madg_setup *setup,
   const int distinct = settings->family || settings->degree ? setup->n : 1;
   int stages = 1;
   setup->default_stages =
-      settings->stages > 0 ? settings->stages : stages_for(system, settings);
+      settings->stages > 0 ? settings->stages : stages_for(system, setup);
   setup->uniform = true;
   for (int i = 0; i < distinct; i++) {
     const madg_method widest = madg_method_for(setup, i, true);
@@ -98,6 +101,11 @@ madg_status madg_setup_init(madg_setup *setup, const madg_system *system,
                         .t_end = t_end,
                         .span = fabs(t_end - t),
                         .adaptive = !settings->fixed_step};
+  setup->explicit_steps = settings->explicit_steps && setup->adaptive &&
+                          settings->iteration == MADG_AUTO_ITERATION &&
+                          !settings->family && !settings->degree &&
+                          settings->stepping != MADG_STEPS_INDIVIDUAL &&
+                          !system->mass_pattern;
   setup->max_step = settings->max_step > 0 ? settings->max_step
                     : setup->adaptive      ? setup->span / FEWEST_STEPS
                                            : INFINITY;

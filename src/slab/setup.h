@@ -13,8 +13,9 @@ typedef struct {
   const madg_settings *settings;
   int n, width;
   double direction, t_end, span, max_step;
-  bool adaptive; /* steps follow the error */
-  bool uniform;  /* all components have one method */
+  bool adaptive;       /* steps follow the error */
+  bool uniform;        /* all components have one method */
+  bool explicit_steps; /* the settings allow them and leave the choice */
   int default_stages;
   double relative; /* the share of its own size that is allowed as an error */
 

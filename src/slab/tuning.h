@@ -12,6 +12,8 @@ static const double index_3_high_tolerance = 1e-4;
    of the real axis, with room for those of df/dy. That allows two stages, and
    three below this tolerance. */
 static const double damped_high_tolerance = 1e-4;
+/* Below this, eight stages take fewer calls of f than explicit steps do. */
+static const double called_high_tolerance = 5e-7;
 
 /* The default MaxStep divides the interval into this many, as in ode45. */
 enum { FEWEST_STEPS = 10 };

@@ -3,6 +3,8 @@
 #include "../host/tracer.h"
 #include "settings.h"
 
+#include <octave/interpreter.h>
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -108,6 +110,16 @@ CallbackSystem::CallbackSystem(Host &host, const Problem &problem,
       return MADG_OK;
     });
   };
+  const octave_value vectorized = problem.options.getfield("Vectorized");
+  if (vectorized.is_string() && vectorized.rows() == 1 &&
+      vectorized.string_value() == "on")
+    call_many = [](madg_function *function, double t, int count,
+                   const double *y, double *f) {
+      auto &system = *static_cast<CallbackSystem *>(function);
+      return system.m_host.guard([&] {
+        return system.call_columns(t, count, y, f) ? MADG_OK : MADG_RETRY;
+      });
+    };
 
   const octave_value jacobian = problem.options.getfield("Jacobian");
   if (problem.has("JPattern"))
@@ -153,6 +165,36 @@ void CallbackSystem::call_for_difference(double t, const double *y, double *f) {
     m_centre = recall.flipped() ? Centre::flipped : Centre::kept;
   else if (m_centre == (recall.flipped() ? Centre::kept : Centre::flipped))
     std::fill_n(f, n, NAN);
+}
+
+// The option may be wrong, so a column of each call is compared with f itself.
+bool CallbackSystem::call_columns(double t, int count, const double *y,
+                                  double *f) {
+  Matrix states(n, count);
+  std::copy_n(y, states.numel(), states.fortran_vec());
+  octave_value result;
+  try {
+    if (!recall.has_undone())
+      result = recall.trial_of_columns(ovl(t, states));
+  } catch (const octave::execution_exception &) {
+    octave::interpreter::the_interpreter()->recover_from_exception();
+  }
+  bool agrees = result.is_double_type() && result.dims() == states.dims();
+  if (agrees && result.iscomplex())
+    return false;
+  if (agrees) {
+    const Matrix values = result.matrix_value();
+    std::copy_n(values.data(), values.numel(), f);
+    ColumnVector last(n);
+    call_whole(t, states.data() + states.numel() - n, 1, last.fortran_vec(),
+               nullptr);
+    // Mixed-up columns differ by no more than the differences themselves.
+    const double gap = (values.column(count - 1) - last).abs().max();
+    agrees = gap <= 1e-3 * (values.column(0) - last).abs().max();
+  }
+  if (!agrees)
+    call_many = nullptr;
+  return agrees;
 }
 
 void CallbackSystem::prepare_rows(Selection &selection) const {

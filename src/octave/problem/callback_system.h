@@ -39,6 +39,7 @@ private:
   void call_whole(double t, const double *y, std::ptrdiff_t stride, double *f,
                   const madg_selection *selection);
   void call_for_difference(double t, const double *y, double *f);
+  bool call_columns(double t, int count, const double *y, double *f);
   void call_rows(double t, const double *y, std::ptrdiff_t stride, double *f,
                  const Selection &selection);
   void prepare_rows(Selection &selection) const;

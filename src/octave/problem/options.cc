@@ -74,6 +74,7 @@ const Option table[] = {
   {"RowFcn", Kind::function, "", "g (t, y, rows), some rows of an untraced f"},
   {"Jacobian", Kind::matrix, "", "df/dy of an untraced f"},
   {"JPattern", Kind::pattern, "", "sparsity of df/dy of an untraced f"},
+  {"Vectorized", Kind::anything, "", "\"on\" if F takes many columns of y"},
   {"Mass", Kind::matrix, "", "M in M y' = f (t, y)"},
   {"MStateDependence", Kind::word, "weak none strong", "none for M (t)"},
   {"MassSingular", Kind::word, "maybe yes no", "whether M may be singular"},
@@ -96,7 +97,6 @@ const Option table[] = {
   {"JConstant", Kind::anything, "", "not used"},
   {"MaxOrder", Kind::anything, "", "not used"},
   {"MvPattern", Kind::anything, "", "not used"},
-  {"Vectorized", Kind::anything, "", "not used"},
 };
 // clang-format on
 

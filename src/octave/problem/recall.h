@@ -29,6 +29,16 @@ public:
     return m_flipped;
   }
 
+  // Whether any trial has had to be undone.
+  bool has_undone() const {
+    return m_undone.size() > m_counters.size();
+  }
+
+  // Call f on several states at once, and undo whatever it changes.
+  octave_value trial_of_columns(const octave_value_list &args) {
+    return m_list ? glance(args, false) : m_problem.f.value(args);
+  }
+
   // Let f remember the last slab, which is blocks first_block onward.
   void follow(madg_solution &solution, std::ptrdiff_t first_block);
 

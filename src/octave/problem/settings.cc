@@ -39,7 +39,8 @@ int threads_for(const Problem &problem) {
 } // namespace
 
 const char *const iteration_names[MADG_ITERATION_COUNT] = {
-    "auto", "fixed-point", "diagonal", "damped", "stabilized", "newton"};
+    "auto",       "fixed-point", "diagonal", "damped",
+    "stabilized", "newton",      "explicit"};
 
 double relative_tolerance_of(const Problem &problem) {
   return problem.number("RelTol", 1e-3);
