@@ -10,6 +10,8 @@ function setup = bench_setup ()
   setup.folder = fullfile (fileparts (bench), "build", "bench");
   setup.quick = ! isempty (getenv ("QUICK"));
   [~] = mkdir (setup.folder);
+  ## Runs are forked, and a copy would wait for ever for threads that it lacks.
+  fftw ("threads", 1);
 
   ## A relative name, because make cannot take a space in one.
   make = @(target) system (sprintf ("make -s -C '%s' OUT=../../build/bench %s 2>&1",

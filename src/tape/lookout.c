@@ -133,7 +133,7 @@ static madg_status inspect(madg_system *system, madg_selection *selection,
 static madg_status prove_positive(madg_system *system, signed char *sign) {
   const madg_lookout *lookout = lookout_of(system);
   madg_tape *tape = *lookout->locked;
-  if (tape->jacobian.pattern && !tape->jacobian.by_products)
+  if (tape->by_rows)
     return madg_prove_positive(&tape->program, &tape->reads,
                                lookout->outline.t0, lookout->outline.t_end,
                                sign);

@@ -5,6 +5,7 @@
 #include "walk.h"
 
 #include <math.h>
+#include <stdint.h>
 
 typedef struct {
   madg_bounds bounds;
@@ -16,6 +17,9 @@ typedef struct {
   int *pending; /* the components whose proof is yet to be tried */
   bool *is_pending;
   int pending_count;
+  /* When each node was last bounded, or 0. Rows share most of their nodes where
+     coupling is dense, and few of those change from one proof to the next. */
+  int64_t *bounded, clock;
 } proof;
 
 /* A component that starts above zero never reaches it, so that a total of such
@@ -27,11 +31,31 @@ static madg_interval range_for(signed char sign) {
                          INFINITY};
 }
 
+static void assume(proof *p, int i, madg_interval range) {
+  p->bounds.values[i] = range;
+  p->bounded[i] = ++p->clock;
+}
+
+static void update(proof *p, int k) {
+  const madg_graph *graph = p->bounds.graph;
+  const madg_node *node = &graph->nodes[k];
+  bool stale = p->bounded[k] == 0;
+  for (int j = 0; !stale && j < madg_operand_count(node); j++) {
+    const madg_term operand = madg_operand_term(graph, node, j);
+    stale = madg_is_node(operand) &&
+            p->bounded[madg_node_of(operand)] > p->bounded[k];
+  }
+  if (!stale)
+    return;
+  madg_bound(&p->bounds, k);
+  p->bounded[k] = ++p->clock;
+}
+
 static bool turns_at_zero(proof *p, int i) {
-  p->bounds.values[i] = (madg_interval){0, 0};
+  assume(p, i, (madg_interval){0, 0});
   madg_cone_collect(&p->cone, p->rows[i]);
   for (int j = 0; j < p->cone.count; j++)
-    madg_bound(&p->bounds, p->cone.nodes[j]);
+    update(p, p->cone.nodes[j]);
   const madg_interval rate = madg_bound_of(&p->bounds, p->rows[i]);
   return p->direction > 0 ? rate.low >= 0 : rate.high <= 0;
 }
@@ -45,7 +69,7 @@ static void doubt(proof *p, int i) {
 
 static void prove(proof *p) {
   for (int i = 0; i < p->readers.n; i++) {
-    p->bounds.values[i] = range_for(p->sign[i]);
+    assume(p, i, range_for(p->sign[i]));
     doubt(p, i);
   }
   while (p->pending_count > 0) {
@@ -56,7 +80,7 @@ static void prove(proof *p) {
       for (ptrdiff_t e = p->readers.start[i]; e < p->readers.start[i + 1]; e++)
         doubt(p, p->readers.column[e]);
     }
-    p->bounds.values[i] = range_for(p->sign[i]);
+    assume(p, i, range_for(p->sign[i]));
   }
 }
 
@@ -72,6 +96,7 @@ static madg_status prove_on(const madg_pattern *reads, const madg_graph *graph,
   p->rows = rows;
   p->pending = MADG_NEW(memory, int, graph->n);
   p->is_pending = MADG_NEW(memory, bool, graph->n);
+  p->bounded = MADG_NEW(memory, int64_t, graph->node_count);
   MADG_TRY(madg_cone_open(&p->cone, graph));
   MADG_TRY(madg_pattern_transpose(reads, memory, &p->readers));
   if (memory->exhausted)
@@ -95,6 +120,7 @@ madg_status madg_prove_positive(madg_program *program,
   madg_cone_close(&p.cone);
   madg_pattern_release(&p.readers, memory);
   madg_release(memory, p.bounds.values);
+  madg_release(memory, p.bounded);
   madg_release(memory, p.pending);
   madg_release(memory, p.is_pending);
   madg_release(memory, rows);

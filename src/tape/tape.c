@@ -22,11 +22,12 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   madg_graph_free(graph);
   MADG_TRY(madg_find_reads(&tape->program, &tape->found));
   tape->reads = (madg_pattern){n, tape->found.start, tape->found.column};
-  const bool by_rows = can_differentiate(&tape->found, n);
+  const bool by_rows = tape->by_rows = can_differentiate(&tape->found, n);
   /* The products of a tape with calls are about as fast as its rows would be.
-   */
+     For a full matrix they cost less than its factors, and need no formulas. */
   const bool by_products =
-      !by_rows && tape->found.start && tape->program.call_count > 0;
+      tape->found.start && tape->program.call_count > 0 &&
+      (!by_rows || 2 * tape->found.start[n] > (ptrdiff_t)n * n);
   tape->jacobian =
       (madg_jacobian){.function = &tape->program,
                       .pattern = by_rows || by_products ? &tape->reads : NULL,

@@ -13,7 +13,9 @@ typedef struct {
   int node_count;
 
   madg_reads found;
-  madg_pattern reads;     /* with start NULL if it is too large */
+  madg_pattern reads; /* with start NULL if it is too large */
+  bool
+      by_rows; /* its rows can be gone through one by one, at a bearable cost */
   madg_jacobian jacobian; /* with no pattern if it is too large */
   madg_listed_jacobian listed;
 
