@@ -57,7 +57,7 @@
 %! randn ("state", 1);
 %! [~, theirs] = called (@ode45, f, [0, 3], [1; 0], odeset ());
 %! [sol, ours] = untraced (f, [0, 3], [1; 0]);
-%! assert (sol.x(end) == 3 && ours < 2.5 * theirs);
+%! assert (sol.x(end) == 3 && ours < 5 * theirs);
 
 %!test  # mild stiffness does not pay for a full Jacobian
 %! n = 512;

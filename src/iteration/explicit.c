@@ -179,7 +179,8 @@ madg_status madg_explicit_step(madg_explicit *last, madg_slab *slab,
   }
   set_increments(last, slab, group);
   for (int i = 0; noisy && i < n; i++)
-    last->error[i] = combine(last, n, i, error_weights, STAGES, h);
+    last->error[i] =
+        noisy_weight * combine(last, n, i, error_weights, STAGES, h);
   if (!noisy)
     MADG_TRY(set_errors(last, slab, group));
   last->t = group->t1;

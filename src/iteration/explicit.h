@@ -30,9 +30,8 @@ const double *madg_explicit_start_rate(madg_explicit *last,
                                        const madg_group *group);
 
 /* Set the increments of a group of all components that has begun, and place
-   them. MADG_RETRY if f is not finite on the way. If f is noisy, the error is
-   the pair's plain estimate, as in ode45: more caution would only cost steps in
-   proportion. */
+   them. MADG_RETRY if f is not finite on the way. The residual of a noisy f is
+   not looked at. */
 madg_status madg_explicit_step(madg_explicit *last, madg_slab *slab,
                                madg_group *group, bool noisy);
 

@@ -33,7 +33,11 @@ void madg_factors_destroy(madg_factors *factors) {
 
 static madg_status fit_region(madg_factors *factors, const madg_group *group) {
   madg_slab *slab = factors->source->slab;
-  if (factors->matrix.of == group->region->serial)
+  const bool failed = factors->matrix.products &&
+                      !factors->source->products_failed &&
+                      madg_matrix_free_has_failed(factors->matrix.products);
+  factors->source->products_failed |= failed;
+  if (factors->matrix.of == group->region->serial && !failed)
     return MADG_OK;
   drop_linear(factors);
   factors->evaluated = false;
@@ -180,6 +184,8 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
   const madg_status shaped = fit_region(factors, group);
   MADG_TRY(shaped == MADG_RETRY ? MADG_NO_MEMORY : shaped);
   fit_places(factors, group);
+  if (factors->matrix.products)
+    madg_matrix_free_weigh(factors->matrix.products, group);
   if (factors->decoupling.scheme != group->scheme) {
     factors->step = 0;
     MADG_TRY(madg_decouple(group->scheme, &factors->decoupling));
@@ -204,7 +210,9 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
                               diagonal_suffices(group, &factors->matrix)
                         : asked == MADG_DIAGONAL && !factors->matrix.mass));
   group->iteration = factors->diagonal ? MADG_DIAGONAL : MADG_NEWTON;
-  group->linear = madg_linear_kind_of(factors->linear);
+  group->linear = factors->matrix.products
+                      ? MADG_LINEAR_KRYLOV
+                      : madg_linear_kind_of(factors->linear);
   return MADG_OK;
 }
 
@@ -215,6 +223,10 @@ madg_status madg_factors_solve(madg_factors *factors, int shift) {
   double *real = factors->sides + s->first * n;
   slab->rhs.statistics->solves++;
   slab->rhs.work += madg_linear_cost_of(factors->linear).solve;
+  if (factors->matrix.products)
+    return madg_matrix_free_solve(factors->matrix.products, factors->linear,
+                                  shift, s->real / factors->step,
+                                  s->imaginary / factors->step, real);
   return madg_linear_solve(factors->linear, shift, real,
                            s->imaginary != 0 ? real + n : NULL);
 }
@@ -228,6 +240,8 @@ madg_status madg_factors_work(madg_factors *factors, const madg_group *group,
   *work = madg_linear_cost_of(factors->linear);
   work->factor = factors->slots * work->factor +
                  madg_matrix_work(slab->rhs.system, &factors->matrix);
+  if (factors->matrix.products)
+    work->solve += madg_matrix_free_work(factors->matrix.products);
   work->solve *= factors->slots;
   return MADG_OK;
 }

@@ -116,12 +116,36 @@ static double *shape_rows(const madg_derivatives *source,
   return MADG_NEW(slab->memory, double, start[set->count]);
 }
 
+static madg_status shape_stand_in(madg_derivatives *source,
+                                  const madg_region *region,
+                                  madg_matrix *matrix) {
+  madg_memory *memory = source->slab->memory;
+  const int n = region->set.count;
+  matrix->products = madg_matrix_free_create(source->slab, &matrix->pattern);
+  if (!matrix->products)
+    return MADG_NO_MEMORY;
+  matrix->jacobian = MADG_NEW(memory, double, matrix->pattern.start[n]);
+  matrix->diagonal = MADG_NEW(memory, double, n);
+  MADG_RESERVE(memory, double, source->point, n);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  matrix->of = region->serial;
+  return MADG_OK;
+}
+
 madg_status madg_matrix_shape(madg_derivatives *source,
                               const madg_region *region, double t,
                               madg_matrix *matrix) {
   madg_slab *slab = source->slab;
   madg_matrix_release(matrix, slab->memory);
-  MADG_TRY(find_pattern(source, t));
+  const bool serves = madg_matrix_free_serves(slab, region);
+  const madg_status found = serves && !source->products_failed &&
+                                    madg_matrix_free_pays(slab->rhs.system)
+                                ? MADG_RETRY
+                                : find_pattern(source, t);
+  if (found == MADG_RETRY && serves)
+    return shape_stand_in(source, region, matrix);
+  MADG_TRY(found);
   const madg_row_list set = region->set;
   for (int j = 0; j < set.count; j++)
     source->places[set.rows[j]] = j + 1;
@@ -148,6 +172,7 @@ void madg_matrix_release(madg_matrix *matrix, madg_memory *memory) {
   madg_release(memory, matrix->outer);
   madg_release(memory, matrix->mass);
   madg_release(memory, matrix->diagonal);
+  madg_matrix_free_destroy(matrix->products);
   *matrix = (madg_matrix){0};
 }
 
@@ -215,11 +240,16 @@ madg_status madg_matrix_evaluate(madg_derivatives *source,
     restrict_values(source->pattern, source->jacobian, seam->rows, rows,
                     &matrix->outer_pattern, matrix->outer);
   }
-  MADG_TRY(madg_derivatives_evaluate(source, &region->set, t, source->point));
+  if (matrix->products) {
+    MADG_TRY(madg_matrix_free_move(matrix->products, t, source->point, pattern,
+                                   matrix->jacobian));
+  } else {
+    MADG_TRY(madg_derivatives_evaluate(source, &region->set, t, source->point));
+    restrict_values(source->pattern, source->jacobian, rows, rows, pattern,
+                    matrix->jacobian);
+  }
   slab->rhs.statistics->jacobians++;
   slab->rhs.work += madg_matrix_work(system, matrix);
-  restrict_values(source->pattern, source->jacobian, rows, rows, pattern,
-                  matrix->jacobian);
   for (int j = 0; j < pattern->n; j++) {
     ptrdiff_t e = pattern->start[j];
     while (pattern->column[e] != j)
@@ -268,6 +298,8 @@ static double power_iteration(const madg_matrix *matrix, const int *places,
 
 madg_status madg_matrix_radius(const madg_matrix *matrix, const int *places,
                                int count, madg_arena *arena, double *radius) {
+  if (matrix->products)
+    return madg_matrix_free_radius(matrix->products, radius);
   const madg_arena_mark mark = arena->top;
   double *vectors = MADG_TAKE(arena, double, 2 * (ptrdiff_t)matrix->pattern.n);
   if (!vectors)

@@ -3,6 +3,7 @@
 #define MADG_MATRIX_H
 
 #include "mass.h"
+#include "matrix_free.h"
 
 /* What the matrices of all regions are taken from. Start with the two slabs set
    and the rest zero. */
@@ -13,6 +14,7 @@ typedef struct {
   double *jacobian;            /* on that pattern */
   double *point;               /* the state at which it is evaluated */
   int *places;                 /* in a region, plus 1; all zero between uses */
+  bool products_failed; /* so that a matrix is used wherever it can be held */
 } madg_derivatives;
 
 void madg_derivatives_close(madg_derivatives *source);
@@ -31,6 +33,7 @@ typedef struct {
   double *jacobian;
   double *mass; /* NULL for the identity */
   double *diagonal;
+  madg_matrix_free *products; /* if the values are only its stand-in */
   /* How the rows of the seam around the region read it, where they lie outside.
      The values are there if the last evaluation was for a group with an outer
      exchange. */
@@ -38,7 +41,8 @@ typedef struct {
   double *outer;
 } madg_matrix;
 
-/* MADG_RETRY if the system's Jacobian is too large to hold. */
+/* MADG_RETRY if the system's Jacobian is too large to hold, and products cannot
+ * serve. */
 madg_status madg_matrix_shape(madg_derivatives *source,
                               const madg_region *region, double t,
                               madg_matrix *matrix);

@@ -100,6 +100,24 @@ static const double shaping_work = 5;
 static const double entry_work = 3;
 static const double native_jacobian_calls = 4;
 
+/* Products instead of a matrix. One costs so many evaluations at a point, and
+   so much for each row with its share of GMRES. A solve is presumed to take
+   that many, and reduces the residual to this share. */
+static const double product_evaluations = 6;
+static const double product_row_work = 60;
+static const double first_products = 5;
+static const double product_reduction = 1e-3;
+/* They replace a full matrix whose factors, at this work times n^3, cost so
+   many of them. It comes back at a failure once they have cost that many
+   factorisations. */
+static const double full_factor_work = 0.1;
+static const double factoring_products = 100;
+static const double failed_factorings = 2;
+/* A stand-in may miss this share of a product. */
+static const double likeness = 0.8;
+/* Keeps the squares of scaled residuals in range. */
+static const double least_scale = 1e-100;
+
 /* The balance. Above the first share of the tolerance a correction is filtered,
    at most so many times. Above the second it would cost accuracy. */
 static const double slight_imbalance = 0.02;
@@ -152,6 +170,8 @@ static const double ringing_end = 0.3;
 static const double pair_weight = 4;
 static const double residual_weight = 0.1;
 static const double residual_place = 0.45;
+/* Steps through noise are in proportion to the weight, so it is lower there. */
+static const double noisy_weight = 2;
 /* A step is left to iteration if the residual says so many times more, and at
    least this share of the tolerance. So many steps follow it there, and more by
    that factor each time. */

@@ -1,5 +1,6 @@
 #include "products.h"
 
+#include "../base/lanes.h"
 #include "derivative.h"
 #include "expand.h"
 
@@ -42,18 +43,18 @@ void madg_product_free(madg_product *product) {
   *product = (madg_product){0};
 }
 
-/* Fill a pass from count lanes of an array, starting at first. */
+/* Fill a pass of some lanes from count lanes of an array, starting at first. */
 static void load_lanes(const double *from, ptrdiff_t rows, ptrdiff_t width,
-                       int first, int count, double *to) {
+                       int first, int count, int lanes, double *to) {
   for (ptrdiff_t i = 0; i < rows; i++)
-    for (int m = 0; m < WIDTH; m++)
-      to[i * WIDTH + m] = from[i * width + first + (m < count ? m : count - 1)];
+    for (int m = 0; m < lanes; m++)
+      to[i * lanes + m] = from[i * width + first + (m < count ? m : count - 1)];
 }
 
-static void run_pass(const madg_product *product, int count, const double *t,
-                     const double *held) {
+static void run_pass(const madg_product *product, int count, int lanes,
+                     const double *t, const double *held) {
   madg_execute(&product->program, &product->schedule,
-               &(madg_points){count, WIDTH, t, product->inputs}, held,
+               &(madg_points){count, lanes, t, product->inputs}, held,
                product->outputs);
 }
 
@@ -64,14 +65,15 @@ void madg_product_execute(const madg_product *product, const madg_points *at,
   double t[WIDTH];
   for (int first = 0; first < at->count; first += WIDTH) {
     const int count = at->count - first < WIDTH ? at->count - first : WIDTH;
-    load_lanes(at->t, 1, 0, first, count, t);
-    load_lanes(at->y, n, at->width, first, count, product->inputs);
-    load_lanes(vectors, n, at->width, first, count,
-               product->inputs + n * WIDTH);
-    run_pass(product, count, t, held);
+    const int lanes = madg_width_for(count);
+    load_lanes(at->t, 1, 0, first, count, lanes, t);
+    load_lanes(at->y, n, at->width, first, count, lanes, product->inputs);
+    load_lanes(vectors, n, at->width, first, count, lanes,
+               product->inputs + n * lanes);
+    run_pass(product, count, lanes, t, held);
     for (ptrdiff_t i = 0; i < n; i++)
       for (int m = 0; m < count; m++)
-        results[i * at->width + first + m] = product->outputs[i * WIDTH + m];
+        results[i * at->width + first + m] = product->outputs[i * lanes + m];
   }
 }
 
@@ -84,15 +86,15 @@ void madg_product_rows(const madg_product *transposed,
   double t[WIDTH];
   memset(units, 0, (size_t)n * WIDTH * sizeof *units);
   for (int point = 0; point < at->count; point++) {
-    load_lanes(at->t, 1, 0, point, 1, t);
-    load_lanes(at->y, n, at->width, point, 1, transposed->inputs);
+    load_lanes(at->t, 1, 0, point, 1, WIDTH, t);
+    load_lanes(at->y, n, at->width, point, 1, WIDTH, transposed->inputs);
     for (int first = 0; first < rows->count; first += WIDTH) {
       const int *row = rows->rows + first;
       const int count =
           rows->count - first < WIDTH ? rows->count - first : WIDTH;
       for (int m = 0; m < count; m++)
         units[(ptrdiff_t)row[m] * WIDTH + m] = 1;
-      run_pass(transposed, count, t, held);
+      run_pass(transposed, count, WIDTH, t, held);
       for (int m = 0; m < count; m++) {
         units[(ptrdiff_t)row[m] * WIDTH + m] = 0;
         for (ptrdiff_t e = pattern->start[row[m]];
