@@ -149,3 +149,18 @@
 %! opts = madg_set ("RelTol", 1e-5, "AbsTol", 1e-5, "MaxStep", 0.5);
 %! calls = @(opts) madg_solve (f, [0, 1400], zeros (22, 1), opts).stats.nfevals;
 %! assert (calls (opts) < 1.5 * calls (madg_set (opts, "Iteration", "newton")));
+
+%!test  # the degree falls where MaxStep keeps steps short, and rises when it must
+%! phase = @(t) t + 4 * log1p (exp (10 * (t - 4)));
+%! speed = @(t) 1 + 40 / (1 + exp (10 * (4 - t)));
+%! t = 0:0.01:6;
+%! opts = madg_set ("RelTol", 1e-9, "AbsTol", 1e-9, "MaxStep", 0.01);
+%! for way = {0, 0, 1e4; "on", "off", "on"}
+%!   f = @(t, y) speed (t) * cos (phase (t)) - way{1} * (y - sin (phase (t)));
+%!   solve = @(T, varargin) madg_solve (f, [0, T], 0,
+%!                                      madg_set (opts, "Trace", way{2}, varargin{:}));
+%!   assert (solve (2).stats.nfevals < 0.7 * solve (2, "Degree", 8).stats.nfevals);
+%!   sol = solve (6);
+%!   assert (madg_eval (sol, t), sin (phase (t)), 1e-8);
+%!   assert (sol.stats.nsteps < 620);
+%! endfor

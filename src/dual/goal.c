@@ -227,9 +227,9 @@ madg_status madg_state_error(madg_primal *primal, const madg_goal *goal,
   madg_course course;
   madg_measurement measured;
   MADG_TRY(madg_course_open(&course, primal, memory));
-  MADG_TRY(madg_measure_error(primal, goal, &(madg_measure_request){NULL},
-                              &(madg_measure_plan){.course = &course}, memory,
-                              &measured));
+  MADG_TRY(madg_measure_error(
+      primal, goal, &(madg_measure_request){.table = NULL},
+      &(madg_measure_plan){.course = &course}, memory, &measured));
   *error = measured.state_error;
   *trusted = true;
   for (int i = 0; i < course.n; i++)

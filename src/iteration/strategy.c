@@ -19,6 +19,7 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
   iterator->derivatives = (madg_derivatives){.slab = slab, .mass.slab = slab};
   iterator->noise_checked = iterator->noisy = false;
   iterator->reach = -1;
+  iterator->degree = (madg_degree){0};
   iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
       0;
   iterator->last_explicit = (madg_explicit){0};
@@ -88,7 +89,7 @@ static bool automatic(const madg_slab *slab) {
 /* Whether a strategy has the choice of explicit steps. */
 static bool may_be_explicit(const madg_iterator *iterator,
                             const madg_strategy *strategy) {
-  return iterator->slab->setup.explicit_steps &&
+  return iterator->slab->setup.changes_method &&
          !iterator->slab->rhs.system->native &&
          strategy == &iterator->levels[0].leaf;
 }
@@ -100,7 +101,8 @@ static bool is_explicit(const madg_iterator *iterator,
   return may_be_explicit(iterator, strategy) && !strategy->implicit &&
          (iterator->noisy || strategy->explicit_left > 0 ||
           (iterator->trouble.left == 0 &&
-           iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE));
+           (iterator->degree.low ||
+            iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE)));
 }
 
 static madg_iteration iteration_of(const madg_iterator *iterator,
@@ -230,14 +232,13 @@ madg_status madg_strategy_strengthen(madg_iterator *iterator,
 madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
   madg_slab *slab = iterator->slab;
   madg_strategy *strategy = strategy_of(iterator, group);
-  const int row = group->set->rows[0];
   group->iteration = iteration_of(iterator, strategy);
   group->scheme =
       group->iteration == MADG_EXPLICIT
           ? madg_scheme_get(slab->schemes,
                             (madg_method){MADG_CG, MADG_EXPLICIT_DEGREE},
                             slab->memory)
-          : madg_scheme_for(slab, row, false);
+          : madg_degree_scheme(&iterator->degree, slab, group, false);
   if (!group->scheme)
     return MADG_NO_MEMORY;
   if (group->iteration == MADG_FIXED_POINT ||
@@ -248,7 +249,8 @@ madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
       !automatic(slab) || !slab->setup.adaptive ||
       madg_length(group) * strategy->radius >
           (strategy->ringing ? ringing_end : ringing_start) * s * (s + 1);
-  group->scheme = madg_scheme_for(slab, row, strategy->ringing);
+  group->scheme =
+      madg_degree_scheme(&iterator->degree, slab, group, strategy->ringing);
   return group->scheme ? MADG_OK : MADG_NO_MEMORY;
 }
 
@@ -372,6 +374,20 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
     MADG_TRY(madg_iterator_couple(iterator, group, &defect));
   }
   return iterate_once(iterator, group);
+}
+
+/* Where the limit on iteration decides, a low degree would only lower that. */
+madg_status madg_strategy_regrade(madg_iterator *iterator,
+                                  const madg_group *group, double worst) {
+  const madg_strategy *strategy = strategy_of(iterator, group);
+  if (!iterator->degree.low && !strategy->implicit &&
+      strategy->limit < limit_margin * madg_length(group))
+    return MADG_OK;
+  return madg_degree_review(&iterator->degree, iterator->slab, group, worst,
+                            may_be_explicit(iterator, strategy) &&
+                                    !strategy->implicit
+                                ? explicit_harshness
+                                : 1);
 }
 
 /* Stiffness shortens explicit steps without showing how long accuracy would let

@@ -3,6 +3,7 @@
 #ifndef MADG_STRATEGY_H
 #define MADG_STRATEGY_H
 
+#include "degree.h"
 #include "explicit.h"
 #include "factors.h"
 #include "predictor.h"
@@ -28,6 +29,7 @@ typedef struct {
     madg_strategy leaf, parent;
     madg_factors *factors; /* once needed */
   } levels[MADG_MAX_DEPTH];
+  madg_degree degree;
   madg_explicit last_explicit;
   /* Explicit steps leave a jump of f, or sudden stiffness, to iteration: up to
      this time, and for so many more steps. Each spell is longer than the last.
@@ -80,6 +82,10 @@ madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
 /* Solve the group's equations, climbing to Newton's method if that is needed
    and pays. MADG_RETRY asks for a shorter step. */
 madg_status madg_iterate(madg_iterator *iterator, madg_group *group);
+
+/* Learn from a solved group, whose error is worst times that allowed. */
+madg_status madg_strategy_regrade(madg_iterator *iterator,
+                                  const madg_group *group, double worst);
 
 /* Learn from an accepted group and the work that it took, less its children's.
  */

@@ -164,6 +164,18 @@ static const double wall_retreat = 1.06;
 static const double ringing_start = 0.6;
 static const double ringing_end = 0.3;
 
+/* The degree falls to so many stages after that many steps in a row on which
+   they would have had this share of the error allowed: more steps than a
+   growing one takes to reach its length. It rises before the step has to
+   shrink. */
+enum { LOWERED_STAGES = 4, EASY_STEPS = 8 };
+static const double lowering_error = 0.05;
+static const double raising_error = 0.3;
+/* It stays where iteration could not take steps this many times longer. */
+static const double limit_margin = 1.4;
+/* On y' = -y, an explicit step errs so many times more than one of cG(4). */
+static const double explicit_harshness = 100;
+
 /* Explicit steps. On a smooth f, either weight gives about half the largest
    error inside a step: that of the pair's estimate, and that of the step times
    the residual. At this share of the step, the residual misses a jump least. */

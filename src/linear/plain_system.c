@@ -84,7 +84,7 @@ madg_status madg_plain_system_create(int n, madg_plain_rates *f,
                                   .native = true,
                                   .row_cost = 1,
                                   .point_cost = 10 + 5.0 * n},
-                         .function = {{call}, f, parameters},
+                         .function = {{.call = call}, f, parameters},
                          .memory = memory,
                          .y = MADG_NEW(memory, double, n),
                          .rates = MADG_NEW(memory, double, n)};

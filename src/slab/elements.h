@@ -10,6 +10,7 @@
    unroll. */
 #define MADG_SPECIALISE(body, stages, width, ...)                              \
   ((stages) == 4 && (width) == 4   ? body(4, 4, __VA_ARGS__)                   \
+   : (stages) == 4 && (width) == 8 ? body(4, 8, __VA_ARGS__)                   \
    : (stages) == 8 && (width) == 8 ? body(8, 8, __VA_ARGS__)                   \
                                    : body((stages), (width), __VA_ARGS__))
 

@@ -77,9 +77,9 @@ typedef struct {
   ptrdiff_t stop_count;
 
   madg_iteration iteration;
-  /* Where no iteration or method is asked for, allow the steps of
-     iteration/explicit.h, whose ends are less accurate than Galerkin's. */
-  bool explicit_steps;
+  /* Where no iteration or method is asked for, allow explicit steps and a lower
+     degree. Their ends meet the tolerance, but with less to spare. */
+  bool changes_method;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
   bool no_chattering; /* stop rather than cross a jump back and forth */

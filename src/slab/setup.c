@@ -11,7 +11,7 @@ static int stages_for(const madg_system *system, const madg_setup *setup) {
   for (int i = 0; system->index && i < system->n; i++)
     if (system->index[i] > 2)
       return tolerance > index_3_high_tolerance ? LOW_STAGES : HIGH_STAGES;
-  if (setup->explicit_steps && !system->native &&
+  if (setup->changes_method && !system->native &&
       tolerance < called_high_tolerance)
     return HIGH_STAGES;
   switch (settings->iteration) {
@@ -101,7 +101,7 @@ madg_status madg_setup_init(madg_setup *setup, const madg_system *system,
                         .t_end = t_end,
                         .span = fabs(t_end - t),
                         .adaptive = !settings->fixed_step};
-  setup->explicit_steps = settings->explicit_steps && setup->adaptive &&
+  setup->changes_method = settings->changes_method && setup->adaptive &&
                           settings->iteration == MADG_AUTO_ITERATION &&
                           !settings->family && !settings->degree &&
                           settings->stepping != MADG_STEPS_INDIVIDUAL &&

@@ -15,7 +15,7 @@ typedef struct {
   double direction, t_end, span, max_step;
   bool adaptive;       /* steps follow the error */
   bool uniform;        /* all components have one method */
-  bool explicit_steps; /* the settings allow them and leave the choice */
+  bool changes_method; /* the settings allow that, and leave the choice */
   int default_stages;
   double relative; /* the share of its own size that is allowed as an error */
 

@@ -62,7 +62,7 @@ static madg_status products(madg_function *self, double t, const double *y,
 static void check_detection(madg_pattern reads, bool given, int most_to_detect,
                             int most_per_jacobian) {
   const int n = reads.n;
-  subject s = {.function = {products}, .reads = &reads};
+  subject s = {.function = {.call = products}, .reads = &reads};
   double *y = MADG_NEW(&s.memory, double, n);
   begin(&s, n, given ? &reads : NULL, NULL, y);
   EXPECT(s.calls <= most_to_detect);
@@ -96,7 +96,7 @@ static void check_tiny_components(void) {
   const double t[] = {0, 0, 0, 0};
   const double y[] = {2.08e-8, 1, 1, 1, 8.33e-14, 0, 0, 0, 1, 0, 0, 0};
   const double negligible[] = {1e-10, 1e-10, 1e-10};
-  subject s = {.function = {robertson}};
+  subject s = {.function = {.call = robertson}};
   begin(&s, 3, NULL, negligible, y);
   const double *values = jacobian(&s, (madg_points){2, 4, t, y});
   EXPECT(near(values[0], -0.04, 1e-6) && near(values[3], -0.04, 1e-6));
@@ -117,7 +117,7 @@ static madg_status awkward(madg_function *self, double t, const double *y,
 static void check_awkward_steps(void) {
   const double y[] = {1, 0, 1e-13};
   const double negligible[] = {1e-14, 1e-14, 1e-14};
-  subject s = {.function = {awkward}};
+  subject s = {.function = {.call = awkward}};
   begin(&s, 3, NULL, negligible, y);
   const double *values = jacobian_at(&s, 0, y);
   EXPECT(near(values[0], 1, 1e-3) && near(values[4], 5, 1e-6) &&
@@ -134,7 +134,7 @@ static madg_status late_coupling(madg_function *self, double t, const double *y,
 }
 
 static void check_growth(madg_pattern chain) {
-  subject s = {.function = {late_coupling}, .reads = &chain};
+  subject s = {.function = {.call = late_coupling}, .reads = &chain};
   double *y = MADG_NEW(&s.memory, double, chain.n);
   for (int i = 0; i < chain.n; i++)
     y[i] = 1;
@@ -165,7 +165,7 @@ static madg_status mean_field(madg_function *self, double t, const double *y,
 
 static void check_too_large(void) {
   enum { N = 60000 };
-  subject s = {.function = {mean_field}};
+  subject s = {.function = {.call = mean_field}};
   begin(&s, N, NULL, NULL, MADG_NEW(&s.memory, double, N));
   EXPECT(s.pattern == NULL && s.calls < N / 20);
   madg_release_all(&s.memory);

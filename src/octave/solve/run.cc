@@ -17,7 +17,7 @@ octave_value_list solve(octave::interpreter &, const octave_value_list &args,
   Run run(problem, form == "arrays" ? Run::Form::arrays
                    : form == "slab" ? Run::Form::one_slab
                                     : Run::Form::sol);
-  run.settings.explicit_steps = true;
+  run.settings.changes_method = true;
   run.solve();
   octave_value_list results = ovl(run.sol());
   return results.append(form == "arrays" ? run.arrays()
