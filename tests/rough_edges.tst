@@ -92,3 +92,17 @@
 %!warning id=madg:not-finite
 %! sol = madg_solve (@(t, y) interp1 (0:2, [1, 1, 1], y), [0, 5], 0.5);
 %! assert (sol.x(end), 1.5, 1e-2);
+
+%!test  # random starts and tolerances, on edges that two components share
+%! rand ("state", 1);
+%! models = {@(t, h) [-1; 0.5] * sqrt(h(1) - h(2)),
+%!           @(t, h) [-1; 2] * (h(1) - h(2)) ^ 0.8};
+%! for k = 1:600
+%!   gain = [0.5, 2](mod (k, 2) + 1);
+%!   tolerance = 10 ^ (-3 - 7 * rand ());
+%!   h0 = [2 + 3 * rand(); rand()];
+%!   sol = madg_solve (models{mod(k, 2) + 1}, [0, 20], h0,
+%!                     odeset ("RelTol", tolerance, "AbsTol", tolerance / 1e3));
+%!   assert ({sol.x(end), sol.elements.complex}, {20, false});
+%!   assert (sol.y(:,end), [1; 1] * [gain, 1] * h0 / (1 + gain), -3 * tolerance);
+%! endfor

@@ -83,6 +83,14 @@ static bool is_straight(const madg_slab *slab, const madg_group *group, int j,
   return straight;
 }
 
+/* An element that rests past an edge would be no nearer to it if shorter. */
+static bool may_land(const madg_slab *slab, const madg_group *group, int j,
+                     double end) {
+  const double share = end == end_of(slab, group, j) ? 1 : landing_share;
+  return is_straight(slab, group, j, end, share) ||
+         is_straight(slab, group, j, group->start[j], share);
+}
+
 /* Tilt an element to a new end, or make it straight. */
 static void move_end(const madg_slab *slab, madg_group *group, int j,
                      double end) {
@@ -159,8 +167,7 @@ static madg_status inspect(madg_hazard_check *check, madg_group *group,
   for (int k = 0; k < count; k++) {
     const int j = findings[k].place;
     const double end = findings[k].end;
-    const double share = end == end_of(slab, group, j) ? 1 : landing_share;
-    if (isnan(end) || !(trial.fixed || is_straight(slab, group, j, end, share)))
+    if (isnan(end) || !(trial.fixed || may_land(slab, group, j, end)))
       reject(&error[j], worst);
     else
       move_end(slab, group, j, end);

@@ -254,6 +254,13 @@ static bool is_leaving(madg_probe *probe, int i, double edge) {
   return !isfinite(row_value(probe));
 }
 
+/* A shorter step ends nearer to the edge, if it starts inside. */
+static void shorten(madg_probe *probe, int place) {
+  madg_probe_move(probe, 0);
+  if (!probe->in->trial->fixed && isfinite(row_value(probe)))
+    madg_report(probe->in, place, NAN);
+}
+
 /* Whether a move of the component at this place leads from node m to the edge.
    An element that only dips past it between its ends is straightened. */
 static bool settle_by(madg_probe *probe, const madg_outline *outline, int m,
@@ -284,9 +291,7 @@ static bool settle_by(madg_probe *probe, const madg_outline *outline, int m,
     madg_report(in, place, edge);
     return true;
   }
-  madg_probe_move(probe, 0);
-  if (!in->trial->fixed && isfinite(row_value(probe)))
-    madg_report(in, place, NAN);
+  shorten(probe, place);
   return true;
 }
 
@@ -305,6 +310,9 @@ static void settle(madg_probe *probe, const madg_outline *outline, int m) {
         settle_by(probe, outline, m, place))
       return;
   }
+  /* The last iterate has gone further than the slack, unseen by f. */
+  if (m == probe->in->trial->stages - 1)
+    shorten(probe, probe->places[0]);
 }
 
 madg_status madg_edges_inspect(const madg_schedule *values, const bool *flags,
