@@ -106,3 +106,21 @@
 %!   assert ({sol.x(end), sol.elements.complex}, {20, false});
 %!   assert (sol.y(:,end), [1; 1] * [gain, 1] * h0 / (1 + gain), -3 * tolerance);
 %! endfor
+
+## At equal levels the slope of the flow is infinite, and a Jacobian from there
+## makes every change of Newton's method look converged.
+%!test
+%! rand ("state", 2);
+%! flow = @(d) sign (d) .* sqrt (abs (d));
+%! ## The time at which d' = 1 - k flow (d) is at d, if it is at 0 at time 0.
+%! root = @(d, k) (-2 / k) * (flow (d) + log (1 - k * flow (d)) / k) .* sign (d);
+%! for trial = 1:100
+%!   k = 1 + 20 * rand ();
+%!   [below, above] = deal (-rand (), (0.3 + 0.6 * rand ()) / k ^ 2);
+%!   tolerance = 10 ^ (-4 - 3 * rand ());
+%!   sol = madg_solve (@(t, y) 1 - k * flow (y - 1),
+%!                     root ([below, above], k), 1 + below,
+%!                     madg_set ("RelTol", tolerance, "AbsTol", tolerance,
+%!                               "Iteration", "newton"));
+%!   assert (sol.y(end), 1 + above, 5 * tolerance);
+%! endfor

@@ -43,6 +43,40 @@ static madg_status iterate_hidden(madg_factors *factors, madg_group *group,
   return MADG_RETRY;
 }
 
+/* Even a new Jacobian is far too stiff if it was taken where the slope of f is
+   infinite, as that of a root is at zero. The iterates then creep on in one
+   direction, by changes that look converged, and the residual stays. MADG_RETRY
+   if they do so from an iterate that followed this residual. */
+static madg_status rule_out_creep(madg_factors *factors, madg_group *group,
+                                  double residual) {
+  madg_slab *slab = factors->source->slab;
+  const madg_arena_mark mark = slab->arena.top;
+  const ptrdiff_t size = (ptrdiff_t)group->set->count * slab->setup.width;
+  const double *z = group->increments;
+  double *past = MADG_TAKE(&slab->arena, double, 2 * size);
+  if (!past)
+    return MADG_NO_MEMORY;
+  madg_status status = MADG_OK;
+  bool stays = true;
+  for (int k = 0; k < 2 && stays; k++) {
+    const double before = residual;
+    double change = 0;
+    memcpy(past + k * size, z, (size_t)size * sizeof *z);
+    status = madg_newton_step(factors, group, &residual, &change);
+    stays = status == MADG_OK && change > group->negligible &&
+            residual > madg_max(stale_rate * before, 1);
+  }
+  double onward = 0;
+  for (ptrdiff_t i = 0; stays && i < size; i++) {
+    const double allowed = group->allowed[i / slab->setup.width];
+    const double first = (past[size + i] - past[i]) / allowed;
+    const double second = (z[i] - past[size + i]) / allowed;
+    onward += first * (second - circling_rate * first);
+  }
+  slab->arena.top = mark;
+  return onward > 0 ? MADG_RETRY : status;
+}
+
 /* The stopping rules follow Hairer and Wanner, Solving Ordinary Differential
    Equations II, section IV.8. */
 static madg_status iterate(madg_factors *factors, madg_group *group,
@@ -93,7 +127,11 @@ static madg_status iterate(madg_factors *factors, madg_group *group,
         (count > 1 && *rate > circling_rate && (circling || change <= stall)) ||
         (*rate < 1 && change * *rate <= (1 - *rate) * target)) {
       *rate = count > 1 && change > stall ? *rate : 0;
-      return MADG_OK;
+      const bool doubtful =
+          !slab->rhs.system->linear && madg_factors_fresh(factors, group) &&
+          change > group->negligible &&
+          residual > madg_max(proving_rate * last_residual, 1);
+      return doubtful ? rule_out_creep(factors, group, residual) : MADG_OK;
     }
     if (count > 2 && (*rate >= 1 ||
                       change * pow(*rate, most - count) > (1 - *rate) * target))

@@ -48,6 +48,8 @@ static const double rate_distrust = 0.8; /* an exponent */
 enum { DIAGONAL_STEPS = 40 };
 /* An old Jacobian must at least halve the residual. */
 static const double stale_rate = 0.5;
+/* A new one that has not cut it to this share is put to a test. */
+static const double proving_rate = 0.01;
 /* Above this rate, within that many targets, the iterates circle a kink. */
 static const double circling_rate = 0.9;
 static const double circling_targets = 10;
