@@ -135,7 +135,10 @@ static madg_reference plan_reference(const madg_primal *primal,
                                      madg_measurement *result) {
   const double own = primal->settings->relative_tolerance;
   const double finest = finest_tolerance(primal);
-  const double first = fmin(REFERENCE_FACTOR * own, MADG_HIGH_DEGREE_TOLERANCE);
+  const bool outdone = madg_most_stages(primal->path.solution) >= HIGHER_STAGES;
+  const double first =
+      fmin(REFERENCE_FACTOR * own, MADG_HIGH_DEGREE_TOLERANCE) *
+      (outdone ? LEAST_LEAD : 1);
   result->relative = fmax(first * pow(REFERENCE_FACTOR, plan->level), finest);
   result->finest = plan->level > 0 && result->relative == finest;
   madg_reference reference = {.relative_tolerance = result->relative,

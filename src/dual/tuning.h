@@ -181,7 +181,8 @@
 /* Each level is this much more accurate than the one before, or the solve. */
 #define REFERENCE_FACTOR 1e-3
 /* Below this tolerance the noise of a stiff f makes steps short and no more
-   accurate. It is passed only to stay this far ahead of the solve. */
+   accurate. It is passed only to stay this far ahead of the solve. That much is
+   also added where a correction cannot be of higher degree than the solve. */
 #define NOISY_TOLERANCE 1e-13
 #define LEAST_LEAD 1e-2
 /* No relative tolerance below this means anything. */
