@@ -192,6 +192,12 @@
 %! est = madg_estimate (madg_solve (f, [0, 5], [2; 0], [], [1, 0.6]));
 %! [~, dp] = madg_gradient (f, [0, 5], [2; 0], madg_set ("Goal", [1; 1]), [1, 0.6]);
 %! assert ({est.reliable, est.error, dp, lastwarn()}, {true, [0; 0], [0, 0], ""}, 1e-9);
+%! ## Round-off leaves it on either side of the switch.
+%! rand ("state", 1);
+%! for p = [1; 0.6] + [0.2; 0.1] .* rand (2, 60)
+%!   [~, dp] = madg_gradient (f, [0, 5], [2; 0], madg_set ("Goal", [1; 1]), p');
+%!   assert ({dp, lastwarn()}, {[0, 0], ""}, 1e-9);
+%! endfor
 
 ## The way of solving changes nothing.  Three blocks in a stack hold together
 ## until 0.9 sin (t) reaches the friction; a mass matrix makes them chatter.

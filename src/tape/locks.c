@@ -6,6 +6,8 @@
 
 /* Two jumps add up if one changes the other by less than this share. */
 static const double additive_share = 1e-6;
+/* A side whose rate is this share of the jump does not move the solution. */
+static const double resting_weight = 1e-9;
 
 static void assign(madg_tape_switches *s, int id, double value) {
   madg_switch *one = &s->list[id];
@@ -184,6 +186,21 @@ static double reach_of(const madg_tape_switches *s, int slider,
   return reach && s->list[slider].next >= 0 ? reach[s->list[slider].next] : 0;
 }
 
+/* A solution that rests on a surface is on the side that does not move it,
+   wherever round-off has left it. */
+static madg_status try_resting(madg_tape_switches *s, int slider,
+                               const madg_instant *at, double reach) {
+  const ptrdiff_t before = s->shown.changes;
+  take_side(s, slider, false, true);
+  MADG_TRY(madg_margins_evaluate(s, slider, at));
+  const reading r = reading_of(s, slider);
+  const bool above = r.weight > 0.5;
+  madg_locks_rewind(s, before);
+  if (fabs(r.gap) <= reach && fabs(r.weight - above) <= resting_weight)
+    take_side(s, slider, above, false);
+  return MADG_OK;
+}
+
 /* Coupled surfaces may hold only together, so all that are near are tried at
    once. Those that fail are then tried one by one. */
 static madg_status settle(madg_tape_switches *s, const madg_instant *at,
@@ -222,6 +239,9 @@ static madg_status settle(madg_tape_switches *s, const madg_instant *at,
   for (int k = 0; k < count; k++)
     if (near[k] && !chosen[k])
       MADG_TRY(try_sliding(s, k, at, reach_of(s, k, reach), horizon));
+  for (int k = 0; k < count; k++)
+    if (near[k] && s->list[k].value == 0)
+      MADG_TRY(try_resting(s, k, at, reach_of(s, k, reach)));
   return MADG_OK;
 }
 
