@@ -24,12 +24,20 @@ COMMON_FLAGS := -fPIC -pthread -Wno-psabi -DMADG_LAPACK_INT=$(LAPACK_INT)
 MADG_CFLAGS := -std=c11 -O2 -ffp-contract=$(if $(CLANG),on,fast) \
 	-fno-math-errno -fvisibility=hidden $(COMMON_FLAGS)
 
+# The first argument, and the second, if the C compiler takes the first.
+accepted = $(shell $(MADG_CC) $(1) -c -x c -o probe$$$$.o - </dev/null \
+	2>/dev/null && echo $(1) $(2); rm -f probe$$$$.o)
+
+# GCC 13 and later leave a lone chain of products unfused, so that the last bit
+# of a sum would depend on how many others are made beside it.
+ifeq ($(CLANG),)
+MADG_CFLAGS += $(call accepted,--param=avoid-fma-max-bits=0)
+endif
+
 # See base/kernel.h. The assembler has this option from binutils 2.38.
 ifneq ($(WINDOWS),)
 UNALIGNED_MOVES := -Wa,-muse-unaligned-vector-move
-MADG_CFLAGS += $(shell $(MADG_CC) $(UNALIGNED_MOVES) -c -x c -o probe$$$$.o - \
-	</dev/null 2>/dev/null && echo $(UNALIGNED_MOVES) -DMADG_UNALIGNED_MOVES; \
-	rm -f probe$$$$.o)
+MADG_CFLAGS += $(call accepted,$(UNALIGNED_MOVES),-DMADG_UNALIGNED_MOVES)
 endif
 
 # C++17, unless the compiler or Octave asks for a later standard.
