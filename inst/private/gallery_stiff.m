@@ -127,8 +127,9 @@ function p = rober (p, ~)
                  0.04*y(1) - 1e4*y(2)*y(3) - 3e7*y(2)^2
                  3e7*y(2)^2];
   p.y0 = [1; 0; 0];
-  p.reference = [1e11, 2.083340149701255e-8, 8.333360770334713e-14, ...
-                 9.999999791665050e-1];
+  ## The published third value misses the sum of 1 by 1e-14.
+  traces = [2.083340149701255e-8, 8.333360770334713e-14];
+  p.reference = [1e11, traces, 1 - sum(traces)];
   p.abstol_scale = 1e-4;
   p.stiff = true;
   p.source = test_set ("RADAU, tolerance 1.1e-18");
