@@ -140,10 +140,10 @@ madg_status madg_instability_learn(madg_instability *instability,
   MADG_RESERVE(slab->memory, madg_stable_row, instability->stable, all->count);
   if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
-  const madg_ovals ovals = {instability->derivatives, all, NULL, 0};
+  madg_ovals_describe(&(madg_ovals){instability->derivatives, all, NULL, 0},
+                      instability->stable);
   for (int i = 0; i < all->count; i++)
-    instability->stable[i] = madg_is_tested(instability, i)
-                                 ? madg_ovals_row(&ovals, i)
-                                 : (madg_stable_row){NAN, NAN, NAN};
+    if (!madg_is_tested(instability, i))
+      instability->stable[i] = (madg_stable_row){NAN, NAN, NAN};
   return set_limits(instability, all, horizon);
 }

@@ -13,6 +13,23 @@ typedef struct {
   bool reads_gate;            /* of another host */
 } disc;
 
+/* Each row is asked for by all its neighbours, so the latest answers are kept,
+   by the row's remainder. */
+enum { KEPT_ROWS = 512 };
+
+typedef struct {
+  const madg_ovals *ovals;
+  int host_row[KEPT_ROWS], host[KEPT_ROWS];
+  int disc_row[KEPT_ROWS];
+  disc discs[KEPT_ROWS];
+} survey;
+
+static void start_survey(survey *self, const madg_ovals *ovals) {
+  self->ovals = ovals;
+  for (int k = 0; k < KEPT_ROWS; k++)
+    self->host_row[k] = self->disc_row[k] = -1;
+}
+
 static double value_of(const madg_ovals *ovals, ptrdiff_t e) {
   const madg_derivatives *source = ovals->source;
   const double value = source->slab->setup.direction * source->jacobian[e];
@@ -37,7 +54,7 @@ static double entry_at(const madg_ovals *ovals, int row, int column) {
 
 /* The host of a gate, or -1 for another row. One outside the set is taken for a
    gate by its pattern; the survey of a larger set has seen its values. */
-static int host_of(const madg_ovals *ovals, int row) {
+static int find_host(const madg_ovals *ovals, int row) {
   const madg_pattern *pattern = ovals->source->pattern;
   const int *column = pattern->column + pattern->start[row];
   const ptrdiff_t count = pattern->start[row + 1] - pattern->start[row];
@@ -57,15 +74,25 @@ static int host_of(const madg_ovals *ovals, int row) {
   return loop != 0 && (centre < 0 || (centre == 0 && loop < 0)) ? host : -1;
 }
 
+static int host_of(survey *self, int row) {
+  const unsigned int k = (unsigned int)row % KEPT_ROWS;
+  if (self->host_row[k] != row) {
+    self->host_row[k] = row;
+    self->host[k] = find_host(self->ovals, row);
+  }
+  return self->host[k];
+}
+
 /* For a mode that grows at the rate z, a gate adds loop / (z - its centre) to
    the centre of its host. The real part of that has the sign of loop. */
-static disc disc_of(const madg_ovals *ovals, int row) {
+static disc find_disc(survey *self, int row) {
+  const madg_ovals *ovals = self->ovals;
   const madg_pattern *pattern = ovals->source->pattern;
   disc d = {0};
   for (ptrdiff_t e = pattern->start[row]; e < pattern->start[row + 1]; e++) {
     const int column = pattern->column[e];
     const double value = value_of(ovals, e);
-    const int host = column == row ? -1 : host_of(ovals, column);
+    const int host = column == row ? -1 : host_of(self, column);
     if (column == row) {
       d.centre += value;
       continue;
@@ -85,9 +112,22 @@ static disc disc_of(const madg_ovals *ovals, int row) {
   return d;
 }
 
-madg_stable_row madg_ovals_row(const madg_ovals *ovals, int row) {
-  const disc d = disc_of(ovals, row);
-  return (madg_stable_row){(float)d.centre, (float)d.radius, (float)d.sum};
+static disc disc_of(survey *self, int row) {
+  const unsigned int k = (unsigned int)row % KEPT_ROWS;
+  if (self->disc_row[k] != row) {
+    self->disc_row[k] = row;
+    self->discs[k] = find_disc(self, row);
+  }
+  return self->discs[k];
+}
+
+void madg_ovals_describe(const madg_ovals *ovals, madg_stable_row *rows) {
+  survey self;
+  start_survey(&self, ovals);
+  for (int j = 0; j < ovals->set->count; j++) {
+    const disc d = find_disc(&self, ovals->set->rows[j]);
+    rows[j] = (madg_stable_row){(float)d.centre, (float)d.radius, (float)d.sum};
+  }
 }
 
 /* The larger root of (x - a) (x - b) = product, or the real part of both. */
@@ -144,13 +184,14 @@ static double quickest_mode(const madg_ovals *ovals, const int rows[2],
                   real_rate_weight * madg_min(smooth, growth));
 }
 
-static void bound_row(const madg_ovals *ovals, int j, double *rate) {
+static void bound_row(survey *self, int j, double *rate) {
+  const madg_ovals *ovals = self->ovals;
   const madg_pattern *pattern = ovals->source->pattern;
   const int row = ovals->set->rows[j];
-  const disc own = disc_of(ovals, row);
+  const disc own = disc_of(self, row);
   /* An oval reaches no further to the right than one of its two discs. */
   if (!(own.centre + own.radius > ovals->harmless || own.reads_gate) ||
-      host_of(ovals, row) >= 0)
+      host_of(self, row) >= 0)
     return;
   const double skew = skew_of(ovals, row);
   const disc alone = {own.centre, 0, 0, own.frequency, false};
@@ -160,10 +201,10 @@ static void bound_row(const madg_ovals *ovals, int j, double *rate) {
     const int place = place_of(ovals, column);
     if (place < 0 || value_of(ovals, e) == 0)
       continue;
-    const bool gate = host_of(ovals, column) == row;
+    const bool gate = host_of(self, column) == row;
     const disc other = column == row ? alone
                        : gate        ? own
-                                     : disc_of(ovals, column);
+                                     : disc_of(self, column);
     if (gate && own.reads_gate)
       continue;
     const double mode = quickest_mode(ovals, (int[]){row, gate ? row : column},
@@ -179,6 +220,8 @@ static void bound_row(const madg_ovals *ovals, int j, double *rate) {
 void madg_ovals_bound(const madg_ovals *ovals, double *rate) {
   for (int j = 0; j < ovals->set->count; j++)
     rate[j] = 0;
+  survey self;
+  start_survey(&self, ovals);
   for (int j = 0; j < ovals->set->count; j++)
-    bound_row(ovals, j, rate);
+    bound_row(&self, j, rate);
 }

@@ -27,6 +27,7 @@ typedef struct {
    set takes part, or 0 if there is none. */
 void madg_ovals_bound(const madg_ovals *ovals, double *rate);
 
-madg_stable_row madg_ovals_row(const madg_ovals *ovals, int row);
+/* Set rows[j] to row j of the set, as it is now. */
+void madg_ovals_describe(const madg_ovals *ovals, madg_stable_row *rows);
 
 #endif
