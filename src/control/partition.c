@@ -23,8 +23,10 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->deadlines =
       (madg_deadlines){.setup = &slab->setup, .memory = slab->memory};
   madg_labels_open(&partition->labels, &slab->setup, slab->memory);
-  for (int depth = 0; depth < MADG_MAX_DEPTH; depth++)
+  for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
     madg_experience_start(&partition->levels[depth]);
+    partition->refused[depth] = false;
+  }
 }
 
 void madg_partition_close(madg_partition *partition) {
@@ -280,14 +282,14 @@ static bool limit_proposals(madg_partition *partition, madg_group *group) {
 }
 
 /* Plan a split anew within the limits of instability. They need not be up to
-   date if they leave no split. */
+   date if they leave no split, nor yet if it is likely to be refused. */
 static madg_status heed_instability(madg_partition *partition,
                                     madg_group *group, double longest,
                                     double *length, bool *split) {
   if (!madg_instability_is_stale(&partition->instability) &&
       limit_proposals(partition, group))
     *length = best_length(partition, group, longest, split);
-  if (!*split)
+  if (!*split || partition->refused[group->depth])
     return MADG_OK;
   MADG_TRY(madg_instability_survey(&partition->instability, &group->region->set,
                                    group->t0, *length));
@@ -340,8 +342,15 @@ static bool shuns(madg_partition *partition, const madg_group *group) {
   return partition->shunned > 0;
 }
 
+static void undivide(madg_partition *partition, madg_group *group) {
+  madg_discard(partition->splitter, group);
+  group->set = &group->region->set;
+}
+
 static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
-                                 double longest, double t_end, bool isolating) {
+                                 double longest, double t_end,
+                                 bool may_isolate) {
+  bool isolating = may_isolate;
   const bool forecast = !(partition->setup->settings->threshold > 0);
   bool split = false;
   double length = best_length(partition, group, longest, &split);
@@ -364,10 +373,16 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   madg_status status =
       divide(partition, group,
              split ? log2(madg_length(group)) + reserve : -INFINITY, isolating);
+  const bool unsurveyed = split && partition->refused[group->depth];
+  if (split)
+    partition->refused[group->depth] = status == MADG_RETRY;
+  if (status == MADG_OK && unsurveyed && group->split) {
+    undivide(partition, group);
+    return plan_adaptive(partition, group, longest, t_end, may_isolate);
+  }
   if (status == MADG_OK && isolating && group->split &&
       shuns(partition, group)) {
-    madg_discard(partition->splitter, group);
-    group->set = &group->region->set;
+    undivide(partition, group);
     status = MADG_RETRY;
   }
   return status == MADG_RETRY

@@ -27,6 +27,8 @@ typedef struct {
   madg_instability instability;
   madg_rest rest;
   madg_experience levels[MADG_MAX_DEPTH];
+  /* The last split at a depth was refused, as its buffer left no row slow. */
+  bool refused[MADG_MAX_DEPTH];
 } madg_partition;
 
 /* For a solve from t. A failure shows in memory->exhausted. */
