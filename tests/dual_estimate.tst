@@ -20,6 +20,15 @@
 %!   assert (! est.raised);
 %! endfor
 
+## The dual swells in each jump of a relaxation oscillation, and shrinks again.
+%!test
+%! p = madg_problem ("vdpol", 1000);
+%! for tol = logspace (-4, -6, 15)
+%!   sol = madg_solve (p.f, p.tspan, p.y0, odeset ("RelTol", tol, "AbsTol", tol));
+%!   err = norm (sol.y(:,end) - p.yref);
+%!   assert (madg_estimate (sol).prediction, err, -0.03);
+%! endfor
+
 ## Methods, degrees and steps
 %!test
 %! for opts = {{"Method", "cG", "Degree", 1}, {"Method", "dG", "Degree", 1}, ...

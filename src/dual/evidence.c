@@ -313,9 +313,13 @@ static madg_status improve_dual(inquiry *q) {
       found->visible && !madg_all_goals(found, is_nearly_linear);
   if (!found->has_dual || madg_all_goals(found, agrees))
     return MADG_OK;
-  return solve_dual(
-      q, BETTER_WEIGHT_TOLERANCE,
-      level > 0 && !nonlinear && !q->astray ? &q->references[level % 2] : NULL);
+  madg_solution *toward =
+      level > 0 && !nonlinear && !q->astray ? &q->references[level % 2] : NULL;
+  MADG_TRY(solve_dual(q, BETTER_WEIGHT_TOLERANCE, toward));
+  /* With the mean of df/dy, only the dual's own error is left in the gap. */
+  return toward && !q->primal->noise && !madg_all_goals(found, agrees)
+             ? solve_dual(q, BEST_WEIGHT_TOLERANCE, toward)
+             : MADG_OK;
 }
 
 /* An algebraic variable has the round-off of the terms that it balances, so an

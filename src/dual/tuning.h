@@ -8,10 +8,12 @@
 /* ---- The accuracy of the dual ---- */
 
 /* A dual that only weights residuals needs few digits, and more once it has
-   missed the error. One that is handed out gets more, but no tolerance that
-   would meet round-off. */
+   missed the error. One that swells and shrinks again, as in a relaxation
+   oscillation, needs the most. One that is handed out gets more, but no
+   tolerance that would meet round-off. */
 #define WEIGHT_TOLERANCE 1e-3
 #define BETTER_WEIGHT_TOLERANCE 1e-5
+#define BEST_WEIGHT_TOLERANCE 1e-7
 #define LOOSEST_DUAL_TOLERANCE 1e-4
 #define FINEST_DUAL_TOLERANCE 1e-12
 /* A dual that has decayed to this share of its peak is no longer resolved. */
