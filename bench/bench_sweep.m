@@ -52,11 +52,11 @@ function body = rows_for (setup, model)
            "madg_sweep, two threads", "loop of Dormand-Prince in C"};
   for k = 1:4
     body(k,:) = {model.name, names{k}, time_text(seconds(k)), ...
-                 sprintf("%.1f", seconds(1) / seconds(k)), ...
+                 two_digits(seconds(1) / seconds(k)), ...
                  sprintf("%.1e", errors(k))};
   endfor
-  body{3,4} = sprintf ("%s (%.2f times one)", body{3,4},
-                       seconds(2) / seconds(3));
+  body{3,4} = sprintf ("%s (%s times one)", body{3,4},
+                       two_digits (seconds(2) / seconds(3)));
 
 endfunction
 
