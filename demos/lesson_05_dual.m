@@ -32,7 +32,7 @@ bound = est.bound
 ## AbsTol is such a doubt, and est.source tells.
 
 estimated_error = est.error
-source = est.source
+found_by = est.source
 
 ## Here phi is huge at the start: a slip that AbsTol allows there is magnified
 ## this many times.

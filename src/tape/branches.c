@@ -97,13 +97,13 @@ madg_term madg_sign(madg_graph *graph, madg_term x) {
   return madg_sub(graph, positive, madg_step(graph, MADG_OP_LESS, x, 0));
 }
 
-madg_term madg_max(madg_graph *graph, madg_term a, madg_term b) {
+madg_term madg_maximum(madg_graph *graph, madg_term a, madg_term b) {
   if (!varies(graph, a, b))
     return madg_binary(graph, MADG_OP_MAX, a, b);
   return madg_choose(graph, madg_kink(graph, MADG_OP_BELOW, a, b), b, a);
 }
 
-madg_term madg_min(madg_graph *graph, madg_term a, madg_term b) {
+madg_term madg_minimum(madg_graph *graph, madg_term a, madg_term b) {
   if (!varies(graph, a, b))
     return madg_binary(graph, MADG_OP_MIN, a, b);
   return madg_choose(graph, madg_kink(graph, MADG_OP_ABOVE, a, b), b, a);
@@ -123,7 +123,8 @@ static bool is_half(const madg_graph *graph, madg_term half, madg_op op,
                    madg_bits(node.b) == madg_bits(value);
 }
 
-/* Whether madg_max or madg_min has made this term, and by which comparison. */
+/* Whether madg_maximum or madg_minimum has made this term, and by which
+ * comparison. */
 static bool is_extreme(const madg_graph *graph, madg_term term,
                        madg_node *step) {
   const madg_node node = node_of(graph, term);

@@ -38,8 +38,8 @@ madg_term madg_sign(madg_graph *graph, madg_term x);
    which is a jump and can be slid along. */
 madg_term madg_equal(madg_graph *graph, madg_term a, madg_term b);
 
-madg_term madg_max(madg_graph *graph, madg_term a, madg_term b);
-madg_term madg_min(madg_graph *graph, madg_term a, madg_term b);
+madg_term madg_maximum(madg_graph *graph, madg_term a, madg_term b);
+madg_term madg_minimum(madg_graph *graph, madg_term a, madg_term b);
 madg_term madg_mod(madg_graph *graph, madg_term x, madg_term period);
 madg_term madg_rem(madg_graph *graph, madg_term x, madg_term period);
 madg_term madg_atan2(madg_graph *graph, madg_term y, madg_term x);

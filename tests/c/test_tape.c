@@ -102,7 +102,7 @@ static madg_term random_term(madg_graph *g, uint64_t *state,
   case 0:
     return madg_sum(g, 1 + below(state, MOST), weights, terms);
   case 1:
-    return madg_max(g, terms[0], madg_abs(g, terms[1]));
+    return madg_maximum(g, terms[0], madg_abs(g, terms[1]));
   case 2:
     return madg_choose(g, madg_step(g, MADG_OP_LESS, terms[0], terms[1]),
                        terms[2], terms[3]);

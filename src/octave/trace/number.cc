@@ -226,11 +226,11 @@ Number choose(Number condition, Number yes, Number no) {
 }
 
 Number larger(Number a, Number b) {
-  return madg_max(graph(), a.real(), b.real());
+  return madg_maximum(graph(), a.real(), b.real());
 }
 
 Number smaller(Number a, Number b) {
-  return madg_min(graph(), a.real(), b.real());
+  return madg_minimum(graph(), a.real(), b.real());
 }
 
 void Accumulator::Part::add(madg_term a, madg_term b) {
