@@ -24,8 +24,9 @@ static bool is_predicted(const madg_comparison *c) {
 }
 
 static bool is_predicted_by_parts(const madg_comparison *c) {
-  return isfinite(c->gap) &&
-         c->gap <= LINEAR_GAP * c->size + c->noise + CANCELLED_SHARE * c->parts;
+  return madg_is_noise(c) ||
+         (isfinite(c->gap) && c->gap <= LINEAR_GAP * c->size + c->noise +
+                                            CANCELLED_SHARE * c->parts);
 }
 
 static bool is_confirmed(const madg_comparison *c) {

@@ -32,9 +32,13 @@ bool madg_all_goals(const madg_evidence *evidence,
   return true;
 }
 
+bool madg_is_noise(const madg_comparison *c) {
+  return isfinite(c->gap) && c->size + c->gap <= NOISE_MARGIN * c->noise;
+}
+
 static bool agrees(const madg_comparison *c) {
   return c->gap <= SETTLED_GAP * c->size + c->noise / NOISE_MARGIN ||
-         c->size + c->gap <= NOISE_MARGIN * c->noise;
+         madg_is_noise(c);
 }
 
 static bool is_settled(const madg_comparison *c) {

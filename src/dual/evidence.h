@@ -45,6 +45,10 @@ madg_status madg_gather_evidence(madg_primal *primal, const madg_goal *goal,
                                  const madg_estimate_request *request,
                                  madg_memory *memory, madg_evidence *evidence);
 
+/* Whether both measurements are so near round-off that they cannot agree
+   better. */
+bool madg_is_noise(const madg_comparison *c);
+
 /* Whether all goals pass a test. */
 bool madg_all_goals(const madg_evidence *evidence,
                     bool (*test)(const madg_comparison *));
