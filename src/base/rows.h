@@ -25,7 +25,11 @@ static inline int madg_first_at_least(int row, const int *rows, int low,
 static inline int madg_place_of(int row, const int *rows, int count) {
   if (row < rows[0] || row > rows[count - 1])
     return -1;
-  const int place = madg_first_at_least(row, rows, 0, count - 1);
+  /* Rows rise by at least one, so a list with few gaps leaves few places. */
+  const int low = count - 1 - (rows[count - 1] - row);
+  const int high = row - rows[0];
+  const int place = madg_first_at_least(row, rows, low > 0 ? low : 0,
+                                        high < count ? high : count - 1);
   return rows[place] == row ? place : -1;
 }
 

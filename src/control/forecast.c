@@ -22,11 +22,19 @@ static void count_steps(const madg_prospect *prospect, histogram *h) {
   h->count = 1 + (int)((most - least) * BINS_PER_OCTAVE);
   for (int b = 0; b < h->count; b++)
     lowest[b] = most;
-  for (int j = 0; j < all->count; j++) {
-    const double proposed = madg_min(prospect->proposed[all->rows[j]], most);
-    const int b = (int)((proposed - least) * BINS_PER_OCTAVE);
-    members[b]++;
-    lowest[b] = madg_min(proposed, lowest[b]);
+  /* Neighbours mostly share a bin, and would wait for each other's stores. */
+  for (int j = 0; j < all->count;) {
+    const int first = j;
+    double low = madg_min(prospect->proposed[all->rows[j]], most);
+    const int b = (int)((low - least) * BINS_PER_OCTAVE);
+    while (++j < all->count) {
+      const double proposed = madg_min(prospect->proposed[all->rows[j]], most);
+      if ((int)((proposed - least) * BINS_PER_OCTAVE) != b)
+        break;
+      low = madg_min(proposed, low);
+    }
+    members[b] += j - first;
+    lowest[b] = madg_min(low, lowest[b]);
   }
   for (int b = 0; b < h->count; b++) {
     h->members[b] = members[b] + (b ? h->members[b - 1] : 0);
