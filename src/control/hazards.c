@@ -236,6 +236,37 @@ static bool is_deepest_sinking(const madg_hazard_check *check,
                        depth < 1 ? dragging_part * depth : depth);
 }
 
+/* The proof costs as much as many steps, and most components that change sign
+   are meant to. One evaluation shows that, at the end of a step with all
+   candidates raised to zero: such a component is driven down there. */
+static madg_status refute(madg_hazard_check *check, const madg_group *group) {
+  madg_slab *slab = check->slab;
+  const madg_system *system = slab->rhs.system;
+  if (group->set->count < system->n || system->switch_count > 0 ||
+      !system->native)
+    return MADG_OK;
+  double t[MADG_MAX_WIDTH];
+  for (int m = 0; m < slab->setup.width; m++)
+    t[m] = group->t1;
+  for (int i = 0; i < system->n; i++) {
+    const double end = end_of(slab, group, i);
+    const double raised = check->sign[i] >= 0 ? madg_max(end, 0) : end;
+    for (int v = 0; v < slab->setup.width; v += MADG_LANES)
+      MADG_WRITE(madg_lanes(slab, slab->rhs.y, i) + v) = MADG_SPREAD(raised);
+  }
+  MADG_TRY(madg_evaluate_rows(&slab->rhs, group->set, t, 1));
+  for (int i = 0; i < system->n; i++) {
+    const double rise =
+        (group->t1 - group->t0) * *madg_lanes(slab, slab->rhs.f, i);
+    if (check->sign[i] >= 0 && end_of(slab, group, i) < 0 && isfinite(rise) &&
+        rise < -harmless_depth * absolute_tolerance(check, i)) {
+      check->sign[i] = -1;
+      check->candidates--;
+    }
+  }
+  return MADG_OK;
+}
+
 static madg_status prove(madg_hazard_check *check) {
   madg_slab *slab = check->slab;
   madg_system *system = slab->rhs.system;
@@ -273,7 +304,10 @@ static madg_status keep_positive(madg_hazard_check *check, madg_group *group,
   if (!is_deepest_sinking(check, group))
     return MADG_OK;
   if (!check->proven) {
-    MADG_TRY(prove(check));
+    const int candidates = check->candidates;
+    MADG_TRY(refute(check, group));
+    if (check->candidates == candidates)
+      MADG_TRY(prove(check));
     return keep_positive(check, group, error, worst);
   }
   for (int j = 0; j < group->set->count; j++) {
