@@ -146,3 +146,18 @@
 %! ## The rate is 0 / 0 at zero, and is -1 nearby.
 %! assert (solved (@(t, y) -y / (exp (y) - 1) * (exp (y) - 1) / y, [0, 3], 1).y(end),
 %!         -2, 1e-6);
+
+%!test  # a called f that runs away below zero is solved again, and more exactly
+%! for absolute = [1e-3, 1e-6, 1e-8]
+%!   opts = madg_set ("Trace", "off", "AbsTol", absolute);
+%!   lastwarn ("");
+%!   sol = madg_solve (@(t, y) [-1e3; 1e3] * y(1) ^ 2, [0, 1e9], [1; 0], opts);
+%!   assert (sol.y(:,end), [1e-12; 1], [absolute; 1e-3]);
+%!   [t, y] = madg_solve (@(t, y) [-1; -1; 1] * 1e4 * y(1) * y(2), [0, 1e8],
+%!                        [1; 1; 0], opts);
+%!   assert (y(end,:), [1e-12, 1e-12, 1], [absolute, absolute, 1e-3]);
+%!   assert ({sol.x(end), t(end), lastwarn()}, {1e9, 1e8, ""});
+%! endfor
+
+%!warning <stopped at t = 2.356>  # but a true blow-up below zero stays one
+%! sol = madg_solve (@(t, y) -1 - y ^ 2, [0, 3], 1, madg_set ("Trace", "off"));

@@ -26,14 +26,6 @@ function again = solve_outside_domain (problem, sol)
                                 problem.y0, true);
   endif
 
-  if (isfield (problem.options, "OutputFcn"))
-    ## It has seen the solution up to t already.
-    output = problem.options.OutputFcn;
-    onward = sign (problem.tspan(end) - problem.tspan(1));
-    again.options.OutputFcn = @(s, varargin) (onward * (s - t) > 0
-                                              && output (s, varargin{:}));
-  endif
-
 endfunction
 
 function yes = is_complex_ahead (problem, t, y)

@@ -52,7 +52,17 @@ function [sol, t, y] = retry (problem, form, sol, t, y)
 
   again = solve_outside_domain (problem, sol);
   if (isempty (again))
+    again = solve_below_zero (problem, sol);
+  endif
+  if (isempty (again))
     return;
+  endif
+  if (isfield (problem.options, "OutputFcn"))
+    ## It has seen the solution up to the failure already.
+    [output, seen] = deal (problem.options.OutputFcn, sol.x(end));
+    onward = sign (problem.tspan(end) - problem.tspan(1));
+    again.options.OutputFcn = @(s, varargin) (onward * (s - seen) > 0
+                                              && output (s, varargin{:}));
   endif
   [sol, t, y] = integrate (again, form);
   ## The result may be the start of another solve.
