@@ -91,3 +91,38 @@
 %!test
 %! t1 = asin (1 / 3);
 %! check (@(t, i) 3 * sin (t) - sign (i), 3, 0, 3 * (cos (t1) - cos (3)) - 3 + t1);
+
+## Control: the quickest way to rest, a limit on the rate, and a relay that holds
+## a moving target until that is too fast for it.
+%!test
+%! f = @(t, y) [y(2); -sign(y(1) + y(2) * abs (y(2)) / 2)];
+%! check (f, 1.5, [1; 0], [0.125; -0.5]);
+%!test
+%! f = @(t, y) max (min (10 * (2 * (t > 1) - y), 0.5), -0.5);
+%! check (f, 6, 0, 2 - 0.05 * exp (-11));
+%!test check (@(t, y) -2 * sign (y - sin (t)), 10, 0, sin (10));
+%!test check (@(t, y) -2 * sign (y - t^2 / 2), 5, 0, 8);
+
+## Mechanics: a block that breaks away, one that stops on a slope, a puck, and a
+## bounce on a stiff floor.
+%!test check (@(t, y) [y(2); t - 2 * sign(y(2))], 5, [0; 0], [4.5; 4.5]);
+%!test check (@(t, y) [y(2); -1 - 1.5 * sign(y(2))], 5, [0; 5], [5; 0]);
+%!test
+%! f = @(t, y) [y(3:4); -y(3:4) / max(norm (y(3:4)), 1e-12)];
+%! check (f, 8, [0; 0; 3; 4], [7.5; 10; 0; 0]);
+%!test check (@(t, y) [y(2); 1e4 * max(-y(1), 0)], 3, [1; -1], [2 - pi / 100; 1]);
+
+## Kinetics: two substrates that run out, repeated doses, and a tank that
+## overflows.
+%!test check (@(t, y) [-2; 2] * sqrt (y(1)), 3, [4; 0], [0; 4]);
+%!test check (@(t, y) [-1; 1] * y(1) / (1e-6 + y(1)), 10, [3; 0], [0; 3]);
+%!test
+%! dose = 100 * (exp (-0.99) - exp (-1));
+%! check (@(t, y) 100 * (mod (t, 1) < 0.01) - y, 20, 0, dose * sum (exp (-(0:19))));
+%!test check (@(t, y) [(y(1) < 2) - 0.25; y(1) >= 2], 10, [0.5; 0], [2; 6]);
+
+## Circuits: a peak detector, and a coil on a pulse-width modulator.
+%!test check (@(t, v) 10 * max (min (t, 2) - v, 0), 4, 0, 2 - 0.1 * exp (-20));
+%!test
+%! pulse = exp (-0.07) - exp (-0.1);
+%! check (@(t, i) (mod (t, 0.1) < 0.03) - i, 5, 0, pulse * sum (exp (-(0:49) / 10)));
