@@ -102,3 +102,31 @@
 %!              "FixedStep", 1, "Iteration", "damped");
 %!   assert (y, (eye (2) + A) \ [1; 1], 1e-10);
 %! endfor
+
+%!test  # positions that are a multiple of a velocity save sweeps
+%! opts = madg_set ("Method", "cG", "Degree", 2, "FixedStep", 0.1);
+%! step = [1, 0; 0, 1] + [0, 1; -1, 0] * 0.1 / 2 - eye (2) * 0.1^2 / 12;
+%! galerkin = (step' \ step) ^ 100 * [1; 0];
+%! scaled = madg_solve (@(t, y) [y(2) / 3; -3 * y(1)], [0, 10], [1; 0], opts);
+%! hidden = madg_solve (@(t, y) [sinh(asinh(y(2))); -sinh(asinh(y(1)))], [0, 10],
+%!                      [1; 0], opts);
+%! assert ([scaled.y(:,end) ./ [1; 3], hidden.y(:,end)], [galerkin, galerkin], 1e-13);
+%! assert (scaled.stats.niterations < 0.75 * hidden.stats.niterations);
+
+%!test  # the work on an element does not grow with the levels of FixedStep
+%! n = 24;
+%! G = spdiags (ones (n + 1, 1) * [-1, 1], [-1, 0], n + 1, n);
+%! for levels = [2, 6]
+%!   h = 2 .^ -floor ((0:n)' * levels / (n + 1));
+%!   mass = (h(1:n) + h(2:end)) / 2;
+%!   K = G' * diag (1 ./ h) * G;
+%!   f = @(t, y) [y(n+1:end); -(K * y(1:n)) ./ mass];
+%!   y0 = [sin(pi * cumsum (h(1:n)) / sum (h)); zeros(n, 1)];
+%!   sol = madg_solve (f, [0, 2], y0, madg_set ("Method", "cG", "Degree", 1,
+%!                                              "FixedStep", 0.1 * h([2:end, 2:end])));
+%!   assert (max (sol.elements.depth), levels - 1);
+%!   energy = @(y) y(1:n)' * K * y(1:n) + mass' * y(n+1:end) .^ 2;
+%!   assert (energy (sol.y(:,end)), energy (y0), -1e-12);
+%!   work(levels) = 2 * n * sol.stats.nfevals / sol.stats.nelements;
+%! endfor
+%! assert (work(6) < 2 * work(2));

@@ -33,6 +33,14 @@ typedef struct {
   const double *column, *value;
 } madg_entry_list;
 
+/* A row is a position if it is a multiple of another component, its velocity.
+   No velocity counts as a position itself. */
+typedef struct {
+  double factor; /* 0 for any other row */
+  int velocity;
+  bool is_velocity;
+} madg_kinematic;
+
 typedef struct madg_system madg_system;
 
 typedef struct {
@@ -91,6 +99,9 @@ struct madg_system {
 
   /* Every component that each row can read, or NULL if it may read any. */
   const madg_pattern *reads;
+
+  /* One for each row, or NULL if few are known to be positions. */
+  const madg_kinematic *kinematics;
 
   bool native;       /* evaluation does not enter the interpreter */
   bool partial;      /* a few rows cost less than all of them */

@@ -74,6 +74,11 @@ static void repair(madg_stepper *stepper, const madg_group *group, double worst,
   madg_partition_learn_failure(&stepper->partition, group);
 }
 
+static bool is_unsolved(madg_status status) {
+  return status == MADG_RETRY || status == MADG_NO_CONVERGENCE ||
+         status == MADG_NOT_FINITE;
+}
+
 /* Learn from a failed group. MADG_OK means that another try is worthwhile. */
 static madg_status recover(madg_stepper *stepper, const madg_group *group,
                            madg_status status, double worst, int failures) {
@@ -81,8 +86,7 @@ static madg_status recover(madg_stepper *stepper, const madg_group *group,
   const bool adaptive = slab->setup.adaptive;
   const bool individual = stepper->partition.individual;
   if (!adaptive && group->split && failures < CAUTIOUS_TRIES &&
-      (status == MADG_RETRY || status == MADG_NO_CONVERGENCE ||
-       status == MADG_NOT_FINITE)) {
+      is_unsolved(status)) {
     slab->rhs.statistics->failures++;
     return MADG_OK;
   }
@@ -170,6 +174,11 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
       madg_switches_blame(&stepper->switches, group, &a->approach)) {
     slab->rhs.statistics->failures++;
     madg_partition_learn_setback(&stepper->partition, group);
+    return MADG_OK;
+  }
+  if (!again && stepper->one_loop && group->depth == 0 && group->split &&
+      is_unsolved(status)) {
+    stepper->one_loop = false;
     return MADG_OK;
   }
   if (!again)

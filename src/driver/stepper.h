@@ -17,6 +17,7 @@ typedef struct {
   madg_dae dae;
   madg_switches switches;
   int revision;     /* of the system that they were set up for */
+  bool one_loop;    /* see sweeps.h */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;
 

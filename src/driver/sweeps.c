@@ -13,40 +13,35 @@
 
 /* One solve of a node. A new one has a builder and an effort, and is swept
    until it has settled. One without is replayed for an ancestor that will come
-   again, so its sweeps need only keep ahead, and raise unsettled to what they
-   leave. */
+   again, so its sweeps need only keep ahead. */
 typedef struct {
   madg_group *group;
   madg_builder *build;
   madg_effort *effort;
-  double unsettled;
 } visit;
 
-static madg_status solve(madg_stepper *stepper, visit *v, double *worst);
+static madg_status solve(madg_stepper *stepper, const visit *v, double *worst);
 
-static madg_status replay(madg_stepper *stepper, madg_group *group,
-                          double *unsettled) {
+static madg_status replay(madg_stepper *stepper, madg_group *group) {
   stepper->slab.path[group->depth]->group = group;
   group->replayed = true;
+  group->single_sweep = stepper->one_loop;
   madg_switches_note(&stepper->switches, group, &(madg_approach){0});
   if (group->split)
     madg_save_fast(stepper, group);
-  visit v = {.group = group, .unsettled = *unsettled};
   double worst = 0;
-  MADG_TRY(solve(stepper, &v, &worst));
-  *unsettled = v.unsettled;
+  MADG_TRY(solve(stepper, &(visit){.group = group}, &worst));
   bool switched = false;
   MADG_TRY(madg_switches_appear(&stepper->switches, group, &switched));
-  if (switched || (worst > replay_slack && *unsettled < 1))
+  if (switched || (worst > replay_slack && group->unsettled < 1))
     return MADG_RETRY;
   return madg_accept(stepper, group, worst);
 }
 
-static madg_status replay_children(madg_stepper *stepper, madg_group *group,
-                                   double *unsettled) {
+static madg_status replay_children(madg_stepper *stepper, madg_group *group) {
   madg_rewind_fast(stepper, group);
   for (madg_group *child = group->children; child; child = child->next)
-    MADG_TRY(replay(stepper, child, unsettled));
+    MADG_TRY(replay(stepper, child));
   return MADG_OK;
 }
 
@@ -108,25 +103,30 @@ static madg_status answer_children(madg_iterator *iterator, madg_group *group,
    guess, so they are chosen anew, from the mark, if they no longer serve or end
    at switches. */
 static madg_status sweep_children(madg_stepper *stepper, const visit *v,
-                                  madg_arena_mark mark, double *unsettled,
-                                  bool *rebuilt) {
+                                  madg_arena_mark mark, bool *rebuilt) {
   madg_group *group = v->group;
   if (group->children || !v->build) {
     const madg_status status = madg_switches_changed(&stepper->switches, group)
                                    ? MADG_RETRY
-                                   : replay_children(stepper, group, unsettled);
+                                   : replay_children(stepper, group);
     if (status != MADG_RETRY || !v->build || !stepper->slab.setup.adaptive)
       return status;
     madg_discard_children(&stepper->splitter, group);
     stepper->slab.arena.top = mark;
     madg_rewind_fast(stepper, group);
-    *unsettled = 0;
   }
   *rebuilt = true;
   return v->build(stepper, group);
 }
 
-static madg_status settle(madg_stepper *stepper, visit *v) {
+static double unsettled_children(const madg_group *group) {
+  double largest = 0;
+  for (const madg_group *child = group->children; child; child = child->next)
+    largest = madg_max(child->unsettled, largest);
+  return largest;
+}
+
+static madg_status settle(madg_stepper *stepper, const visit *v) {
   madg_slab *slab = &stepper->slab;
   const madg_setup *setup = &slab->setup;
   madg_group *group = v->group;
@@ -134,16 +134,16 @@ static madg_status settle(madg_stepper *stepper, visit *v) {
   madg_anderson anderson = {0};
   const madg_group *parent =
       v->build ? NULL : slab->path[group->depth - 1]->group;
-  const bool alone = parent && parent->children == group && !group->next;
+  const bool once = (parent && parent->children == group && !group->next) ||
+                    (stepper->one_loop && group->depth > 0);
   const int most = setup->adaptive ? MOST_SWEEPS : MOST_FIXED_SWEEPS;
   int builds = 0;
   double earlier[2] = {INFINITY, INFINITY};
   for (int sweep = 0; sweep < most; sweep++) {
     const double work = slab->rhs.work;
-    double inner = 0;
     double moved = 0;
     bool rebuilt = false;
-    MADG_TRY(sweep_children(stepper, v, mark, &inner, &rebuilt));
+    MADG_TRY(sweep_children(stepper, v, mark, &rebuilt));
     if (rebuilt && ++builds > MOST_BUILDS)
       return MADG_RETRY;
     if (rebuilt)
@@ -152,23 +152,30 @@ static madg_status settle(madg_stepper *stepper, visit *v) {
       v->effort->children += slab->rhs.work - work;
       v->effort->first_sweep += sweep ? 0 : slab->rhs.work - work;
     }
-    MADG_TRY(answer_children(&stepper->iterator, group,
-                             sweep > 0 && !anderson.scale, &moved));
+    const bool solved = sweep > 0 && !anderson.scale && group->unsettled == 0;
+    group->single_sweep = stepper->one_loop && (sweep > 0 || !v->build);
+    group->unsettled = 0;
+    MADG_TRY(answer_children(&stepper->iterator, group, solved, &moved));
+    const double inner = madg_max(unsettled_children(group), group->unsettled);
     moved = madg_max(moved, inner);
     if (moved <= setup->coupled ||
         (moved <= madg_stall_level(&stepper->iterator) &&
          moved > stalled_sweeps * earlier[1]))
       return MADG_OK;
-    if (alone) {
-      v->unsettled = madg_max(moved, v->unsettled);
+    if (once) {
+      group->unsettled = moved;
       return MADG_OK;
     }
+    if (moved > madg_max(slow_loop * earlier[1], setup->round_off))
+      stepper->one_loop = false;
     if (setup->adaptive && moved > earlier[1] && sweep > GRACE_SWEEPS)
       break;
     if (setup->adaptive && moved > slow_sweeps * earlier[1])
       MADG_TRY(madg_strategy_strengthen(&stepper->iterator, group));
-    if (moved < DBL_MAX && (anderson.scale || group->caution > 0 ||
-                            moved > slow_sweeps * earlier[0]))
+    /* Acceleration cannot see what unfinished iterations still move. */
+    if (moved < DBL_MAX && !(stepper->one_loop && inner > 0) &&
+        (anderson.scale || group->caution > 0 ||
+         moved > slow_sweeps * earlier[0]))
       MADG_TRY(accelerate(slab, group, &anderson));
     else
       anderson = (madg_anderson){0};
@@ -191,10 +198,11 @@ static void guess(madg_stepper *stepper, madg_group *group) {
                setup->width, group->start, group->increments);
 }
 
-static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
+static madg_status solve(madg_stepper *stepper, const visit *v, double *worst) {
   madg_slab *slab = &stepper->slab;
   madg_iterator *iterator = &stepper->iterator;
   madg_group *group = v->group;
+  group->unsettled = 0;
   MADG_TRY(madg_begin(
       slab, group,
       madg_explicit_start_rate(&iterator->last_explicit, slab, group)));
@@ -206,7 +214,7 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
   MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));
   if (!group->split)
     MADG_TRY(madg_balance_leaf(iterator, group));
-  else if (v->unsettled <= slab->setup.coupled)
+  else if (group->unsettled <= slab->setup.coupled)
     MADG_TRY(madg_balance_split(iterator, group));
   if (!v->build)
     slab->arena.top = mark;
@@ -227,7 +235,7 @@ static madg_status solve(madg_stepper *stepper, visit *v, double *worst) {
 madg_status madg_solve_group(madg_stepper *stepper, madg_group *group,
                              madg_builder *build, madg_effort *effort,
                              double *worst) {
-  return solve(stepper, &(visit){group, build, effort, 0}, worst);
+  return solve(stepper, &(visit){group, build, effort}, worst);
 }
 
 madg_status madg_accept(madg_stepper *stepper, const madg_group *group,

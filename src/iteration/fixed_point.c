@@ -14,11 +14,13 @@ static madg_status sweep(madg_slab *slab, madg_group *group, double share,
   return slab->not_finite ? MADG_RETRY : MADG_OK;
 }
 
-/* Rates are taken over two sweeps, because positions and velocities improve in
-   turns. Even a change far below the tolerance must be seen to contract: that
-   keeps the growth of tiny values right, and reveals stiffness early. */
-madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
-                             madg_convergence *convergence) {
+/* Positions and velocities improve in turns. Known positions take theirs before
+   each sweep, which saves up to half of them, and for the others rates are
+   taken over two. Even a change far below the tolerance must be seen to
+   contract: that keeps the growth of tiny values right, and reveals stiffness
+   early. */
+static madg_status iterate(madg_slab *slab, madg_group *group,
+                           madg_convergence *convergence) {
   double *rate = &convergence->rate;
   const int stages = group->scheme->stages;
   const bool last_resort =
@@ -48,7 +50,9 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
   for (int count = 1; count <= most; count++) {
     change[2] = change[1];
     change[1] = change[0];
+    const double moved = madg_advance_positions(slab, group);
     MADG_TRY(sweep(slab, group, 1, slab->setup.relative, &change[0]));
+    change[0] = madg_max(moved, change[0]);
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
         (count == 2 && !group->unstable &&
@@ -72,6 +76,32 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
       break;
   }
   return MADG_RETRY;
+}
+
+/* Positions and velocities must both have their turn, or errors would grow from
+   one step to the next. */
+static madg_status sweep_once(madg_slab *slab, madg_group *group) {
+  const double relative = slab->setup.relative;
+  double change[2] = {0, 0};
+  madg_place(slab, group);
+  change[0] = madg_advance_positions(slab, group);
+  MADG_TRY(sweep(slab, group, 1, relative, &change[1]));
+  group->unsettled = madg_max(change[0], change[1]);
+  if (!slab->rhs.system->kinematics)
+    return sweep(slab, group, 1, relative, &change[1]);
+  madg_advance_positions(slab, group);
+  return MADG_OK;
+}
+
+madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
+                             madg_convergence *convergence) {
+  if (group->single_sweep)
+    return sweep_once(slab, group);
+  const madg_status status = iterate(slab, group, convergence);
+  /* It is the rate of one turn that is in proportion to the step. */
+  if (slab->rhs.system->kinematics)
+    convergence->rate = sqrt(convergence->rate);
+  return status;
 }
 
 /* Damping uses power iteration, and so a norm that does not grow with the

@@ -184,14 +184,26 @@ typedef struct {
   double share, relative;
 } relaxation;
 
+/* The weights of f at the start and at the nodes, for a step of length h. A
+   loop takes its own copy, which its stores cannot be thought to change. */
+typedef madg_vector weights[MADG_MAX_WIDTH + 1][MADG_MAX_WIDTH / MADG_LANES];
+
+MADG_INLINE void set_weights(int stages, int width, const madg_group *group,
+                             weights a) {
+  const double h = group->t1 - group->t0;
+  for (int v = 0; v < width / MADG_LANES; v++) {
+    a[0][v] = MADG_READ(group->scheme->start + v * MADG_LANES) * h;
+    for (int n = 0; n < stages; n++)
+      a[n + 1][v] = MADG_READ(group->scheme->a[n] + v * MADG_LANES) * h;
+  }
+}
+
 MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
                          int end) {
   const madg_slab *slab = r->loop.slab;
   const madg_group *group = r->loop.group;
   const double share = r->share;
-  const madg_scheme *scheme = group->scheme;
   const madg_row_list set = *group->set;
-  const double h = group->t1 - group->t0;
   const double relative = r->relative;
   const double *restrict start = group->start;
   const double *restrict start_rate = group->start_rate;
@@ -199,13 +211,8 @@ MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
   const double *restrict rates = slab->rhs.f;
   double *restrict values = slab->rhs.y;
   double *restrict z = group->increments + (ptrdiff_t)first * width;
-  /* Local copies, which the stores below cannot be thought to change. */
-  madg_vector a[MADG_MAX_WIDTH + 1][MADG_MAX_WIDTH / MADG_LANES];
-  for (int v = 0; v < width / MADG_LANES; v++) {
-    a[0][v] = MADG_READ(scheme->start + v * MADG_LANES) * h;
-    for (int n = 0; n < stages; n++)
-      a[n + 1][v] = MADG_READ(scheme->a[n] + v * MADG_LANES) * h;
-  }
+  weights a;
+  set_weights(stages, width, group, a);
   madg_change change = {{0}, {0}};
   for (int j = first; j < end; j++, z += width) {
     const ptrdiff_t at = (ptrdiff_t)set.rows[j] * width;
@@ -236,6 +243,57 @@ double madg_relax(madg_slab *slab, madg_group *group, double share,
                   double relative) {
   const relaxation r = {{relax_range, slab, group}, share, relative};
   return madg_over_elements(&r.loop);
+}
+
+MADG_INLINE double advance_positions(int stages, int width,
+                                     const madg_loop *loop, int first,
+                                     int end) {
+  const madg_slab *slab = loop->slab;
+  const madg_group *group = loop->group;
+  const madg_kinematic *kinematics = slab->rhs.system->kinematics;
+  const int *rows = group->set->rows;
+  const madg_row_list *border = group->split ? &group->split->border : NULL;
+  const double relative = slab->setup.relative;
+  double *values = slab->rhs.y;
+  weights a;
+  set_weights(stages, width, group, a);
+  madg_change change = {{0}, {0}};
+  for (int j = first, b = 0; j < end; j++) {
+    const madg_kinematic row = kinematics[rows[j]];
+    if (row.factor == 0)
+      continue;
+    /* A row of the border is integrated piece by piece instead. */
+    while (border && b < border->count && border->rows[b] < rows[j])
+      b++;
+    if (border && b < border->count && border->rows[b] == rows[j])
+      continue;
+    const double *velocity = values + (ptrdiff_t)row.velocity * width;
+    double *z = group->increments + (ptrdiff_t)j * width;
+    for (int v = 0; v < width / MADG_LANES; v++) {
+      madg_vector next = a[0][v] * group->start_rate[j];
+      for (int n = 0; n < stages; n++)
+        next += a[n + 1][v] * (row.factor * velocity[n]);
+      const madg_vector delta = next - MADG_READ(z + v * MADG_LANES);
+      const madg_vector value = next + group->start[j];
+      MADG_WRITE(z + v * MADG_LANES) = next;
+      MADG_WRITE(values + (ptrdiff_t)rows[j] * width + v * MADG_LANES) = value;
+      MADG_MEASURE(change, delta, value, group->allowed[j], relative);
+    }
+  }
+  return madg_change_size(&change);
+}
+
+static MADG_KERNEL(double, advance_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
+  return MADG_SPECIALISE(advance_positions, loop->group->scheme->stages,
+                         loop->slab->setup.width, loop, first, end);
+}
+
+double madg_advance_positions(madg_slab *slab, madg_group *group) {
+  return slab->rhs.system->kinematics
+             ? madg_over_elements(&(madg_loop){advance_range, slab, group})
+             : 0;
 }
 
 MADG_INLINE void start_residuals(int stages, int width, const madg_group *group,

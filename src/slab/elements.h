@@ -92,6 +92,10 @@ madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group);
 double madg_relax(madg_slab *slab, madg_group *group, double share,
                   double relative);
 
+/* Solve the equations of the positions for the velocities as placed, and place
+   them. That needs no f. Returns the size of the change, as madg_relax does. */
+double madg_advance_positions(madg_slab *slab, madg_group *group);
+
 /* residual[j] = factor h (f - U') at t0. */
 void madg_start_residuals(const madg_slab *slab, const madg_group *group,
                           double factor, double *residual);

@@ -52,10 +52,12 @@ struct madg_group {
   /* How it is solved. */
   madg_iteration iteration;
   madg_linear_kind linear;
-  bool unstable;    /* errors far below the tolerance may grow */
-  bool replayed;    /* its failure now would cost all its siblings */
-  double caution;   /* the share of a sweep's change that is held back */
-  double factoring; /* the work of its factorisations */
+  bool unstable;     /* errors far below the tolerance may grow */
+  bool replayed;     /* its failure now would cost all its siblings */
+  bool single_sweep; /* an ancestor's loop stands in for its own */
+  double unsettled;  /* the last change, if its solve stopped short */
+  double caution;    /* the share of a sweep's change that is held back */
+  double factoring;  /* the work of its factorisations */
 };
 
 static inline double madg_length(const madg_group *group) {

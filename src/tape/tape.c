@@ -4,6 +4,7 @@
 #include "hazards.h"
 #include "locks.h"
 #include "margins.h"
+#include "positions.h"
 
 /* Differentiation makes a few nodes for each line that each row depends on. */
 static bool can_differentiate(const madg_reads *reads, int n) {
@@ -14,6 +15,7 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
                         const madg_term *rows) {
   const int n = graph->n;
   tape->node_count = graph->node_count;
+  tape->kinematics = madg_find_positions(graph, rows);
   MADG_TRY(madg_tape_switches_build(graph, rows, &tape->switches));
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
   MADG_TRY(madg_tape_hazards_find(graph, rows, tape->traits, &tape->program,
@@ -83,6 +85,7 @@ void madg_tape_free(madg_tape *tape) {
   madg_program_free(&tape->program);
   madg_margins_free(&tape->switches, memory);
   madg_tape_switches_free(&tape->switches, memory);
+  madg_release(memory, tape->kinematics);
   madg_release(memory, tape->found.start);
   madg_release(memory, tape->found.column);
   madg_release(memory, tape);

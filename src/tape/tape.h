@@ -11,6 +11,7 @@ typedef struct {
   madg_tape_switches switches;
   int traits; /* of all the rows together */
   int node_count;
+  madg_kinematic *kinematics; /* or NULL */
 
   madg_reads found;
   madg_pattern reads; /* with start NULL if it is too large */

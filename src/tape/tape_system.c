@@ -242,6 +242,7 @@ static void describe(madg_tape_system *self) {
   madg_tape_switches *switches = &tape->switches;
   madg_system *system = &self->system;
   system->reads = tape->reads.start ? &tape->reads : NULL;
+  system->kinematics = tape->kinematics;
   system->list_jacobian =
       madg_looks_up_state(&tape->program) && !tape->jacobian.by_products
           ? list_jacobian
