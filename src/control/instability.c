@@ -24,9 +24,8 @@ void madg_instability_forget(madg_instability *instability) {
                                     .tests = instability->tests};
 }
 
-/* The product of a step and a rate at which a mode loses its share of RelTol,
-   from the error of the diagonal Pade approximation. */
-static double longest_turn(const madg_setup *setup, int row) {
+/* From the error of the diagonal Pade approximation. */
+double madg_longest_turn(const madg_setup *setup, int row) {
   const int s = madg_stages(madg_method_for(setup, row, false));
   double constant = 1.0 / (2 * s + 1);
   for (int k = s + 1; k <= 2 * s; k++)
@@ -49,7 +48,7 @@ static madg_status set_limits(madg_instability *instability,
                                  instability->stable,
                                  harmless_growth / horizon},
                    rate);
-  const double turn = longest_turn(&slab->setup, set->rows[0]);
+  const double turn = madg_longest_turn(&slab->setup, set->rows[0]);
   for (int j = 0; j < set->count; j++)
     instability->limit[set->rows[j]] =
         rate[j] > 0 ? (float)log2(turn / rate[j]) : INFINITY;

@@ -29,6 +29,10 @@ typedef struct {
   int waited, tests; /* plans that limits have changed, and tests made */
 } madg_instability;
 
+/* The product of a step and a rate at which a mode loses its share of RelTol,
+   with the method of a row. */
+double madg_longest_turn(const madg_setup *setup, int row);
+
 /* Find the limits of some rows at t, where steps are about this long. */
 madg_status madg_instability_survey(madg_instability *instability,
                                     const madg_row_list *set, double t,

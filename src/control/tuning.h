@@ -147,6 +147,28 @@ static const double limit_rounding = 0.05;
 static const double test_share = 0.5;
 static const double least_test_steps = 30;
 
+/* Seeds. A component is quiet if it moves by more than so many roundings and
+   less than that many tolerances. */
+static const double seed_roundings = 16;
+static const double quiet_tolerances = 30;
+/* A look costs about as much as a step of a small system. One is taken after so
+   many steps, or at a step that many times longer than at the last, or of this
+   share of the interval. */
+enum { SEED_PERIOD = 16 };
+static const double seed_lengthening = 4;
+static const double seed_share = 0.02;
+/* A Jacobian of so many rows costs no more calls than a step. */
+enum { RENEWED_ROWS = 16 };
+/* A Ritz vector is a mode if its residual, or its lack of symmetry, is below
+ * this share of its growth. */
+static const double ritz_residual = 0.5;
+/* A direction below this share of the largest increment is round-off. */
+static const double least_direction = 1e-10;
+/* The relative errors of a traced Jacobian and of one from differences, which
+   may turn a conservation law into growth. */
+static const double exact_entries = 1e-14;
+static const double differenced_entries = 1e-6;
+
 /* Rest. Below this size, looking costs more than it saves. Surveys that find
    nothing grow from so many slabs apart to that many. */
 enum { FEWEST_RESTING = 200, SHORTEST_WAIT = 4, LONGEST_WAIT = 64 };

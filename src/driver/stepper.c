@@ -7,6 +7,7 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
   madg_slab *slab = &stepper->slab;
   stepper->failed_at = t;
   stepper->one_loop = !slab->setup.adaptive;
+  stepper->seeds = (madg_seeds){0};
   stepper->dae = (madg_dae){0};
   madg_slab_open(slab, y);
   madg_splitter_open(&stepper->splitter, &slab->rhs, slab->memory);

@@ -4,6 +4,7 @@
 
 #include "../control/hazards.h"
 #include "../control/partition.h"
+#include "../control/seeds.h"
 #include "dae.h"
 #include "switches.h"
 
@@ -14,6 +15,7 @@ typedef struct {
   madg_controller controller;
   madg_partition partition;
   madg_hazard_check hazards;
+  madg_seeds seeds;
   madg_dae dae;
   madg_switches switches;
   int revision;     /* of the system that they were set up for */

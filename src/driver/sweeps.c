@@ -229,6 +229,7 @@ static madg_status solve(madg_stepper *stepper, const visit *v, double *worst) {
     MADG_TRY(madg_iterator_couple(iterator, group, &defect));
   }
   MADG_TRY(madg_judge(iterator, group, error, worst));
+  MADG_TRY(madg_check_seeds(&stepper->seeds, iterator, group, worst));
   return madg_check_hazards(&stepper->hazards, group, error, worst);
 }
 

@@ -22,6 +22,13 @@ void dgees_(const char *jobvs, const char *sort,
             const madg_lapack_int *lwork, madg_lapack_int *bwork,
             madg_lapack_int *info, size_t jobvs_length, size_t sort_length);
 
+void dgeev_(const char *jobvl, const char *jobvr, const madg_lapack_int *n,
+            double *a, const madg_lapack_int *lda, double *wr, double *wi,
+            double *vl, const madg_lapack_int *ldvl, double *vr,
+            const madg_lapack_int *ldvr, double *work,
+            const madg_lapack_int *lwork, madg_lapack_int *info,
+            size_t jobvl_length, size_t jobvr_length);
+
 void dgesv_(const madg_lapack_int *n, const madg_lapack_int *nrhs, double *a,
             const madg_lapack_int *lda, madg_lapack_int *ipiv, double *b,
             const madg_lapack_int *ldb, madg_lapack_int *info);
