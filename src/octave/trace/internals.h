@@ -205,10 +205,10 @@ inline std::optional<Junction> junction_of(Expression *expression) {
     const auto type = static_cast<Boolean *>(expression)->op_type();
     return {{binary->lhs(), binary->rhs(), type == Boolean::bool_and, false}};
   }
-  const std::string sign = binary->oper();
-  if (sign != "&" && sign != "|")
+  const bool both = binary->op_type() == octave_value::op_el_and;
+  if (!both && binary->op_type() != octave_value::op_el_or)
     return std::nullopt;
-  return {{binary->lhs(), binary->rhs(), sign == "&", true}};
+  return {{binary->lhs(), binary->rhs(), both, true}};
 }
 
 // How a list of statements can be left early: a loop's body by continue, and a
@@ -265,7 +265,8 @@ private:
     tree_walker::visit_multi_assignment(to);
   }
   void visit_unary(octave::tree_unary_expression &unary) {
-    if (unary.oper() == "++" || unary.oper() == "--")
+    if (unary.op_type() == octave_value::op_incr ||
+        unary.op_type() == octave_value::op_decr)
       assigned.insert(unary.operand()->name());
     add(unary.operand());
   }

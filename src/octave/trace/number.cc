@@ -1,6 +1,11 @@
 #include "number.h"
 
+// Octave 11 renames this header.
+#if __has_include(<octave/mappers.h>)
+#include <octave/mappers.h>
+#else
 #include <octave/lo-mappers.h>
+#endif
 
 #include <cmath>
 
