@@ -73,3 +73,26 @@
 %!                   madg_set ("RelTol", 1e-6, "Trace", "off", "Iteration", "newton"));
 %! assert (sol.y(:,end), repmat ((n + 1) / 2 * exp (-2), n, 1), 1e-4);
 %! assert (sol.stats.nsteps < 300);
+
+%!test  # threads share the shifts of a large system, and change no bit
+%! ways = {};
+%! for shape = {[130, 130], [26, 26, 26], [1200, 15]}
+%!   [L, rate, modes] = deal (sparse (0), [0, 0], [1, 1]);
+%!   for m = shape{1}
+%!     K = spdiags (ones (m, 1) * [1, -2, 1], -1:1, m, m);
+%!     L = kron (speye (m), L) + kron (K, speye (rows (L)));
+%!     angle = [1, 5] * pi / (m + 1);
+%!     rate += 2 * cos (angle) - 2;
+%!     modes = [kron(sin ((1:m)' * angle(1)), modes(:,1)), ...
+%!              kron(sin ((1:m)' * angle(2)), modes(:,2))];
+%!   endfor
+%!   T = -1 / rate(1);
+%!   solve = @(count) madg_solve (@(t, y) L * y, [0, T], sum (modes, 2),
+%!                                madg_set ("Threads", count, "Iteration", "newton",
+%!                                          "RelTol", 1e-5));
+%!   sol = solve (1);
+%!   assert (sol.y(:,end), modes * exp (T * rate'), 1e-5);
+%!   assert (isequal (sol.y, solve (2).y, solve (3).y));
+%!   ways = [ways, strsplit(sol.stats.linear, ", ")];
+%! endfor
+%! assert (ismember ({"sparse", "krylov"}, ways));

@@ -148,7 +148,7 @@ void madg_team_run(madg_team *team, madg_job *job) {
 }
 
 typedef struct {
-  madg_shift *shift;
+  madg_campaign *campaign;
   int number;
   unsigned int mode;
   atomic_bool finished;
@@ -158,27 +158,27 @@ typedef struct {
 static void *work_hand(void *argument) {
   hand *self = argument;
   madg_swap_mode(self->mode);
-  self->shift->work(self->shift, self->number);
+  self->campaign->work(self->campaign, self->number);
   atomic_store(&self->finished, true);
   return NULL;
 }
 
-void madg_work_shift(madg_shift *shift, int threads) {
+void madg_work_campaign(madg_campaign *campaign, int threads) {
   const struct timespec nap = {.tv_nsec = 100000};
   madg_memory memory = {0};
   hand *hands = MADG_NEW(&memory, hand, threads);
   int started = 1;
   for (; hands && started < threads; started++) {
     hand *next = &hands[started];
-    *next =
-        (hand){.shift = shift, .number = started, .mode = madg_current_mode()};
+    *next = (hand){
+        .campaign = campaign, .number = started, .mode = madg_current_mode()};
     if (!start_thread(&next->thread, work_hand, next))
       break;
   }
-  shift->work(shift, 0);
+  campaign->work(campaign, 0);
   for (int number = 1; number < started; number++) {
     while (!atomic_load(&hands[number].finished)) {
-      shift->idle(shift);
+      campaign->idle(campaign);
       nanosleep(&nap, NULL);
     }
     pthread_join(hands[number].thread, NULL);

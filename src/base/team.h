@@ -37,14 +37,14 @@ void madg_team_run(madg_team *team, madg_job *job);
 
 /* Long work that threads share out among themselves, in a struct that starts
    with this one. */
-typedef struct madg_shift madg_shift;
-struct madg_shift {
-  void (*work)(madg_shift *shift, int thread);
+typedef struct madg_campaign madg_campaign;
+struct madg_campaign {
+  void (*work)(madg_campaign *campaign, int thread);
   /* Called now and then on the caller's thread while it waits for others. */
-  void (*idle)(madg_shift *shift);
+  void (*idle)(madg_campaign *campaign);
 };
 
 /* Work once on each of at most so many threads, of which the caller's is 0. */
-void madg_work_shift(madg_shift *shift, int threads);
+void madg_work_campaign(madg_campaign *campaign, int threads);
 
 #endif

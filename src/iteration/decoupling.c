@@ -56,3 +56,32 @@ madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result) {
   }
   return MADG_OK;
 }
+
+/* The triangle [A B; 0 C] is similar to [A 0; 0 C] by [I -X; 0 I], where
+   A X - X C = B. */
+void madg_part_shifts(madg_decoupling *d) {
+  enum { PAIR = 2 };
+  if (d->shift_count != 2 || d->scheme->stages != 2 * PAIR)
+    return;
+  const madg_lapack_int order = PAIR;
+  const madg_lapack_int leading = MADG_MAX_WIDTH;
+  const madg_lapack_int minus = -1;
+  madg_lapack_int info = 0;
+  double scale = 0;
+  double x[PAIR][PAIR];
+  for (int k = 0; k < PAIR; k++)
+    memcpy(x[k], d->triangle[PAIR + k], sizeof x[k]);
+  dtrsyl_("N", "N", &minus, &order, &order, d->triangle[0], &leading,
+          &d->triangle[PAIR][PAIR], &leading, x[0], &order, &scale, &info, 1,
+          1);
+  d->apart = info == 0 && scale == 1;
+  for (int k = 0; d->apart && k < PAIR; k++)
+    for (int m = 0; m < PAIR; m++) {
+      d->from_start[m] += x[k][m] * d->from_start[PAIR + k];
+      for (int n = 0; n < MADG_MAX_WIDTH; n++) {
+        d->from_rates[n][m] += x[k][m] * d->from_rates[n][PAIR + k];
+        d->from_increments[n][m] += x[k][m] * d->from_increments[n][PAIR + k];
+        d->to_increments[PAIR + k][n] -= x[k][m] * d->to_increments[m][n];
+      }
+    }
+}

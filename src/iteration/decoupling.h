@@ -27,10 +27,15 @@ typedef struct {
   madg_table from_rates;
   double from_start[MADG_MAX_WIDTH];
   madg_table from_increments;
+  bool apart;          /* the shifts need no substitution */
   madg_table triangle; /* the Schur form */
   madg_table to_increments;
 } madg_decoupling;
 
 madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result);
+
+/* Remove the substitution from a scheme of four stages, which costs one digit.
+   Others stay as they are. */
+void madg_part_shifts(madg_decoupling *d);
 
 #endif

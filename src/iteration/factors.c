@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+_Static_assert((int)MADG_MOST_SLOTS >= MADG_MAX_WIDTH,
+               "each stage may have a shift of its own");
+
 madg_factors *madg_factors_create(madg_derivatives *source) {
   madg_factors *factors = MADG_NEW(source->slab->memory, madg_factors, 1);
   if (factors)
@@ -133,15 +136,19 @@ static madg_status factor(madg_factors *factors, madg_group *group,
   MADG_TRY(fit_linear(factors, diagonal, d->shift_count));
   factors->step = 0;
   factors->hidden = diagonal ? hidden_by_diagonal(group, matrix) : 1;
+  double shifts[MADG_MOST_SLOTS][2];
   for (int s = 0; s < d->shift_count; s++) {
     slab->rhs.statistics->factorisations++;
     slab->rhs.work += madg_linear_cost_of(factors->linear).factor;
     group->factoring += madg_linear_cost_of(factors->linear).factor;
-    MADG_TRY(madg_linear_factor(
-        factors->linear, s, diagonal ? matrix->diagonal : matrix->jacobian,
-        matrix->mass, d->shifts[s].real / h, d->shifts[s].imaginary / h));
-    MADG_TRY(madg_poll(&slab->rhs));
+    shifts[s][0] = d->shifts[s].real / h;
+    shifts[s][1] = d->shifts[s].imaginary / h;
   }
+  MADG_TRY(
+      madg_linear_factor_all(factors->linear, slab->rhs.system->team,
+                             diagonal ? matrix->diagonal : matrix->jacobian,
+                             matrix->mass, d->shift_count, shifts));
+  MADG_TRY(madg_poll(&slab->rhs));
   factors->step = h;
   return MADG_OK;
 }
@@ -189,6 +196,10 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
   if (factors->decoupling.scheme != group->scheme) {
     factors->step = 0;
     MADG_TRY(madg_decouple(group->scheme, &factors->decoupling));
+    /* Threads can then share the shifts. Their number must not decide. */
+    if (slab->setup.n >= MADG_TEAM_ROWS && slab->setup.adaptive &&
+        !slab->rhs.system->index)
+      madg_part_shifts(&factors->decoupling);
   }
   bool evaluating = !factors->evaluated || refresh != MADG_REUSE;
   bool factoring = true;
@@ -229,6 +240,26 @@ madg_status madg_factors_solve(madg_factors *factors, int shift) {
                                   s->imaginary / factors->step, real);
   return madg_linear_solve(factors->linear, shift, real,
                            s->imaginary != 0 ? real + n : NULL);
+}
+
+madg_status madg_factors_solve_apart(madg_factors *factors) {
+  madg_slab *slab = factors->source->slab;
+  const madg_decoupling *d = &factors->decoupling;
+  const ptrdiff_t n = factors->matrix.pattern.n;
+  if (factors->matrix.products) {
+    for (int s = 0; s < d->shift_count; s++)
+      MADG_TRY(madg_factors_solve(factors, s));
+    return MADG_OK;
+  }
+  double *sides[MADG_MOST_SLOTS][2];
+  for (int s = 0; s < d->shift_count; s++) {
+    slab->rhs.statistics->solves++;
+    slab->rhs.work += madg_linear_cost_of(factors->linear).solve;
+    sides[s][0] = factors->sides + d->shifts[s].first * n;
+    sides[s][1] = d->shifts[s].imaginary != 0 ? sides[s][0] + n : NULL;
+  }
+  return madg_linear_solve_all(factors->linear, slab->rhs.system->team,
+                               d->shift_count, sides);
 }
 
 madg_status madg_factors_work(madg_factors *factors, const madg_group *group,

@@ -61,6 +61,9 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
 /* Solve for one shift, in place on its sides. */
 madg_status madg_factors_solve(madg_factors *factors, int shift);
 
+/* Solve for all shifts of a decoupling that has them apart. */
+madg_status madg_factors_solve_apart(madg_factors *factors);
+
 /* The work to factor once for a region and to solve once, over all shifts.
    MADG_RETRY if its Jacobian is too large to hold. */
 madg_status madg_factors_work(madg_factors *factors, const madg_group *group,

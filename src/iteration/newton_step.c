@@ -194,7 +194,8 @@ madg_status madg_newton_step(madg_factors *factors, madg_group *group,
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(madg_evaluate_nodes(slab, group));
   MADG_TRY(form_residuals(factors, group, residual));
-  MADG_TRY(substitute(factors));
+  MADG_TRY(factors->decoupling.apart ? madg_factors_solve_apart(factors)
+                                     : substitute(factors));
   slab->arena.top = mark;
   *change = correct(slab, group, factors);
   slab->not_finite = !isfinite(*change);

@@ -146,10 +146,10 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
   return MADG_OK;
 }
 
-static const madg_linear_method dense_method = {MADG_LINEAR_DENSE, factor,
-                                                solve, NULL, NULL};
-static const madg_linear_method banded_method = {MADG_LINEAR_BANDED, factor,
-                                                 solve, NULL, NULL};
+static const madg_linear_method dense_method = {
+    MADG_LINEAR_DENSE, factor, solve, NULL, NULL, NULL};
+static const madg_linear_method banded_method = {
+    MADG_LINEAR_BANDED, factor, solve, NULL, NULL, NULL};
 
 madg_linear_cost madg_banded_cost(int n, madg_band band) {
   const double stored = fmin((double)band_height(band), n);

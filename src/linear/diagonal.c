@@ -30,8 +30,8 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
   return MADG_OK;
 }
 
-static const madg_linear_method method = {MADG_LINEAR_DIAGONAL, factor, solve,
-                                          NULL, NULL};
+static const madg_linear_method method = {
+    MADG_LINEAR_DIAGONAL, factor, solve, NULL, NULL, NULL};
 
 madg_status madg_diagonal_create(const madg_linear_task *task,
                                  madg_linear **linear) {

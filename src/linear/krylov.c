@@ -40,17 +40,23 @@ typedef struct {
   /* For each slot: the parts of the entries off the diagonal, the inverse
      pivots, and D. The imaginary parts come with the first mass matrix. */
   double *real, *imaginary, *inverse, *middle;
-  double *vectors;
+  double *vectors, *more_vectors; /* for one slot, and for each of the others */
   madg_linear_cost direct;
   double iteration_cost;
   double credit; /* nanoseconds left before sparse LU would have been faster */
 } krylov;
 
-/* The matrix of one slot; its imaginary parts may be NULL. */
+/* The matrix of one slot, whose imaginary parts may be NULL, and its vectors.
+ */
 typedef struct {
   madg_split entries;
   double *inverse, *middle;
+  double *vectors;
 } slot_matrix;
+
+static ptrdiff_t vectors_size(const krylov *self) {
+  return (ptrdiff_t)self->base.task.pattern.n * 2 * VECTORS;
+}
 
 static slot_matrix matrix_in(const krylov *self, int slot) {
   const madg_pattern *pattern = &self->base.task.pattern;
@@ -59,11 +65,14 @@ static slot_matrix matrix_in(const krylov *self, int slot) {
   return (slot_matrix){
       {self->real + first, self->imaginary ? self->imaginary + first : NULL},
       self->inverse + row,
-      self->middle + row};
+      self->middle + row,
+      self->base.separate && slot > 0
+          ? self->more_vectors + (slot - 1) * vectors_size(self)
+          : self->vectors};
 }
 
-static double *vector(const krylov *self, int which) {
-  return self->vectors + (ptrdiff_t)self->base.task.pattern.n * 2 * which;
+static double *vector(const krylov *self, const slot_matrix *m, int which) {
+  return m->vectors + (ptrdiff_t)self->base.task.pattern.n * 2 * which;
 }
 
 static madg_status factor(madg_linear *linear, int slot,
@@ -208,7 +217,7 @@ MADG_INLINE madg_number quotient(madg_number a, madg_number b, bool paired) {
 /* image = (I + L) \ A ((I + U) \ v) */
 MADG_INLINE void apply(const krylov *self, const slot_matrix *m,
                        const double *v, double *image, bool paired) {
-  double *t = vector(self, SWEEP);
+  double *t = vector(self, m, SWEEP);
   sweep_up(self, m, v, t, image, paired);
   sweep_down(self, m, image, paired);
   subtract(self->base.task.pattern.n, image, (madg_number){-1, 0}, t, paired);
@@ -216,12 +225,12 @@ MADG_INLINE void apply(const krylov *self, const slot_matrix *m,
 
 /* Move the solution by step along direction, whose image is given, and return
    the square of the new residual. */
-MADG_INLINE double advance(const krylov *self, madg_number step,
-                           const double *direction, const double *image,
-                           bool paired) {
+MADG_INLINE double advance(const krylov *self, const slot_matrix *m,
+                           madg_number step, const double *direction,
+                           const double *image, bool paired) {
   const int n = self->base.task.pattern.n;
-  double *r = vector(self, RESIDUAL);
-  subtract(n, vector(self, SOLUTION), scaled(step, -1), direction, paired);
+  double *r = vector(self, m, RESIDUAL);
+  subtract(n, vector(self, m, SOLUTION), scaled(step, -1), direction, paired);
   subtract(n, r, step, image, paired);
   return inner(n, r, r, paired).re;
 }
@@ -232,23 +241,23 @@ MADG_INLINE int iterate(const krylov *self, const slot_matrix *m, double goal,
                         int limit, bool paired) {
   const int n = self->base.task.pattern.n;
   const size_t bytes = (size_t)n * (paired ? 2 : 1) * sizeof(double);
-  double *r = vector(self, RESIDUAL);
-  double *shadow = memcpy(vector(self, SHADOW), r, bytes);
-  double *p = memcpy(vector(self, DIRECTION), r, bytes);
-  double *v = vector(self, IMAGE);
-  double *t = vector(self, CORRECTION);
+  double *r = vector(self, m, RESIDUAL);
+  double *shadow = memcpy(vector(self, m, SHADOW), r, bytes);
+  double *p = memcpy(vector(self, m, DIRECTION), r, bytes);
+  double *v = vector(self, m, IMAGE);
+  double *t = vector(self, m, CORRECTION);
   madg_number rho = inner(n, shadow, r, paired);
   const double hopeless = divergence * divergence * rho.re;
   for (int count = 1; count <= limit; count++) {
     apply(self, m, p, v, paired);
     const madg_number alpha =
         quotient(rho, inner(n, shadow, v, paired), paired);
-    if (advance(self, alpha, p, v, paired) <= goal)
+    if (advance(self, m, alpha, p, v, paired) <= goal)
       return count;
     apply(self, m, r, t, paired);
     const madg_number omega =
         quotient(inner(n, t, r, paired), inner(n, t, t, paired), paired);
-    const double square = advance(self, omega, r, t, paired);
+    const double square = advance(self, m, omega, r, t, paired);
     if (square <= goal)
       return count;
     if (!(square < hopeless))
@@ -287,15 +296,15 @@ MADG_INLINE bool confirms(const krylov *self, const slot_matrix *m,
   return after <= plain_reduction * plain_reduction * before;
 }
 
-/* Leaves b alone unless it succeeds. */
-MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
-                              bool paired) {
+/* Returns the iterations taken, or -1 and leaves b alone. */
+MADG_INLINE int solve_within(const krylov *self, int slot, madg_split b,
+                             int limit, bool paired) {
   const madg_pattern *pattern = &self->base.task.pattern;
   const int n = pattern->n;
   const slot_matrix matrix = matrix_in(self, slot);
   const slot_matrix *m = &matrix;
-  double *r = vector(self, RESIDUAL);
-  double *x = vector(self, SOLUTION);
+  double *r = vector(self, m, RESIDUAL);
+  double *x = vector(self, m, SOLUTION);
   double size = 0;
   for (int i = 0; i < n; i++) {
     store(r, i, times(get(b, i, paired), load(m->inverse, i, paired), paired),
@@ -312,20 +321,18 @@ MADG_INLINE bool solve_within(krylov *self, int slot, madg_split b, int limit,
   const double goal = reduction * reduction * inner(n, r, r, paired).re;
   const int count = goal == 0 ? 0 : iterate(self, m, goal, limit, paired);
   if (count < 0)
-    return false;
-  double *t = vector(self, SWEEP);
+    return -1;
+  double *t = vector(self, m, SWEEP);
   sweep_up(self, m, x, t, r, paired);
   if (!confirms(self, m, b, unit, t, paired))
-    return false;
+    return -1;
   for (int i = 0; i < n; i++)
     put(b, i, scaled(load(t, i, paired), unit), paired);
-  self->base.cost.solve = (count + 1) * self->iteration_cost;
-  self->credit -= fmax(0, self->base.cost.solve - self->direct.solve);
-  return true;
+  return count;
 }
 
-static MADG_KERNEL(bool, try_solve,
-                   (krylov * self, int slot, madg_split b, int limit),
+static MADG_KERNEL(int, try_solve,
+                   (const krylov *self, int slot, madg_split b, int limit),
                    (self, slot, b, limit)) {
   return b.im ? solve_within(self, slot, b, limit, true)
               : solve_within(self, slot, b, limit, false);
@@ -355,16 +362,29 @@ static madg_status hand_over(krylov *self, int slot, bool paired) {
   return status;
 }
 
-static madg_status solve(madg_linear *linear, int slot, madg_split b) {
-  krylov *self = (krylov *)linear;
+static bool is_finite(const madg_linear *linear, madg_split b) {
   for (int i = 0; i < linear->task.pattern.n; i++)
     if (!isfinite(magnitude(get(b, i, b.im != NULL), true)))
-      return MADG_RETRY;
-  if (!linear->on_its_own) {
-    const double patience =
-        (self->credit + self->direct.solve) / self->iteration_cost;
-    if (try_solve(self, slot, b, (int)fmin(patience, MOST_ITERATIONS)))
-      return MADG_OK;
+      return false;
+  return true;
+}
+
+/* Iterate for as long as sparse LU would not be faster. */
+static int attempt(const madg_linear *linear, int slot, madg_split b) {
+  const krylov *self = (const krylov *)linear;
+  const double patience =
+      linear->on_its_own
+          ? MOST_ITERATIONS
+          : (self->credit + self->direct.solve) / self->iteration_cost;
+  return is_finite(linear, b)
+             ? try_solve(self, slot, b, (int)fmin(patience, MOST_ITERATIONS))
+             : -1;
+}
+
+static madg_status conclude(madg_linear *linear, int slot, madg_split b,
+                            int count) {
+  krylov *self = (krylov *)linear;
+  if (count < 0 && !linear->on_its_own && is_finite(linear, b)) {
     const madg_status status = madg_linear_need_fallback(linear);
     if (status == MADG_OK) {
       linear->abandoned = true;
@@ -373,8 +393,23 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
     }
     if (status != MADG_RETRY)
       return status;
+    count = attempt(linear, slot, b);
   }
-  return try_solve(self, slot, b, MOST_ITERATIONS) ? MADG_OK : MADG_RETRY;
+  if (count < 0)
+    return MADG_RETRY;
+  linear->cost.solve = (count + 1) * self->iteration_cost;
+  self->credit -= fmax(0, linear->cost.solve - self->direct.solve);
+  return MADG_OK;
+}
+
+static madg_status solve(madg_linear *linear, int slot, madg_split b) {
+  return conclude(linear, slot, b, attempt(linear, slot, b));
+}
+
+static void separate(madg_linear *linear) {
+  krylov *self = (krylov *)linear;
+  self->more_vectors =
+      MADG_OWN(linear, double, (linear->task.slots - 1) * vectors_size(self));
 }
 
 static madg_status create_fallback(const madg_linear_task *task,
@@ -382,8 +417,10 @@ static madg_status create_fallback(const madg_linear_task *task,
   return madg_multifrontal_create(task, INFINITY, fallback);
 }
 
-static const madg_linear_method method = {MADG_LINEAR_KRYLOV, factor, solve,
-                                          create_fallback, NULL};
+static const madg_side_by_side side_by_side = {separate, false, attempt,
+                                               conclude};
+static const madg_linear_method method = {
+    MADG_LINEAR_KRYLOV, factor, solve, create_fallback, NULL, &side_by_side};
 
 /* Rows are visited in order, so each row's cursor only moves forward. */
 static void locate_entries(krylov *self, ptrdiff_t *cursor) {
@@ -420,7 +457,7 @@ Each solve replaces the guess of five iterations. */
   self->real = MADG_OWN(base, double, entries * task->slots);
   self->middle = MADG_OWN(base, double, 2 * n * task->slots);
   self->inverse = MADG_OWN(base, double, 2 * n * task->slots);
-  self->vectors = MADG_OWN(base, double, 2 * n * VECTORS);
+  self->vectors = MADG_OWN(base, double, vectors_size(self));
   if (self->diagonal && self->mirror)
     locate_entries(self, self->diagonal + n);
   return madg_linear_deliver(base, linear);

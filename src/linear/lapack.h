@@ -29,6 +29,13 @@ void dgeev_(const char *jobvl, const char *jobvr, const madg_lapack_int *n,
             const madg_lapack_int *lwork, madg_lapack_int *info,
             size_t jobvl_length, size_t jobvr_length);
 
+void dtrsyl_(const char *trana, const char *tranb, const madg_lapack_int *isgn,
+             const madg_lapack_int *m, const madg_lapack_int *n,
+             const double *a, const madg_lapack_int *lda, const double *b,
+             const madg_lapack_int *ldb, double *c, const madg_lapack_int *ldc,
+             double *scale, madg_lapack_int *info, size_t trana_length,
+             size_t tranb_length);
+
 void dgesv_(const madg_lapack_int *n, const madg_lapack_int *nrhs, double *a,
             const madg_lapack_int *lda, madg_lapack_int *ipiv, double *b,
             const madg_lapack_int *ldb, madg_lapack_int *info);

@@ -5,6 +5,7 @@
 
 #include "../base/memory.h"
 #include "../base/system.h"
+#include "../base/team.h"
 
 typedef enum {
   MADG_LINEAR_DIAGONAL = 0,
@@ -25,6 +26,9 @@ typedef struct {
   double factor;
   double solve;
 } madg_linear_cost;
+
+/* The most slots that are factored or solved in one call. */
+enum { MADG_MOST_SLOTS = 28 };
 
 /* Analyse pattern, which holds the whole diagonal and outlives the result, and
    make room for slots factorisations. sparse_lu may be NULL. */
@@ -49,5 +53,14 @@ madg_status madg_linear_factor(madg_linear *linear, int slot,
    thousandfold, or returns MADG_RETRY. */
 madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary);
+
+/* The two calls above for slots 0 to count - 1, with a pair of parts for each.
+   Large ones are shared among a team, which may be NULL and changes no result.
+ */
+madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
+                                   const double *jacobian, const double *mass,
+                                   int count, double shifts[][2]);
+madg_status madg_linear_solve_all(madg_linear *linear, madg_team *team,
+                                  int count, double *sides[][2]);
 
 #endif

@@ -112,7 +112,6 @@ madg_status madg_linear_factor(madg_linear *linear, int slot,
 
 madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary) {
-  while (linear->deferred && linear->deferred[slot])
-    linear = linear->fallback;
+  linear = madg_linear_holder(linear, slot);
   return linear->method->solve(linear, slot, (madg_split){real, imaginary});
 }

@@ -28,6 +28,18 @@ typedef struct {
   madg_memory *memory;
 } madg_linear_task;
 
+/* How a method works on several slots at once. */
+typedef struct {
+  /* Give each slot scratch of its own. Shows failure in memory->exhausted. */
+  void (*separate)(madg_linear *linear);
+  bool factors; /* its factor then changes nothing but one slot */
+  /* The part of a solve of which that is true, and the rest, which is given
+     what the first has returned and may be NULL. */
+  int (*attempt)(const madg_linear *linear, int slot, madg_split b);
+  madg_status (*conclude)(madg_linear *linear, int slot, madg_split b,
+                          int outcome);
+} madg_side_by_side;
+
 typedef struct {
   madg_linear_kind kind;
   madg_status (*factor)(madg_linear *linear, int slot, const madg_shifted *a);
@@ -38,6 +50,7 @@ typedef struct {
                                  madg_linear **fallback);
   /* Releases what did not come from MADG_OWN. May be NULL. */
   void (*release)(madg_linear *linear);
+  const madg_side_by_side *side_by_side; /* or NULL */
 } madg_linear_method;
 
 enum { MADG_LINEAR_BLOCKS = 16 }; /* more than any method takes */
@@ -51,6 +64,7 @@ struct madg_linear {
   madg_linear *fallback;
   bool *deferred;  /* per slot: the fallback holds its factors */
   bool abandoned;  /* every later matrix goes straight to the fallback */
+  bool separate;   /* each slot has its own scratch */
   bool on_its_own; /* the fallback costs too much */
 
   void *blocks[MADG_LINEAR_BLOCKS];
@@ -75,6 +89,13 @@ madg_status madg_linear_need_fallback(madg_linear *linear);
 /* Let the fallback factor a, and serve this slot until it is next factored. */
 madg_status madg_linear_defer(madg_linear *linear, int slot,
                               const madg_shifted *a);
+
+/* The method that holds the factors of a slot. */
+static inline madg_linear *madg_linear_holder(madg_linear *linear, int slot) {
+  while (linear->deferred && linear->deferred[slot])
+    linear = linear->fallback;
+  return linear;
+}
 
 /* How far the entries lie below and above the diagonal. */
 typedef struct {

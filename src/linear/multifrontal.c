@@ -17,11 +17,15 @@ typedef struct {
   madg_linear base;
   madg_fronts fronts;
   double *panels; /* per slot */
-  double *updates;
-  double *permuted;
-  double *gathered;
   double *probe;
+  double *scratch, *more_scratch; /* for one slot, and for each of the others */
 } multifrontal;
+
+/* The factors of one slot, and room to work on them. */
+typedef struct {
+  const madg_fronts *fronts;
+  madg_split panels, updates, permuted, gathered, probed;
+} slot_view;
 
 /* The doubles for count numbers, with room for the kernels to run over. */
 static ptrdiff_t room_for(ptrdiff_t count) {
@@ -32,9 +36,26 @@ static madg_split split(double *storage, ptrdiff_t count) {
   return (madg_split){storage, storage + count + MADG_LANES};
 }
 
-static madg_split panels_in(const multifrontal *self, int slot) {
-  const ptrdiff_t count = 2 * self->fronts.panels;
-  return split(self->panels + slot * room_for(count), count);
+static ptrdiff_t scratch_size(const multifrontal *self) {
+  return room_for(self->fronts.updates) + room_for(self->fronts.largest) +
+         2 * room_for(self->base.task.pattern.n);
+}
+
+static slot_view view_of(const multifrontal *self, int slot) {
+  const madg_fronts *fronts = &self->fronts;
+  const ptrdiff_t n = self->base.task.pattern.n;
+  const ptrdiff_t count = 2 * fronts->panels;
+  double *updates = self->base.separate && slot > 0
+                        ? self->more_scratch + (slot - 1) * scratch_size(self)
+                        : self->scratch;
+  double *permuted = updates + room_for(fronts->updates);
+  double *probed = permuted + room_for(n);
+  return (slot_view){fronts,
+                     split(self->panels + slot * room_for(count), count),
+                     split(updates, fronts->updates),
+                     split(permuted, n),
+                     split(probed + room_for(n), fronts->largest),
+                     split(probed, n)};
 }
 
 MADG_INLINE void clear(madg_split v, ptrdiff_t count, bool paired) {
@@ -58,13 +79,12 @@ typedef struct {
   ptrdiff_t size;
 } dense_front;
 
-MADG_INLINE dense_front open_front(const multifrontal *self, madg_split panels,
-                                   int s, bool paired) {
-  const madg_front *front = &self->fronts.front[s];
+MADG_INLINE dense_front open_front(const slot_view *v, int s, bool paired) {
+  const madg_front *front = &v->fronts->front[s];
   return (dense_front){
-      from(panels, front->panel, paired),
-      from(panels, self->fronts.panels + front->panel, paired),
-      from(split(self->updates, self->fronts.updates), front->update, paired),
+      from(v->panels, front->panel, paired),
+      from(v->panels, v->fronts->panels + front->panel, paired),
+      from(v->updates, front->update, paired),
       front->pivots,
       front->rest,
       front->pivots + front->rest};
@@ -124,14 +144,13 @@ MADG_INLINE bool eliminate_front(const dense_front *f, bool paired) {
   return true;
 }
 
-MADG_INLINE bool eliminate(const multifrontal *self, madg_split panels,
-                           bool paired) {
-  const madg_fronts *fronts = &self->fronts;
+MADG_INLINE bool eliminate(const slot_view *v, bool paired) {
+  const madg_fronts *fronts = v->fronts;
   for (int s = 0; s < fronts->count; s++) {
-    const dense_front f = open_front(self, panels, s, paired);
+    const dense_front f = open_front(v, s, paired);
     clear(f.update, (ptrdiff_t)f.rest * f.rest, paired);
     for (int c = fronts->front[s].child; c >= 0; c = fronts->front[c].sibling) {
-      const dense_front child = open_front(self, panels, c, paired);
+      const dense_front child = open_front(v, c, paired);
       add_child(&f, &child, fronts->in_parent + fronts->front[c].rows, paired);
     }
     if (!eliminate_front(&f, paired))
@@ -193,21 +212,20 @@ MADG_INLINE void backward(const dense_front *f, const int *row, madg_split x,
   }
 }
 
-MADG_INLINE void substitute(const multifrontal *self, madg_split panels,
-                            madg_split b, bool paired) {
-  const madg_fronts *fronts = &self->fronts;
-  const int n = self->base.task.pattern.n;
-  const madg_split x = split(self->permuted, n);
-  const madg_split gathered = split(self->gathered, fronts->largest);
+MADG_INLINE void substitute(const slot_view *v, int n, madg_split b,
+                            bool paired) {
+  const madg_fronts *fronts = v->fronts;
+  const madg_split x = v->permuted;
+  const madg_split gathered = v->gathered;
   for (int i = 0; i < n; i++)
     put(x, fronts->position[i], get(b, i, paired), paired);
   for (int s = 0; s < fronts->count; s++) {
-    const dense_front f = open_front(self, panels, s, paired);
+    const dense_front f = open_front(v, s, paired);
     forward(&f, fronts->row + fronts->front[s].rows, x,
             from(x, fronts->front[s].first, paired), gathered, paired);
   }
   for (int s = fronts->count - 1; s >= 0; s--) {
-    const dense_front f = open_front(self, panels, s, paired);
+    const dense_front f = open_front(v, s, paired);
     backward(&f, fronts->row + fronts->front[s].rows, x,
              from(x, fronts->front[s].first, paired), gathered, paired);
   }
@@ -215,29 +233,34 @@ MADG_INLINE void substitute(const multifrontal *self, madg_split panels,
     put(b, i, get(x, fronts->position[i], paired), paired);
 }
 
-static MADG_KERNEL(madg_status, solve,
-                   (madg_linear * linear, int slot, madg_split b),
+static MADG_KERNEL(int, attempt,
+                   (const madg_linear *linear, int slot, madg_split b),
                    (linear, slot, b)) {
-  const multifrontal *self = (multifrontal *)linear;
+  const slot_view v = view_of((const multifrontal *)linear, slot);
   if (b.im)
-    substitute(self, panels_in(self, slot), b, true);
+    substitute(&v, linear->task.pattern.n, b, true);
   else
-    substitute(self, panels_in(self, slot), b, false);
+    substitute(&v, linear->task.pattern.n, b, false);
+  return 0;
+}
+
+static madg_status solve(madg_linear *linear, int slot, madg_split b) {
+  attempt(linear, slot, b);
   return MADG_OK;
 }
 
 static MADG_KERNEL(bool, eliminate_slot,
                    (const multifrontal *self, int slot, bool paired),
                    (self, slot, paired)) {
-  return paired ? eliminate(self, panels_in(self, slot), true)
-                : eliminate(self, panels_in(self, slot), false);
+  const slot_view v = view_of(self, slot);
+  return paired ? eliminate(&v, true) : eliminate(&v, false);
 }
 
 /* Return whether the diagonal dominates every row, which proves stability. */
 static bool assemble(const multifrontal *self, int slot, const madg_shifted *a,
                      bool paired) {
   const madg_pattern *pattern = &self->base.task.pattern;
-  const madg_split panels = panels_in(self, slot);
+  const madg_split panels = view_of(self, slot).panels;
   bool dominant = true;
   clear(panels, 2 * self->fronts.panels, paired);
   for (int i = 0; i < pattern->n; i++) {
@@ -277,7 +300,8 @@ static bool solves_accurately(multifrontal *self, int slot,
   const madg_pattern *pattern = &self->base.task.pattern;
   const ptrdiff_t n = pattern->n;
   const madg_split exact = {self->probe, NULL};
-  const madg_split x = {self->probe + n, paired ? self->probe + 2 * n : NULL};
+  const madg_split room = view_of(self, slot).probed;
+  const madg_split x = {room.re, paired ? room.im : NULL};
   double size = 0;
   for (int i = 0; i < n; i++)
     put(x, i, row_product(pattern, a, i, exact, &size), paired);
@@ -308,8 +332,16 @@ static void release(madg_linear *linear) {
   madg_fronts_release(&((multifrontal *)linear)->fronts, linear->task.memory);
 }
 
-static const madg_linear_method method = {MADG_LINEAR_SPARSE, factor, solve,
-                                          madg_pivoted_create, release};
+static void separate(madg_linear *linear) {
+  multifrontal *self = (multifrontal *)linear;
+  self->more_scratch =
+      MADG_OWN(linear, double, (linear->task.slots - 1) * scratch_size(self));
+}
+
+static const madg_side_by_side side_by_side = {separate, true, attempt, NULL};
+static const madg_linear_method method = {
+    MADG_LINEAR_SPARSE,  factor,  solve,
+    madg_pivoted_create, release, &side_by_side};
 
 /* The entries of L that fit, leaving half of a capped memory to others. */
 static double affordable_entries(const madg_linear_task *task) {
@@ -339,10 +371,8 @@ madg_status madg_multifrontal_create(const madg_linear_task *task,
   base->cost = self->fronts.cost;
   self->panels =
       MADG_OWN(base, double, task->slots *room_for(2 * self->fronts.panels));
-  self->updates = MADG_OWN(base, double, room_for(self->fronts.updates));
-  self->permuted = MADG_OWN(base, double, room_for(n));
-  self->gathered = MADG_OWN(base, double, room_for(self->fronts.largest));
-  self->probe = MADG_OWN(base, double, 3 * n);
+  self->scratch = MADG_OWN(base, double, scratch_size(self));
+  self->probe = MADG_OWN(base, double, n);
   /* Multiples of the golden ratio modulo 1 have no period. */
   for (int i = 0; self->probe && i < n; i++) {
     const double multiple = 0.6180339887498949 * i;

@@ -124,8 +124,8 @@ static void release(madg_linear *linear) {
     release_factors(&factors[slot], linear->task.memory);
 }
 
-static const madg_linear_method method = {MADG_LINEAR_SPARSE, factor, solve,
-                                          NULL, release};
+static const madg_linear_method method = {
+    MADG_LINEAR_SPARSE, factor, solve, NULL, release, NULL};
 
 madg_status madg_pivoted_create(const madg_linear_task *task,
                                 madg_linear **linear) {

@@ -148,7 +148,7 @@ static madg_status create_fallback(const madg_linear_task *task,
 }
 
 static const madg_linear_method method = {MADG_LINEAR_BANDED, factor, solve,
-                                          create_fallback, NULL};
+                                          create_fallback,    NULL,   NULL};
 
 madg_status madg_tridiagonal_create(const madg_linear_task *task,
                                     madg_linear **linear) {

@@ -33,7 +33,7 @@ typedef struct {
 } worker;
 
 struct crew {
-  madg_shift shift;
+  madg_campaign campaign;
   madg_sweep *sweep;
   const madg_members *batch;
   worker *workers;
@@ -64,8 +64,8 @@ static madg_status poll_worker(madg_observer *self) {
   return status_of(c) == MADG_OK ? MADG_OK : MADG_ABORTED;
 }
 
-static void poll_while_idle(madg_shift *shift) {
-  poll_worker(&((crew *)shift)->workers->interrupts);
+static void poll_while_idle(madg_campaign *campaign) {
+  poll_worker(&((crew *)campaign)->workers->interrupts);
 }
 
 /* The next member of this round, or -1. */
@@ -106,8 +106,8 @@ static void drive(worker *w, madg_convoy *convoy) {
   }
 }
 
-static void work(madg_shift *shift, int thread) {
-  crew *c = (crew *)shift;
+static void work(madg_campaign *campaign, int thread) {
+  crew *c = (crew *)campaign;
   worker *w = &c->workers[thread];
   madg_memory memory = {0};
   madg_convoy *convoy = NULL;
@@ -125,7 +125,7 @@ static void work(madg_shift *shift, int thread) {
 static void share_out(crew *c, madg_outcome wanted) {
   c->wanted = wanted;
   atomic_store(&c->next, 0);
-  madg_work_shift(&c->shift, c->size);
+  madg_work_campaign(&c->campaign, c->size);
 }
 
 /* Solve at most so many members that want this, with the host. The result tells
@@ -205,7 +205,7 @@ madg_status madg_sweep_batch(madg_sweep *sweep, const madg_members *batch,
                              madg_memory *memory, madg_event_list *events) {
   const int asked = sweep->settings->threads;
   const int threads = asked < MOST_THREADS ? asked : MOST_THREADS;
-  crew c = {.shift = {work, poll_while_idle},
+  crew c = {.campaign = {work, poll_while_idle},
             .sweep = sweep,
             .batch = batch,
             .size = threads < batch->count ? threads : (int)batch->count};
