@@ -40,12 +40,13 @@ static void balance(const madg_ritz_search *search, double *weight,
   const madg_pattern *pattern = search->source->pattern;
   memset(weight, 0, (size_t)pattern->n * sizeof *weight);
   for (int i = 0; i < pattern->n; i++) {
-    row_sum[i] = 0;
+    double sum = 0;
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
       const double size = pattern->column[e] == i ? 0 : fabs(entry(search, e));
-      row_sum[i] += size;
+      sum += size;
       weight[pattern->column[e]] += size;
     }
+    row_sum[i] = sum;
   }
   for (int i = 0; i < pattern->n; i++) {
     const double least = DBL_EPSILON * (weight[i] + row_sum[i]) + DBL_MIN;
@@ -115,6 +116,8 @@ static void multiply(const madg_ritz_search *search, const double *weight,
     madg_vector sum = {0};
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
       const ptrdiff_t j = pattern->column[e];
+      if (!search->chosen[i] && !search->chosen[j])
+        continue;
       const double value = weight[i] * entry(search, e) / weight[j];
       sum += value * MADG_READ(basis + j * MOST);
       MADG_WRITE(skew + j * MOST) -= value * MADG_READ(basis + i * MOST);
