@@ -35,6 +35,11 @@
 %! f = @(t, y) [1e4 * (cos(t / 50) - y(1)) - sin(t / 50) / 50; y(2) * (1 - y(2))];
 %! check (f, 400, [1; 1e-12], @(t) [cos(t / 50), logistic(t, 1e-12)]);
 
+%!test  # among components that drift by less than the tolerance in a step
+%! rates = [1e-3; 5e-3];
+%! f = @(t, y) [0.7 * y(1) * (y(2) - y(1)); rates .* (0.5 - y(2:3)); 100 * (y(2) - y(4))];
+%! check_by_lsode (f, 600, [1e-13; 1; 1; 1]);
+
 %!test  # an epidemic with a latent stage, in which no component grows by itself
 %! A = [0, 0, 0; 0, -0.5, 0; 0, 0.5, -0.1];
 %! check_by_lsode (@(t, y) A * y + 0.4 * y(1) * y(3) * [-1; 1; 0], 500, [1; 0; 1e-9]);

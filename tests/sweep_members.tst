@@ -203,6 +203,9 @@
 %!endfunction
 
 %!test  # members that fail, the first among them, and one warning
+%! quiet = warning ("query", "quiet").state;
+%! restore = onCleanup (@() warning (quiet, "quiet"));
+%! warning ("off", "quiet");
 %! for trace = {"auto", "off"}
 %!   text = evalc (["[~, Y, info] = madg_sweep (@fussy, t, ", ...
 %!                  "[1, 1, 1, 1, Inf], struct ('Trace', trace{1}, ", ...

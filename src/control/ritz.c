@@ -10,7 +10,7 @@
 enum { MOST = MADG_LANES };
 typedef double square[MOST][MOST]; /* by columns */
 
-static double entry(const madg_ritz_search *search, ptrdiff_t e) {
+MADG_INLINE double entry(const madg_ritz_search *search, ptrdiff_t e) {
   const double value =
       search->source->slab->setup.direction * search->source->jacobian[e];
   return isfinite(value) ? value : 0;
@@ -55,8 +55,8 @@ static void balance(const madg_ritz_search *search, double *weight,
 }
 
 /* Rows of lanes. The products of column k of x with the columns of y. */
-static void inner_products(int n, const double *x, int k, const double *y,
-                           double *products) {
+MADG_INLINE void inner_products(int n, const double *x, int k, const double *y,
+                                double *products) {
   madg_vector sum = {0};
   for (ptrdiff_t i = 0; i < n; i++)
     sum += x[i * MOST + k] * MADG_READ(y + i * MOST);
@@ -64,15 +64,15 @@ static void inner_products(int n, const double *x, int k, const double *y,
 }
 
 /* Take multiples of column k of x from the columns of y, which may be x. */
-static void subtract(int n, const double *x, int k, const double *multiples,
-                     double *y) {
+MADG_INLINE void subtract(int n, const double *x, int k,
+                          const double *multiples, double *y) {
   for (ptrdiff_t i = 0; i < n; i++)
     MADG_WRITE(y + i * MOST) -= x[i * MOST + k] * MADG_READ(multiples);
 }
 
 /* The weighted increments to some nodes, with 1 as the largest. */
-static void gather(const madg_ritz_search *search, const double *weight,
-                   double *basis) {
+MADG_INLINE void gather(const madg_ritz_search *search, const double *weight,
+                        double *basis) {
   const madg_slab *slab = search->source->slab;
   const int stages = search->group->scheme->stages;
   double largest = DBL_MIN;
@@ -90,7 +90,7 @@ static void gather(const madg_ritz_search *search, const double *weight,
 }
 
 /* Gram and Schmidt's method, twice over. A dependent column becomes zero. */
-static void orthonormalise(int n, double *basis) {
+MADG_INLINE void orthonormalise(int n, double *basis) {
   for (int pass = 0; pass < 2; pass++)
     for (int k = 0; k < MOST; k++) {
       double products[MOST];
@@ -108,8 +108,8 @@ static void orthonormalise(int n, double *basis) {
 
 /* The products of the balanced df/dy with the basis, and their excess over
    those of its transpose. */
-static void multiply(const madg_ritz_search *search, const double *weight,
-                     const double *basis, double *image, double *skew) {
+MADG_INLINE void multiply(const madg_ritz_search *search, const double *weight,
+                          const double *basis, double *image, double *skew) {
   const madg_pattern *pattern = search->source->pattern;
   memset(skew, 0, (size_t)pattern->n * MOST * sizeof *skew);
   for (ptrdiff_t i = 0; i < pattern->n; i++) {
@@ -177,6 +177,26 @@ static double quickest_mode(const madg_ritz_search *search, square projection,
   return quickest;
 }
 
+/* Leaves the residuals in image. */
+static MADG_KERNEL(void, project,
+                   (const madg_ritz_search *search, double *basis,
+                    double *image, double *skew, double *weight,
+                    square projection),
+                   (search, basis, image, skew, weight, projection)) {
+  const int n = search->source->slab->setup.n;
+  balance(search, weight, image);
+  gather(search, weight, basis);
+  orthonormalise(n, basis);
+  multiply(search, weight, basis, image, skew);
+  for (int k = 0; k < MOST; k++) {
+    double row[MOST];
+    inner_products(n, basis, k, image, row);
+    subtract(n, basis, k, row, image);
+    for (int l = 0; l < MOST; l++)
+      projection[l][k] = row[l];
+  }
+}
+
 madg_status madg_ritz_growth(const madg_ritz_search *search, double *rate) {
   madg_slab *slab = search->source->slab;
   const int n = slab->setup.n;
@@ -191,18 +211,8 @@ madg_status madg_ritz_growth(const madg_ritz_search *search, double *rate) {
   double *image = basis + MOST * (ptrdiff_t)n;
   double *skew = image + MOST * (ptrdiff_t)n;
   double *weight = skew + MOST * (ptrdiff_t)n;
-  balance(search, weight, image);
-  gather(search, weight, basis);
-  orthonormalise(n, basis);
-  multiply(search, weight, basis, image, skew);
   square projection;
-  for (int k = 0; k < MOST; k++) {
-    double row[MOST];
-    inner_products(n, basis, k, image, row);
-    subtract(n, basis, k, row, image);
-    for (int l = 0; l < MOST; l++)
-      projection[l][k] = row[l];
-  }
+  project(search, basis, image, skew, weight, projection);
   *rate = quickest_mode(search, projection, image, skew);
   slab->arena.top = mark;
   return MADG_OK;

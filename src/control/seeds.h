@@ -9,9 +9,9 @@
 
 /* Start from {0}. */
 typedef struct {
-  bool growing;  /* at the last look */
-  double length; /* of the step that was looked at then */
-  int passed;    /* steps since */
+  double size;      /* in tolerances, of what grew at the last look; or 0 */
+  double t, length; /* the end and the length of the step then */
+  int passed;       /* steps since */
 } madg_seeds;
 
 /* Raise *worst, the error of a solved group over that allowed, to what its

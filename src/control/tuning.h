@@ -147,16 +147,22 @@ static const double limit_rounding = 0.05;
 static const double test_share = 0.5;
 static const double least_test_steps = 30;
 
-/* Seeds. A component is quiet if it moves by more than so many roundings and
-   less than that many tolerances. */
+/* Seeds. A component moves if it does so by more than these roundings. The
+   estimate of a growing mode's error may be below its movement by this factor
+   for each order, up to that in all. A faint one is below this share of the
+   tolerance. */
 static const double seed_roundings = 16;
-static const double quiet_tolerances = 30;
+static const double overlooked_per_order = 3;
+static const double most_overlooked = 1e6;
+static const double faint_share = 1e-3;
+/* A seed that is being followed grows by less than this in a step. */
+static const double seed_leap = 20;
 /* A look costs about as much as a step of a small system. One is taken after so
-   many steps, or at a step that many times longer than at the last, or of this
-   share of the interval. */
-enum { SEED_PERIOD = 16 };
+   many steps, or at a step that many times longer than at the last, or
+   after this share of the interval. */
+enum { SEED_PERIOD = 24 };
 static const double seed_lengthening = 4;
-static const double seed_share = 0.02;
+static const double seed_share = 0.05;
 /* A Jacobian of so many rows costs no more calls than a step. */
 enum { RENEWED_ROWS = 16 };
 /* A Ritz vector is a mode if its residual, or its lack of symmetry, is below

@@ -147,7 +147,7 @@ static madg_status filter(const account *a, double *size) {
     double *sides = a->factors->sides;
     memcpy(sides, a->imbalance, (size_t)n * sizeof *sides);
     memset(sides + n, 0, (size_t)n * sizeof *sides);
-    MADG_TRY(madg_factors_solve(a->factors, 0));
+    MADG_TRY(madg_factors_solve(a->factors, 0, false));
     add_product(a, sides);
     *size = size_of(a);
   }

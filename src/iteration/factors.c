@@ -227,7 +227,7 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
   return MADG_OK;
 }
 
-madg_status madg_factors_solve(madg_factors *factors, int shift) {
+madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly) {
   madg_slab *slab = factors->source->slab;
   const madg_shift *s = &factors->decoupling.shifts[shift];
   const ptrdiff_t n = factors->matrix.pattern.n;
@@ -238,8 +238,8 @@ madg_status madg_factors_solve(madg_factors *factors, int shift) {
     return madg_matrix_free_solve(factors->matrix.products, factors->linear,
                                   shift, s->real / factors->step,
                                   s->imaginary / factors->step, real);
-  return madg_linear_solve(factors->linear, shift, real,
-                           s->imaginary != 0 ? real + n : NULL);
+  return (roughly ? madg_linear_solve_roughly : madg_linear_solve)(
+      factors->linear, shift, real, s->imaginary != 0 ? real + n : NULL);
 }
 
 madg_status madg_factors_solve_apart(madg_factors *factors) {
@@ -248,7 +248,7 @@ madg_status madg_factors_solve_apart(madg_factors *factors) {
   const ptrdiff_t n = factors->matrix.pattern.n;
   if (factors->matrix.products) {
     for (int s = 0; s < d->shift_count; s++)
-      MADG_TRY(madg_factors_solve(factors, s));
+      MADG_TRY(madg_factors_solve(factors, s, false));
     return MADG_OK;
   }
   double *sides[MADG_MOST_SLOTS][2];

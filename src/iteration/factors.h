@@ -58,8 +58,8 @@ typedef enum {
 madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
                                  madg_refresh refresh, double *radius);
 
-/* Solve for one shift, in place on its sides. */
-madg_status madg_factors_solve(madg_factors *factors, int shift);
+/* Solve for one shift, in place on its sides; see linear.h for roughly. */
+madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly);
 
 /* Solve for all shifts of a decoupling that has them apart. */
 madg_status madg_factors_solve_apart(madg_factors *factors);

@@ -45,6 +45,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
   const int enough = group->unstable ? 2 * stages : stages;
   double change[3] = {0};
   double first = 0;
+  double steepest = 0;
   *rate = 0;
   madg_place(slab, group);
   for (int count = 1; count <= most; count++) {
@@ -53,6 +54,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
     const double moved = madg_advance_positions(slab, group);
     MADG_TRY(sweep(slab, group, 1, slab->setup.relative, &change[0]));
     change[0] = madg_max(moved, change[0]);
+    steepest = count > 1 ? madg_max(change[0] / change[1], steepest) : 0;
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
         (count == 2 && !group->unstable &&
@@ -75,6 +77,9 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
         (count >= grace && *rate >= slowest && change[0] > round_off))
       break;
   }
+  /* Changes that are relative to the iterate soon cease to show divergence. */
+  if (slab->rhs.system->kinematics)
+    *rate = madg_max(steepest, *rate);
   return MADG_RETRY;
 }
 

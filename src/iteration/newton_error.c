@@ -85,7 +85,8 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
   memset(real, 0, 2 * (size_t)n * sizeof *real);
   for (int j = 0; j < group->set->count; j++)
     real[factors->places[j]] = error[j] * (size / factors->step);
-  MADG_TRY(madg_factors_solve(factors, 0));
+  MADG_TRY(
+      madg_factors_solve(factors, 0, !factors->source->mass.constraints.index));
   for (int j = 0; j < group->set->count; j++) {
     /* The modulus to within 6%, which cannot overflow. */
     const double a = fabs(real[factors->places[j]]);

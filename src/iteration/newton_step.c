@@ -113,7 +113,7 @@ static madg_status substitute(madg_factors *factors) {
     return MADG_NO_MEMORY;
   int end = d->scheme->stages;
   for (int s = d->shift_count - 1; s >= 0; end = d->shifts[s--].first) {
-    MADG_TRY(madg_factors_solve(factors, s));
+    MADG_TRY(madg_factors_solve(factors, s, false));
     for (int known = d->shifts[s].first; known < end; known++) {
       const double *x = factors->sides + known * n;
       if (product && s > 0) {

@@ -16,6 +16,10 @@ static const double reduction = 1e-4;
    this looser share as well. */
 static const double plain_reduction = 1e-2;
 
+/* A rough solve may leave so many times more of both. */
+static const double rough_reduction = 100;
+static const double rough_plain_reduction = 10;
+
 /* A 3D grid of 100 points a side needs about a quarter of these. */
 enum { MOST_ITERATIONS = 400 };
 
@@ -293,7 +297,9 @@ MADG_INLINE bool confirms(const krylov *self, const slot_matrix *m,
     r = less_row(self, m, i, true, r, x, paired);
     after += r.re * r.re + r.im * r.im;
   }
-  return after <= plain_reduction * plain_reduction * before;
+  const double share =
+      plain_reduction * (self->base.rough ? rough_plain_reduction : 1);
+  return after <= share * share * before;
 }
 
 /* Returns the iterations taken, or -1 and leaves b alone. */
@@ -318,7 +324,8 @@ MADG_INLINE int solve_within(const krylov *self, int slot, madg_split b,
     store(x, i, (madg_number){0, 0}, paired);
   }
   sweep_down(self, m, r, paired);
-  const double goal = reduction * reduction * inner(n, r, r, paired).re;
+  const double share = reduction * (self->base.rough ? rough_reduction : 1);
+  const double goal = share * share * inner(n, r, r, paired).re;
   const int count = goal == 0 ? 0 : iterate(self, m, goal, limit, paired);
   if (count < 0)
     return -1;
@@ -397,8 +404,10 @@ static madg_status conclude(madg_linear *linear, int slot, madg_split b,
   }
   if (count < 0)
     return MADG_RETRY;
-  linear->cost.solve = (count + 1) * self->iteration_cost;
-  self->credit -= fmax(0, linear->cost.solve - self->direct.solve);
+  const double cost = (count + 1) * self->iteration_cost;
+  if (!linear->rough)
+    linear->cost.solve = cost;
+  self->credit -= fmax(0, cost - self->direct.solve);
   return MADG_OK;
 }
 

@@ -54,7 +54,11 @@ madg_status madg_linear_factor(madg_linear *linear, int slot,
 madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary);
 
-/* The two calls above for slots 0 to count - 1, with a pair of parts for each.
+/* The same for an estimate, for which an iterative method gives one digit. */
+madg_status madg_linear_solve_roughly(madg_linear *linear, int slot,
+                                      double *real, double *imaginary);
+
+/* Factor and solve for slots 0 to count - 1, with a pair of parts for each.
    Large ones are shared among a team, which may be NULL and changes no result.
  */
 madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,

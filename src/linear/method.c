@@ -115,3 +115,12 @@ madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
   linear = madg_linear_holder(linear, slot);
   return linear->method->solve(linear, slot, (madg_split){real, imaginary});
 }
+
+madg_status madg_linear_solve_roughly(madg_linear *linear, int slot,
+                                      double *real, double *imaginary) {
+  madg_linear *holder = madg_linear_holder(linear, slot);
+  holder->rough = true;
+  const madg_status status = madg_linear_solve(holder, slot, real, imaginary);
+  holder->rough = false;
+  return status;
+}

@@ -64,6 +64,7 @@ struct madg_linear {
   madg_linear *fallback;
   bool *deferred;  /* per slot: the fallback holds its factors */
   bool abandoned;  /* every later matrix goes straight to the fallback */
+  bool rough;      /* the solve in hand */
   bool separate;   /* each slot has its own scratch */
   bool on_its_own; /* the fallback costs too much */
 
