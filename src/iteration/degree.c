@@ -50,13 +50,14 @@ madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
     *degree = (madg_degree){.patience = 2 * degree->patience + EASY_STEPS};
   if (group->scheme->stages <= LOWERED_STAGES)
     return MADG_OK;
-  const madg_scheme *low = low_scheme(slab, false);
-  if (!low)
-    return MADG_NO_MEMORY;
-  const bool easy =
-      worst < lowering_error &&
-      lacks_little(slab, group,
-                   lowering_error / (harshness * low->error_constant));
+  bool easy = worst < lowering_error;
+  if (easy) {
+    const madg_scheme *low = low_scheme(slab, false);
+    if (!low)
+      return MADG_NO_MEMORY;
+    easy = lacks_little(slab, group,
+                        lowering_error / (harshness * low->error_constant));
+  }
   degree->easy = easy ? degree->easy + 1 : 0;
   degree->low = degree->easy > EASY_STEPS + degree->patience;
   return MADG_OK;

@@ -431,6 +431,11 @@ public:
                : m_errors.last_warning_message();
   }
 
+  bool ends_on_style() const {
+    return is_about_style(m_errors.last_warning_id()) &&
+           !m_errors.last_warning_message().empty();
+  }
+
   // Keep Octave's remarks on the style of the code from hiding other warnings.
   void ignore_style() {
     m_options = m_errors.warning_options();

@@ -281,8 +281,8 @@ std::string SideEffects::run(const std::function<void()> &call,
   }
 }
 
-Quarantine::Quarantine(bool is_traced) {
-  if (is_traced)
+Quarantine::Quarantine(bool ignores_style) {
+  if (ignores_style)
     m_silence.ignore_style();
   m_displaced.reserve(stand_ins().size());
   for (const StandIn &stand_in : stand_ins()) {

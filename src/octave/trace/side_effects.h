@@ -80,13 +80,17 @@ private:
 // refuse the recording instead, and errors do not start the debugger.
 class Quarantine {
 public:
-  explicit Quarantine(bool is_traced);
+  explicit Quarantine(bool ignores_style);
   Quarantine(const Quarantine &) = delete;
   Quarantine &operator=(const Quarantine &) = delete;
   ~Quarantine();
 
   // Why f cannot be traced, if it has caught an error or given a warning.
   std::string verdict() const;
+  // Whether a remark on style may have hidden a warning from the verdict.
+  bool is_in_doubt() const {
+    return m_silence.ends_on_style();
+  }
 
 private:
   std::vector<octave_value> m_displaced;

@@ -270,7 +270,7 @@ private:
   }
 
   std::string run_traced(Recording &recording, NDArray &rows) {
-    const Quarantine quarantine(true);
+    const Quarantine quarantine(m_ignores_style);
     try {
       check_progress();
       const Conditionals::Merging merging(m_conditionals, recording);
@@ -278,6 +278,7 @@ private:
           m_effects->run([&] { record_rows(rows); }, true);
       recording.note_refusal(changed);
       recording.note_refusal(quarantine.verdict());
+      m_has_style = quarantine.is_in_doubt();
     } catch (const octave::execution_exception &problem) {
       the_interpreter().recover_from_exception();
       recording.note_refusal("f cannot be traced: " + problem.message());
@@ -292,6 +293,8 @@ private:
   // Whether the trace just made, or failed, shows how to make a better one.
   bool learn(const madg_tape *tape, const Attempts &made) {
     if (m_barred.count(Attempt::merging) == 0 && m_conditionals.learn())
+      return true;
+    if (tape && m_has_style && !std::exchange(m_ignores_style, true))
       return true;
     if (tape)
       return made.count(Attempt::lookups) && is_crowded(*tape) &&
@@ -359,6 +362,8 @@ private:
   std::shared_ptr<SideEffects> m_effects;
   Conditionals m_conditionals;
   bool m_has_learnt = false; // what may let a new start succeed
+  // Switching remarks off costs as much as a small trace, so it waits for one.
+  bool m_has_style = false, m_ignores_style = false;
   Attempts m_barred;
   std::string m_failure;
   int m_retraces = 0;
