@@ -34,7 +34,8 @@ static bool may_grow(const madg_ritz_search *search) {
 }
 
 /* One round of balancing, so that residuals do not depend on the units of a
-   position and its velocity, and a component that nothing reads drops out. */
+   position and its velocity, and the row of a component that nothing reads
+   drops out unless it is chosen. */
 static void balance(const madg_ritz_search *search, double *weight,
                     double *row_sum) {
   const madg_pattern *pattern = search->source->pattern;
@@ -50,7 +51,10 @@ static void balance(const madg_ritz_search *search, double *weight,
   }
   for (int i = 0; i < pattern->n; i++) {
     const double least = DBL_EPSILON * (weight[i] + row_sum[i]) + DBL_MIN;
-    weight[i] = sqrt(sqrt((weight[i] + least) / (row_sum[i] + least)));
+    const bool one_sided = weight[i] == 0 || row_sum[i] == 0;
+    weight[i] = one_sided && search->chosen[i]
+                    ? 1
+                    : sqrt(sqrt((weight[i] + least) / (row_sum[i] + least)));
   }
 }
 
