@@ -36,9 +36,17 @@ bool madg_is_noise(const madg_comparison *c) {
   return isfinite(c->gap) && c->size + c->gap <= NOISE_MARGIN * c->noise;
 }
 
-static bool agrees(const madg_comparison *c) {
-  return c->gap <= SETTLED_GAP * c->size + c->noise / NOISE_MARGIN ||
+static bool agrees_within(const madg_comparison *c, double share) {
+  return c->gap <= share * c->size + c->noise / NOISE_MARGIN ||
          madg_is_noise(c);
+}
+
+static bool agrees(const madg_comparison *c) {
+  return agrees_within(c, SETTLED_GAP);
+}
+
+static bool agrees_well(const madg_comparison *c) {
+  return agrees_within(c, CLOSE_GAP);
 }
 
 static bool is_settled(const madg_comparison *c) {
@@ -253,8 +261,10 @@ static madg_status settle(inquiry *q) {
   bool doubt = heed_course(q, q->course.own) || q->request->wants_reference;
   /* The dual is the less accurate of the two, and the cheaper to improve. */
   if (!doubt && !q->lowered && found->has_dual &&
-      isfinite(found->goals->size) && !madg_all_goals(found, agrees))
+      isfinite(found->goals->size) && !madg_all_goals(found, agrees_well)) {
     MADG_TRY(solve_dual(q, BETTER_WEIGHT_TOLERANCE, NULL));
+    doubt = !madg_all_goals(found, agrees_well);
+  }
   bool failed = false;
   while (!failed && found->measured.level < MOST_LEVELS &&
          (q->lowered || (!found->measured.finest &&

@@ -218,7 +218,10 @@
 
 /* A prediction that is this near the error equation is the value reported. */
 #define SHARP_GAP 0.005
-/* The error is settled when the dual's prediction is this near, */
+/* The error equation may itself be off by this much, so from this gap on a
+   better dual is tried, and then a reference solution. */
+#define CLOSE_GAP 0.0125
+/* That settles the error when the dual's prediction is this near, */
 #define SETTLED_GAP 0.025
 /* or when two reference solutions are, */
 #define SETTLED_CHANGE 0.05
