@@ -3,10 +3,16 @@
 ##
 ## Repeat the experiments of the papers and print the tables of doc/papers.md.
 ## The parts are "orders", "tolerances", "domains", "slit", "moon", "tail" and
-## "reduction".  Times are of one run each, so use a quiet machine.
+## "reduction".  Times are of one run each, so use a quiet machine.  As a section
+## of `make bench` it returns all the tables.
 
-function bench_papers (varargin)
+function text = bench_papers (varargin)
 
+  if (nargin == 1 && isstruct (varargin{1}))
+    call = merge (varargin{1}.quick, "bench_papers ('orders')", "bench_papers ()");
+    text = ["## The papers' experiments\n", evalc(call)];
+    return;
+  endif
   parts = struct ("orders", @orders, "tolerances", @tolerances,
                   "domains", @domains, "slit", @slit, "moon", @moon,
                   "tail", @tail, "reduction", @reduction);

@@ -7,7 +7,7 @@
 ##
 ##   ONLY   the sections to run, such as "front small".  A name also selects
 ##          those that start with it, and "all" selects all.  By default all run
-##          but the large ones.
+##          but the large ones and the papers'.
 ##   QUICK  if set, use small sizes, to check the benchmarks themselves.
 
 here = fileparts (mfilename ("fullpath"));

@@ -5,7 +5,7 @@ function chosen = chosen_sections (folder, only)
   names = regexprep ({dir(fullfile (folder, "bench_*.m")).name},
                      '^bench_|\.m$', "");
   words = regexp (only, '\w+', "match");
-  wanted = isempty (words) & ! strncmp (names, "large", 5);
+  wanted = isempty (words) & ! startsWith (names, {"large", "papers"});
   for word = words
     matches = strncmp (names, word{1}, numel (word{1})) | strcmp (word{1}, "all");
     if (! any (matches))
