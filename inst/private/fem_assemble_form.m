@@ -3,26 +3,29 @@
 
 function A = fem_assemble_form (caller, mesh, form)
 
-  entries = cellfun (@(cells) batch_entries (form, mesh.points, cells),
-                     fem_batches (form.cells), "UniformOutput", false);
-  entries = vertcat (entries{:});
-  if (! all (isfinite (entries(:,3))))
+  [i, j, value] = cellfun (@(cells) batch_entries (form, mesh.points, cells),
+                           fem_batches (form.cells), "UniformOutput", false);
+  i = vertcat (i{:});
+  j = vertcat (j{:});
+  value = vertcat (value{:});
+  if (! all (isfinite (value)))
     error ("madg:invalid-input", "%s: FORM gave NaN or Inf", caller);
   endif
 
   spread = kron (speye (form.fields), mesh.spread);
   n = rows (spread);
   if (strcmp (form.kind, "load"))
-    A = full (spread' * accumarray (entries(:,1), entries(:,3), [n, 1]));
+    A = full (spread' * accumarray (i, value, [n, 1]));
   else
-    A = spread' * sparse (entries(:,1), entries(:,2), entries(:,3), n, n) ...
-        * spread;
+    A = sparse (i, j, value, n, n);
+    i = j = value = [];  # which take more memory than the matrix
+    A = spread' * A * spread;
   endif
 
 endfunction
 
-## Rows of test unknown, trial unknown and value.
-function entries = batch_entries (form, points, cells)
+## Columns of test unknowns, trial unknowns and values.
+function [i, j, value] = batch_entries (form, points, cells)
 
   rule = fem_quadrature (points, cells, form.on_boundary);
 
@@ -52,6 +55,6 @@ function entries = batch_entries (form, points, cells)
   [i, j, value] = find (sparse (repmat (unknowns, 1, trials),
                                 repelem (unknowns(:,1:trials), 1, tests),
                                 local(:,:) .* rule.weight));
-  entries = [i(:), j(:), value(:)];
+  [i, j, value] = deal (i(:), j(:), value(:));
 
 endfunction

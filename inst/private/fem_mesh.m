@@ -28,6 +28,7 @@ function [mesh, args] = fem_mesh (caller, args)
   for k = 1:numel (gradients)
     flat(:,k) = ! (sumsq (gradients{k}, 2) < steepest^2);
   endfor
+  gradients = [];  # to make room for the facets
   origin = find (! any (flat, 2));
   if (isempty (origin))
     error ("madg:invalid-input", "%s: all CELLS are flat", caller);
