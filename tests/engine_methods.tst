@@ -130,3 +130,11 @@
 %!   work(levels) = 2 * n * sol.stats.nfevals / sol.stats.nelements;
 %! endfor
 %! assert (work(6) < 2 * work(2));
+
+%!test  # round-off in large terms that cancel is not taken for stiffness
+%! f = @(t, y) [y(2); (3e7 - y(1)) - 3e7];
+%! opts = madg_set ("Degree", 1, "FixedStep", 0.5);
+%! sol = madg_solve (f, [0, 500], [1; 0], opts);
+%! angle = 1000 * 2 * atan (0.25);
+%! assert (sol.y(:,end), [cos(angle); -sin(angle)], 1e-5);
+%! assert ({sol.stats.method, sol.stats.ndecomps}, {"cG(1)", 0});

@@ -126,6 +126,15 @@ static double unsettled_children(const madg_group *group) {
   return largest;
 }
 
+/* Whether a change is noise; before is that of two sweeps ago. */
+static bool has_stalled(const madg_stepper *stepper, int sweep, double moved,
+                        double before) {
+  if (moved <= madg_stall_level(&stepper->iterator))
+    return moved > (stepper->one_loop ? slow_loop : stalled_sweeps) * before;
+  return sweep >= MOST_SWEEPS &&
+         moved <= stepper->slab.setup.lasting_round_off && moved >= before;
+}
+
 static madg_status settle(madg_stepper *stepper, const visit *v) {
   madg_slab *slab = &stepper->slab;
   const madg_setup *setup = &slab->setup;
@@ -159,14 +168,13 @@ static madg_status settle(madg_stepper *stepper, const visit *v) {
     const double inner = madg_max(unsettled_children(group), group->unsettled);
     moved = madg_max(moved, inner);
     if (moved <= setup->coupled ||
-        (moved <= madg_stall_level(&stepper->iterator) &&
-         moved > stalled_sweeps * earlier[1]))
+        has_stalled(stepper, sweep, moved, earlier[1]))
       return MADG_OK;
     if (once) {
       group->unsettled = moved;
       return MADG_OK;
     }
-    if (moved > madg_max(slow_loop * earlier[1], setup->round_off))
+    if (moved > madg_max(slow_loop * earlier[1], setup->lasting_round_off))
       stepper->one_loop = false;
     if (setup->adaptive && moved > earlier[1] && sweep > GRACE_SWEEPS)
       break;

@@ -26,7 +26,7 @@ enum { GRACE_SWEEPS = 4 };
  */
 static const double slow_sweeps = 0.1;
 /* One loop over a whole slab is given up if it keeps this share of its change
-   over two sweeps. */
+   over two sweeps, and has stalled if it does so at round-off. */
 static const double slow_loop = 0.25;
 /* An estimate is not so exact that passing it narrowly should cost a sweep. */
 static const double replay_slack = 2;

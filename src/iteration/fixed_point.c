@@ -6,12 +6,16 @@
 #include <math.h>
 #include <string.h>
 
-static madg_status sweep(madg_slab *slab, madg_group *group, double share,
-                         double relative, double *change) {
-  MADG_TRY(madg_evaluate_nodes(slab, group));
-  *change = madg_relax(slab, group, share, relative);
-  slab->not_finite = !isfinite(*change);
+static madg_status judge_change(madg_slab *slab, double change) {
+  slab->not_finite = !isfinite(change);
   return slab->not_finite ? MADG_RETRY : MADG_OK;
+}
+
+static madg_status sweep(madg_slab *slab, madg_group *group, double *change) {
+  const double moved = madg_advance_positions(slab, group);
+  MADG_TRY(madg_evaluate_nodes(slab, group));
+  *change = madg_max(moved, madg_relax_rest(slab, group)) + 0 * moved;
+  return judge_change(slab, *change);
 }
 
 /* Positions and velocities improve in turns. Known positions take theirs before
@@ -38,6 +42,10 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
                                          : 2 * (GRACE_SWEEPS + stages);
   const double round_off =
       convergence->stall * (group->negligible / slab->setup.negligible);
+  const double lasting =
+      madg_max(slab->setup.lasting_round_off *
+                   (group->negligible / slab->setup.negligible),
+               round_off);
   const double early =
       group->unstable
           ? madg_min(slab->setup.settings->relative_tolerance, early_share)
@@ -51,9 +59,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
   for (int count = 1; count <= most; count++) {
     change[2] = change[1];
     change[1] = change[0];
-    const double moved = madg_advance_positions(slab, group);
-    MADG_TRY(sweep(slab, group, 1, slab->setup.relative, &change[0]));
-    change[0] = madg_max(moved, change[0]);
+    MADG_TRY(sweep(slab, group, &change[0]));
     steepest = count > 1 ? madg_max(change[0] / change[1], steepest) : 0;
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
@@ -63,7 +69,8 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
       return MADG_OK;
     if (count < 3)
       continue;
-    if (change[0] <= round_off && change[0] >= stalled_rate * change[2]) {
+    if (change[0] <= (count > 2 * grace ? lasting : round_off) &&
+        change[0] >= stalled_rate * change[2]) {
       *rate = 0;
       return MADG_OK;
     }
@@ -74,7 +81,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
         (left <= early * first || count > enough))
       return MADG_OK;
     if (*rate > stages + GRACE_RATE ||
-        (count >= grace && *rate >= slowest && change[0] > round_off))
+        (count >= grace && *rate >= slowest && change[0] > lasting))
       break;
   }
   /* Changes that are relative to the iterate soon cease to show divergence. */
@@ -86,14 +93,11 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
 /* Positions and velocities must both have their turn, or errors would grow from
    one step to the next. */
 static madg_status sweep_once(madg_slab *slab, madg_group *group) {
-  const double relative = slab->setup.relative;
-  double change[2] = {0, 0};
+  double change = 0;
   madg_place(slab, group);
-  change[0] = madg_advance_positions(slab, group);
-  MADG_TRY(sweep(slab, group, 1, relative, &change[1]));
-  group->unsettled = madg_max(change[0], change[1]);
+  MADG_TRY(sweep(slab, group, &group->unsettled));
   if (!slab->rhs.system->kinematics)
-    return sweep(slab, group, 1, relative, &change[1]);
+    return sweep(slab, group, &change);
   madg_advance_positions(slab, group);
   return MADG_OK;
 }
@@ -113,7 +117,9 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
  * iterate. */
 static madg_status damped_sweep(madg_slab *slab, madg_group *group,
                                 double share, double *change) {
-  return sweep(slab, group, share, 0, change);
+  MADG_TRY(madg_evaluate_nodes(slab, group));
+  *change = madg_relax(slab, group, share, 0);
+  return judge_change(slab, *change);
 }
 
 static double target_of(const madg_slab *slab) {

@@ -182,6 +182,7 @@ madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group) {
 typedef struct {
   madg_loop loop;
   double share, relative;
+  const madg_kinematic *advanced; /* the positions to pass over, or NULL */
 } relaxation;
 
 /* The weights of f at the start and at the nodes, for a step of length h. A
@@ -205,6 +206,7 @@ MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
   const double share = r->share;
   const madg_row_list set = *group->set;
   const double relative = r->relative;
+  const madg_kinematic *advanced = r->advanced;
   const double *restrict start = group->start;
   const double *restrict start_rate = group->start_rate;
   const double *restrict allowed = group->allowed;
@@ -215,6 +217,8 @@ MADG_INLINE double relax(int stages, int width, const relaxation *r, int first,
   set_weights(stages, width, group, a);
   madg_change change = {{0}, {0}};
   for (int j = first; j < end; j++, z += width) {
+    if (advanced && advanced[set.rows[j]].factor != 0)
+      continue;
     const ptrdiff_t at = (ptrdiff_t)set.rows[j] * width;
     for (int v = 0; v < width / MADG_LANES; v++) {
       madg_vector next = a[0][v] * start_rate[j];
@@ -241,7 +245,15 @@ static MADG_KERNEL(double, relax_range,
 
 double madg_relax(madg_slab *slab, madg_group *group, double share,
                   double relative) {
-  const relaxation r = {{relax_range, slab, group}, share, relative};
+  const relaxation r = {{relax_range, slab, group}, share, relative, NULL};
+  return madg_over_elements(&r.loop);
+}
+
+double madg_relax_rest(madg_slab *slab, madg_group *group) {
+  const relaxation r = {{relax_range, slab, group},
+                        1,
+                        slab->setup.relative,
+                        group->split ? NULL : slab->rhs.system->kinematics};
   return madg_over_elements(&r.loop);
 }
 

@@ -96,6 +96,9 @@ double madg_relax(madg_slab *slab, madg_group *group, double share,
    them. That needs no f. Returns the size of the change, as madg_relax does. */
 double madg_advance_positions(madg_slab *slab, madg_group *group);
 
+/* The whole way of madg_relax, for what that call has left to do. */
+double madg_relax_rest(madg_slab *slab, madg_group *group);
+
 /* residual[j] = factor h (f - U') at t0. */
 void madg_start_residuals(const madg_slab *slab, const madg_group *group,
                           double factor, double *residual);

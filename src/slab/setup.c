@@ -73,6 +73,7 @@ static void set_targets(madg_setup *setup) {
     setup->converged = setup->negligible = DBL_EPSILON;
     setup->coupled = FIXED_COUPLED_ROUNDINGS * DBL_EPSILON;
     setup->round_off = fixed_stall;
+    setup->lasting_round_off = lasting_fixed_stall;
     return;
   }
   setup->relative =

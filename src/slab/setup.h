@@ -25,6 +25,9 @@ typedef struct {
   double coupled;            /* sweeps stop here */
   double negligible; /* in a group that is not far below its tolerance */
   double round_off;  /* either may stall below this */
+  /* With fixed steps, one that stays below this for long is round-off too, as
+     where large terms cancel in a value near zero. Otherwise 0. */
+  double lasting_round_off;
 } madg_setup;
 
 madg_status madg_setup_init(madg_setup *setup, const madg_system *system,

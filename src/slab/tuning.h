@@ -38,6 +38,7 @@ static const double loosest_stall = 0.5;
 /* With fixed steps: where sweeps stop, in roundings, and may stall. */
 enum { FIXED_COUPLED_ROUNDINGS = 4 };
 static const double fixed_stall = 1e-10;
+static const double lasting_fixed_stall = 1e-8; /* half the digits */
 
 /* The engine's own arithmetic for a row at a point, and for a call of f. */
 static const double row_work = 1;
