@@ -51,15 +51,12 @@ static madg_status run(slots_job *self, madg_team *team, double work) {
 madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
                                    const double *jacobian, const double *mass,
                                    int count, double shifts[][2]) {
-  slots_job self;
-  self.job.run = factor_part;
-  self.linear = linear->abandoned ? linear->fallback : linear;
-  self.count = count;
-  for (int slot = 0; slot < count; slot++) {
+  slots_job self = {.job = {factor_part},
+                    .linear = linear->abandoned ? linear->fallback : linear,
+                    .count = count};
+  for (int slot = 0; slot < count; slot++)
     self.matrices[slot] =
         (madg_shifted){jacobian, mass, {shifts[slot][0], shifts[slot][1]}};
-    self.outcomes[slot] = false;
-  }
   const madg_side_by_side *way = self.linear->method->side_by_side;
   /* Once a matrix has needed pivoting, the next is likely to. */
   if (team && way && way->factors && !self.linear->fallback)
@@ -75,10 +72,9 @@ madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
 
 madg_status madg_linear_solve_all(madg_linear *linear, madg_team *team,
                                   int count, double *sides[][2]) {
-  slots_job self;
-  self.job.run = attempt_part;
-  self.linear = madg_linear_holder(linear, 0);
-  self.count = count;
+  slots_job self = {.job = {attempt_part},
+                    .linear = madg_linear_holder(linear, 0),
+                    .count = count};
   const madg_side_by_side *way = self.linear->method->side_by_side;
   for (int slot = 0; slot < count; slot++) {
     self.sides[slot] = (madg_split){sides[slot][0], sides[slot][1]};
