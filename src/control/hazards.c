@@ -67,10 +67,6 @@ void madg_hazards_revise(madg_hazard_check *check) {
   }
 }
 
-static double end_of(const madg_slab *slab, const madg_group *group, int j) {
-  return group->start[j] + madg_lanes(slab, group->increments, j + 1)[-1];
-}
-
 /* Whether a straight line to this end is within a share of the error allowed
    from an element. Unlike a curve, it cannot overshoot. */
 static bool is_straight(const madg_slab *slab, const madg_group *group, int j,
@@ -86,7 +82,7 @@ static bool is_straight(const madg_slab *slab, const madg_group *group, int j,
 /* An element that rests past an edge would be no nearer to it if shorter. */
 static bool may_land(const madg_slab *slab, const madg_group *group, int j,
                      double end) {
-  const double share = end == end_of(slab, group, j) ? 1 : landing_share;
+  const double share = end == madg_end_of(slab, group, j) ? 1 : landing_share;
   return is_straight(slab, group, j, end, share) ||
          is_straight(slab, group, j, group->start[j], share);
 }
@@ -182,7 +178,7 @@ static bool is_sinking(const madg_hazard_check *check, const madg_group *group,
   const madg_scheme *scheme = group->scheme;
   const int row = group->set->rows[j];
   if (check->sign[row] < 0 ||
-      !(end_of(check->slab, group, j) <
+      !(madg_end_of(check->slab, group, j) <
         -harmless_depth * absolute_tolerance(check, row)))
     return false;
   const double *z = madg_lanes(check->slab, group->increments, j);
@@ -249,7 +245,7 @@ static madg_status refute(madg_hazard_check *check, const madg_group *group) {
   for (int m = 0; m < slab->setup.width; m++)
     t[m] = group->t1;
   for (int i = 0; i < system->n; i++) {
-    const double end = end_of(slab, group, i);
+    const double end = madg_end_of(slab, group, i);
     const double raised = check->sign[i] >= 0 ? madg_max(end, 0) : end;
     for (int v = 0; v < slab->setup.width; v += MADG_LANES)
       MADG_WRITE(madg_lanes(slab, slab->rhs.y, i) + v) = MADG_SPREAD(raised);
@@ -258,7 +254,8 @@ static madg_status refute(madg_hazard_check *check, const madg_group *group) {
   for (int i = 0; i < system->n; i++) {
     const double rise =
         (group->t1 - group->t0) * *madg_lanes(slab, slab->rhs.f, i);
-    if (check->sign[i] >= 0 && end_of(slab, group, i) < 0 && isfinite(rise) &&
+    if (check->sign[i] >= 0 && madg_end_of(slab, group, i) < 0 &&
+        isfinite(rise) &&
         rise < -harmless_depth * absolute_tolerance(check, i)) {
       check->sign[i] = -1;
       check->candidates--;
@@ -287,7 +284,7 @@ static void lift(madg_hazard_check *check, madg_group *group) {
   for (int j = 0; j < group->set->count; j++) {
     const int row = group->set->rows[j];
     const double depth =
-        -end_of(check->slab, group, j) / absolute_tolerance(check, row);
+        -madg_end_of(check->slab, group, j) / absolute_tolerance(check, row);
     if (check->sign[row] < 0 || !(depth > 0) ||
         (depth > deepest_fall && !is_sinking(check, group, j)))
       continue;
@@ -318,7 +315,7 @@ static madg_status keep_positive(madg_hazard_check *check, madg_group *group,
     if (group->start[j] > absolute)
       check->lifted[row] = 0;
     /* A slow element can do without a lift, by becoming fast. */
-    if (end_of(check->slab, group, j) <
+    if (madg_end_of(check->slab, group, j) <
         madg_min(group->start[j], 0) -
             (group->split ? harmless_depth : deepest_fall) * absolute)
       reject(&error[j], worst);

@@ -30,12 +30,6 @@ static void start_survey(survey *self, const madg_ovals *ovals) {
     self->host_row[k] = self->disc_row[k] = -1;
 }
 
-static double value_of(const madg_ovals *ovals, ptrdiff_t e) {
-  const madg_derivatives *source = ovals->source;
-  const double value = source->slab->setup.direction * source->jacobian[e];
-  return isfinite(value) ? value : 0;
-}
-
 static int place_of(const madg_ovals *ovals, int row) {
   const madg_row_list *set = ovals->set;
   return set->count == ovals->source->pattern->n
@@ -49,7 +43,7 @@ static double entry_at(const madg_ovals *ovals, int row, int column) {
   const int count = (int)(pattern->start[row + 1] - first);
   const int k =
       count ? madg_place_of(column, pattern->column + first, count) : -1;
-  return k < 0 ? 0 : value_of(ovals, first + k);
+  return k < 0 ? 0 : madg_forward_entry(ovals->source, first + k);
 }
 
 /* The host of a gate, or -1 for another row. One outside the set is taken for a
@@ -91,7 +85,7 @@ static disc find_disc(survey *self, int row) {
   disc d = {0};
   for (ptrdiff_t e = pattern->start[row]; e < pattern->start[row + 1]; e++) {
     const int column = pattern->column[e];
-    const double value = value_of(ovals, e);
+    const double value = madg_forward_entry(ovals->source, e);
     const int host = column == row ? -1 : host_of(self, column);
     if (column == row) {
       d.centre += value;
@@ -142,8 +136,8 @@ static double skew_of(const madg_ovals *ovals, int row) {
   double skew = 0;
   for (ptrdiff_t e = pattern->start[row]; e < pattern->start[row + 1]; e++)
     if (place_of(ovals, pattern->column[e]) >= 0)
-      skew +=
-          fabs(value_of(ovals, e) - entry_at(ovals, pattern->column[e], row));
+      skew += fabs(madg_forward_entry(ovals->source, e) -
+                   entry_at(ovals, pattern->column[e], row));
   return skew;
 }
 
@@ -199,7 +193,7 @@ static void bound_row(survey *self, int j, double *rate) {
   for (ptrdiff_t e = pattern->start[row]; e < pattern->start[row + 1]; e++) {
     const int column = pattern->column[e];
     const int place = place_of(ovals, column);
-    if (place < 0 || value_of(ovals, e) == 0)
+    if (place < 0 || madg_forward_entry(ovals->source, e) == 0)
       continue;
     const bool gate = host_of(self, column) == row;
     const disc other = column == row ? alone

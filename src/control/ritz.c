@@ -10,12 +10,6 @@
 enum { MOST = MADG_LANES };
 typedef double square[MOST][MOST]; /* by columns */
 
-MADG_INLINE double entry(const madg_ritz_search *search, ptrdiff_t e) {
-  const double value =
-      search->source->slab->setup.direction * search->source->jacobian[e];
-  return isfinite(value) ? value : 0;
-}
-
 /* Whether Gershgorin's discs allow growth, as those of diffusion do not. */
 static bool may_grow(const madg_ritz_search *search) {
   const madg_pattern *pattern = search->source->pattern;
@@ -24,7 +18,8 @@ static bool may_grow(const madg_ritz_search *search) {
     for (ptrdiff_t e = pattern->start[i];
          search->chosen[i] && e < pattern->start[i + 1]; e++) {
       const int j = pattern->column[e];
-      const double value = search->chosen[j] ? entry(search, e) : 0;
+      const double value =
+          search->chosen[j] ? madg_forward_entry(search->source, e) : 0;
       reach += (j == i ? value : fabs(value)) - exact_entries * fabs(value);
     }
     if (reach > search->harmless)
@@ -43,7 +38,9 @@ static void balance(const madg_ritz_search *search, double *weight,
   for (int i = 0; i < pattern->n; i++) {
     double sum = 0;
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
-      const double size = pattern->column[e] == i ? 0 : fabs(entry(search, e));
+      const double size = pattern->column[e] == i
+                              ? 0
+                              : fabs(madg_forward_entry(search->source, e));
       sum += size;
       weight[pattern->column[e]] += size;
     }
@@ -122,7 +119,8 @@ MADG_INLINE void multiply(const madg_ritz_search *search, const double *weight,
       const ptrdiff_t j = pattern->column[e];
       if (!search->chosen[i] && !search->chosen[j])
         continue;
-      const double value = weight[i] * entry(search, e) / weight[j];
+      const double value =
+          weight[i] * madg_forward_entry(search->source, e) / weight[j];
       sum += value * MADG_READ(basis + j * MOST);
       MADG_WRITE(skew + j * MOST) -= value * MADG_READ(basis + i * MOST);
     }

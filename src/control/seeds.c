@@ -92,7 +92,7 @@ static madg_status renew_jacobian(madg_iterator *iterator,
   if (!end)
     return MADG_NO_MEMORY;
   for (int i = 0; i < slab->setup.n; i++) {
-    end[i] = group->start[i] + madg_lanes(slab, group->increments, i + 1)[-1];
+    end[i] = madg_end_of(slab, group, i);
     if (end[i] < 0 && -end[i] < slab->setup.settings->absolute_tolerance[i])
       end[i] = 0;
   }

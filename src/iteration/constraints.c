@@ -211,8 +211,7 @@ static madg_shortfall shortfall_of(const madg_mass *mass,
   const madg_setup *setup = &mass->slab->setup;
   madg_shortfall largest = {0};
   for (int j = 0; j < setup->n; j++) {
-    const double end =
-        group->start[j] + madg_lanes(mass->slab, group->increments, j + 1)[-1];
+    const double end = madg_end_of(mass->slab, group, j);
     const double tolerances =
         error[j] /
         madg_max(setup->relative * madg_max(fabs(end), constraints->peak[j]),

@@ -5,6 +5,8 @@
 #include "mass.h"
 #include "matrix_free.h"
 
+#include <math.h>
+
 /* What the matrices of all regions are taken from. Start with the two slabs set
    and the rest zero. */
 typedef struct {
@@ -24,6 +26,13 @@ void madg_derivatives_close(madg_derivatives *source);
 madg_status madg_derivatives_evaluate(madg_derivatives *source,
                                       const madg_row_list *set, double t,
                                       const double *y);
+
+/* Entry e of that Jacobian with the sign of time, or 0 if it is not finite. */
+static inline double madg_forward_entry(const madg_derivatives *source,
+                                        ptrdiff_t e) {
+  const double value = source->slab->setup.direction * source->jacobian[e];
+  return isfinite(value) ? value : 0;
+}
 
 /* Rows and columns are places in the region. The pattern is the union of the
    diagonal and the patterns of both matrices. */

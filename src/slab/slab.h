@@ -43,11 +43,16 @@ static inline double *madg_lanes(const madg_slab *slab, double *array, int i) {
   return array + (ptrdiff_t)i * slab->setup.width;
 }
 
+/* The value of element j at its end. */
+static inline double madg_end_of(const madg_slab *slab, const madg_group *group,
+                                 int j) {
+  return group->start[j] + madg_lanes(slab, group->increments, j + 1)[-1];
+}
+
 /* The error allowed on element j, now that its end value is known. */
 static inline double madg_allowed(const madg_slab *slab,
                                   const madg_group *group, int j) {
-  const double end =
-      group->start[j] + madg_lanes(slab, group->increments, j + 1)[-1];
+  const double end = madg_end_of(slab, group, j);
   return madg_max(slab->setup.relative * (end < 0 ? -end : end),
                   group->allowed[j]);
 }
