@@ -7,6 +7,7 @@
 
 #include "kernel.h"
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { MADG_LANES = 4 };
@@ -35,6 +36,18 @@ typedef int64_t madg_mask
 #define MADG_MAX(a, b)                                                         \
   ((madg_vector)(((madg_mask)((a) > (b)) & (madg_mask)(a)) |                   \
                  (~(madg_mask)((a) > (b)) & (madg_mask)(b))))
+
+/* The product of two rows of lanes, of which the second is a stride apart. */
+MADG_INLINE double madg_dot(int count, const double *x, const double *y,
+                            ptrdiff_t stride) {
+  if (count == MADG_LANES)
+    return x[0] * y[0] + x[1] * y[stride] + x[2] * y[2 * stride] +
+           x[3] * y[3 * stride];
+  double sum = 0;
+  for (int m = 0; m < count; m++)
+    sum += x[m] * y[m * stride];
+  return sum;
+}
 
 /* fmax and fmin without their library call; b where either is NaN. */
 static inline double madg_max(double a, double b) {

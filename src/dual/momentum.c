@@ -87,7 +87,7 @@ madg_status madg_divide_by_mass(madg_transpose *transpose,
   MADG_TRY(madg_transpose_jacobian(transpose, &transpose->all,
                                    (madg_instants){0, &t, 1}, 1,
                                    steps.jacobian));
-  MADG_TRY(madg_linear_create(pattern, 1,
+  MADG_TRY(madg_linear_create(pattern, 1, false,
                               transpose->primal->settings->sparse_lu, scratch,
                               &steps.linear));
   madg_status status = madg_linear_factor(steps.linear, 0, steps.jacobian,

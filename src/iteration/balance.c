@@ -63,13 +63,14 @@ static madg_status add_last_change(const account *a) {
   if (!integral)
     return MADG_NO_MEMORY;
   memset(integral, 0, (size_t)n * sizeof *integral);
-  for (int m = 0; m < stages; m++) {
-    const double weight = madg_quadrature(group, stages - 1, 0,
-                                          factors->decoupling.to_increments[m]);
-    for (int j = 0; j < group->set->count; j++)
-      integral[factors->places[j]] +=
-          weight * factors->sides[m * n + factors->places[j]];
-  }
+  double weight[MADG_MAX_WIDTH];
+  for (int m = 0; m < stages; m++)
+    weight[m] = madg_quadrature(group, stages - 1, 0,
+                                factors->decoupling->to_increments[m]);
+  const ptrdiff_t stride = madg_sides_stride(factors);
+  for (int j = 0; j < group->set->count; j++)
+    integral[factors->places[j]] = madg_dot(
+        stages, weight, madg_sides_at(factors, factors->places[j]), stride);
   add_product(a, integral);
   a->slab->arena.top = mark;
   return MADG_OK;

@@ -46,7 +46,7 @@ static double size_at(const madg_factors *factors, int j) {
 }
 
 static double shift_size(const madg_factors *factors) {
-  const madg_shift *shift = &factors->decoupling.shifts[0];
+  const madg_shift *shift = &factors->decoupling->shifts[0];
   return hypot(shift->real, shift->imaginary) / factors->step;
 }
 
@@ -85,7 +85,7 @@ static void round_rows(madg_factors *factors, const madg_group *group) {
 static madg_status spread_roundings(madg_factors *factors) {
   const double *in_row = factors->source->mass.constraints.in_row;
   const int n = factors->matrix.pattern.n;
-  const bool paired = factors->decoupling.shifts[0].imaginary != 0;
+  const bool paired = factors->decoupling->shifts[0].imaginary != 0;
   for (int i = 0; i < n; i++) {
     const double angle = 2.4 * i * i;
     factors->sides[i] = in_row[i] * cos(angle);

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { MOST_PARTED_STAGES = 8 };
+
 /* List the shifts, and the scale of each stage that makes every 2-by-2 block
    of the triangle the matrix of a complex number. */
 static void find_shifts(madg_decoupling *d, const double *real,
@@ -20,11 +22,9 @@ static void find_shifts(madg_decoupling *d, const double *real,
   }
 }
 
-madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result) {
-  madg_decoupling *d = result;
-  memset(d, 0, sizeof *d);
-  memcpy(d->triangle, scheme->a_inverse, sizeof d->triangle);
+static madg_status triangulate(const madg_scheme *scheme, madg_decoupling *d) {
   const int s = scheme->stages;
+  memcpy(d->triangle, scheme->a_inverse, (size_t)s * sizeof d->triangle[0]);
   const madg_lapack_int order = s;
   const madg_lapack_int leading = MADG_MAX_WIDTH;
   const madg_lapack_int room = 4 * MADG_MAX_WIDTH;
@@ -44,12 +44,8 @@ madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result) {
   find_shifts(d, real, imaginary, scale);
   for (int m = 0; m < s; m++) {
     for (int n = 0; n < s; n++) {
-      const double weight = scale[m] * vectors[m][n];
       d->triangle[n][m] *= scale[m] / scale[n];
-      d->from_rates[n][m] = weight;
-      d->from_start[m] += weight * scheme->start_weight[n];
-      for (int input = 0; input < s; input++)
-        d->from_increments[input][m] += weight * scheme->a_inverse[input][n];
+      d->from_residuals[n][m] = scale[m] * vectors[m][n];
     }
     for (int n = 0; n < MADG_MAX_WIDTH; n++)
       d->to_increments[m][n] = vectors[m][n < s ? n : s - 1] / scale[m];
@@ -57,31 +53,79 @@ madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result) {
   return MADG_OK;
 }
 
-/* The triangle [A B; 0 C] is similar to [A 0; 0 C] by [I -X; 0 I], where
-   A X - X C = B. */
-void madg_part_shifts(madg_decoupling *d) {
-  enum { PAIR = 2 };
-  if (d->shift_count != 2 || d->scheme->stages != 2 * PAIR)
-    return;
-  const madg_lapack_int order = PAIR;
+/* The triangle [A B; 0 C], whose A is the block from first to next, is similar
+   to [A 0; 0 C] by [I -X; 0 I], where A X - X C = B. */
+static madg_status part_block(madg_decoupling *d, int first, int next) {
+  const int s = d->scheme->stages;
+  const madg_lapack_int rows = next - first;
+  const madg_lapack_int columns = s - next;
   const madg_lapack_int leading = MADG_MAX_WIDTH;
   const madg_lapack_int minus = -1;
   madg_lapack_int info = 0;
   double scale = 0;
-  double x[PAIR][PAIR];
-  for (int k = 0; k < PAIR; k++)
-    memcpy(x[k], d->triangle[PAIR + k], sizeof x[k]);
-  dtrsyl_("N", "N", &minus, &order, &order, d->triangle[0], &leading,
-          &d->triangle[PAIR][PAIR], &leading, x[0], &order, &scale, &info, 1,
-          1);
-  d->apart = info == 0 && scale == 1;
-  for (int k = 0; d->apart && k < PAIR; k++)
-    for (int m = 0; m < PAIR; m++) {
-      d->from_start[m] += x[k][m] * d->from_start[PAIR + k];
-      for (int n = 0; n < MADG_MAX_WIDTH; n++) {
-        d->from_rates[n][m] += x[k][m] * d->from_rates[n][PAIR + k];
-        d->from_increments[n][m] += x[k][m] * d->from_increments[n][PAIR + k];
-        d->to_increments[PAIR + k][n] -= x[k][m] * d->to_increments[m][n];
-      }
+  dtrsyl_("N", "N", &minus, &rows, &columns, &d->triangle[first][first],
+          &leading, &d->triangle[next][next], &leading,
+          &d->triangle[next][first], &leading, &scale, &info, 1, 1);
+  for (int k = next; k < s; k++)
+    for (int m = first; m < next; m++) {
+      const double x = d->triangle[k][m];
+      for (int n = 0; n < s; n++)
+        d->from_residuals[n][m] += x * d->from_residuals[n][k];
+      for (int n = 0; n < MADG_MAX_WIDTH; n++)
+        d->to_increments[k][n] -= x * d->to_increments[m][n];
     }
+  return info == 0 && scale == 1 ? MADG_OK : MADG_NO_CONVERGENCE;
+}
+
+/* Move the first of count doubles, which are a stride apart, to the end. */
+static void rotate(double *x, ptrdiff_t stride, int count) {
+  const double first = x[0];
+  for (int k = 1; k < count; k++, x += stride)
+    x[0] = x[stride];
+  x[0] = first;
+}
+
+static void put_last(madg_decoupling *d, int k) {
+  const int s = d->scheme->stages;
+  const madg_shift moved = d->shifts[k];
+  for (int n = 0; n < MADG_MAX_WIDTH; n++) {
+    rotate(&d->from_residuals[n][moved.first], 1, s - moved.first);
+    rotate(&d->to_increments[moved.first][n], MADG_MAX_WIDTH, s - moved.first);
+  }
+  for (; k + 1 < d->shift_count; k++) {
+    d->shifts[k] = d->shifts[k + 1];
+    d->shifts[k].first--;
+  }
+  d->shifts[k] = (madg_shift){s - 1, moved.real, 0};
+}
+
+static madg_status part_shifts(madg_decoupling *d) {
+  for (int k = 1; k < d->shift_count; k++)
+    MADG_TRY(part_block(d, d->shifts[k - 1].first, d->shifts[k].first));
+  for (int k = 0; k + 1 < d->shift_count; k++)
+    if (d->shifts[k].imaginary == 0)
+      put_last(d, k);
+  d->apart = true;
+  return MADG_OK;
+}
+
+madg_status madg_decoupling_get(madg_schemes *schemes,
+                                const madg_scheme *scheme, bool may_part,
+                                madg_memory *memory,
+                                const madg_decoupling **result) {
+  const bool apart = may_part && scheme->stages <= MOST_PARTED_STAGES;
+  madg_decoupling **kept =
+      &schemes->decoupled[apart][scheme->method.family - MADG_CG]
+                         [scheme->method.degree];
+  if (!*kept) {
+    madg_decoupling *made = MADG_NEW(memory, madg_decoupling, 1);
+    if (!made)
+      return MADG_NO_MEMORY;
+    MADG_TRY(triangulate(scheme, made));
+    if (apart)
+      MADG_TRY(part_shifts(made));
+    *kept = made;
+  }
+  *result = *kept;
+  return MADG_OK;
 }

@@ -2,8 +2,9 @@
    systems of size N.
 
    The inverse of the element's table is brought to real Schur form, so that the
-   stages are found by back substitution, two at a time. Eigenvectors would
-   remove the substitution, but lose all digits to conditioning by degree 25. */
+   stages are found by back substitution, two at a time. Eigenvectors remove the
+   substitution, but lose all digits to conditioning by degree 25. So they serve
+   up to eight stages, where they cost the correction four digits. */
 #ifndef MADG_DECOUPLING_H
 #define MADG_DECOUPLING_H
 
@@ -18,24 +19,21 @@ typedef struct {
 } madg_shift;
 
 /* Tables are [input][output], as in the scheme. */
-typedef struct {
+typedef struct madg_decoupling {
   const madg_scheme *scheme;
   int shift_count;
   madg_shift shifts[MADG_MAX_WIDTH];
-  /* The transformed residual: from f at the nodes, f at the start, and z / h.
-   */
-  madg_table from_rates;
-  double from_start[MADG_MAX_WIDTH];
-  madg_table from_increments;
-  bool apart;          /* the shifts need no substitution */
-  madg_table triangle; /* the Schur form */
+  bool apart; /* the shifts need no substitution, and a real one is the last */
+  madg_table from_residuals; /* at the nodes */
+  madg_table triangle;       /* the Schur form */
   madg_table to_increments;
 } madg_decoupling;
 
-madg_status madg_decouple(const madg_scheme *scheme, madg_decoupling *result);
-
-/* Remove the substitution from a scheme of four stages, which costs one digit.
-   Others stay as they are. */
-void madg_part_shifts(madg_decoupling *d);
+/* It is made on first use, and kept with the schemes. The shifts are apart if
+   that is allowed and safe. */
+madg_status madg_decoupling_get(madg_schemes *schemes,
+                                const madg_scheme *scheme, bool may_part,
+                                madg_memory *memory,
+                                const madg_decoupling **result);
 
 #endif

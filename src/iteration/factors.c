@@ -70,6 +70,12 @@ static void fit_places(madg_factors *factors, const madg_group *group) {
   }
 }
 
+/* The constraints of a DAE are solved to their rounding errors, and so need all
+   digits. */
+static bool may_part(const madg_slab *slab) {
+  return !slab->rhs.system->index;
+}
+
 static madg_status fit_linear(madg_factors *factors, bool diagonal, int slots) {
   madg_slab *slab = factors->source->slab;
   if (factors->linear && factors->diagonal == diagonal &&
@@ -90,6 +96,7 @@ static madg_status fit_linear(madg_factors *factors, bool diagonal, int slots) {
   factors->slots = slots;
   return madg_linear_create(
       diagonal ? &factors->diagonal_pattern : &factors->matrix.pattern, slots,
+      may_part(slab) && !factors->matrix.products,
       slab->setup.settings->sparse_lu, slab->memory, &factors->linear);
 }
 
@@ -130,7 +137,7 @@ static double hidden_by_diagonal(const madg_group *group,
 static madg_status factor(madg_factors *factors, madg_group *group,
                           bool diagonal) {
   madg_slab *slab = factors->source->slab;
-  const madg_decoupling *d = &factors->decoupling;
+  const madg_decoupling *d = factors->decoupling;
   const madg_matrix *matrix = &factors->matrix;
   const double h = group->t1 - group->t0;
   MADG_TRY(fit_linear(factors, diagonal, d->shift_count));
@@ -149,6 +156,7 @@ static madg_status factor(madg_factors *factors, madg_group *group,
                              diagonal ? matrix->diagonal : matrix->jacobian,
                              matrix->mass, d->shift_count, shifts));
   MADG_TRY(madg_poll(&slab->rhs));
+  factors->in_lanes = d->apart && madg_linear_takes_lanes(factors->linear);
   factors->step = h;
   return MADG_OK;
 }
@@ -193,13 +201,10 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
   fit_places(factors, group);
   if (factors->matrix.products)
     madg_matrix_free_weigh(factors->matrix.products, group);
-  if (factors->decoupling.scheme != group->scheme) {
+  if (!factors->decoupling || factors->decoupling->scheme != group->scheme) {
     factors->step = 0;
-    MADG_TRY(madg_decouple(group->scheme, &factors->decoupling));
-    /* Threads can then share the shifts. Their number must not decide. */
-    if (slab->setup.n >= MADG_TEAM_ROWS && slab->setup.adaptive &&
-        !slab->rhs.system->index)
-      madg_part_shifts(&factors->decoupling);
+    MADG_TRY(madg_decoupling_get(slab->schemes, group->scheme, may_part(slab),
+                                 slab->memory, &factors->decoupling));
   }
   bool evaluating = !factors->evaluated || refresh != MADG_REUSE;
   bool factoring = true;
@@ -227,39 +232,53 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
   return MADG_OK;
 }
 
-madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly) {
-  madg_slab *slab = factors->source->slab;
-  const madg_shift *s = &factors->decoupling.shifts[shift];
+static void count_solves(const madg_factors *factors, int count) {
+  madg_rhs *rhs = &factors->source->slab->rhs;
+  rhs->statistics->solves += count;
+  rhs->work += count * madg_linear_cost_of(factors->linear).solve;
+}
+
+/* The real and the imaginary side of a shift. */
+static void find_sides(const madg_factors *factors, int shift,
+                       double *parts[2]) {
+  const madg_shift *s = &factors->decoupling->shifts[shift];
   const ptrdiff_t n = factors->matrix.pattern.n;
-  double *real = factors->sides + s->first * n;
-  slab->rhs.statistics->solves++;
-  slab->rhs.work += madg_linear_cost_of(factors->linear).solve;
+  parts[0] = factors->sides + s->first * n;
+  parts[1] = s->imaginary != 0 ? parts[0] + n : NULL;
+}
+
+madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly) {
+  const madg_shift *s = &factors->decoupling->shifts[shift];
+  double *parts[2];
+  find_sides(factors, shift, parts);
+  count_solves(factors, 1);
   if (factors->matrix.products)
     return madg_matrix_free_solve(factors->matrix.products, factors->linear,
                                   shift, s->real / factors->step,
-                                  s->imaginary / factors->step, real);
+                                  s->imaginary / factors->step, parts[0]);
   return (roughly ? madg_linear_solve_roughly : madg_linear_solve)(
-      factors->linear, shift, real, s->imaginary != 0 ? real + n : NULL);
+      factors->linear, shift, parts[0], parts[1]);
 }
 
 madg_status madg_factors_solve_apart(madg_factors *factors) {
-  madg_slab *slab = factors->source->slab;
-  const madg_decoupling *d = &factors->decoupling;
-  const ptrdiff_t n = factors->matrix.pattern.n;
+  const madg_slab *slab = factors->source->slab;
+  const int count = factors->decoupling->shift_count;
   if (factors->matrix.products) {
-    for (int s = 0; s < d->shift_count; s++)
+    for (int s = 0; s < count; s++)
       MADG_TRY(madg_factors_solve(factors, s, false));
     return MADG_OK;
   }
-  double *sides[MADG_MOST_SLOTS][2];
-  for (int s = 0; s < d->shift_count; s++) {
-    slab->rhs.statistics->solves++;
-    slab->rhs.work += madg_linear_cost_of(factors->linear).solve;
-    sides[s][0] = factors->sides + d->shifts[s].first * n;
-    sides[s][1] = d->shifts[s].imaginary != 0 ? sides[s][0] + n : NULL;
+  count_solves(factors, count);
+  if (factors->in_lanes) {
+    madg_linear_solve_lanes(factors->linear, count, factors->sides,
+                            slab->setup.width);
+    return MADG_OK;
   }
-  return madg_linear_solve_all(factors->linear, slab->rhs.system->team,
-                               d->shift_count, sides);
+  double *sides[MADG_MOST_SLOTS][2];
+  for (int s = 0; s < count; s++)
+    find_sides(factors, s, sides[s]);
+  return madg_linear_solve_all(factors->linear, slab->rhs.system->team, count,
+                               sides);
 }
 
 madg_status madg_factors_work(madg_factors *factors, const madg_group *group,

@@ -16,7 +16,7 @@ typedef struct {
   double evaluated_from, evaluated_to; /* the group that it was evaluated for */
   int radius_age;                      /* in evaluations */
 
-  madg_decoupling decoupling;
+  const madg_decoupling *decoupling;
   madg_pattern diagonal_pattern;
   madg_linear *linear;
   int slots;
@@ -29,7 +29,10 @@ typedef struct {
 
   int *places; /* in the region, of the components of a group */
   int64_t places_of;
-  double *sides; /* right-hand sides over the region, one for each stage */
+  /* Right-hand sides over the region, one for each stage. For a step of
+     Newton's method they lie in lanes if the factors take those. */
+  double *sides;
+  bool in_lanes;
 
   madg_derivatives *source;
 } madg_factors;
@@ -63,6 +66,18 @@ madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly);
 
 /* Solve for all shifts of a decoupling that has them apart. */
 madg_status madg_factors_solve_apart(madg_factors *factors);
+
+/* The sides of a step of Newton's method at a place, and how far apart its
+   stages are. */
+static inline double *madg_sides_at(const madg_factors *factors,
+                                    ptrdiff_t place) {
+  return factors->sides +
+         place * (factors->in_lanes ? factors->source->slab->setup.width : 1);
+}
+
+static inline ptrdiff_t madg_sides_stride(const madg_factors *factors) {
+  return factors->in_lanes ? 1 : factors->matrix.pattern.n;
+}
 
 /* The work to factor once for a region and to solve once, over all shifts.
    MADG_RETRY if its Jacobian is too large to hold. */

@@ -64,7 +64,7 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
                          error);
     return MADG_OK;
   }
-  const madg_shift *shift = &factors->decoupling.shifts[0];
+  const madg_shift *shift = &factors->decoupling->shifts[0];
   const double size =
       sqrt(shift->real * shift->real + shift->imaginary * shift->imaginary);
   const double at_start =

@@ -19,38 +19,70 @@ typedef struct {
   double per_step;
 } gathering;
 
-/* Transform the residuals into factors->sides, and return their size. */
+/* The tables of a loop, in its own copy, which its stores cannot be thought to
+   change. */
+typedef madg_vector own_table[MADG_MAX_WIDTH][MADG_MAX_WIDTH / MADG_LANES];
+
+MADG_INLINE void copy_table(int stages, int width,
+                            const double (*table)[MADG_MAX_WIDTH],
+                            double factor, own_table copy) {
+  MADG_UNROLL
+  for (int m = 0; m < stages; m++)
+    for (int v = 0; v < width / MADG_LANES; v++)
+      copy[m][v] = factor * MADG_READ(table[m] + v * MADG_LANES);
+}
+
+/* Transform the residuals into factors->sides, and return their size. They are
+   formed first, so that the transformation cannot magnify their round-off. */
 MADG_INLINE double gather(int stages, int width, const gathering *g, int first,
                           int end) {
-  const madg_slab *slab = g->loop.slab;
   const madg_group *group = g->loop.group;
+  const madg_scheme *scheme = group->scheme;
   const madg_factors *factors = g->factors;
-  const double *start_rate = g->start_rate;
-  const double per_step = g->per_step;
-  const madg_decoupling *d = &factors->decoupling;
-  const madg_row_list set = *group->set;
+  const double *restrict start_rate = g->start_rate;
+  const double *restrict allowed = group->allowed;
+  const double *restrict rates = g->loop.slab->rhs.f;
+  const int *restrict rows = group->set->rows;
+  const int *restrict places = factors->places;
+  const bool in_lanes = factors->in_lanes;
   const ptrdiff_t n = factors->matrix.pattern.n;
   const double *restrict z = group->increments + (ptrdiff_t)first * width;
-  double *restrict result = factors->sides;
-  const double scale = madg_length(group) * group->scheme->radius;
+  double *restrict sides = factors->sides;
+  own_table slopes;
+  own_table transform;
+  copy_table(stages, width, scheme->a_inverse, g->per_step, slopes);
+  copy_table(stages, width, factors->decoupling->from_residuals, 1, transform);
   madg_vector largest = {0};
   for (int j = first; j < end; j++, z += width) {
-    const double *restrict f = slab->rhs.f + (ptrdiff_t)set.rows[j] * width;
-    for (int v = 0; v < width; v += MADG_LANES) {
-      madg_vector sum = MADG_READ(d->from_start + v) * start_rate[j];
-      madg_vector slope = {0};
-      for (int m = 0; m < stages; m++) {
-        sum += MADG_READ(d->from_rates[m] + v) * f[m];
-        slope += MADG_READ(d->from_increments[m] + v) * z[m];
-      }
-      sum -= per_step * slope;
-      for (int m = 0; m < MADG_LANES; m++)
-        result[(v + m) * n + factors->places[j]] = sum[m];
-      const madg_vector size = MADG_ABS(sum) * (scale / group->allowed[j]);
+    madg_vector residual[MADG_MAX_WIDTH / MADG_LANES];
+    for (int v = 0; v < width / MADG_LANES; v++) {
+      const madg_vector lane = (madg_vector){0, 1, 2, 3} + v * MADG_LANES;
+      madg_vector sum =
+          MADG_READ(rates + (ptrdiff_t)rows[j] * width + v * MADG_LANES) +
+          MADG_READ(scheme->start_weight + v * MADG_LANES) * start_rate[j];
+      MADG_UNROLL
+      for (int m = 0; m < stages; m++)
+        sum -= slopes[m][v] * z[m];
+      residual[v] = stages == width
+                        ? sum
+                        : (madg_vector)((madg_mask)sum & (lane < stages));
+      const madg_vector size = MADG_ABS(residual[v]) / allowed[j];
       largest = MADG_MAX(size, largest);
     }
+    for (int v = 0; v < width / MADG_LANES; v++) {
+      madg_vector sum = {0};
+      MADG_UNROLL
+      for (int m = 0; m < stages; m++)
+        sum += transform[m][v] * residual[m / MADG_LANES][m % MADG_LANES];
+      if (in_lanes)
+        MADG_WRITE(sides + (ptrdiff_t)places[j] * width + v * MADG_LANES) = sum;
+      MADG_UNROLL
+      for (int m = 0; !in_lanes && m < MADG_LANES; m++)
+        sides[(v * MADG_LANES + m) * n + places[j]] = sum[m];
+    }
   }
-  return madg_max(madg_max(largest[0], largest[1]),
+  return madg_length(group) * scheme->radius *
+         madg_max(madg_max(largest[0], largest[1]),
                   madg_max(largest[2], largest[3]));
 }
 
@@ -105,7 +137,7 @@ static MADG_KERNEL(void, subtract_multiple,
 
 static madg_status substitute(madg_factors *factors) {
   madg_slab *slab = factors->source->slab;
-  const madg_decoupling *d = &factors->decoupling;
+  const madg_decoupling *d = factors->decoupling;
   const madg_matrix *matrix = &factors->matrix;
   const ptrdiff_t n = matrix->pattern.n;
   double *product = matrix->mass ? MADG_TAKE(&slab->arena, double, n) : NULL;
@@ -132,26 +164,33 @@ static madg_status substitute(madg_factors *factors) {
 
 MADG_INLINE double scatter(int stages, int width, const madg_loop *loop,
                            int first, int end) {
-  const madg_slab *slab = loop->slab;
   const madg_group *group = loop->group;
   const madg_factors *factors = ((const factored_loop *)loop)->factors;
-  const madg_decoupling *d = &factors->decoupling;
-  const madg_row_list set = *group->set;
-  const ptrdiff_t n = factors->matrix.pattern.n;
-  const double relative = slab->setup.relative;
-  double *z = group->increments + (ptrdiff_t)first * width;
+  const double relative = loop->slab->setup.relative;
+  const double *restrict start = group->start;
+  const double *restrict allowed = group->allowed;
+  const int *restrict rows = group->set->rows;
+  const int *restrict places = factors->places;
+  const double *restrict sides = factors->sides;
+  const ptrdiff_t spacing = madg_sides_at(factors, 1) - sides;
+  const ptrdiff_t stride = madg_sides_stride(factors);
+  double *restrict values = loop->slab->rhs.y;
+  double *restrict z = group->increments + (ptrdiff_t)first * width;
+  own_table transform;
+  copy_table(stages, width, factors->decoupling->to_increments, 1, transform);
   madg_change change = {{0}, {0}};
   for (int j = first; j < end; j++, z += width) {
-    const double *w = factors->sides + factors->places[j];
-    for (int v = 0; v < width; v += MADG_LANES) {
+    const double *w = sides + places[j] * spacing;
+    for (int v = 0; v < width / MADG_LANES; v++) {
       madg_vector delta = {0};
+      MADG_UNROLL
       for (int m = 0; m < stages; m++)
-        delta += MADG_READ(d->to_increments[m] + v) * w[m * n];
-      const madg_vector next = MADG_READ(z + v) + delta;
-      const madg_vector value = next + group->start[j];
-      MADG_WRITE(z + v) = next;
-      MADG_WRITE(slab->rhs.y + (ptrdiff_t)set.rows[j] * width + v) = value;
-      MADG_MEASURE(change, delta, value, group->allowed[j], relative);
+        delta += transform[m][v] * w[m * stride];
+      const madg_vector next = MADG_READ(z + v * MADG_LANES) + delta;
+      const madg_vector value = next + start[j];
+      MADG_WRITE(z + v * MADG_LANES) = next;
+      MADG_WRITE(values + (ptrdiff_t)rows[j] * width + v * MADG_LANES) = value;
+      MADG_MEASURE(change, delta, value, allowed[j], relative);
     }
   }
   return madg_change_size(&change);
@@ -177,12 +216,12 @@ static MADG_KERNEL(double, correct,
     if (split->border_inputs[j].depth >= 0)
       continue;
     const double *w =
-        factors->sides + madg_place_of(row, all->rows, all->count);
+        madg_sides_at(factors, madg_place_of(row, all->rows, all->count));
     for (int v = 0; v < slab->setup.width; v += MADG_LANES)
       for (int m = 0; m < stages; m++)
         MADG_WRITE(madg_lanes(slab, slab->rhs.y, row) + v) +=
-            MADG_READ(factors->decoupling.to_increments[m] + v) *
-            w[(ptrdiff_t)m * all->count];
+            MADG_READ(factors->decoupling->to_increments[m] + v) *
+            w[m * madg_sides_stride(factors)];
   }
   const factored_loop scattering = {{scatter_range, slab, group}, factors};
   return madg_over_elements(&scattering.loop);
@@ -194,8 +233,8 @@ madg_status madg_newton_step(madg_factors *factors, madg_group *group,
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(madg_evaluate_nodes(slab, group));
   MADG_TRY(form_residuals(factors, group, residual));
-  MADG_TRY(factors->decoupling.apart ? madg_factors_solve_apart(factors)
-                                     : substitute(factors));
+  MADG_TRY(factors->decoupling->apart ? madg_factors_solve_apart(factors)
+                                      : substitute(factors));
   slab->arena.top = mark;
   *change = correct(slab, group, factors);
   slab->not_finite = !isfinite(*change);

@@ -147,9 +147,13 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
 }
 
 static const madg_linear_method dense_method = {
-    MADG_LINEAR_DENSE, factor, solve, NULL, NULL, NULL};
+    MADG_LINEAR_DENSE, factor, solve, NULL, NULL, NULL, NULL};
 static const madg_linear_method banded_method = {
-    MADG_LINEAR_BANDED, factor, solve, NULL, NULL, NULL};
+    MADG_LINEAR_BANDED, factor, solve, NULL, NULL, NULL, NULL};
+
+madg_linear_kind madg_banded_kind(int n, madg_band band) {
+  return band_height(band) >= n ? MADG_LINEAR_DENSE : MADG_LINEAR_BANDED;
+}
 
 madg_linear_cost madg_banded_cost(int n, madg_band band) {
   const double stored = fmin((double)band_height(band), n);
@@ -165,7 +169,7 @@ madg_linear_cost madg_banded_cost(int n, madg_band band) {
 madg_status madg_banded_create(const madg_linear_task *task, madg_band band,
                                const int *position, madg_linear **linear) {
   const int n = task->pattern.n;
-  const bool dense = band_height(band) >= n;
+  const bool dense = madg_banded_kind(n, band) == MADG_LINEAR_DENSE;
   madg_linear *base = madg_linear_new(dense ? &dense_method : &banded_method,
                                       task, sizeof(banded));
   if (!base)

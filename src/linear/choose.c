@@ -8,6 +8,10 @@ enum { SMALL_ORDER = 16 };
 /* Up to this many diagonals a band solves as fast as sparse factors do. */
 enum { NARROW_BAND = 16 };
 
+/* Up to this order, a band of any width is tried without row exchanges: most of
+   it may stay empty. */
+enum { MODEST_ORDER = 200 };
+
 /* Above this order, a fill-reducing order is not sought just to learn its cost.
  */
 enum { LARGE_ORDER = 20000 };
@@ -64,12 +68,34 @@ static madg_linear_cost guess_direct_cost(const madg_pattern *pattern,
                             50.0 * pattern->n + 50 * width * width};
 }
 
+/* MADG_RETRY if the matrix is too large or too full for lanes. */
+static madg_status choose_lanes(const madg_linear_task *task,
+                                madg_linear_kind kind, madg_band band,
+                                const int *position, madg_linear **linear) {
+  return task->in_lanes && (task->pattern.n <= MODEST_ORDER ||
+                            diagonals(band) <= NARROW_BAND)
+             ? madg_unpivoted_create(task, kind, band, position, linear)
+             : MADG_RETRY;
+}
+
+static madg_status choose_banded(const madg_linear_task *task, madg_band band,
+                                 const int *position, madg_linear **linear) {
+  const madg_status status = choose_lanes(
+      task, madg_banded_kind(task->pattern.n, band), band, position, linear);
+  return status == MADG_RETRY ? madg_banded_create(task, band, position, linear)
+                              : status;
+}
+
 static madg_status choose_general(const madg_linear_task *task, madg_band band,
                                   const int *position, int widest_level,
                                   madg_linear **linear) {
   const madg_pattern *pattern = &task->pattern;
   if (diagonals(band) <= NARROW_BAND || well_filled(pattern, band))
-    return madg_banded_create(task, band, position, linear);
+    return choose_banded(task, band, position, linear);
+  const madg_status in_lanes =
+      choose_lanes(task, MADG_LINEAR_SPARSE, band, position, linear);
+  if (in_lanes != MADG_RETRY)
+    return in_lanes;
   const double banded = madg_banded_cost(pattern->n, band).factor;
   const double budget = direct_budget * entries_of(pattern);
   const madg_linear_cost direct = guess_direct_cost(pattern, widest_level);
@@ -102,16 +128,18 @@ static madg_status choose_reordered(const madg_linear_task *task,
 }
 
 madg_status madg_linear_create(const madg_pattern *pattern, int slots,
-                               const madg_sparse_lu *sparse_lu,
+                               bool in_lanes, const madg_sparse_lu *sparse_lu,
                                madg_memory *memory, madg_linear **linear) {
-  const madg_linear_task task = {*pattern, slots, sparse_lu, memory};
+  const madg_linear_task task = {*pattern, slots, in_lanes, sparse_lu, memory};
   const madg_band band = natural_band(pattern);
   *linear = NULL;
   if (band.lower == 0 && band.upper == 0)
-    return madg_diagonal_create(&task, linear);
+    return in_lanes ? madg_unpivoted_create(&task, MADG_LINEAR_DIAGONAL, band,
+                                            NULL, linear)
+                    : madg_diagonal_create(&task, linear);
   if (band.lower <= 1 && band.upper <= 1 && pattern->n > 3)
     return madg_tridiagonal_create(&task, linear);
   if (pattern->n <= SMALL_ORDER || well_filled(pattern, band))
-    return madg_banded_create(&task, band, NULL, linear);
+    return choose_banded(&task, band, NULL, linear);
   return choose_reordered(&task, band, linear);
 }

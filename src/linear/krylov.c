@@ -429,7 +429,8 @@ static madg_status create_fallback(const madg_linear_task *task,
 static const madg_side_by_side side_by_side = {separate, false, attempt,
                                                conclude};
 static const madg_linear_method method = {
-    MADG_LINEAR_KRYLOV, factor, solve, create_fallback, NULL, &side_by_side};
+    MADG_LINEAR_KRYLOV, factor, solve, create_fallback, NULL,
+    &side_by_side,      NULL};
 
 /* Rows are visited in order, so each row's cursor only moves forward. */
 static void locate_entries(krylov *self, ptrdiff_t *cursor) {

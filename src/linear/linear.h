@@ -31,9 +31,11 @@ typedef struct {
 enum { MADG_MOST_SLOTS = 28 };
 
 /* Analyse pattern, which holds the whole diagonal and outlives the result, and
-   make room for slots factorisations. sparse_lu may be NULL. */
+   make room for slots factorisations. in_lanes promises that they are made
+   together, and lets small or narrow ones be solved together. sparse_lu may be
+   NULL. */
 madg_status madg_linear_create(const madg_pattern *pattern, int slots,
-                               const madg_sparse_lu *sparse_lu,
+                               bool in_lanes, const madg_sparse_lu *sparse_lu,
                                madg_memory *memory, madg_linear **linear);
 void madg_linear_destroy(madg_linear *linear); /* NULL is allowed */
 
@@ -66,5 +68,12 @@ madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
                                    int count, double shifts[][2]);
 madg_status madg_linear_solve_all(madg_linear *linear, madg_team *team,
                                   int count, double *sides[][2]);
+
+/* Whether the last factors can solve in lanes, which is fastest. Each row of
+   lanes holds the two parts for slot 0, then those for slot 1, and so on. The
+   lanes that are left over in its last vector are zero. */
+bool madg_linear_takes_lanes(const madg_linear *linear);
+void madg_linear_solve_lanes(const madg_linear *linear, int count,
+                             double *lanes, int width);
 
 #endif

@@ -24,6 +24,7 @@ MADG_INLINE madg_number entry_of(const madg_shifted *a, ptrdiff_t e,
 typedef struct {
   madg_pattern pattern;
   int slots;
+  bool in_lanes;
   const madg_sparse_lu *sparse_lu;
   madg_memory *memory;
 } madg_linear_task;
@@ -40,6 +41,26 @@ typedef struct {
                           int outcome);
 } madg_side_by_side;
 
+/* The matrices for two shifts; see twins.h. */
+typedef struct {
+  const double *jacobian;
+  const double *mass;
+  madg_vector shifts;
+} madg_twin_matrix;
+
+/* How a method works on those. A store holds the factors of two slots if they
+   are in lanes, and otherwise those of one, twice. */
+typedef struct {
+  /* False if they need row exchanges. */
+  bool (*factor)(madg_linear *linear, int store, const madg_twin_matrix *a);
+  void (*solve)(const madg_linear *linear, int store, double *x,
+                ptrdiff_t stride);
+} madg_twin_method;
+
+static inline int madg_twin_stores(const madg_linear_task *task) {
+  return task->in_lanes ? (task->slots + 1) / 2 : task->slots;
+}
+
 typedef struct {
   madg_linear_kind kind;
   madg_status (*factor)(madg_linear *linear, int slot, const madg_shifted *a);
@@ -51,6 +72,7 @@ typedef struct {
   /* Releases what did not come from MADG_OWN. May be NULL. */
   void (*release)(madg_linear *linear);
   const madg_side_by_side *side_by_side; /* or NULL */
+  const madg_twin_method *twins;         /* or NULL */
 } madg_linear_method;
 
 enum { MADG_LINEAR_BLOCKS = 16 }; /* more than any method takes */
@@ -67,6 +89,8 @@ struct madg_linear {
   bool rough;      /* the solve in hand */
   bool separate;   /* each slot has its own scratch */
   bool on_its_own; /* the fallback costs too much */
+
+  double *twin_work; /* a vector for each row */
 
   void *blocks[MADG_LINEAR_BLOCKS];
   int block_count;
@@ -98,6 +122,16 @@ static inline madg_linear *madg_linear_holder(madg_linear *linear, int slot) {
   return linear;
 }
 
+/* For a method on twins: madg_linear_new, its factor and solve, and the attempt
+   to factor all slots in lanes. */
+madg_linear *madg_twins_new(const madg_linear_method *method,
+                            const madg_linear_task *task, size_t size);
+madg_status madg_twins_factor(madg_linear *linear, int slot,
+                              const madg_shifted *a);
+madg_status madg_twins_solve(madg_linear *linear, int slot, madg_split b);
+bool madg_twins_factor_all(madg_linear *linear, const double *jacobian,
+                           const double *mass, int count, double shifts[][2]);
+
 /* How far the entries lie below and above the diagonal. */
 typedef struct {
   int lower;
@@ -114,6 +148,12 @@ madg_status madg_tridiagonal_create(const madg_linear_task *task,
 madg_status madg_banded_create(const madg_linear_task *task, madg_band band,
                                const int *position, madg_linear **linear);
 madg_linear_cost madg_banded_cost(int n, madg_band band);
+madg_linear_kind madg_banded_kind(int n, madg_band band);
+
+/* It reports the given kind. MADG_RETRY if elimination fills in too much. */
+madg_status madg_unpivoted_create(const madg_linear_task *task,
+                                  madg_linear_kind kind, madg_band band,
+                                  const int *position, madg_linear **linear);
 
 /* MADG_RETRY if a factorisation would take over most_ns, or too much memory. */
 madg_status madg_multifrontal_create(const madg_linear_task *task,

@@ -340,8 +340,8 @@ static void separate(madg_linear *linear) {
 
 static const madg_side_by_side side_by_side = {separate, true, attempt, NULL};
 static const madg_linear_method method = {
-    MADG_LINEAR_SPARSE,  factor,  solve,
-    madg_pivoted_create, release, &side_by_side};
+    MADG_LINEAR_SPARSE, factor, solve, madg_pivoted_create, release,
+    &side_by_side,      NULL};
 
 /* The entries of L that fit, leaving half of a capped memory to others. */
 static double affordable_entries(const madg_linear_task *task) {

@@ -125,7 +125,7 @@ static void release(madg_linear *linear) {
 }
 
 static const madg_linear_method method = {
-    MADG_LINEAR_SPARSE, factor, solve, NULL, release, NULL};
+    MADG_LINEAR_SPARSE, factor, solve, NULL, release, NULL, NULL};
 
 madg_status madg_pivoted_create(const madg_linear_task *task,
                                 madg_linear **linear) {

@@ -51,6 +51,8 @@ static madg_status run(slots_job *self, madg_team *team, double work) {
 madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
                                    const double *jacobian, const double *mass,
                                    int count, double shifts[][2]) {
+  if (madg_twins_factor_all(linear, jacobian, mass, count, shifts))
+    return MADG_OK;
   slots_job self = {.job = {factor_part},
                     .linear = linear->abandoned ? linear->fallback : linear,
                     .count = count};

@@ -27,7 +27,8 @@ madg_status madg_square_factor(const madg_sparse *a,
   }
   madg_release(memory, padded.entry);
   *pattern = (madg_pattern){n, padded.start, column};
-  MADG_TRY(madg_linear_create(pattern, 1, sparse_lu, memory, &square->linear));
+  MADG_TRY(madg_linear_create(pattern, 1, false, sparse_lu, memory,
+                              &square->linear));
   return madg_linear_factor(square->linear, 0, negated, NULL, 0, 0);
 }
 

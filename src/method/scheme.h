@@ -66,6 +66,7 @@ typedef struct {
 typedef struct {
   madg_scheme *built[MADG_CONSTANT][MADG_MAX_DEGREE + 1];
   struct madg_finer_rule *finer[MADG_DG][MADG_MAX_DEGREE + 1];
+  struct madg_decoupling *decoupled[2][MADG_DG][MADG_MAX_DEGREE + 1];
 } madg_schemes;
 
 bool madg_method_exists(madg_method method);

@@ -143,14 +143,12 @@ madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,
   madg_program *program = &tape->program;
   madg_memory *memory = program->memory;
   const madg_points at = {1, 1, &t, y};
-  madg_schedule all;
   *row = -1;
-  MADG_TRY(madg_schedule_build(program, NULL, 0, &all));
   double *values = MADG_NEW(memory, double, program->n);
   suspects s = {values, f, MADG_NEW(memory, int, program->n), 0};
   madg_status status = MADG_NO_MEMORY;
   if (!memory->exhausted) {
-    madg_execute(program, &all, &at, NULL, values);
+    madg_execute(program, &tape->whole, &at, NULL, values);
     for (int i = 0; i < program->n; i++)
       if (values[i] != f[i] && !within(values[i], f[i], 0))
         s.rows[s.count++] = i;
@@ -158,6 +156,5 @@ madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,
   }
   madg_release(memory, values);
   madg_release(memory, s.rows);
-  madg_schedule_free(&all, memory);
   return status;
 }

@@ -394,6 +394,23 @@ static bool write_tasks(compiler *c, const madg_term *outputs) {
   return true;
 }
 
+void madg_program_reserve_rows(madg_program *program, ptrdiff_t rows) {
+  if (rows <= program->register_rows)
+    return;
+  double *storage =
+      MADG_NEW(program->memory, double,
+               (rows + program->shared_count + 1) * MADG_PASS_LANES);
+  if (!storage)
+    return;
+  madg_release(program->memory, program->storage);
+  program->storage = storage;
+  program->register_rows = rows;
+  /* Start on a cache line. */
+  const uintptr_t offset = (uintptr_t)storage / sizeof(double);
+  program->registers = storage + -offset % MADG_PASS_LANES;
+  program->shared = program->registers + rows * MADG_PASS_LANES;
+}
+
 static void allocate_workspace(madg_program *program) {
   ptrdiff_t rows = 0;
   for (int s = 0; s < program->shape_count; s++) {
@@ -412,14 +429,7 @@ static void allocate_workspace(madg_program *program) {
   rows *= program->threads;
   program->views = MADG_NEW(memory, madg_view, rows);
   program->needed = MADG_NEW(memory, bool, program->shared_count);
-  program->storage = MADG_NEW(
-      memory, double, (rows + program->shared_count + 1) * MADG_PASS_LANES);
-  if (!program->storage)
-    return;
-  /* Start on a cache line. */
-  const uintptr_t offset = (uintptr_t)program->storage / sizeof(double);
-  program->registers = program->storage + -offset % MADG_PASS_LANES;
-  program->shared = program->registers + rows * MADG_PASS_LANES;
+  madg_program_reserve_rows(program, rows > 0 ? rows : 1);
 }
 
 madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,

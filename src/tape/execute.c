@@ -136,24 +136,47 @@ static void call(const pass *on, int op, int rows, int lanes, madg_view lists,
                    from_row(numbers, r), from_row(result, r));
 }
 
-#define U (*vector_at(x.u, r, m))
-#define V (*vector_at(x.v, r, m))
-#define W (*vector_at(x.w, r, m))
-#define P (x.p[r * x.step])
-#define Q (x.q[r * x.step])
-#define R (x.r[r * x.step])
-#define DO(action, formula)                                                    \
-  case MADG_DO_##action:                                                       \
-    for (ptrdiff_t r = 0; r < rows; r++) {                                     \
-      int m = 0;                                                               \
-      const madg_vector low = (formula);                                       \
-      if (lanes > MADG_LANES) {                                                \
-        m = MADG_LANES;                                                        \
-        *vector_at(x.result, r, m) = (formula);                                \
-      }                                                                        \
-      *vector_at(x.result, r, 0) = low;                                        \
-    }                                                                          \
-    break
+/* The actions that are one formula on vectors. */
+#define FORMULAS(DO)                                                           \
+  DO(FILL, splat(P));                                                          \
+  DO(COPY, U);                                                                 \
+  DO(ADD, U + V);                                                              \
+  DO(SUBTRACT, U - V);                                                         \
+  DO(MULTIPLY, U *V);                                                          \
+  DO(DIVIDE, U / V);                                                           \
+  DO(SHIFT, P + U);                                                            \
+  DO(REFLECT, P - U);                                                          \
+  DO(SCALE, P *U);                                                             \
+  DO(INVERT, P / U);                                                           \
+  DO(SHRINK, U / P);                                                           \
+  DO(AFFINE, P *U + Q);                                                        \
+  DO(SCALE_ADD, P *U + V);                                                     \
+  DO(SCALE_SUBTRACT, P *U - V);                                                \
+  DO(SUBTRACT_SCALED, V - P * U);                                              \
+  DO(SCALE_MULTIPLY, P *U *V);                                                 \
+  DO(SCALE_DIFFERENCE, P *(U - V));                                            \
+  DO(COMBINE_TWO, P *U + Q * V);                                               \
+  DO(CONTRAST, Q *V - P * U);                                                  \
+  DO(COMBINE_THREE, P *U + Q * V + R * W);                                     \
+  DO(STENCIL, V - P * U + W);                                                  \
+  DO(ADD_THREE, U + V + W);                                                    \
+  DO(MULTIPLY_ADD, U *V + W);                                                  \
+  DO(MULTIPLY_SUBTRACT, U *V - W);                                             \
+  DO(SUBTRACT_PRODUCT, W - U * V);                                             \
+  DO(REACT, P *U *V + W);                                                      \
+  DO(WHEN, masked(U != 0, V));                                                 \
+  DO(UNLESS, masked(U == 0, V));                                               \
+  DO(HOLD, held_value(on->held, P, U));                                        \
+  DO(ABS, (madg_vector)((madg_mask)U & INT64_MAX));                            \
+  DO(MAX, blend((U < V) | not_a_number(U), V, U));                             \
+  DO(MIN, blend((U > V) | not_a_number(U), V, U));                             \
+  DO(LESS, masked(U < V, splat(1)));                                           \
+  DO(LESS_EQUAL, masked(U <= V, splat(1)));                                    \
+  DO(EQUAL, masked(U == V, splat(1)));                                         \
+  DO(BELOW, masked((U < V) | not_a_number(U), splat(1)));                      \
+  DO(ABOVE, masked((U > V) | not_a_number(U), splat(1)));                      \
+  DO(SQRT, square_root(U));                                                    \
+  DO(RESULT, *vector_at(on->results, (ptrdiff_t)(U[0] + P), m))
 
 /* Where an instruction finds its operands. The constants are step apart. */
 typedef struct {
@@ -168,65 +191,55 @@ MADG_INLINE madg_view apart(const madg_view *view) {
   return (madg_view){view->at, view->stride};
 }
 
+/* The actions that are no formula. */
+static void delegate(const pass *on, madg_action action, madg_op op, int rows,
+                     int lanes, madg_view u, madg_view v, madg_view result) {
+  if (action == MADG_DO_CALL)
+    call(on, (int)op, rows, lanes, u, v, result);
+  else if (action == MADG_DO_PICK)
+    pick(on, rows, lanes, u, v, result);
+  else if (action == MADG_DO_ELEMENTARY)
+    madg_elementary(op, rows, lanes, u, v, result);
+  else
+    apply_by_lanes(op, rows, lanes, u, madg_op_is_unary(op) ? u : v, result,
+                   on->program->tables);
+}
+
+#define U (*vector_at(x.u, r, m))
+#define V (*vector_at(x.v, r, m))
+#define W (*vector_at(x.w, r, m))
+#define P (x.p[r * x.step])
+#define Q (x.q[r * x.step])
+#define R (x.r[r * x.step])
+#define OVER_ROWS(action, formula)                                             \
+  case MADG_DO_##action:                                                       \
+    for (ptrdiff_t r = 0; r < rows; r++) {                                     \
+      int m = 0;                                                               \
+      const madg_vector low = (formula);                                       \
+      if (lanes > MADG_LANES) {                                                \
+        m = MADG_LANES;                                                        \
+        *vector_at(x.result, r, m) = (formula);                                \
+      }                                                                        \
+      *vector_at(x.result, r, 0) = low;                                        \
+    }                                                                          \
+    break
+
 MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
                          int rows, int lanes) {
   switch ((madg_action)in->action) {
-    DO(FILL, splat(P));
-    DO(COPY, U);
-    DO(ADD, U + V);
-    DO(SUBTRACT, U - V);
-    DO(MULTIPLY, U * V);
-    DO(DIVIDE, U / V);
-    DO(SHIFT, P + U);
-    DO(REFLECT, P - U);
-    DO(SCALE, P * U);
-    DO(INVERT, P / U);
-    DO(SHRINK, U / P);
-    DO(AFFINE, P * U + Q);
-    DO(SCALE_ADD, P * U + V);
-    DO(SCALE_SUBTRACT, P * U - V);
-    DO(SUBTRACT_SCALED, V - P * U);
-    DO(SCALE_MULTIPLY, P * U * V);
-    DO(SCALE_DIFFERENCE, P * (U - V));
-    DO(COMBINE_TWO, P * U + Q * V);
-    DO(CONTRAST, Q * V - P * U);
-    DO(COMBINE_THREE, P * U + Q * V + R * W);
-    DO(STENCIL, V - P * U + W);
-    DO(ADD_THREE, U + V + W);
-    DO(MULTIPLY_ADD, U * V + W);
-    DO(MULTIPLY_SUBTRACT, U * V - W);
-    DO(SUBTRACT_PRODUCT, W - U * V);
-    DO(REACT, P * U * V + W);
-    DO(WHEN, masked(U != 0, V));
-    DO(UNLESS, masked(U == 0, V));
-    DO(HOLD, held_value(on->held, P, U));
-    DO(ABS, (madg_vector)((madg_mask)U & INT64_MAX));
-    DO(MAX, blend((U < V) | not_a_number(U), V, U));
-    DO(MIN, blend((U > V) | not_a_number(U), V, U));
-    DO(LESS, masked(U < V, splat(1)));
-    DO(LESS_EQUAL, masked(U <= V, splat(1)));
-    DO(EQUAL, masked(U == V, splat(1)));
-    DO(BELOW, masked((U < V) | not_a_number(U), splat(1)));
-    DO(ABOVE, masked((U > V) | not_a_number(U), splat(1)));
-    DO(SQRT, square_root(U));
-    DO(RESULT, *vector_at(on->results, (ptrdiff_t)(U[0] + P), m));
-  case MADG_DO_CALL:
-    call(on, in->op, rows, lanes, apart(&x.u), apart(&x.v), apart(&x.result));
-    break;
-  case MADG_DO_PICK:
-    pick(on, rows, lanes, apart(&x.u), apart(&x.v), apart(&x.result));
-    break;
-  case MADG_DO_ELEMENTARY:
-    madg_elementary((madg_op)in->op, rows, lanes, x.u, apart(&x.v),
-                    apart(&x.result));
-    break;
-  case MADG_DO_LANEWISE:
-    apply_by_lanes((madg_op)in->op, rows, lanes, x.u,
-                   in->vector_count > 1 ? apart(&x.v) : apart(&x.u),
-                   apart(&x.result), on->program->tables);
-    break;
+    FORMULAS(OVER_ROWS);
+  default:
+    delegate(on, (madg_action)in->action, (madg_op)in->op, rows, lanes,
+             apart(&x.u), apart(&x.v), apart(&x.result));
   }
 }
+
+#undef U
+#undef V
+#undef W
+#undef P
+#undef Q
+#undef R
 
 MADG_INLINE ptrdiff_t slot_of(chunk c, int row, int slot) {
   return madg_batch_slot(c.batch, c.first + row, slot);
@@ -260,6 +273,15 @@ MADG_INLINE void long_sum(const int *index, const double *weight, int count,
         (part[0][m] + part[1][m]) + (part[2][m] + part[3][m]);
 }
 
+MADG_INLINE void sum_into(const madg_program *program, madg_view array,
+                          ptrdiff_t first, int count, int lanes, double *sum) {
+  const int *index = program->summands + first;
+  if (lanes == MADG_LANES && array.stride == 1)
+    long_sum(index, program->weights + first, count, array, true, lanes, sum);
+  else
+    long_sum(index, program->weights + first, count, array, false, lanes, sum);
+}
+
 MADG_INLINE void load_sums(const pass *on, chunk c, int slot, int lanes,
                            madg_view into) {
   const madg_program *program = on->program;
@@ -270,12 +292,8 @@ MADG_INLINE void load_sums(const pass *on, chunk c, int slot, int lanes,
     if (c.batch->shape->origins[slot + 1] == MADG_OF_LIST)
       for (int m = 0; m < lanes; m += MADG_LANES)
         *vector_at(into, r, m) = splat((double)first);
-    else if (lanes == MADG_LANES && array.stride == 1)
-      long_sum(program->summands + first, program->weights + first, count,
-               array, true, lanes, into.at + r * into.stride);
     else
-      long_sum(program->summands + first, program->weights + first, count,
-               array, false, lanes, into.at + r * into.stride);
+      sum_into(program, array, first, count, lanes, into.at + r * into.stride);
   }
 }
 
@@ -360,19 +378,115 @@ MADG_INLINE void run_tasks(const pass *on, chunk all, int thread, int lanes) {
   }
 }
 
-MADG_INLINE madg_view row_at(const pass *on, madg_address address) {
-  const madg_view array = on->arrays[address.origin];
-  return (madg_view){array.at + address.row * array.stride, 0};
+/* The lanes of a value, which a statement names by its place. */
+MADG_INLINE double *value_at(double *values, int place, int lanes) {
+  return (double *)((char *)values + (ptrdiff_t)place * lanes);
 }
 
-MADG_INLINE void run_statements(const pass *on, const madg_statement *s,
-                                const madg_statement *end, int lanes) {
+#define U MADG_READ(value_at(values, s->vector[0], lanes) + m)
+#define V MADG_READ(value_at(values, s->vector[1], lanes) + m)
+#define W MADG_READ(value_at(values, s->vector[2], lanes) + m)
+#define P (constants[0])
+#define Q (constants[1])
+#define R (constants[2])
+#define EACH_STATEMENT(formula)                                                \
+  do {                                                                         \
+    double *result = value_at(values, s->result, lanes);                       \
+    int m = 0;                                                                 \
+    const madg_vector low = (formula);                                         \
+    if (lanes > MADG_LANES) {                                                  \
+      m = MADG_LANES;                                                          \
+      MADG_WRITE(result + m) = (formula);                                      \
+    }                                                                          \
+    MADG_WRITE(result) = low;                                                  \
+    constants += step;                                                         \
+  } while (++s < end)
+#define OVER_STATEMENTS(action, formula)                                       \
+  case MADG_DO_##action:                                                       \
+    EACH_STATEMENT(formula);                                                   \
+    break
+
+MADG_INLINE void sum_each(const pass *on, madg_view array,
+                          const madg_statement *s, const madg_statement *end,
+                          int lanes) {
+  const madg_program *program = on->program;
   for (; s < end; s++)
-    perform(on, s->instruction,
-            (operands){row_at(on, s->result), row_at(on, s->vector[0]),
-                       row_at(on, s->vector[1]), row_at(on, s->vector[2]),
-                       &s->constant[0], &s->constant[1], &s->constant[2], 0},
-            1, lanes);
+    sum_into(program, array, s->vector[0], s->vector[1], lanes,
+             value_at(program->shared, s->result, lanes));
+}
+
+static bool continues(const madg_statement *s, int k) {
+  return s[k].result - s[k - 1].result == s[1].result - s->result &&
+         s[k].vector[0] - s[k - 1].vector[0] == s[1].vector[0] - s->vector[0] &&
+         s[k].vector[1] - s[k - 1].vector[1] == s[1].vector[1] - s->vector[1];
+}
+
+static madg_view view_from(const pass *on, int place, int next, int lanes) {
+  return (madg_view){value_at(on->program->shared, place, lanes),
+                     (ptrdiff_t)(next - place) / MADG_PLACE_STEP * lanes};
+}
+
+/* Statements whose places advance evenly go together. A call never does. */
+static void delegate_each(const pass *on, const madg_phrase *phrase,
+                          const madg_statement *s, int lanes) {
+  for (int left = phrase->count; left > 0;) {
+    int rows = 1;
+    while (rows < left && phrase->action != MADG_DO_CALL && continues(s, rows))
+      rows++;
+    const madg_statement *next = s + (rows > 1);
+    delegate(on, (madg_action)phrase->action, (madg_op)phrase->op, rows, lanes,
+             view_from(on, s->vector[0], next->vector[0], lanes),
+             view_from(on, s->vector[1], next->vector[1], lanes),
+             view_from(on, s->result, next->result, lanes));
+    s += rows;
+    left -= rows;
+  }
+}
+
+MADG_INLINE void run_phrases(const pass *on, const madg_passage *passage,
+                             int lanes) {
+  double *values = on->program->shared;
+  const madg_statement *s = passage->statements;
+  const double *constants = passage->constants;
+  const madg_phrase *last = passage->phrases + passage->phrase_count;
+  for (const madg_phrase *phrase = passage->phrases; phrase < last; phrase++) {
+    const madg_statement *end = s + phrase->count;
+    const ptrdiff_t step = phrase->constant_count;
+    switch ((madg_action)phrase->action) {
+      FORMULAS(OVER_STATEMENTS);
+    case MADG_DO_SUM:
+      sum_each(on, on->arrays[phrase->op], s, end, lanes);
+      s = end;
+      break;
+    default:
+      delegate_each(on, phrase, s, lanes);
+      s = end;
+    }
+  }
+}
+
+MADG_INLINE void run_passage(const pass *on, const madg_passage *passage,
+                             int lanes, bool plain) {
+  double *values = on->program->shared;
+  const madg_view state = on->arrays[MADG_FROM_STATE];
+  const madg_view outputs = on->arrays[MADG_TO_OUTPUT];
+  const madg_move *move = passage->loads;
+  for (int m = 0; m < lanes; m += MADG_LANES)
+    MADG_WRITE(value_at(values, MADG_TIME_PLACE, lanes) + m) =
+        MADG_READ(on->arrays[MADG_FROM_TIME].at + m);
+  for (const madg_move *end = move + passage->load_count; move < end; move++)
+    for (int m = 0; m < lanes; m += MADG_LANES)
+      MADG_WRITE(value_at(values, move->place, lanes) + m) =
+          load(state, move->row, m, plain);
+  run_phrases(on, passage, lanes);
+  move = passage->stores;
+  for (const madg_move *end = move + passage->store_count; move < end; move++)
+    if (plain)
+      outputs.at[move->row] = *value_at(values, move->place, lanes);
+    else
+      for (int m = 0; m < lanes; m += MADG_LANES)
+        *vector_at(outputs, move->row, m) =
+            MADG_READ(value_at(values, move->place, lanes) + m);
 }
 
 static MADG_KERNEL(void, batch_kernel,
@@ -408,27 +522,25 @@ static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
   }
 }
 
-static MADG_KERNEL(void, statement_kernel,
-                   (const pass *on, const madg_statement *first,
-                    const madg_statement *end, bool wide),
-                   (on, first, end, wide)) {
+static MADG_KERNEL(void, passage_kernel,
+                   (const pass *on, const madg_passage *passage, bool wide),
+                   (on, passage, wide)) {
   if (wide)
-    run_statements(on, first, end, MADG_PASS_LANES);
+    run_passage(on, passage, MADG_PASS_LANES, false);
   else
-    run_statements(on, first, end, MADG_LANES);
+    run_passage(on, passage, MADG_LANES,
+                on->arrays[MADG_FROM_STATE].stride == 1);
 }
 
-/* Statements read whole vectors, so plain vectors go by batches. */
 static void run_schedule(const pass *on, const madg_schedule *schedule,
-                         bool wide, bool plain) {
-  const madg_statement *next = schedule->statements;
+                         bool wide) {
   const madg_batch *end = schedule->batches + schedule->batch_count;
-  for (const madg_batch *batch = schedule->batches; batch < end; batch++)
-    if (plain || !batch->statements_end) {
-      run_batch(on, batch, wide);
-    } else if (batch + 1 == end || !batch[1].statements_end) {
-      statement_kernel(on, next, batch->statements_end, wide);
-      next = batch->statements_end;
+  for (const madg_batch *batch = schedule->batches; batch < end;)
+    if (batch->passage) {
+      passage_kernel(on, batch->passage, wide);
+      batch += batch->passage->batch_count;
+    } else {
+      run_batch(on, batch++, wide);
     }
 }
 
@@ -455,9 +567,7 @@ void madg_execute_in_team(const madg_program *program,
     on.arrays[MADG_FROM_SHARED] =
         (madg_view){program->shared, wide ? MADG_PASS_LANES : MADG_LANES};
     on.arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, width};
-    on.arrays[MADG_FROM_LOCAL] =
-        (madg_view){program->registers, MADG_PASS_LANES};
-    run_schedule(&on, schedule, wide, width == 1);
+    run_schedule(&on, schedule, wide);
   }
 }
 

@@ -85,7 +85,7 @@ madg_status madg_expand(madg_program *program, const int *list, int count,
                         madg_term *outputs) {
   madg_memory *memory = program->memory;
   madg_schedule schedule;
-  MADG_TRY(madg_schedule_build(program, list, count, &schedule));
+  MADG_TRY(madg_schedule_batches(program, list, count, &schedule));
   /* The room for shared values is free between evaluations. */
   expansion e = {program, input_of, graph, .shared = program->shared};
   copy_tables(program, graph);

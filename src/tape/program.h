@@ -64,7 +64,8 @@ typedef struct {
   madg_lender *lender;
 
   /* Room to work in. */
-  double *storage, *shared, *registers;
+  double *storage, *shared, *registers; /* the shared values follow those */
+  ptrdiff_t register_rows;
   double *results, *routine_room;
   madg_view *views;
   /* So many rows of registers, and views, for each of so many threads. */
@@ -86,6 +87,10 @@ static inline int madg_slot(const madg_program *program, madg_place task,
 madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
                          madg_program *program);
 void madg_program_free(madg_program *program);
+
+/* Make room for so many rows of registers, between evaluations. A failure shows
+   in memory->exhausted. */
+void madg_program_reserve_rows(madg_program *program, ptrdiff_t rows);
 
 /* The components of y that each output reads. */
 typedef struct {

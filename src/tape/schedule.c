@@ -186,55 +186,8 @@ static void lay_out(const scheduler *s, madg_schedule *schedule,
   }
 }
 
-static bool is_straight(const madg_batch *batch) {
-  for (int s = MADG_FIXED_SLOTS; s < batch->shape->slot_count; s++)
-    if (madg_slot_starts_sum(batch->shape, s))
-      return false;
-  return batch->count < 4;
-}
-
-static madg_address address_of(const madg_batch *batch, int task, int vector) {
-  const madg_shape *shape = batch->shape;
-  if (vector >= shape->slot_count)
-    return (madg_address){MADG_FROM_LOCAL, vector - shape->slot_count};
-  return (madg_address){shape->origins[vector],
-                        (int)madg_batch_slot(batch, task, vector)};
-}
-
-static madg_statement statement_of(const madg_batch *batch, int task,
-                                   const madg_instruction *in) {
-  madg_statement statement = {.instruction = in,
-                              .result = address_of(batch, task, in->result)};
-  for (int k = 0; k < in->vector_count; k++)
-    statement.vector[k] = address_of(batch, task, in->vector[k]);
-  for (int k = 0; k < in->constant_count; k++)
-    statement.constant[k] =
-        batch->constants[task * batch->constant_stride + in->constant[k]];
-  return statement;
-}
-
-static void write_statements(madg_schedule *schedule, madg_memory *memory) {
-  madg_batch *end = schedule->batches + schedule->batch_count;
-  ptrdiff_t count = 0;
-  for (const madg_batch *batch = schedule->batches; batch < end; batch++)
-    if (is_straight(batch))
-      count += (ptrdiff_t)batch->count * batch->shape->instruction_count;
-  if (count == 0)
-    return;
-  madg_statement *next = MADG_NEW(memory, madg_statement, count);
-  schedule->statements = next;
-  for (madg_batch *batch = schedule->batches; next && batch < end; batch++) {
-    if (!is_straight(batch))
-      continue;
-    for (int task = 0; task < batch->count; task++)
-      for (int k = 0; k < batch->shape->instruction_count; k++)
-        *next++ = statement_of(batch, task, &batch->shape->instructions[k]);
-    batch->statements_end = next;
-  }
-}
-
-madg_status madg_schedule_build(madg_program *program, const int *outputs,
-                                int count, madg_schedule *schedule) {
+madg_status madg_schedule_batches(madg_program *program, const int *outputs,
+                                  int count, madg_schedule *schedule) {
   madg_memory *memory = program->memory;
   scheduler s = {.program = program};
   *schedule = (madg_schedule){0};
@@ -250,20 +203,29 @@ madg_status madg_schedule_build(madg_program *program, const int *outputs,
   schedule->batches = MADG_NEW(memory, madg_batch, schedule->batch_count);
   schedule->slots = MADG_NEW(memory, int, slots);
   schedule->constants = MADG_NEW(memory, double, constants);
-  if (!memory->exhausted) {
-    lay_out(&s, schedule, &slots, &constants);
-    write_statements(schedule, memory);
-  }
   if (memory->exhausted)
     madg_schedule_free(schedule, memory);
+  else
+    lay_out(&s, schedule, &slots, &constants);
   madg_release(memory, s.segments);
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
+madg_status madg_schedule_build(madg_program *program, const int *outputs,
+                                int count, madg_schedule *schedule) {
+  MADG_TRY(madg_schedule_batches(program, outputs, count, schedule));
+  schedule->passages =
+      madg_write_passages(program, schedule->batches, schedule->batch_count);
+  if (!program->memory->exhausted)
+    return MADG_OK;
+  madg_schedule_free(schedule, program->memory);
+  return MADG_NO_MEMORY;
 }
 
 void madg_schedule_free(madg_schedule *schedule, madg_memory *memory) {
   madg_release(memory, schedule->batches);
   madg_release(memory, schedule->slots);
   madg_release(memory, schedule->constants);
-  madg_release(memory, schedule->statements);
+  madg_release(memory, schedule->passages);
   *schedule = (madg_schedule){0};
 }

@@ -2,51 +2,23 @@
 #ifndef MADG_SCHEDULE_H
 #define MADG_SCHEDULE_H
 
-#include "program.h"
-
-/* A row of one of the arrays, where the registers are MADG_FROM_LOCAL. */
-typedef struct {
-  int origin, row;
-} madg_address;
-
-/* An instruction of one particular task. */
-typedef struct {
-  const madg_instruction *instruction;
-  madg_address result, vector[3];
-  double constant[3];
-} madg_statement;
-
-/* Tasks of one shape. Slot s of task r is slots[s] + r * strides[s], or where
-   strides is NULL, slots[r * slot_count + s]. */
-typedef struct {
-  const madg_shape *shape;
-  int count;
-  const int *slots, *strides;
-  const double *constants; /* of the first task */
-  ptrdiff_t constant_stride;
-  /* Where there are too few tasks for loops to pay, their statements follow
-     those of the batch before, up to this one. Otherwise NULL. */
-  const madg_statement *statements_end;
-} madg_batch;
-
-static inline ptrdiff_t madg_batch_slot(const madg_batch *batch, ptrdiff_t task,
-                                        int slot) {
-  return batch->strides ? batch->slots[slot] + task * batch->strides[slot]
-                        : batch->slots[task * batch->shape->slot_count + slot];
-}
+#include "passage.h"
 
 typedef struct {
   madg_batch *batches; /* NULL until it is built */
   int batch_count;
   int *slots;
   double *constants;
-  madg_statement *statements;
+  madg_passage *passages;
 } madg_schedule;
 
 /* Schedule the listed outputs, or all of them if outputs is NULL, at a cost in
    proportion to the tasks needed. */
 madg_status madg_schedule_build(madg_program *program, const int *outputs,
                                 int count, madg_schedule *schedule);
+/* The same without passages, for a schedule that is read and not run. */
+madg_status madg_schedule_batches(madg_program *program, const int *outputs,
+                                  int count, madg_schedule *schedule);
 void madg_schedule_free(madg_schedule *schedule, madg_memory *memory);
 
 /* Set the scheduled outputs, in the layout of the points, whose width may be 1.

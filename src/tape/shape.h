@@ -83,9 +83,12 @@ typedef enum {
   MADG_DO_BELOW,
   MADG_DO_ABOVE,
   MADG_DO_SQRT,
-  MADG_DO_PICK,   /* member u of the list that starts at v */
-  MADG_DO_CALL,   /* number v on the list at u; gives its first result's row */
   MADG_DO_RESULT, /* row u + p of the results */
+
+  /* The rest are not one formula. */
+  MADG_DO_PICK, /* member u of the list that starts at v */
+  MADG_DO_CALL, /* number v on the list at u; gives its first result's row */
+  MADG_DO_SUM,  /* a long one, in a passage only */
   MADG_DO_ELEMENTARY, /* op (u, v) by vectors */
   MADG_DO_LANEWISE    /* op (u, v) by lanes */
 } madg_action;

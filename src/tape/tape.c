@@ -4,6 +4,7 @@
 #include "hazards.h"
 #include "locks.h"
 #include "margins.h"
+#include "mirrors.h"
 #include "positions.h"
 
 /* Differentiation makes a few nodes for each line that each row depends on. */
@@ -16,8 +17,10 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   const int n = graph->n;
   tape->node_count = graph->node_count;
   tape->kinematics = madg_find_positions(graph, rows);
+  madg_merge_mirrors(graph);
   MADG_TRY(madg_tape_switches_build(graph, rows, &tape->switches));
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
+  MADG_TRY(madg_schedule_build(&tape->program, NULL, 0, &tape->whole));
   MADG_TRY(madg_tape_hazards_find(graph, rows, tape->traits, &tape->program,
                                   tape->hazards));
   madg_locks_reset(&tape->switches, graph->t, graph->y);
@@ -82,6 +85,7 @@ void madg_tape_free(madg_tape *tape) {
   madg_tape_hazards_free(tape->hazards, memory);
   madg_jacobian_free(&tape->jacobian);
   madg_listed_free(&tape->listed, memory);
+  madg_schedule_free(&tape->whole, memory);
   madg_program_free(&tape->program);
   madg_margins_free(&tape->switches, memory);
   madg_tape_switches_free(&tape->switches, memory);

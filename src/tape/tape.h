@@ -8,6 +8,7 @@
 
 typedef struct {
   madg_program program;
+  madg_schedule whole; /* of all its rows */
   madg_tape_switches switches;
   int traits; /* of all the rows together */
   int node_count;

@@ -20,7 +20,8 @@ static void release_rows(madg_system *system, madg_selection *selection) {
   madg_memory *memory = self_of(system)->memory;
   if (!rows)
     return;
-  madg_schedule_free(&rows->values, memory);
+  if (selection->count < system->n) /* or else they are the tape's own */
+    madg_schedule_free(&rows->values, memory);
   madg_jacobian_rows_free(&rows->entries, memory);
   madg_watch_free(rows->watch, memory);
   madg_release(memory, rows);
@@ -33,8 +34,12 @@ static madg_status select_rows(madg_system *system, const int *rows, int count,
   if (!made)
     return MADG_NO_MEMORY;
   made->base = (madg_selection){rows, count};
-  const madg_status status =
-      madg_schedule_build(&self->tapes[0]->program, rows, count, &made->values);
+  madg_status status = MADG_OK;
+  if (count < system->n)
+    status = madg_schedule_build(&self->tapes[0]->program, rows, count,
+                                 &made->values);
+  else
+    made->values = self->tapes[0]->whole;
   if (status == MADG_OK)
     *selection = &made->base;
   else

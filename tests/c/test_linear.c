@@ -189,7 +189,8 @@ static madg_linear_kind check(const madg_pattern *pattern, flavour kind,
   problem p = problem_on(pattern, kind);
   madg_memory memory = {0};
   madg_linear *linear = NULL;
-  EXPECT(madg_linear_create(pattern, 3, lent, &memory, &linear) == MADG_OK);
+  EXPECT(madg_linear_create(pattern, 3, false, lent, &memory, &linear) ==
+         MADG_OK);
   EXPECT(madg_linear_kind_of(linear) == expected);
   EXPECT(madg_linear_cost_of(linear).factor > 0 &&
          madg_linear_cost_of(linear).solve > 0);
@@ -255,7 +256,8 @@ static void check_failing_krylov(madg_memory *memory) {
   const madg_pattern cube = grid(14, 3, memory);
   problem p = problem_on(&cube, RANDOM);
   madg_linear *linear = NULL;
-  EXPECT(madg_linear_create(&cube, 1, &host, memory, &linear) == MADG_OK);
+  EXPECT(madg_linear_create(&cube, 1, false, &host, memory, &linear) ==
+         MADG_OK);
   EXPECT(madg_linear_kind_of(linear) == MADG_LINEAR_KRYLOV);
   EXPECT(factor(&p, linear, 0, 1 + I) == MADG_OK);
   EXPECT(residual(&p, linear, 0, 1 + I) < 1e-9);
@@ -265,7 +267,8 @@ static void check_failing_krylov(madg_memory *memory) {
   problem q = problem_on(&larger, RANDOM);
   double *b = MADG_NEW(memory, double, larger.n);
   b[0] = 1;
-  EXPECT(madg_linear_create(&larger, 1, NULL, memory, &linear) == MADG_OK);
+  EXPECT(madg_linear_create(&larger, 1, false, NULL, memory, &linear) ==
+         MADG_OK);
   EXPECT(factor(&q, linear, 0, 1) == MADG_OK);
   EXPECT(madg_linear_solve(linear, 0, b, NULL) == MADG_RETRY);
   madg_release_all(&p.memory);
@@ -278,7 +281,7 @@ static void check_caps(const madg_pattern *pattern) {
   for (size_t limit = 64; status == MADG_NO_MEMORY; limit += limit / 8) {
     madg_memory memory = {.limit = limit};
     madg_linear *linear = NULL;
-    status = madg_linear_create(pattern, 2, &host, &memory, &linear);
+    status = madg_linear_create(pattern, 2, false, &host, &memory, &linear);
     madg_linear_destroy(linear);
     EXPECT(memory.used == 0);
   }

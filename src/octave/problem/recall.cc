@@ -69,6 +69,11 @@ octave_value_list point_of(madg_solution &solution, double t) {
   return ovl(t, y);
 }
 
+octave_value mean_slope(madg_solution &solution, double t0, double t1) {
+  return (point_of(solution, t1)(1) - point_of(solution, t0)(1)) /
+         octave_value(t1 - t0);
+}
+
 } // namespace
 
 Recall::Recall(const Problem &problem, VariableList list)
@@ -204,6 +209,24 @@ double Recall::tolerances(const NDArray &gap, const octave_value &y) const {
   return worst;
 }
 
+// Whether the slab has moved as f would once it remembers the nearest trial, as
+// when the last iterate lay beyond a threshold and the result does not.
+bool Recall::has_obeyed(madg_solution &solution, double t0, double t1,
+                        double time) {
+  const octave_value_list middle = point_of(solution, (t0 + t1) / 2);
+  const octave_value slope = mean_slope(solution, t0, t1);
+  const auto miss = [&] {
+    return tolerances(distance(glance(middle, false), slope), middle(1));
+  };
+  const double without = miss();
+  const std::vector<Variable> before = m_list();
+  m_problem.f.value(ovl(time, m_nearest.y));
+  const double with = miss();
+  for (const Variable &variable : before)
+    variable.storage() = variable.value;
+  return with < without / 2;
+}
+
 // Until it is remembered, a threshold pushes back from both sides, and the
 // steps may creep along just short of it. So a trial that crossed it counts, if
 // it is as good as on the solution. The result is the last value but one.
@@ -213,9 +236,11 @@ octave_value Recall::lead(madg_solution &solution, double t0, double t1,
       std::clamp(m_nearest.t, std::min(t0, t1), std::max(t0, t1));
   const double share = (time - t0) / (t1 - t0);
   bool counts = m_nearest.y.is_defined() &&
-                tolerances(distance(m_nearest.y, point_of(solution, time)(1)),
-                           m_nearest.y) <=
-                    (creeping ? creeping_tolerances : crossing_tolerances);
+                (tolerances(distance(m_nearest.y, point_of(solution, time)(1)),
+                            m_nearest.y) <=
+                     (creeping ? creeping_tolerances : crossing_tolerances) ||
+                 (m_nearest.away <= creeping_tolerances &&
+                  has_obeyed(solution, t0, t1, time)));
   octave_value value;
   for (int k = 1; k <= leading_calls; k++) {
     if (counts && share * leading_calls <= k) {
@@ -256,7 +281,10 @@ void Recall::follow(madg_solution &solution, std::ptrdiff_t first_block) {
         !differ(glance(start, false), glance(start, false)))
       m_memory = m_changed;
     const double drift =
-        std::fabs(t1 - t0) * tolerances(distance(old_late, new_late), late(1));
+        std::fabs(t1 - t0) *
+        std::min(tolerances(distance(old_late, new_late), late(1)),
+                 tolerances(distance(mean_slope(solution, t0, t1), new_late),
+                            late(1)));
     if (missed && !m_memory.empty() && drift > usual_drift)
       m_drift += drift;
     m_erratic |= m_drift > most_drift;

@@ -67,6 +67,7 @@ private:
   octave_value glance(const octave_value_list &args, bool first_counts);
   void check_counters(const octave_value_list &args);
   double tolerances(const NDArray &gap, const octave_value &y) const;
+  bool has_obeyed(madg_solution &solution, double t0, double t1, double time);
   octave_value lead(madg_solution &solution, double t0, double t1,
                     bool creeping);
 

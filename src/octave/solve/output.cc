@@ -36,7 +36,7 @@ const Command output_command("output", replay);
 } // namespace
 
 Output::Output(const Problem &problem, Memory &memory, bool wanted)
-    : m_problem(problem), m_memory(memory),
+    : m_problem(problem), m_memory(memory), m_watched(problem.has("OutputFcn")),
       m_on_grid(problem.tspan.numel() > 2 &&
                 (wanted || problem.has("OutputFcn"))) {
   if (m_on_grid)
@@ -109,13 +109,12 @@ bool Output::asks_to_stop(octave_idx_type k) const {
 std::optional<double> Output::follow(madg_solution &solution,
                                      std::ptrdiff_t first_block,
                                      bool at_event) {
-  const bool watched = m_problem.has("OutputFcn");
   const octave_idx_type first = m_on_grid ? m_filled : 1;
   if (m_on_grid)
     fill_grid(solution, first_block, at_event);
-  else if (watched)
+  else if (m_watched)
     fill_refined(solution, first_block);
-  for (octave_idx_type k = first; watched && k < m_filled; k++)
+  for (octave_idx_type k = first; m_watched && k < m_filled; k++)
     if (asks_to_stop(k)) {
       m_stop = m_t(k);
       m_filled = k + 1;

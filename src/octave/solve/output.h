@@ -38,7 +38,7 @@ private:
 
   const Problem &m_problem;
   Memory &m_memory;
-  bool m_on_grid;
+  bool m_watched, m_on_grid;
   ColumnVector m_t;
   Matrix m_y;
   octave_idx_type m_filled = 0;

@@ -138,6 +138,7 @@ private:
                           double *f) {
     TapedFunction &self = owner(original);
     return self.m_host.guard([&] {
+      const Quarantine quarantine(false);
       self.call_f(t, y, f);
       return self.m_failure.empty() ? MADG_OK : MADG_ABORTED;
     });
@@ -161,12 +162,13 @@ private:
     return reason.empty();
   }
 
-  // Returns the message of an error in f, which leaves the values missing.
+  // Returns the message of an error in f, which leaves the values missing. On
+  // a branch that has been traced it needs no quarantine, which is dear.
   std::string call_f(double t, const double *y, double *f) {
     ColumnVector state(m_n);
     std::copy_n(y, m_n, state.fortran_vec());
     std::fill_n(f, m_n, missing);
-    const Quarantine quarantine(false);
+    const Silence silence;
     try {
       fail(m_effects->run(
           [&] {
