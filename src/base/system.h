@@ -104,12 +104,15 @@ struct madg_system {
   const madg_kinematic *kinematics;
 
   bool native;       /* evaluation does not enter the interpreter */
+  bool takes_plain;  /* evaluate, like jacobian, allows a width of 1 */
   bool partial;      /* a few rows cost less than all of them */
   bool autonomous;   /* known not to read t */
   bool homogeneous;  /* a row is zero at all times while its inputs are */
   bool linear;       /* df/dy is known to be constant */
   double row_cost;   /* rough nanoseconds for one row at one point */
   double point_cost; /* and for each point, however few the rows */
+  double
+      jacobian_calls; /* that df/dy costs as much as, or 0 if that is usual */
 
   /* The noise of f relative to its terms, where that is known to exceed
      round-off, and otherwise 0. Differences take longer steps for it. */

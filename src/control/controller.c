@@ -40,6 +40,14 @@ void madg_controller_resume(madg_controller *controller, double step) {
   propose_for_all(controller);
 }
 
+void madg_controller_scale(madg_controller *controller, double factor) {
+  const double octaves = log2(factor);
+  controller->levels[0].step *= factor;
+  controller->levels[0].last_ideal *= factor;
+  for (int i = 0; controller->proposed && i < controller->slab->setup.n; i++)
+    controller->proposed[i] += octaves;
+}
+
 bool madg_proposals_are_stale(const madg_controller *controller, int depth) {
   const madg_setup *setup = &controller->slab->setup;
   const int64_t unsplit = controller->levels[depth].unsplit;

@@ -38,6 +38,9 @@ madg_status madg_controller_start(madg_controller *controller,
 /* Start afresh with this step. */
 void madg_controller_resume(madg_controller *controller, double step);
 
+/* Multiply the steps that are proposed. */
+void madg_controller_scale(madg_controller *controller, double factor);
+
 /* Where no split has paid for a while, the steps of single components are not
    renewed after every slab. They are again once a split is in prospect. */
 bool madg_proposals_are_stale(const madg_controller *controller, int depth);

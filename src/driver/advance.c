@@ -151,8 +151,6 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
                            : MADG_OK;
   if (status == MADG_OK && worst <= 1 && !again)
     status = try_group(stepper, group, &a->effort, &worst);
-  if (status == MADG_OK && !again && !group->split)
-    status = madg_strategy_regrade(&stepper->iterator, group, worst);
   if (status == MADG_OK && worst <= 1 && !again)
     status =
         madg_switches_check(&stepper->switches, group, &a->approach, &again);

@@ -69,6 +69,7 @@ static madg_status commit(loop *run, madg_group *group) {
   slab->rhs.statistics->slabs++;
   slab->rhs.statistics->next_step = run->stepper->controller.levels[0].step;
   tally(slab, group);
+  MADG_TRY(madg_strategy_regrade(&run->stepper->iterator, group));
   MADG_TRY(observe(run, first_block));
   MADG_TRY(madg_rough_follow(&run->rough, slab, group));
   return run->t != slab->setup.t_end
@@ -84,6 +85,10 @@ static madg_status take_slab(loop *run, double end) {
     run->passes = stepper->switches.passes;
     MADG_TRY(madg_restart_prepare(stepper, run->t, end));
   }
+  double growth = 1;
+  MADG_TRY(madg_iterator_change_degree(&stepper->iterator, &growth));
+  if (growth != 1)
+    madg_controller_scale(&stepper->controller, growth);
   MADG_TRY(madg_flips_prepare(&stepper->switches.flips, run->t));
   if (stepper->revision != slab->rhs.system->revision)
     MADG_TRY(madg_stepper_revise(stepper));

@@ -211,12 +211,11 @@ static madg_status solve(madg_stepper *stepper, const visit *v, double *worst) {
   madg_iterator *iterator = &stepper->iterator;
   madg_group *group = v->group;
   group->unsettled = 0;
-  MADG_TRY(madg_begin(
-      slab, group,
-      madg_explicit_start_rate(&iterator->last_explicit, slab, group)));
+  MADG_TRY(madg_begin(slab, group,
+                      madg_end_rates_take(&iterator->end_rates, slab, group)));
   if (v->build && group->caution > 0)
     madg_clear_increments(slab, group);
-  else if (v->build)
+  else if (v->build && group->iteration != MADG_EXPLICIT)
     guess(stepper, group);
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(group->split ? settle(stepper, v) : madg_iterate(iterator, group));

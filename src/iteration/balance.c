@@ -76,29 +76,53 @@ static madg_status add_last_change(const account *a) {
   return MADG_OK;
 }
 
+/* The place in the region of element j, at or after that of the one before. */
+static inline int place_from(const madg_row_list *all, const madg_row_list *set,
+                             int j, int place) {
+  if (set->count == all->count)
+    return j;
+  while (all->rows[place] != set->rows[j])
+    place++;
+  return place;
+}
+
+/* Set the imbalance to the quadrature of f, less what each element got. */
+static MADG_KERNEL(void, find_shortfalls, (const account *a), (a)) {
+  const madg_group group = *a->group;
+  const madg_row_list all = group.region->set;
+  const madg_row_list set = *group.set;
+  const int stages = group.scheme->stages;
+  const ptrdiff_t width = a->slab->setup.width;
+  const double *rates = a->slab->rhs.f;
+  const double h = group.t1 - group.t0;
+  const double at_start = h * group.scheme->start[stages - 1];
+  double *restrict imbalance = a->imbalance;
+  double weight[MADG_MAX_WIDTH] = {0};
+  for (int m = 0; m < stages; m++)
+    weight[m] = h * group.scheme->a[m][stages - 1];
+  for (int j = 0, place = 0; j < set.count; j++) {
+    place = place_from(&all, &set, j, place);
+    imbalance[place] =
+        at_start * group.start_rate[j] +
+        madg_dot(stages, weight, rates + set.rows[j] * width, 1) -
+        group.increments[j * width + stages - 1];
+  }
+}
+
 /* The imbalance from the group's own iteration, and its exchanges. The rows of
    its own seam get their integrals later. */
 static madg_status open_account(const account *a) {
   madg_slab *slab = a->slab;
   const madg_group *group = a->group;
   const madg_split *split = group->split;
-  const int *all = group->region->set.rows;
-  const int last = group->scheme->stages - 1;
   memset(a->imbalance, 0, (size_t)group->region->set.count * sizeof(double));
-  for (int j = 0, place = 0, r = 0; j < group->set->count; j++) {
-    const int row = group->set->rows[j];
-    while (all[place] != row)
-      place++;
-    while (split && r < split->seam.count && split->seam.rows[r] < row)
-      r++;
-    const double got = madg_lanes(slab, group->increments, j)[last];
-    if (split && r < split->seam.count && split->seam.rows[r] == row)
-      a->imbalance[place] = -got;
-    else if (group->iteration != MADG_FIXED_POINT)
-      a->imbalance[place] =
-          madg_quadrature(group, last, group->start_rate[j],
-                          madg_lanes(slab, slab->rhs.f, row)) -
-          got;
+  if (group->iteration != MADG_FIXED_POINT)
+    find_shortfalls(a);
+  for (int r = 0; split && r < split->seam.count; r++) {
+    const int j = place_in(group->set, split->seam.rows[r]);
+    if (j >= 0)
+      a->imbalance[place_in(&group->region->set, split->seam.rows[r])] =
+          -madg_lanes(slab, group->increments, j)[group->scheme->stages - 1];
   }
   MADG_TRY(madg_exchange_integrate(slab, group));
   /* A row of both seams is integrated as the inner one has it. */
@@ -121,20 +145,20 @@ static madg_group *last_child(const madg_group *group) {
 
 /* The largest imbalance over the error allowed, or NaN. */
 static double size_of(const account *a) {
-  const int *all = a->group->region->set.rows;
+  const madg_row_list all = a->group->region->set;
   double largest = 0;
   double total = 0;
-  for (const madg_group *g = a->group; g; g = last_child(g))
-    for (int j = 0, place = 0; j < g->set->count; j++) {
-      while (all[place] != g->set->rows[j])
-        place++;
-      if (a->imbalance[place] == 0)
-        continue;
-      const double size =
-          fabs(a->imbalance[place]) / madg_allowed(a->slab, g, j);
-      largest = madg_max(size, largest);
+  for (const madg_group *g = a->group; g; g = last_child(g)) {
+    const madg_row_list set = *g->set;
+    for (int j = 0, place = 0; j < set.count; j++) {
+      place = place_from(&all, &set, j, place);
+      const double size = fabs(a->imbalance[place]);
       total += size;
+      /* The error allowed at the start is the least. */
+      if (size > largest * g->allowed[j])
+        largest = madg_max(size / madg_allowed(a->slab, g, j), largest);
     }
+  }
   return largest + 0 * total;
 }
 
@@ -148,26 +172,29 @@ static madg_status filter(const account *a, double *size) {
     double *sides = a->factors->sides;
     memcpy(sides, a->imbalance, (size_t)n * sizeof *sides);
     memset(sides + n, 0, (size_t)n * sizeof *sides);
-    MADG_TRY(madg_factors_solve(a->factors, 0, false));
+    MADG_TRY(madg_factors_solve(a->factors, 0));
     add_product(a, sides);
     *size = size_of(a);
   }
   return MADG_OK;
 }
 
-static void pay(const account *a) {
-  madg_slab *slab = a->slab;
-  const int *all = a->group->region->set.rows;
+static MADG_KERNEL(void, pay, (const account *a), (a)) {
+  const madg_row_list all = a->group->region->set;
+  const double *imbalance = a->imbalance;
+  const ptrdiff_t width = a->slab->setup.width;
   for (const madg_group *g = a->group; g; g = last_child(g)) {
-    for (int j = 0, place = 0; j < g->set->count; j++) {
-      while (all[place] != g->set->rows[j])
-        place++;
-      if (a->imbalance[place] != 0)
-        spread(slab, g, a->imbalance[place],
-               madg_lanes(slab, g->increments, j));
+    const madg_row_list set = *g->set;
+    double *z = g->increments;
+    for (ptrdiff_t v = 0; v < width; v += MADG_LANES) {
+      const madg_vector node = MADG_READ(g->scheme->node + v);
+      for (int j = 0, place = 0; j < set.count; j++) {
+        place = place_from(&all, &set, j, place);
+        MADG_WRITE(z + j * width + v) += imbalance[place] * node;
+      }
     }
     if (g != a->group)
-      madg_finish(slab, g);
+      madg_finish(a->slab, g);
   }
 }
 

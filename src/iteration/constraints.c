@@ -91,7 +91,7 @@ static madg_status spread_roundings(madg_factors *factors) {
     factors->sides[i] = in_row[i] * cos(angle);
     factors->sides[n + i] = paired ? in_row[i] * sin(angle) : 0;
   }
-  return madg_factors_solve(factors, 0, false);
+  return madg_factors_solve(factors, 0);
 }
 
 static void begin_step(madg_constraints *constraints, const madg_group *group) {
@@ -149,7 +149,7 @@ static madg_status filter(madg_factors *factors, double *spare) {
     madg_subtract_product(&matrix->pattern, matrix->mass, -shift_size(factors),
                           factors->sides + part * n, spare + part * n, 1);
   memcpy(factors->sides, spare, 2 * (size_t)n * sizeof *spare);
-  return madg_factors_solve(factors, 0, false);
+  return madg_factors_solve(factors, 0);
 }
 
 static bool is_least(const madg_constraints *constraints,
@@ -200,7 +200,7 @@ static madg_status solve_interpolation(madg_factors *factors,
         without_rounding(at_probe[i] - start_weight * at_start[i], in_row[i]);
     factors->sides[n + i] = 0;
   }
-  return madg_factors_solve(factors, 0, false);
+  return madg_factors_solve(factors, 0);
 }
 
 /* The largest error of a variable of a higher index, against its peak. */

@@ -4,61 +4,79 @@
 
 #include <math.h>
 
-static bool may_change(const madg_slab *slab, const madg_group *group) {
-  return slab->setup.changes_method && group->depth == 0 && !group->split &&
-         slab->setup.default_stages > LOWERED_STAGES;
-}
-
-static const madg_scheme *low_scheme(madg_slab *slab, bool stiff) {
-  const madg_method method = {stiff ? MADG_DG : MADG_CG,
-                              LOWERED_STAGES - stiff};
-  return madg_scheme_get(slab->schemes, method, slab->memory);
-}
-
-const madg_scheme *madg_degree_scheme(const madg_degree *degree,
-                                      madg_slab *slab, const madg_group *group,
-                                      bool stiff) {
-  return degree->low && may_change(slab, group)
-             ? low_scheme(slab, stiff)
-             : madg_scheme_for(slab, group->set->rows[0], stiff);
-}
-
-/* Whether the first two Legendre terms of h U' that the low degree lacks are,
-   in every element, below a share of the error allowed. */
-static bool lacks_little(const madg_slab *slab, const madg_group *group,
-                         double share) {
+/* The largest sizes of four Legendre terms, in errors allowed. */
+static MADG_KERNEL(void, measure_terms,
+                   (const madg_slab *slab, const madg_group *group, int first,
+                    double *sizes),
+                   (slab, group, first, sizes)) {
   const madg_scheme *scheme = group->scheme;
+  madg_vector largest = {0};
   for (int j = 0; j < group->set->count; j++) {
     const double *z = madg_lanes(slab, group->increments, j);
-    double terms[2] = {0, 0};
+    madg_vector terms = {0};
     for (int m = 0; m < scheme->stages; m++)
-      for (int k = 0; k < 2; k++)
-        terms[k] += scheme->legendre_slope[m][LOWERED_STAGES + k] * z[m];
-    if (!(fabs(terms[0]) + fabs(terms[1]) <
-          share * madg_allowed(slab, group, j)))
-      return false;
+      terms += MADG_READ(scheme->legendre_slope[m] + first) * z[m];
+    terms = MADG_ABS(terms) / madg_allowed(slab, group, j);
+    largest = MADG_MAX(terms, largest);
   }
-  return true;
+  MADG_WRITE(sizes) = largest;
+}
+
+/* The step that the other degree could take, over that of the group. */
+static double other_step(const madg_slab *slab, const madg_group *group,
+                         const madg_scheme *other, madg_degree_terms terms) {
+  const bool rising = other->stages > group->scheme->stages;
+  double sizes[MADG_LANES];
+  measure_terms(slab, group, rising ? 0 : MADG_LOW_STAGES, sizes);
+  const double fall = (sizes[2] + sizes[3]) / (sizes[1] + sizes[2] + DBL_MIN);
+  const double next = rising ? sizes[3] * pow(fall, MADG_HIGH_STAGES - 3)
+                             : terms.harshness * (sizes[0] + sizes[1]);
+  const double accurate = aimed_share * pow(other->error_constant * next,
+                                            -1.0 / (other->stages + 1));
+  return madg_min(accurate,
+                  madg_min(terms.limit * group->scheme->radius / other->radius,
+                           slab->setup.max_step) /
+                      madg_length(group));
+}
+
+/* A step that is still growing does not show what its degree can do. */
+static bool is_growing(const madg_slab *slab, const madg_group *group,
+                       double limit) {
+  return !group->flipped &&
+         madg_min(madg_min(slab->rhs.statistics->next_step, limit),
+                  slab->setup.max_step) > growing_step * madg_length(group);
 }
 
 madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
-                               const madg_group *group, double worst,
-                               double harshness) {
-  if (!may_change(slab, group))
+                               const madg_group *group,
+                               madg_degree_terms terms) {
+  /* The forecast of splits is made for the first degree. */
+  if (group->split) {
+    *degree = (madg_degree){degree->first, degree->first, 0, degree->changes};
     return MADG_OK;
-  if (degree->low && !(worst < raising_error))
-    *degree = (madg_degree){.patience = 2 * degree->patience + EASY_STEPS};
-  if (group->scheme->stages <= LOWERED_STAGES)
-    return MADG_OK;
-  bool easy = worst < lowering_error;
-  if (easy) {
-    const madg_scheme *low = low_scheme(slab, false);
-    if (!low)
-      return MADG_NO_MEMORY;
-    easy = lacks_little(slab, group,
-                        lowering_error / (harshness * low->error_constant));
   }
-  degree->easy = easy ? degree->easy + 1 : 0;
-  degree->low = degree->easy > EASY_STEPS + degree->patience;
+  const bool rising = degree->stages == MADG_LOW_STAGES;
+  if (group->scheme->stages != degree->stages ||
+      (rising && degree->first == MADG_LOW_STAGES &&
+       slab->setup.n > MOST_RAISED_ROWS) ||
+      slab->rhs.statistics->slabs % DEGREE_PERIOD != 0 ||
+      is_growing(slab, group, terms.limit))
+    return MADG_OK;
+  const madg_method method = {MADG_CG,
+                              rising ? MADG_HIGH_STAGES : MADG_LOW_STAGES};
+  const madg_scheme *other =
+      madg_scheme_get(slab->schemes, method, slab->memory);
+  if (!other)
+    return MADG_NO_MEMORY;
+  /* A step that a switch ends would be no longer with either. */
+  const double step = madg_min(other_step(slab, group, other, terms),
+                               group->flipped ? 1 : INFINITY);
+  const double gain =
+      step * degree_caution * (rising ? 1 / terms.price : terms.price);
+  degree->evidence =
+      madg_max(degree->evidence + log2(madg_min(madg_max(gain, 0.5), 2)), 0);
+  if (degree->evidence > degree_evidence * (1 + degree->changes))
+    *degree =
+        (madg_degree){degree->first, other->stages, 0, degree->changes + 1};
   return MADG_OK;
 }

@@ -1,28 +1,34 @@
-/* The degree of the slabs that take one step for all. A tight tolerance starts
-   with a high one, which pays by long steps. Where something else keeps them
-   short, such as MaxStep or the kinks of a table, a low one does the same for
-   half the work. */
+/* The degree of the slabs, where it is left to the solver. It starts as the
+   tolerance suggests, and then follows the predicted work. A high one pays by
+   long steps where the solution is smooth. Where something else keeps them
+   short, such as MaxStep or the kinks of a table, a low one is cheaper.
+
+   The Legendre series of h U' tells how long a step of the other degree could
+   be. That of a high degree holds the terms that a low one lacks, and that of a
+   low degree is taken to go on falling as it starts. */
 #ifndef MADG_DEGREE_H
 #define MADG_DEGREE_H
 
 #include "../slab/slab.h"
 
-/* Start from {0}. */
+/* Start with the first two fields at the default stages, and the others zero.
+ */
 typedef struct {
-  bool low;
-  int64_t easy; /* steps in a row for which the low degree would have done */
-  int64_t patience; /* how many more are needed, after it has fallen short */
+  int first, stages; /* at the start, and wanted for the next slab */
+  double evidence; /* octaves of work that the other degree would have saved */
+  int changes;
 } madg_degree;
 
-/* The scheme for a planned group, or NULL without memory. */
-const madg_scheme *madg_degree_scheme(const madg_degree *degree,
-                                      madg_slab *slab, const madg_group *group,
-                                      bool stiff);
+/* What the iteration knows of the two degrees. */
+typedef struct {
+  double price;     /* of a step of the high degree, in steps of the low one */
+  double harshness; /* how many times more than cG's the low one's error is */
+  double limit;     /* on a step of the present degree */
+} madg_degree_terms;
 
-/* Learn from a solved group, whose error is worst times that allowed. A step of
-   low degree would err harshness times as much as one of cG does. */
+/* Learn from an accepted slab. */
 madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
-                               const madg_group *group, double worst,
-                               double harshness);
+                               const madg_group *group,
+                               madg_degree_terms terms);
 
 #endif

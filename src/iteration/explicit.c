@@ -30,164 +30,203 @@ static const double quartic_weights[STAGES] = {
     69997945.0 / 29380423};
 
 void madg_explicit_close(madg_explicit *last, madg_memory *memory) {
-  madg_release(memory, last->rates);
+  madg_release(memory, last->vectors);
+}
+
+/* The vectors of a step, which are padded to whole SIMD vectors. The first are
+   the rates at the stages. */
+enum { START = STAGES, ALLOWED, STATE, ERROR, SLOPE, PROBE_RATE, VECTORS };
+
+static double *vector(const madg_explicit *last, int which) {
+  return last->vectors + which * last->room;
 }
 
 static madg_status furnish(madg_explicit *last, const madg_slab *slab) {
-  const ptrdiff_t n = slab->setup.n;
-  if (last->rates)
+  if (last->vectors)
     return MADG_OK;
-  last->rates = MADG_NEW(slab->memory, double, (STAGES + 2) * n);
-  if (!last->rates)
+  last->room = madg_width_for(slab->setup.n);
+  last->vectors = MADG_NEW(slab->memory, double, VECTORS * last->room);
+  if (!last->vectors)
     return MADG_NO_MEMORY;
-  last->end = last->rates + STAGES * n;
-  last->error = last->end + n;
+  last->error = vector(last, ERROR);
+  last->end_rate = vector(last, LAST);
+  for (ptrdiff_t i = slab->setup.n; i < last->room; i++)
+    vector(last, ALLOWED)[i] = 1;
   return MADG_OK;
 }
 
-/* It serves one try only, in case f has a memory that has since moved on. */
-const double *madg_explicit_start_rate(madg_explicit *last,
-                                       const madg_slab *slab,
-                                       const madg_group *group) {
-  const ptrdiff_t n = slab->setup.n;
-  bool known = last->rates && last->t == group->t0 && group->set->count == n &&
-               slab->rhs.system->switch_count == 0;
-  for (ptrdiff_t i = 0; known && i < n; i++)
-    known = last->end[i] == slab->u[i];
-  last->t = NAN;
-  return known ? last->rates + LAST * n : NULL;
-}
-
-/* h times a weighted sum of the rates of component i at the first stages. */
-static double combine(const madg_explicit *last, ptrdiff_t n, ptrdiff_t i,
-                      const double *weights, int stages, double h) {
-  double sum = 0;
+/* A weighted sum of the rates of some components at the first stages. */
+MADG_INLINE madg_vector combine(const madg_explicit *last, ptrdiff_t i,
+                                const double *weights, int stages) {
+  madg_vector sum = {0};
+#pragma GCC unroll 7
   for (int s = 0; s < stages; s++)
-    sum += weights[s] * last->rates[s * n + i];
-  return h * sum;
+    sum += weights[s] * MADG_READ(vector(last, s) + i);
+  return sum;
 }
 
-/* Evaluate f, into rates, for the state last->end at a share tau of a step. */
+MADG_INLINE double lane_sum(madg_vector x) {
+  return (x[0] + x[1]) + (x[2] + x[3]);
+}
+
+MADG_INLINE double largest_lane(madg_vector x) {
+  return madg_max(madg_max(x[0], x[1]), madg_max(x[2], x[3]));
+}
+
+static MADG_KERNEL(bool, is_finite, (const double *x, ptrdiff_t room),
+                   (x, room)) {
+  madg_vector zero = {0};
+  for (ptrdiff_t i = 0; i < room; i += MADG_LANES)
+    zero += 0 * MADG_READ(x + i);
+  return lane_sum(zero) == 0;
+}
+
+/* Evaluate f, into a vector, for the state at a share tau of a step. */
 static madg_status evaluate(const madg_explicit *last, madg_slab *slab,
-                            const madg_group *group, double tau,
-                            double *rates) {
-  double t[MADG_MAX_WIDTH];
-  for (int m = 0; m < slab->setup.width; m++)
-    t[m] = tau < 1 ? group->t0 + tau * (group->t1 - group->t0) : group->t1;
-  for (int i = 0; i < slab->setup.n; i++)
-    for (int v = 0; v < slab->setup.width; v += MADG_LANES)
-      MADG_WRITE(madg_lanes(slab, slab->rhs.y, i) + v) =
-          MADG_SPREAD(last->end[i]);
-  MADG_TRY(madg_evaluate_rows(&slab->rhs, group->set, t, 1));
-  slab->not_finite = false;
-  for (int i = 0; i < slab->setup.n; i++) {
-    rates[i] = *madg_lanes(slab, slab->rhs.f, i);
-    slab->not_finite |= !isfinite(rates[i]);
-  }
+                            const madg_group *group, double tau, int into) {
+  const double t =
+      tau < 1 ? group->t0 + tau * (group->t1 - group->t0) : group->t1;
+  MADG_TRY(madg_evaluate_point(&slab->rhs, group->set, t, vector(last, STATE),
+                               vector(last, into)));
+  slab->not_finite = !is_finite(vector(last, into), last->room);
   return slab->not_finite ? MADG_RETRY : MADG_OK;
 }
 
-/* The step times the difference quotient of f from a stage to the last one. */
-static double quotient_from(const madg_explicit *last, const madg_slab *slab,
-                            const madg_group *group, int stage) {
-  const ptrdiff_t n = slab->setup.n;
-  double between[LAST];
-  for (int s = 0; s < LAST; s++)
-    between[s] = tableau[LAST][s] - tableau[stage][s];
-  double rates = 0;
-  double states = 0;
-  for (int i = 0; i < n; i++) {
-    const double scale = 1 / madg_allowed(slab, group, i);
-    const double rate =
-        scale * (last->rates[LAST * n + i] - last->rates[stage * n + i]);
-    const double state = combine(last, n, i, between, LAST, scale);
-    rates += rate * rate;
-    states += state * state;
-  }
-  return states > 0 ? sqrt(rates / states) : 0;
+static MADG_KERNEL(void, set_state, (madg_explicit last, int stage, double h),
+                   (last, stage, h)) {
+  for (ptrdiff_t i = 0; i < last.room; i += MADG_LANES)
+    MADG_WRITE(vector(&last, STATE) + i) =
+        MADG_READ(vector(&last, START) + i) +
+        h * combine(&last, i, tableau[stage], stage);
 }
 
-static void set_increments(const madg_explicit *last, const madg_slab *slab,
-                           const madg_group *group) {
-  const ptrdiff_t n = slab->setup.n;
+/* The quartic is a sum of four terms. These are their shapes, and the slopes of
+   those. */
+_Static_assert((int)MADG_EXPLICIT_DEGREE == MADG_LANES, "one vector of nodes");
+enum { WHOLE, EARLY, LATE, QUARTIC, TERMS };
+
+MADG_INLINE madg_vector shapes_at(double tau) {
+  const double rest = 1 - tau;
+  return tau * (madg_vector){1, rest * rest, tau * rest, tau * rest * rest};
+}
+
+MADG_INLINE madg_vector slopes_at(double tau) {
+  const double rest = 1 - tau;
+  return (madg_vector){1, rest * (rest - 2 * tau), tau * (2 * rest - tau),
+                       2 * tau * rest * (rest - tau)};
+}
+
+/* Set the increments, the pair's estimate, and the state and h U' at the place
+   of the residual. The errors allowed grow with the end values. */
+static MADG_KERNEL(void, interpolate,
+                   (madg_explicit last, const madg_slab *slab,
+                    const madg_group *group, double weight),
+                   (last, slab, group, weight)) {
   const double h = group->t1 - group->t0;
-  for (int i = 0; i < n; i++) {
-    const double whole = combine(last, n, i, tableau[LAST], LAST, h);
-    const double early = h * last->rates[i] - whole;
-    const double late = whole - h * last->rates[LAST * n + i];
-    const double quartic = combine(last, n, i, quartic_weights, STAGES, h);
-    double *z = madg_lanes(slab, group->increments, i);
-    for (int m = 0; m < slab->setup.width; m++) {
-      const double tau = group->scheme->node[m];
-      const double rest = 1 - tau;
-      z[m] =
-          tau * (whole + rest * (rest * early + tau * (late + rest * quartic)));
+  const int width = slab->setup.width;
+  const madg_vector value = shapes_at(residual_place);
+  const madg_vector slope = slopes_at(residual_place);
+  madg_vector at_nodes[TERMS];
+  for (int m = 0; m < MADG_EXPLICIT_DEGREE; m++)
+    for (int k = 0; k < TERMS; k++)
+      at_nodes[k][m] = shapes_at(group->scheme->node[m])[k];
+  for (ptrdiff_t i = 0; i < last.room; i += MADG_LANES) {
+    const madg_vector whole = h * combine(&last, i, tableau[LAST], LAST);
+    const madg_vector early = h * MADG_READ(vector(&last, 0) + i) - whole;
+    const madg_vector late = whole - h * MADG_READ(vector(&last, LAST) + i);
+    const madg_vector quartic = h * combine(&last, i, quartic_weights, STAGES);
+    const madg_vector start = MADG_READ(vector(&last, START) + i);
+    const madg_vector end = start + whole;
+    const madg_vector grown = slab->setup.relative * MADG_ABS(end);
+    const madg_vector allowed = MADG_READ(vector(&last, ALLOWED) + i);
+    MADG_WRITE(vector(&last, ALLOWED) + i) = MADG_MAX(grown, allowed);
+    MADG_WRITE(vector(&last, ERROR) + i) =
+        MADG_ABS(weight * h * combine(&last, i, error_weights, STAGES));
+    MADG_WRITE(vector(&last, STATE) + i) =
+        start + (value[WHOLE] * whole + value[EARLY] * early +
+                 value[LATE] * late + value[QUARTIC] * quartic);
+    MADG_WRITE(vector(&last, SLOPE) + i) = whole + slope[EARLY] * early +
+                                           slope[LATE] * late +
+                                           slope[QUARTIC] * quartic;
+    MADG_UNROLL
+    for (int j = 0; j < MADG_LANES; j++) {
+      if (i + j >= slab->setup.n)
+        break;
+      double *z = group->increments + (i + j) * width;
+      MADG_WRITE(z) = at_nodes[WHOLE] * whole[j] + at_nodes[EARLY] * early[j] +
+                      at_nodes[LATE] * late[j] + at_nodes[QUARTIC] * quartic[j];
+      for (int v = MADG_LANES; v < width; v += MADG_LANES)
+        MADG_WRITE(z + v) = MADG_SPREAD(whole[j]);
     }
   }
 }
 
-static double dot(const double *basis, const double *z) {
-  double sum = 0;
-  for (int m = 0; m < MADG_EXPLICIT_DEGREE; m++)
-    sum += basis[m] * z[m];
-  return sum;
-}
-
 /* The pair's own estimate may show a hundredth of the error at a jump of f. So
    the residual at a point inside counts too, which on a smooth f says about the
-   same. */
-static madg_status set_errors(madg_explicit *last, madg_slab *slab,
-                              const madg_group *group) {
-  const int n = slab->setup.n;
-  const double h = group->t1 - group->t0;
-  double value[MADG_MAX_WIDTH];
-  double slope[MADG_MAX_WIDTH];
-  madg_scheme_basis(group->scheme, residual_place, value, slope);
-  for (int i = 0; i < n; i++)
-    last->end[i] =
-        group->start[i] + dot(value, madg_lanes(slab, group->increments, i));
-  MADG_TRY(evaluate(last, slab, group, residual_place, last->error));
-  double by_pair = 0;
-  double by_residual = 0;
-  for (int i = 0; i < n; i++) {
-    const double *z = madg_lanes(slab, group->increments, i);
-    const double residual =
-        residual_weight * fabs(h * last->error[i] - dot(slope, z));
-    const double pair =
-        pair_weight * fabs(combine(last, n, i, error_weights, STAGES, h));
-    const double allowed = madg_allowed(slab, group, i);
-    by_residual = madg_max(residual / allowed, by_residual);
-    by_pair = madg_max(pair / allowed, by_pair);
-    last->error[i] = madg_max(residual, pair);
-    last->end[i] = group->start[i] + z[MADG_EXPLICIT_DEGREE - 1];
+   same. Returns whether it says far more. */
+static MADG_KERNEL(bool, add_residuals, (madg_explicit last, double h),
+                   (last, h)) {
+  madg_vector by_pair = {0};
+  madg_vector by_residual = {0};
+  for (ptrdiff_t i = 0; i < last.room; i += MADG_LANES) {
+    const madg_vector scale = 1 / MADG_READ(vector(&last, ALLOWED) + i);
+    const madg_vector pair = MADG_READ(vector(&last, ERROR) + i);
+    const madg_vector residual =
+        residual_weight *
+        MADG_ABS(h * MADG_READ(vector(&last, PROBE_RATE) + i) -
+                 MADG_READ(vector(&last, SLOPE) + i));
+    by_residual = MADG_MAX(residual * scale, by_residual);
+    by_pair = MADG_MAX(pair * scale, by_pair);
+    MADG_WRITE(vector(&last, ERROR) + i) = MADG_MAX(residual, pair);
   }
-  last->rough = by_residual > madg_max(rough_ratio * by_pair, least_rough);
-  return MADG_OK;
+  return largest_lane(by_residual) >
+         madg_max(rough_ratio * largest_lane(by_pair), least_rough);
+}
+
+/* The step times the difference quotient of f from a stage to the last one. */
+static MADG_KERNEL(double, quotient_from, (madg_explicit last, int stage),
+                   (last, stage)) {
+  double between[LAST];
+  for (int s = 0; s < LAST; s++)
+    between[s] = tableau[LAST][s] - tableau[stage][s];
+  madg_vector rates = {0};
+  madg_vector states = {0};
+  for (ptrdiff_t i = 0; i < last.room; i += MADG_LANES) {
+    const madg_vector scale = 1 / MADG_READ(vector(&last, ALLOWED) + i);
+    const madg_vector rate = scale * (MADG_READ(vector(&last, LAST) + i) -
+                                      MADG_READ(vector(&last, stage) + i));
+    const madg_vector state = scale * combine(&last, i, between, LAST);
+    rates += rate * rate;
+    states += state * state;
+  }
+  return lane_sum(states) > 0 ? sqrt(lane_sum(rates) / lane_sum(states)) : 0;
 }
 
 madg_status madg_explicit_step(madg_explicit *last, madg_slab *slab,
                                madg_group *group, bool noisy) {
-  const ptrdiff_t n = slab->setup.n;
+  const size_t bytes = (size_t)slab->setup.n * sizeof(double);
   const double h = group->t1 - group->t0;
   MADG_TRY(furnish(last, slab));
-  last->t = NAN;
-  memcpy(last->rates, group->start_rate, (size_t)n * sizeof *last->rates);
+  memcpy(vector(last, 0), group->start_rate, bytes);
+  memcpy(vector(last, START), group->start, bytes);
+  memcpy(vector(last, ALLOWED), group->allowed, bytes);
   for (int s = 1; s < STAGES; s++) {
-    for (int i = 0; i < n; i++)
-      last->end[i] = group->start[i] + combine(last, n, i, tableau[s], s, h);
-    MADG_TRY(evaluate(last, slab, group, times[s], last->rates + s * n));
+    set_state(*last, s, h);
+    const madg_status status = evaluate(last, slab, group, times[s], s);
+    if (status != MADG_OK) {
+      madg_guess_euler(slab, group);
+      return status;
+    }
   }
-  set_increments(last, slab, group);
-  for (int i = 0; noisy && i < n; i++)
-    last->error[i] =
-        noisy_weight * combine(last, n, i, error_weights, STAGES, h);
-  if (!noisy)
-    MADG_TRY(set_errors(last, slab, group));
-  last->t = group->t1;
+  interpolate(*last, slab, group, noisy ? noisy_weight : pair_weight);
+  if (!noisy) {
+    MADG_TRY(evaluate(last, slab, group, residual_place, PROBE_RATE));
+    last->rough = add_residuals(*last, h);
+  }
   /* The last two stages are at one time, and differ in a direction that the
      stiffest modes dominate (Hairer and Wanner, section IV.2). */
-  last->stiffness = quotient_from(last, slab, group, LAST - 1);
-  last->turn = quotient_from(last, slab, group, 0);
+  last->stiffness = quotient_from(*last, LAST - 1);
+  last->turn = quotient_from(*last, 0);
   madg_place(slab, group);
   return MADG_OK;
 }

@@ -1,7 +1,8 @@
-/* Explicit steps, for an f whose every call is dear. Iteration calls f at all
-   nodes in each sweep; Dormand and Prince's pair of orders 5 and 4 needs six
-   calls in all, and a seventh checks it. Its continuous extension is a quartic,
-   so a step is stored as an element of cG(4). That element does not solve the
+/* Explicit steps, for an f whose every call is dear, and where stability keeps
+   steps short but Newton's method does not pay. Iteration calls f at all nodes
+   in each sweep; Dormand and Prince's pair of orders 5 and 4 needs six calls in
+   all, and a seventh checks it. Its continuous extension is a quartic, so a
+   step is stored as an element of cG(4). That element does not solve the
    Galerkin equations, which the dual and the estimate do not assume: they
    measure its residual. */
 #ifndef MADG_EXPLICIT_H
@@ -13,10 +14,9 @@ enum { MADG_EXPLICIT_DEGREE = 4, MADG_EXPLICIT_CALLS = 7 };
 
 /* What the last step left. Start from {0}. */
 typedef struct {
-  double *rates; /* f at each of its seven stages */
-  double *end;   /* its state at time t, where the last stage lies */
-  double t;      /* NaN once that stage has been used */
-  double *error;
+  double *vectors; /* f at each of its seven stages, and more */
+  ptrdiff_t room;  /* for each */
+  const double *error, *end_rate;
   bool rough;       /* f seems to jump */
   double stiffness; /* about its length times the spectral radius of df/dy */
   double turn; /* and times the rate at which the solution itself changes */
@@ -24,14 +24,9 @@ typedef struct {
 
 void madg_explicit_close(madg_explicit *last, madg_memory *memory);
 
-/* f at the start of a group, if the last step ended there, or else NULL. */
-const double *madg_explicit_start_rate(madg_explicit *last,
-                                       const madg_slab *slab,
-                                       const madg_group *group);
-
-/* Set the increments of a group of all components that has begun, and place
-   them. MADG_RETRY if f is not finite on the way. The residual of a noisy f is
-   not looked at. */
+/* Set the increments of a group of all components that has begun, which need no
+   guess, and place them. MADG_RETRY if f is not finite on the way. The residual
+   of a noisy f is not looked at. */
 madg_status madg_explicit_step(madg_explicit *last, madg_slab *slab,
                                madg_group *group, bool noisy);
 

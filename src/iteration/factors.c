@@ -61,7 +61,10 @@ static void fit_places(madg_factors *factors, const madg_group *group) {
   if (factors->places_of == of)
     return;
   factors->places_of = of;
-  factors->radius_age = 0;
+  /* One split is much like the last at its depth, and so is one leaf. */
+  if (factors->of_split != (group->split != NULL))
+    factors->radius_age = 0;
+  factors->of_split = group->split != NULL;
   const int *all = group->region->set.rows;
   for (int j = 0, place = 0; j < group->set->count; j++) {
     while (all[place] != group->set->rows[j])
@@ -247,31 +250,34 @@ static void find_sides(const madg_factors *factors, int shift,
   parts[1] = s->imaginary != 0 ? parts[0] + n : NULL;
 }
 
-madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly) {
+static madg_status solve_shift(madg_factors *factors, int shift,
+                               double reduction) {
   const madg_shift *s = &factors->decoupling->shifts[shift];
   double *parts[2];
   find_sides(factors, shift, parts);
-  count_solves(factors, 1);
-  if (factors->matrix.products)
-    return madg_matrix_free_solve(factors->matrix.products, factors->linear,
-                                  shift, s->real / factors->step,
-                                  s->imaginary / factors->step, parts[0]);
-  return (roughly ? madg_linear_solve_roughly : madg_linear_solve)(
-      factors->linear, shift, parts[0], parts[1]);
+  return factors->matrix.products
+             ? madg_matrix_free_solve(factors->matrix.products, factors->linear,
+                                      shift, s->real / factors->step,
+                                      s->imaginary / factors->step, reduction,
+                                      parts[0])
+             : madg_linear_solve(factors->linear, shift, parts[0], parts[1]);
 }
 
-madg_status madg_factors_solve_apart(madg_factors *factors) {
+madg_status madg_factors_solve(madg_factors *factors, int shift) {
+  count_solves(factors, 1);
+  return solve_shift(factors, shift, MADG_REDUCTION);
+}
+
+madg_status madg_factors_solve_first(madg_factors *factors, int count,
+                                     double reduction) {
   const madg_slab *slab = factors->source->slab;
-  const int count = factors->decoupling->shift_count;
-  if (factors->matrix.products) {
-    for (int s = 0; s < count; s++)
-      MADG_TRY(madg_factors_solve(factors, s, false));
-    return MADG_OK;
-  }
   count_solves(factors, count);
-  if (factors->in_lanes) {
-    madg_linear_solve_lanes(factors->linear, count, factors->sides,
-                            slab->setup.width);
+  if (factors->in_lanes)
+    return madg_linear_solve_lanes(factors->linear, count, factors->sides,
+                                   slab->setup.width, reduction);
+  if (factors->matrix.products || count == 1) {
+    for (int s = 0; s < count; s++)
+      MADG_TRY(solve_shift(factors, s, reduction));
     return MADG_OK;
   }
   double *sides[MADG_MOST_SLOTS][2];

@@ -29,6 +29,7 @@ typedef struct {
 
   int *places; /* in the region, of the components of a group */
   int64_t places_of;
+  bool of_split;
   /* Right-hand sides over the region, one for each stage. For a step of
      Newton's method they lie in lanes if the factors take those. */
   double *sides;
@@ -61,11 +62,13 @@ typedef enum {
 madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
                                  madg_refresh refresh, double *radius);
 
-/* Solve for one shift, in place on its sides; see linear.h for roughly. */
-madg_status madg_factors_solve(madg_factors *factors, int shift, bool roughly);
+/* Solve for one shift, in place on its sides, which do not lie in lanes. */
+madg_status madg_factors_solve(madg_factors *factors, int shift);
 
-/* Solve for all shifts of a decoupling that has them apart. */
-madg_status madg_factors_solve_apart(madg_factors *factors);
+/* Solve for the first so many shifts on the sides as madg_sides_at has them.
+   More than one must be apart. See linear.h for the reduction. */
+madg_status madg_factors_solve_first(madg_factors *factors, int count,
+                                     double reduction);
 
 /* The sides of a step of Newton's method at a place, and how far apart its
    stages are. */

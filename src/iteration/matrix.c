@@ -198,7 +198,10 @@ double madg_matrix_work(const madg_system *system, const madg_matrix *matrix) {
   const double n = matrix->pattern.n;
   const double entries = (double)matrix->pattern.start[matrix->pattern.n];
   /* Differences take about one call for each entry of a row. */
-  const double calls = system->native ? native_jacobian_calls : 2 + entries / n;
+  const double calls = system->jacobian_calls > 0 && !matrix->products
+                           ? system->jacobian_calls
+                       : system->native ? native_jacobian_calls
+                                        : 2 + entries / n;
   return entry_work * entries +
          calls * (system->point_cost + n * system->row_cost);
 }

@@ -206,7 +206,7 @@ madg_status madg_matrix_free_radius(madg_matrix_free *self, double *radius) {
 
 madg_status madg_matrix_free_solve(madg_matrix_free *self, madg_linear *linear,
                                    int slot, double real, double imaginary,
-                                   double *b) {
+                                   double reduction, double *b) {
   const int n = self->slab->setup.n;
   self->linear = linear;
   self->slot = slot;
@@ -218,7 +218,7 @@ madg_status madg_matrix_free_solve(madg_matrix_free *self, madg_linear *linear,
     self->side[n + i] = imaginary != 0 ? b[n + i] / self->allowed[i] : 0;
   }
   const madg_status status =
-      madg_gmres(&self->scaled, n, product_reduction, self->room, self->side);
+      madg_gmres(&self->scaled, n, reduction, self->room, self->side);
   self->failed |= status == MADG_RETRY &&
                   self->spent > failed_factorings * full_factoring_work(n);
   MADG_TRY(status);

@@ -35,7 +35,7 @@ madg_status madg_matrix_free_radius(madg_matrix_free *self, double *radius);
    b is the real parts, then the imaginary ones unless the shift is real. */
 madg_status madg_matrix_free_solve(madg_matrix_free *self, madg_linear *linear,
                                    int slot, double real, double imaginary,
-                                   double *b);
+                                   double reduction, double *b);
 
 /* The work of a solve like the last, and whether a full matrix would have been
    cheaper than the products that have failed. */

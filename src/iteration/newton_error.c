@@ -42,10 +42,8 @@ static madg_status weigh_residuals(madg_derivatives *source,
       continue;
     }
     const double *z = madg_lanes(slab, group->increments, j);
-    double residual = h * *madg_lanes(slab, slab->rhs.f, set.rows[j]);
-    for (int m = 0; m < scheme->stages; m++)
-      residual -= slope[m] * z[m];
-    error[j] += at_probe * residual;
+    error[j] += at_probe * (h * *madg_lanes(slab, slab->rhs.f, set.rows[j]) -
+                            madg_dot(scheme->stages, slope, z, 1));
   }
   return MADG_OK;
 }
@@ -80,17 +78,22 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
   MADG_TRY(weigh_residuals(factors->source, group, at_start,
                            copysign(1 / size, scheme->probe_residual),
                            residuals, error));
-  double *real = factors->sides;
-  const double *imaginary = real + n;
-  memset(real, 0, 2 * (size_t)n * sizeof *real);
+  const ptrdiff_t stride = madg_sides_stride(factors);
+  const ptrdiff_t spacing = madg_sides_at(factors, 1) - factors->sides;
+  const int *places = factors->places;
+  double *sides = factors->sides;
+  memset(sides, 0,
+         (size_t)(n * (factors->in_lanes ? spacing : 2)) * sizeof *sides);
   for (int j = 0; j < group->set->count; j++)
-    real[factors->places[j]] = error[j] * (size / factors->step);
-  MADG_TRY(
-      madg_factors_solve(factors, 0, !factors->source->mass.constraints.index));
+    sides[places[j] * spacing] = error[j] * (size / factors->step);
+  MADG_TRY(madg_factors_solve_first(factors, 1,
+                                    factors->source->mass.constraints.index
+                                        ? MADG_REDUCTION
+                                        : roughest_reduction));
   for (int j = 0; j < group->set->count; j++) {
     /* The modulus to within 6%, which cannot overflow. */
-    const double a = fabs(real[factors->places[j]]);
-    const double b = fabs(imaginary[factors->places[j]]);
+    const double a = fabs(sides[places[j] * spacing]);
+    const double b = fabs(sides[places[j] * spacing + stride]);
     error[j] = 0.4 * (a + b) + 0.58 * madg_max(a, b);
   }
   if (factors->source->mass.constraints.index)

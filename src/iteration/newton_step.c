@@ -2,6 +2,7 @@
 
 #include "../base/rows.h"
 #include "../slab/elements.h"
+#include "tuning.h"
 
 #include <math.h>
 #include <string.h>
@@ -145,7 +146,7 @@ static madg_status substitute(madg_factors *factors) {
     return MADG_NO_MEMORY;
   int end = d->scheme->stages;
   for (int s = d->shift_count - 1; s >= 0; end = d->shifts[s--].first) {
-    MADG_TRY(madg_factors_solve(factors, s, false));
+    MADG_TRY(madg_factors_solve(factors, s));
     for (int known = d->shifts[s].first; known < end; known++) {
       const double *x = factors->sides + known * n;
       if (product && s > 0) {
@@ -227,14 +228,28 @@ static MADG_KERNEL(double, correct,
   return madg_over_elements(&scattering.loop);
 }
 
+static double reduction_for(const madg_factors *factors,
+                            const madg_group *group, double residual) {
+  const madg_slab *slab = factors->source->slab;
+  const double enough =
+      inexact_share *
+      madg_max(factors->rate, madg_converged(slab, group) / residual);
+  return slab->setup.adaptive
+             ? madg_min(madg_max(enough, MADG_REDUCTION), roughest_reduction)
+             : MADG_REDUCTION;
+}
+
 madg_status madg_newton_step(madg_factors *factors, madg_group *group,
                              double *residual, double *change) {
   madg_slab *slab = factors->source->slab;
   const madg_arena_mark mark = slab->arena.top;
   MADG_TRY(madg_evaluate_nodes(slab, group));
   MADG_TRY(form_residuals(factors, group, residual));
-  MADG_TRY(factors->decoupling->apart ? madg_factors_solve_apart(factors)
-                                      : substitute(factors));
+  MADG_TRY(
+      factors->decoupling->apart
+          ? madg_factors_solve_first(factors, factors->decoupling->shift_count,
+                                     reduction_for(factors, group, *residual))
+          : substitute(factors));
   slab->arena.top = mark;
   *change = correct(slab, group, factors);
   slab->not_finite = !isfinite(*change);

@@ -6,10 +6,20 @@
 #include <string.h>
 
 void madg_predictor_open(madg_predictor *predictor, madg_slab *slab) {
+  *predictor = (madg_predictor){
+      .past = MADG_NEW(slab->memory, madg_past, slab->setup.n)};
+  madg_predictor_fit(predictor, slab);
+}
+
+void madg_predictor_fit(madg_predictor *predictor, madg_slab *slab) {
   const ptrdiff_t n = slab->setup.n;
-  const int width = slab->setup.width;
-  *predictor = (madg_predictor){width, MADG_NEW(slab->memory, madg_past, n),
-                                MADG_TAKE(&slab->arena, double, width *n)};
+  for (ptrdiff_t i = 0; predictor->width > 0 && i < n; i++)
+    predictor->past[i].scheme = NULL;
+  predictor->width = slab->setup.width;
+  if (predictor->width <= predictor->widest)
+    return;
+  predictor->widest = predictor->width;
+  predictor->increments = MADG_TAKE(&slab->arena, double, predictor->width *n);
 }
 
 void madg_predictor_close(madg_predictor *predictor, madg_memory *memory) {

@@ -10,13 +10,15 @@ typedef struct {
 } madg_past;
 
 typedef struct {
-  int width;
+  int width, widest;  /* now, and that there is room for */
   madg_past *past;    /* by component */
   double *increments; /* a row of lanes for each */
 } madg_predictor;
 
 /* A failure shows in memory->exhausted. */
 void madg_predictor_open(madg_predictor *predictor, madg_slab *slab);
+/* Forget all, and take the width that the slab has now. */
+void madg_predictor_fit(madg_predictor *predictor, madg_slab *slab);
 void madg_predictor_close(madg_predictor *predictor, madg_memory *memory);
 
 /* Guess the increments from each component's past, or failing that from its

@@ -19,10 +19,12 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
   iterator->derivatives = (madg_derivatives){.slab = slab, .mass.slab = slab};
   iterator->noise_checked = iterator->noisy = false;
   iterator->reach = -1;
-  iterator->degree = (madg_degree){0};
+  iterator->degree = (madg_degree){.first = slab->setup.default_stages,
+                                   .stages = slab->setup.default_stages};
   iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
       0;
   iterator->last_explicit = (madg_explicit){0};
+  iterator->end_rates = (madg_end_rates){0};
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
     iterator->levels[depth].leaf = iterator->levels[depth].parent = first;
     iterator->levels[depth].factors = NULL;
@@ -42,6 +44,7 @@ void madg_iterator_close(madg_iterator *iterator) {
   madg_iterator_revise(iterator);
   madg_derivatives_close(&iterator->derivatives);
   madg_explicit_close(&iterator->last_explicit, iterator->slab->memory);
+  madg_end_rates_close(&iterator->end_rates, iterator->slab->memory);
   madg_predictor_close(&iterator->predictor, iterator->slab->memory);
 }
 
@@ -86,23 +89,25 @@ static bool automatic(const madg_slab *slab) {
          !slab->rhs.system->mass_pattern;
 }
 
-/* Whether a strategy has the choice of explicit steps. */
+/* Whether a strategy has the choice of explicit steps. A native f has it where
+   its Jacobian is dear, as they are less accurate. */
 static bool may_be_explicit(const madg_iterator *iterator,
                             const madg_strategy *strategy) {
+  const madg_system *system = iterator->slab->rhs.system;
   return iterator->slab->setup.changes_method &&
-         !iterator->slab->rhs.system->native &&
+         (!system->native || ((system->jacobian_calls > 0 || !system->reads) &&
+                              system->switch_count == 0)) &&
          strategy == &iterator->levels[0].leaf;
 }
 
-/* At a high degree iteration takes fewer calls, unless stability or noise keeps
-   its steps short. */
+/* Iteration takes fewer calls at a high degree, and less work in lanes, unless
+   stability or noise keeps its steps short. */
 static bool is_explicit(const madg_iterator *iterator,
                         const madg_strategy *strategy) {
   return may_be_explicit(iterator, strategy) && !strategy->implicit &&
          (iterator->noisy || strategy->explicit_left > 0 ||
-          (iterator->trouble.left == 0 &&
-           (iterator->degree.low ||
-            iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE)));
+          (iterator->trouble.left == 0 && !iterator->slab->rhs.system->native &&
+           iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE));
 }
 
 static madg_iteration iteration_of(const madg_iterator *iterator,
@@ -136,7 +141,8 @@ static madg_status implicit_work(madg_iterator *iterator,
   madg_linear_cost cost;
   MADG_TRY(madg_factors_work(factors, group, &cost));
   *work = implicit_factorings * cost.factor + implicit_solves * cost.solve +
-          implicit_share * sweeps_work(iterator->slab, group);
+          implicit_share * sweeps_work(iterator->slab, group) +
+          implicit_overhead + implicit_row_overhead * group->region->set.count;
   return MADG_OK;
 }
 
@@ -172,7 +178,10 @@ static madg_status consider_newton(madg_iterator *iterator,
     strategy->hysteresis = INFINITY;
     return MADG_OK;
   }
-  if (status == MADG_OK && saving > entering_price * price) {
+  const double fewest_steps =
+      starting_steps + fabs(t_end - group->t0) / iterator->slab->setup.max_step;
+  if (status == MADG_OK && saving > entering_price * price &&
+      !(isfinite(t_end) && fewest_steps * price > steps_left * step_work)) {
     strategy->implicit = true;
     strategy->saving = strategy->earned = 0;
     strategy->radius = INFINITY; /* until a Jacobian tells */
@@ -238,7 +247,7 @@ madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
           ? madg_scheme_get(slab->schemes,
                             (madg_method){MADG_CG, MADG_EXPLICIT_DEGREE},
                             slab->memory)
-          : madg_degree_scheme(&iterator->degree, slab, group, false);
+          : madg_scheme_for(slab, group->set->rows[0], false);
   if (!group->scheme)
     return MADG_NO_MEMORY;
   if (group->iteration == MADG_FIXED_POINT ||
@@ -249,8 +258,7 @@ madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
       !automatic(slab) || !slab->setup.adaptive ||
       madg_length(group) * strategy->radius >
           (strategy->ringing ? ringing_end : ringing_start) * s * (s + 1);
-  group->scheme =
-      madg_degree_scheme(&iterator->degree, slab, group, strategy->ringing);
+  group->scheme = madg_scheme_for(slab, group->set->rows[0], strategy->ringing);
   return group->scheme ? MADG_OK : MADG_NO_MEMORY;
 }
 
@@ -347,14 +355,24 @@ static madg_status step_explicitly(madg_iterator *iterator, madg_group *group) {
 }
 
 madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
+  const madg_slab *slab = iterator->slab;
   if (group->iteration == MADG_EXPLICIT) {
     const madg_status status = step_explicitly(iterator, group);
+    if (status == MADG_OK)
+      return madg_end_rates_keep(&iterator->end_rates, slab, group,
+                                 iterator->last_explicit.end_rate, 1);
     if (status != MADG_RETRY || iterator->noisy)
       return status;
     MADG_TRY(madg_strategy_choose(iterator, group));
     madg_predict(&iterator->predictor, group, false);
   }
   const madg_status status = iterate_once(iterator, group);
+  /* An f that is called may jump between two iterates. */
+  if (status == MADG_OK && group->iteration == MADG_FIXED_POINT &&
+      slab->rhs.system->native)
+    return madg_end_rates_keep(&iterator->end_rates, slab, group,
+                               slab->rhs.f + group->scheme->stages - 1,
+                               slab->setup.width);
   if (status != MADG_RETRY || !automatic(iterator->slab) ||
       madg_is_implicit(group->iteration))
     return status;
@@ -376,18 +394,38 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
   return iterate_once(iterator, group);
 }
 
-/* Where the limit on iteration decides, a low degree would only lower that. */
 madg_status madg_strategy_regrade(madg_iterator *iterator,
-                                  const madg_group *group, double worst) {
+                                  const madg_group *group) {
+  madg_slab *slab = iterator->slab;
   const madg_strategy *strategy = strategy_of(iterator, group);
-  if (!iterator->degree.low && !strategy->implicit &&
-      strategy->limit < limit_margin * madg_length(group))
+  if (!slab->setup.changes_method)
     return MADG_OK;
-  return madg_degree_review(&iterator->degree, iterator->slab, group, worst,
-                            may_be_explicit(iterator, strategy) &&
-                                    !strategy->implicit
-                                ? explicit_harshness
-                                : 1);
+  const bool by_calls = !slab->rhs.system->native && !strategy->implicit &&
+                        iterator->trouble.left == 0;
+  const madg_degree_terms terms = {
+      by_calls ? called_degree_price : high_degree_price,
+      by_calls ? explicit_harshness : 1,
+      strategy->implicit ? INFINITY
+      : group->iteration != MADG_EXPLICIT
+          ? strategy->limit
+          : best_rate * madg_length(group) /
+                (iterator->last_explicit.stiffness * group->scheme->radius)};
+  return madg_degree_review(&iterator->degree, slab, group, terms);
+}
+
+madg_status madg_iterator_change_degree(madg_iterator *iterator,
+                                        double *growth) {
+  madg_slab *slab = iterator->slab;
+  madg_strategy *leaf = &iterator->levels[0].leaf;
+  *growth = (double)iterator->degree.stages / slab->setup.default_stages;
+  if (iterator->degree.stages == slab->setup.default_stages)
+    return MADG_OK;
+  leaf->limit *= *growth;
+  leaf->wall *= *growth;
+  madg_iterator_revise(iterator);
+  MADG_TRY(madg_slab_set_stages(slab, iterator->degree.stages));
+  madg_predictor_fit(&iterator->predictor, slab);
+  return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }
 
 /* Stiffness shortens explicit steps without showing how long accuracy would let
@@ -454,7 +492,9 @@ madg_status madg_strategy_review(madg_iterator *iterator,
       stiff ? work - work_without_newton(iterator, group, limit) : price;
   strategy->saving = madg_max(strategy->saving + saved, 0);
   strategy->earned -= saved;
-  if (strategy->saving > leaving_price * price) {
+  if (strategy->saving >
+      madg_min(leaving_price * price,
+               madg_max(leaving_share * slab->rhs.work, price))) {
     /* Stiffness may come in spells, each of which repays the change. */
     const bool paid = !stiff || strategy->earned > entering_price * price;
     strategy->implicit = false;

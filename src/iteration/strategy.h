@@ -4,6 +4,7 @@
 #define MADG_STRATEGY_H
 
 #include "degree.h"
+#include "end_rates.h"
 #include "explicit.h"
 #include "factors.h"
 #include "predictor.h"
@@ -31,6 +32,7 @@ typedef struct {
   } levels[MADG_MAX_DEPTH];
   madg_degree degree;
   madg_explicit last_explicit;
+  madg_end_rates end_rates;
   /* Explicit steps leave a jump of f, or sudden stiffness, to iteration: up to
      this time, and for so many more steps. Each spell is longer than the last.
    */
@@ -83,9 +85,14 @@ madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
    and pays. MADG_RETRY asks for a shorter step. */
 madg_status madg_iterate(madg_iterator *iterator, madg_group *group);
 
-/* Learn from a solved group, whose error is worst times that allowed. */
+/* Learn from an accepted slab which degree the next should have. */
 madg_status madg_strategy_regrade(madg_iterator *iterator,
-                                  const madg_group *group, double worst);
+                                  const madg_group *group);
+
+/* Go over to that degree, between slabs. Steps can then be about *growth times
+   as long, which is 1 if nothing changes. */
+madg_status madg_iterator_change_degree(madg_iterator *iterator,
+                                        double *growth);
 
 /* Learn from an accepted group and the work that it took, less its children's.
  */

@@ -53,6 +53,11 @@ static const double proving_rate = 0.01;
 /* Above this rate, within that many targets, the iterates circle a kink. */
 static const double circling_rate = 0.9;
 static const double circling_targets = 10;
+/* An iterative linear solver need only keep below this share of the rate, or
+   reach the target. It reduces the residual to that share at least, which is
+   also enough for an estimate. */
+static const double inexact_share = 0.3;
+static const double roughest_reduction = 0.05;
 /* With a fixed step: Jacobians tried, and the most steps with each. */
 enum { PERSISTENT_JACOBIANS = 60, STEPS_PER_JACOBIAN = 20 };
 /* With an index above 1: the most steps, and the last change in targets and
@@ -104,11 +109,10 @@ static const double native_jacobian_calls = 4;
 
 /* Products instead of a matrix. One costs so many evaluations at a point, and
    so much for each row with its share of GMRES. A solve is presumed to take
-   that many, and reduces the residual to this share. */
+   that many. */
 static const double product_evaluations = 6;
 static const double product_row_work = 60;
-static const double first_products = 5;
-static const double product_reduction = 1e-3;
+static const double first_products = 12;
 /* They replace a full matrix whose factors, at this work times n^3, cost so
    many of them. It comes back at a failure once they have cost that many
    factorisations. */
@@ -135,6 +139,9 @@ static const double typical_sweeps = 10;
 static const double implicit_factorings = 0.5;
 static const double implicit_solves = 3.5;
 static const double implicit_share = 0.5;
+/* The latter also has this much to keep up, and that much for each row. */
+static const double implicit_overhead = 500;
+static const double implicit_row_overhead = 30;
 /* Before its price is known, an implicit step counts as this many explicit. */
 static const double presumed_price = 1.5;
 /* Once this many steps have agreed, one part in that many of the saving on the
@@ -146,6 +153,11 @@ static const double prospect_parts = 6;
 static const double entering_price = 2;
 static const double leaving_price = 6;
 static const double hysteresis_growth = 3;
+/* It is not turned on if the rest of the interval would cost less than the
+   steps that MaxStep asks for and so many more, in which its step grows. It is
+   turned off sooner if it has lost this share of all the work so far. */
+static const double starting_steps = 6;
+static const double leaving_share = 0.15;
 /* A step counts as stiff from this share of the explicit limit. */
 static const double stiff_share = 0.5;
 /* The limit on explicit steps. It at least halves after a failure. It grows by
@@ -166,15 +178,22 @@ static const double wall_retreat = 1.06;
 static const double ringing_start = 0.6;
 static const double ringing_end = 0.3;
 
-/* The degree falls to so many stages after that many steps in a row on which
-   they would have had this share of the error allowed: more steps than a
-   growing one takes to reach its length. It rises before the step has to
-   shrink. */
-enum { LOWERED_STAGES = 4, EASY_STEPS = 8 };
-static const double lowering_error = 0.05;
-static const double raising_error = 0.3;
-/* It stays where iteration could not take steps this many times longer. */
-static const double limit_margin = 1.4;
+/* The degree. A step of the high one costs so many of the low one, or that many
+   explicit ones. Either is this share of the longest that is accurate. */
+static const double high_degree_price = 3;
+static const double called_degree_price = 9;
+static const double aimed_share = 0.8;
+/* One slab in so many is looked at. Its gain counts with this share, and up to
+   a factor 2. The degree changes once the gains make that many octaves, and so
+   many more after each change. */
+enum { DEGREE_PERIOD = 3 };
+static const double degree_caution = 0.85;
+static const double degree_evidence = 1.5;
+/* A step is still growing if the next can be so many times longer. */
+static const double growing_step = 1.6;
+/* A larger system does not rise above its first degree, which would double its
+ * memory. */
+enum { MOST_RAISED_ROWS = 20000 };
 /* On y' = -y, an explicit step errs so many times more than one of cG(4). */
 static const double explicit_harshness = 100;
 

@@ -2,23 +2,19 @@
    changes only the diagonal, which is ILU(0) on a regular grid. With the rows
    divided by its pivots, A = L + D + U and the preconditioner is (I + L)
    (I + U). Eisenstat's trick (1981) then gives the preconditioned product for
-   the price of a plain one. Entries are kept undivided, since without a mass
-   matrix they are then real, also for a complex shift. */
-#include "method.h"
+   the price of a plain one. Entries are kept undivided, as those of J and M, so
+   that one pass over them serves two shifts. */
+#include "twins.h"
 
 #include <string.h>
 
-/* The preconditioned residual can understate the error, so it is reduced ten
-   times more than linear.h promises. */
-static const double reduction = 1e-4;
-
-/* An unstable preconditioner can fake that, so the plain residual is held to
-   this looser share as well. */
-static const double plain_reduction = 1e-2;
-
-/* A rough solve may leave so many times more of both. */
-static const double rough_reduction = 100;
-static const double rough_plain_reduction = 10;
+/* The preconditioned residual can understate the error, so it is reduced this
+   many times more than is asked. An unstable preconditioner can fake that, so
+   the plain residual is held too, that many times less and to the last share.
+ */
+static const double preconditioned_margin = 10;
+static const double plain_margin = 10;
+static const double most_plain_residual = 0.2;
 
 /* A 3D grid of 100 points a side needs about a quarter of these. */
 enum { MOST_ITERATIONS = 400 };
@@ -26,399 +22,382 @@ enum { MOST_ITERATIONS = 400 };
 /* The residual has diverged once it has grown this much. */
 static const double divergence = 1e6;
 
-enum {
-  SOLUTION,
-  RESIDUAL,
-  SHADOW,
-  DIRECTION,
-  IMAGE,
-  CORRECTION,
-  SWEEP,
-  VECTORS
-};
+enum { SOLUTION, RESIDUAL, SHADOW, DIRECTION, IMAGE, CORRECTION, VECTORS };
+
+/* The matrices of one store, with their inverse pivots and D. */
+typedef struct {
+  double *jacobian, *mass; /* the latter is NULL for the identity */
+  madg_vector shifts;
+  madg_vector *inverse, *middle;
+} held;
 
 typedef struct {
   madg_linear base;
-  ptrdiff_t *diagonal; /* where each row has it */
-  ptrdiff_t *mirror;   /* entry (j, i) of an entry (i, j) with j < i, or -1 */
-  /* For each slot: the parts of the entries off the diagonal, the inverse
-     pivots, and D. The imaginary parts come with the first mass matrix. */
-  double *real, *imaginary, *inverse, *middle;
-  double *vectors, *more_vectors; /* for one slot, and for each of the others */
+  ptrdiff_t *diagonal; /* where each row has it, and then room for a cursor */
+  held stores[MADG_MOST_SLOTS];
+  /* What those point into. The masses come with the first mass matrix. */
+  double *jacobians, *masses;
+  madg_vector *vectors;
   madg_linear_cost direct;
   double iteration_cost;
   double credit; /* nanoseconds left before sparse LU would have been faster */
 } krylov;
 
-/* The matrix of one slot, whose imaginary parts may be NULL, and its vectors.
- */
+/* All that a solve reads, by value, so that it stays in registers. */
 typedef struct {
-  madg_split entries;
-  double *inverse, *middle;
-  double *vectors;
-} slot_matrix;
+  madg_pattern pattern;
+  const ptrdiff_t *diagonal;
+  held a;
+  madg_vector *vectors, *sweep;
+} equations;
 
-static ptrdiff_t vectors_size(const krylov *self) {
-  return (ptrdiff_t)self->base.task.pattern.n * 2 * VECTORS;
+static equations equations_in(const krylov *self, int store) {
+  return (equations){self->base.task.pattern, self->diagonal,
+                     self->stores[store], self->vectors,
+                     (madg_vector *)self->base.twin_work};
 }
 
-static slot_matrix matrix_in(const krylov *self, int slot) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  const ptrdiff_t first = pattern->start[pattern->n] * slot;
-  const ptrdiff_t row = (ptrdiff_t)pattern->n * 2 * slot;
-  return (slot_matrix){
-      {self->real + first, self->imaginary ? self->imaginary + first : NULL},
-      self->inverse + row,
-      self->middle + row,
-      self->base.separate && slot > 0
-          ? self->more_vectors + (slot - 1) * vectors_size(self)
-          : self->vectors};
+MADG_INLINE madg_vector *vector(const equations *s, int which) {
+  return s->vectors + (ptrdiff_t)s->pattern.n * which;
 }
 
-static double *vector(const krylov *self, const slot_matrix *m, int which) {
-  return m->vectors + (ptrdiff_t)self->base.task.pattern.n * 2 * which;
+MADG_INLINE madg_vector where(madg_mask mask, madg_vector x) {
+  return (madg_vector)(mask & (madg_mask)x);
 }
 
-static madg_status factor(madg_linear *linear, int slot,
-                          const madg_shifted *a) {
-  krylov *self = (krylov *)linear;
-  const madg_pattern *pattern = &linear->task.pattern;
-  /* Savings are capped, so that an easy start does not excuse a slow end. */
-  self->credit = fmin(self->credit + self->direct.factor,
-                      2 * self->direct.factor * linear->task.slots);
-  const bool paired = a->shift.im != 0;
-  if (a->mass && !self->imaginary) {
-    self->imaginary = MADG_OWN(linear, double,
-                               pattern->start[pattern->n] * linear->task.slots);
-    if (!self->imaginary)
-      return MADG_NO_MEMORY;
+/* False without memory. */
+static bool keep_matrices(krylov *self, int store, const madg_twin_matrix *a) {
+  const madg_linear_task *task = &self->base.task;
+  const ptrdiff_t n = task->pattern.n;
+  const ptrdiff_t entries = task->pattern.start[n];
+  const ptrdiff_t copies = task->in_lanes ? 1 : task->slots;
+  const ptrdiff_t copy = task->in_lanes ? 0 : store;
+  if (a->mass && !self->masses)
+    self->masses = MADG_OWN(&self->base, double, entries *copies);
+  if (a->mass && !self->masses)
+    return false;
+  madg_vector *inverse = self->vectors + (VECTORS + 2 * (ptrdiff_t)store) * n;
+  const held kept = {self->jacobians + copy * entries,
+                     a->mass ? self->masses + copy * entries : NULL, a->shifts,
+                     inverse, inverse + n};
+  memcpy(kept.jacobian, a->jacobian, (size_t)entries * sizeof(double));
+  if (a->mass)
+    memcpy(kept.mass, a->mass, (size_t)entries * sizeof(double));
+  self->stores[store] = kept;
+  return true;
+}
+
+/* Rows are visited in order, so the cursor that finds entry (j, i) in an
+   earlier row only moves forward. */
+MADG_INLINE madg_vector pivot_of(const equations *s, const madg_twin_matrix *a,
+                                 int i, ptrdiff_t *cursor) {
+  const madg_pattern *pattern = &s->pattern;
+  madg_vector pivot = twin_entry(a, s->diagonal[i], true);
+  for (ptrdiff_t e = pattern->start[i]; e < s->diagonal[i]; e++) {
+    const int j = pattern->column[e];
+    ptrdiff_t mirror = cursor[j];
+    while (mirror + 1 < pattern->start[j + 1] && pattern->column[mirror] < i)
+      mirror++;
+    cursor[j] = mirror;
+    if (pattern->column[mirror] != i)
+      continue;
+    if (a->mass)
+      pivot = less_twin_product(
+          pivot,
+          twin_product(twin_entry(a, e, false), twin_entry(a, mirror, false)),
+          s->a.inverse[j]);
+    else
+      pivot -= a->jacobian[e] * a->jacobian[mirror] * s->a.inverse[j];
   }
-  const slot_matrix m = matrix_in(self, slot);
-  const bool split = m.entries.im != NULL;
-  for (int i = 0; i < pattern->n; i++) {
-    const madg_number middle = entry_of(a, self->diagonal[i], true);
-    madg_number pivot = middle;
-    double size = 0;
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
-      const madg_number entry = entry_of(a, e, e == self->diagonal[i]);
-      put(m.entries, e, entry, split);
-      size += magnitude(entry, paired);
-      if (e < self->diagonal[i] && self->mirror[e] >= 0)
-        pivot = less_product(
-            pivot, times(entry, get(m.entries, self->mirror[e], split), paired),
-            load(m.inverse, pattern->column[e], paired), paired);
-    }
+  cursor[i] = s->diagonal[i];
+  return pivot;
+}
+
+static MADG_KERNEL(bool, factor,
+                   (madg_linear * linear, int store, const madg_twin_matrix *a),
+                   (linear, store, a)) {
+  krylov *self = (krylov *)linear;
+  /* Savings are capped, so that an easy start does not excuse a slow end. */
+  self->credit =
+      fmin(self->credit + self->direct.factor,
+           2 * self->direct.factor * madg_twin_stores(&linear->task));
+  if (!keep_matrices(self, store, a))
+    return false;
+  const equations s = equations_in(self, store);
+  madg_mask sound = ~(madg_mask){0};
+  for (int i = 0; i < s.pattern.n; i++) {
+    const madg_vector middle = twin_entry(a, s.diagonal[i], true);
+    madg_vector pivot = pivot_of(&s, a, i, self->diagonal + s.pattern.n);
+    madg_vector size = MADG_ABS(middle);
+    for (ptrdiff_t e = s.pattern.start[i]; e < s.pattern.start[i + 1]; e++)
+      size += MADG_ABS(twin_entry(a, e, false));
+    size = both_parts(size);
     /* Any pivots give a valid preconditioner, so a vanishing one is replaced.
      */
-    if (magnitude(pivot, paired) < 1e-8 * size)
-      pivot = (madg_number){size, 0};
-    const madg_number inverse = reciprocal(pivot, paired);
-    if (!usable(inverse, paired) || !isfinite(size))
-      return MADG_RETRY;
-    store(m.inverse, i, inverse, paired);
-    store(m.middle, i, times(middle, inverse, paired), paired);
+    const madg_mask vanishes = both_parts(MADG_ABS(pivot)) < 1e-8 * size;
+    pivot = where(~vanishes, pivot) +
+            where(vanishes, size * (madg_vector){1, 0, 1, 0});
+    s.a.inverse[i] = twin_reciprocal(pivot);
+    s.a.middle[i] = twin_product(middle, s.a.inverse[i]);
+    sound &= is_sound(s.a.inverse[i], size, size);
   }
-  return MADG_OK;
+  return all_hold(sound);
 }
 
-/* The two parts of a number, as they lie in a vector. */
-typedef double pair __attribute__((vector_size(2 * sizeof(double)),
-                                   aligned(sizeof(double)), may_alias));
-
-MADG_INLINE pair pair_at(const double *x, ptrdiff_t k, bool paired) {
-  return paired ? *(const pair *)(x + 2 * k) : (pair){x[k], 0};
-}
-
-/* The product of x with some real entries of a row. A long one is summed in
-   four parts, so that no addition waits for the one before. */
-MADG_INLINE madg_number real_product(const int *column, const double *entries,
-                                     ptrdiff_t first, ptrdiff_t end,
-                                     const double *x, bool paired) {
-  pair sum = {0, 0};
+/* The product of x with some entries of a row. A long one is summed in four
+   parts, so that no addition waits for the one before. */
+MADG_INLINE madg_vector row_product(const int *column, const double *entries,
+                                    ptrdiff_t first, ptrdiff_t end,
+                                    const madg_vector *x) {
+  madg_vector sum = {0};
   ptrdiff_t e = first;
   if (end - first > 4) {
-    pair second = sum;
-    pair third = sum;
-    pair fourth = sum;
+    madg_vector second = sum;
+    madg_vector third = sum;
+    madg_vector fourth = sum;
     for (; e + 4 <= end; e += 4) {
-      sum += entries[e] * pair_at(x, column[e], paired);
-      second += entries[e + 1] * pair_at(x, column[e + 1], paired);
-      third += entries[e + 2] * pair_at(x, column[e + 2], paired);
-      fourth += entries[e + 3] * pair_at(x, column[e + 3], paired);
+      sum += entries[e] * x[column[e]];
+      second += entries[e + 1] * x[column[e + 1]];
+      third += entries[e + 2] * x[column[e + 2]];
+      fourth += entries[e + 3] * x[column[e + 3]];
     }
     sum = (sum + second) + (third + fourth);
   }
   for (; e < end; e++)
-    sum += entries[e] * pair_at(x, column[e], paired);
-  return (madg_number){sum[0], sum[1]};
-}
-
-/* start less the product of x with some entries of row i, over its pivot. */
-MADG_INLINE madg_number less_row(const krylov *self, const slot_matrix *m,
-                                 int i, bool upper, madg_number start,
-                                 const double *x, bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  const ptrdiff_t first = upper ? self->diagonal[i] + 1 : pattern->start[i];
-  const ptrdiff_t end = upper ? pattern->start[i + 1] : self->diagonal[i];
-  madg_number sum =
-      real_product(pattern->column, m->entries.re, first, end, x, paired);
-  if (paired && m->entries.im) {
-    const madg_number turned =
-        real_product(pattern->column, m->entries.im, first, end, x, true);
-    sum = plus(sum, (madg_number){-turned.im, turned.re});
-  }
-  return less_product(start, load(m->inverse, i, paired), sum, paired);
-}
-
-/* x = (I + L) \ x */
-MADG_INLINE void sweep_down(const krylov *self, const slot_matrix *m, double *x,
-                            bool paired) {
-  for (int i = 0; i < self->base.task.pattern.n; i++)
-    store(x, i, less_row(self, m, i, false, load(x, i, paired), x, paired),
-          paired);
-}
-
-/* t = (I + U) \ v, and rest = v + (D - 2 I) t */
-MADG_INLINE void sweep_up(const krylov *self, const slot_matrix *m,
-                          const double *v, double *t, double *rest,
-                          bool paired) {
-  for (int i = self->base.task.pattern.n - 1; i >= 0; i--) {
-    const madg_number sum =
-        less_row(self, m, i, true, load(v, i, paired), t, paired);
-    store(t, i, sum, paired);
-    const madg_number d = load(m->middle, i, paired);
-    store(rest, i,
-          less_product(load(v, i, paired), (madg_number){2 - d.re, -d.im}, sum,
-                       paired),
-          paired);
-  }
-}
-
-/* x -= factor y */
-MADG_INLINE void subtract(int n, double *x, madg_number factor, const double *y,
-                          bool paired) {
-  for (int i = 0; i < n; i++)
-    store(x, i,
-          less_product(load(x, i, paired), factor, load(y, i, paired), paired),
-          paired);
-}
-
-MADG_INLINE madg_number inner(int n, const double *x, const double *y,
-                              bool paired) {
-  madg_number sum = {0, 0};
-  for (int i = 0; i < n; i++) {
-    const madg_number a = load(x, i, paired);
-    sum = plus(sum,
-               times((madg_number){a.re, -a.im}, load(y, i, paired), paired));
-  }
+    sum += entries[e] * x[column[e]];
   return sum;
 }
 
-MADG_INLINE madg_number quotient(madg_number a, madg_number b, bool paired) {
-  return times(a, reciprocal(b, paired), paired);
+/* start less the product of x with one side of row i, over its pivot. */
+MADG_INLINE madg_vector less_row(const equations *s, int i, bool upper,
+                                 madg_vector start, const madg_vector *x) {
+  const int *column = s->pattern.column;
+  const ptrdiff_t first = upper ? s->diagonal[i] + 1 : s->pattern.start[i];
+  const ptrdiff_t end = upper ? s->pattern.start[i + 1] : s->diagonal[i];
+  madg_vector sum = row_product(column, s->a.jacobian, first, end, x);
+  if (s->a.mass)
+    sum = less_twin_product(sum, s->a.shifts,
+                            row_product(column, s->a.mass, first, end, x));
+  return less_twin_product(start, -s->a.inverse[i], sum);
 }
 
-/* image = (I + L) \ A ((I + U) \ v) */
-MADG_INLINE void apply(const krylov *self, const slot_matrix *m,
-                       const double *v, double *image, bool paired) {
-  double *t = vector(self, m, SWEEP);
-  sweep_up(self, m, v, t, image, paired);
-  sweep_down(self, m, image, paired);
-  subtract(self->base.task.pattern.n, image, (madg_number){-1, 0}, t, paired);
+/* x = (I + L) \ x */
+MADG_INLINE void sweep_down(const equations *s, madg_vector *x) {
+  for (int i = 0; i < s->pattern.n; i++)
+    x[i] = less_row(s, i, false, x[i], x);
 }
 
-/* Move the solution by step along direction, whose image is given, and return
-   the square of the new residual. */
-MADG_INLINE double advance(const krylov *self, const slot_matrix *m,
-                           madg_number step, const double *direction,
-                           const double *image, bool paired) {
-  const int n = self->base.task.pattern.n;
-  double *r = vector(self, m, RESIDUAL);
-  subtract(n, vector(self, m, SOLUTION), scaled(step, -1), direction, paired);
-  subtract(n, r, step, image, paired);
-  return inner(n, r, r, paired).re;
+/* The sweep becomes t = (I + U) \ v, and rest = v + (D - 2 I) t. */
+MADG_INLINE void sweep_up(const equations *s, const madg_vector *v,
+                          madg_vector *rest) {
+  for (int i = s->pattern.n - 1; i >= 0; i--) {
+    const madg_vector t = s->sweep[i] = less_row(s, i, true, v[i], s->sweep);
+    rest[i] =
+        less_twin_product(v[i], (madg_vector){2, 0, 2, 0} - s->a.middle[i], t);
+  }
 }
 
-/* Improve the solution until the square of the residual is below goal. Return
-   the iterations taken, or -1. */
-MADG_INLINE int iterate(const krylov *self, const slot_matrix *m, double goal,
-                        int limit, bool paired) {
-  const int n = self->base.task.pattern.n;
-  const size_t bytes = (size_t)n * (paired ? 2 : 1) * sizeof(double);
-  double *r = vector(self, m, RESIDUAL);
-  double *shadow = memcpy(vector(self, m, SHADOW), r, bytes);
-  double *p = memcpy(vector(self, m, DIRECTION), r, bytes);
-  double *v = vector(self, m, IMAGE);
-  double *t = vector(self, m, CORRECTION);
-  madg_number rho = inner(n, shadow, r, paired);
-  const double hopeless = divergence * divergence * rho.re;
-  for (int count = 1; count <= limit; count++) {
-    apply(self, m, p, v, paired);
-    const madg_number alpha =
-        quotient(rho, inner(n, shadow, v, paired), paired);
-    if (advance(self, m, alpha, p, v, paired) <= goal)
-      return count;
-    apply(self, m, r, t, paired);
-    const madg_number omega =
-        quotient(inner(n, t, r, paired), inner(n, t, t, paired), paired);
-    const double square = advance(self, m, omega, r, t, paired);
-    if (square <= goal)
-      return count;
-    if (!(square < hopeless))
-      break;
-    const madg_number next = inner(n, shadow, r, paired);
-    const madg_number beta = times(quotient(next, rho, paired),
-                                   quotient(alpha, omega, paired), paired);
+/* A sum of the products of conjugates with other numbers, part by part. */
+typedef struct {
+  madg_vector straight, across;
+} inner;
+
+MADG_INLINE void add_to(inner *sum, madg_vector x, madg_vector y) {
+  sum->straight += x * y;
+  sum->across += x * swapped(y);
+}
+
+MADG_INLINE madg_vector total(const inner *sum) {
+  const madg_vector a = sum->straight;
+  const madg_vector b = sum->across;
+  return (madg_vector){a[0] + a[1], b[0] - b[1], a[2] + a[3], b[2] - b[3]};
+}
+
+/* image = (I + L) \ A ((I + U) \ v). Returns its inner product with another
+   vector, and sets *square to that with itself. */
+MADG_INLINE madg_vector apply(const equations *s, const madg_vector *v,
+                              madg_vector *image, const madg_vector *other,
+                              madg_vector *square) {
+  sweep_up(s, v, image);
+  sweep_down(s, image);
+  inner sum = {{0}, {0}};
+  madg_vector squares = {0};
+  for (int i = 0; i < s->pattern.n; i++) {
+    const madg_vector x = image[i] += s->sweep[i];
+    add_to(&sum, other[i], x);
+    squares += x * x;
+  }
+  *square = both_parts(squares);
+  return total(&sum);
+}
+
+/* Move the solution by step along direction, whose image is given. Returns the
+   square of the new residual, and sets *rho to its product with the shadow. */
+MADG_INLINE madg_vector advance(const equations *s, madg_vector step,
+                                const madg_vector *direction,
+                                const madg_vector *image, madg_vector *rho) {
+  madg_vector *x = vector(s, SOLUTION);
+  madg_vector *r = vector(s, RESIDUAL);
+  madg_vector squares = {0};
+  inner sum = {{0}, {0}};
+  for (int i = 0; i < s->pattern.n; i++) {
+    x[i] = less_twin_product(x[i], -step, direction[i]);
+    const madg_vector left = r[i] = less_twin_product(r[i], step, image[i]);
+    squares += left * left;
+    if (rho)
+      add_to(&sum, vector(s, SHADOW)[i], left);
+  }
+  if (rho)
+    *rho = total(&sum);
+  return both_parts(squares);
+}
+
+MADG_INLINE madg_vector quotient(madg_vector a, madg_vector b) {
+  return twin_product(a, twin_reciprocal(b));
+}
+
+/* Reduce the residual to a share. A shift that gets there first stands still.
+   Returns the iterations taken, or -1. */
+MADG_INLINE int iterate(const equations *s, double share, int limit) {
+  const madg_vector real = {1, 0, 1, 0};
+  madg_vector *r = vector(s, RESIDUAL);
+  madg_vector *p = vector(s, DIRECTION);
+  madg_vector *v = vector(s, IMAGE);
+  madg_vector *t = vector(s, CORRECTION);
+  madg_vector first = {0};
+  for (int i = 0; i < s->pattern.n; i++) {
+    p[i] = vector(s, SHADOW)[i] = r[i];
+    first += r[i] * r[i];
+  }
+  first = both_parts(first);
+  const madg_vector goal = share * share * first;
+  madg_vector rho = real * first;
+  madg_mask done = first <= goal;
+  int count = 0;
+  for (; !all_hold(done) && count < limit; count++) {
+    madg_vector square;
+    madg_vector next;
+    const madg_vector alpha =
+        where(~done, quotient(rho, apply(s, p, v, vector(s, SHADOW), &square)));
+    done |= advance(s, alpha, p, v, NULL) <= goal;
+    if (all_hold(done))
+      return count + 1;
+    const madg_vector along = apply(s, r, t, r, &square);
+    const madg_vector omega =
+        where(~done, along * (madg_vector){1, -1, 1, -1} / square);
+    square = advance(s, omega, r, t, &next);
+    done |= square <= goal;
+    if (!all_hold(square <= divergence * divergence * first))
+      return -1;
+    const madg_vector beta =
+        where(~done, twin_product(quotient(next, rho), quotient(alpha, omega)));
     rho = next;
-    for (int i = 0; i < n; i++) {
-      const madg_number turned =
-          less_product(load(p, i, paired), omega, load(v, i, paired), paired);
-      store(p, i, plus(load(r, i, paired), times(beta, turned, paired)),
-            paired);
-    }
+    for (int i = 0; !all_hold(done) && i < s->pattern.n; i++)
+      p[i] =
+          less_twin_product(r[i], -beta, less_twin_product(p[i], omega, v[i]));
   }
-  return -1;
+  return all_hold(done) ? count : -1;
 }
 
-/* Whether x solves the scaled rows for b / unit. */
-MADG_INLINE bool confirms(const krylov *self, const slot_matrix *m,
-                          madg_split b, double unit, const double *x,
-                          bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  double before = 0;
-  double after = 0;
-  for (int i = 0; i < pattern->n; i++) {
-    madg_number r =
-        scaled(times(get(b, i, paired), load(m->inverse, i, paired), paired),
-               1 / unit);
-    before += r.re * r.re + r.im * r.im;
-    r = less_product(r, load(m->middle, i, paired), load(x, i, paired), paired);
-    r = less_row(self, m, i, false, r, x, paired);
-    r = less_row(self, m, i, true, r, x, paired);
-    after += r.re * r.re + r.im * r.im;
+/* Whether the sweep solves the scaled rows for b / unit, to a share. */
+MADG_INLINE bool confirms(const equations *s, const double *b, ptrdiff_t stride,
+                          madg_vector unit, double share) {
+  const madg_vector *x = s->sweep;
+  madg_vector before = {0};
+  madg_vector after = {0};
+  for (int i = 0; i < s->pattern.n; i++) {
+    madg_vector r =
+        twin_product(s->a.inverse[i], MADG_READ(b + i * stride)) / unit;
+    before += r * r;
+    r = less_twin_product(r, s->a.middle[i], x[i]);
+    r = less_row(s, i, true, less_row(s, i, false, r, x), x);
+    after += r * r;
   }
-  const double share =
-      plain_reduction * (self->base.rough ? rough_plain_reduction : 1);
-  return after <= share * share * before;
+  return all_hold(both_parts(after) <= share * share * both_parts(before));
 }
 
 /* Returns the iterations taken, or -1 and leaves b alone. */
-MADG_INLINE int solve_within(const krylov *self, int slot, madg_split b,
-                             int limit, bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  const int n = pattern->n;
-  const slot_matrix matrix = matrix_in(self, slot);
-  const slot_matrix *m = &matrix;
-  double *r = vector(self, m, RESIDUAL);
-  double *x = vector(self, m, SOLUTION);
-  double size = 0;
+static MADG_KERNEL(int, try_solve,
+                   (const krylov *self, const madg_twin_side *b, int limit),
+                   (self, b, limit)) {
+  const equations s = equations_in(self, b->store);
+  const int n = s.pattern.n;
+  madg_vector *r = vector(&s, RESIDUAL);
+  madg_vector *x = vector(&s, SOLUTION);
+  madg_vector size = {0};
   for (int i = 0; i < n; i++) {
-    store(r, i, times(get(b, i, paired), load(m->inverse, i, paired), paired),
-          paired);
-    size += magnitude(load(r, i, paired), paired);
+    r[i] = twin_product(s.a.inverse[i], MADG_READ(b->x + i * b->stride));
+    size += MADG_ABS(r[i]);
   }
   /* At unit size the inner products neither overflow nor vanish. */
-  const double unit = size > 1e-300 ? size : 1e-300;
+  const madg_vector unit = both_parts(size) + 1e-300;
   for (int i = 0; i < n; i++) {
-    store(r, i, scaled(load(r, i, paired), 1 / unit), paired);
-    store(x, i, (madg_number){0, 0}, paired);
+    r[i] /= unit;
+    x[i] = MADG_SPREAD(0.0);
   }
-  sweep_down(self, m, r, paired);
-  const double share = reduction * (self->base.rough ? rough_reduction : 1);
-  const double goal = share * share * inner(n, r, r, paired).re;
-  const int count = goal == 0 ? 0 : iterate(self, m, goal, limit, paired);
+  sweep_down(&s, r);
+  const int count = iterate(&s, b->reduction / preconditioned_margin, limit);
   if (count < 0)
     return -1;
-  double *t = vector(self, m, SWEEP);
-  sweep_up(self, m, x, t, r, paired);
-  if (!confirms(self, m, b, unit, t, paired))
+  sweep_up(&s, x, r);
+  if (!confirms(&s, b->x, b->stride, unit,
+                fmin(plain_margin * b->reduction, most_plain_residual)))
     return -1;
   for (int i = 0; i < n; i++)
-    put(b, i, scaled(load(t, i, paired), unit), paired);
+    MADG_WRITE(b->x + i * b->stride) = s.sweep[i] * unit;
   return count;
 }
 
-static MADG_KERNEL(int, try_solve,
-                   (const krylov *self, int slot, madg_split b, int limit),
-                   (self, slot, b, limit)) {
-  return b.im ? solve_within(self, slot, b, limit, true)
-              : solve_within(self, slot, b, limit, false);
-}
-
-/* Recover the matrix of a slot as i Im A - (-Re A), for the fallback to factor.
- */
-static madg_status hand_over(krylov *self, int slot, bool paired) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  const ptrdiff_t entries = pattern->start[pattern->n];
-  double *parts = MADG_NEW(self->base.task.memory, double, 2 * entries);
-  if (!parts)
-    return MADG_NO_MEMORY;
-  const slot_matrix m = matrix_in(self, slot);
-  for (ptrdiff_t e = 0; e < entries; e++) {
-    parts[e] = -m.entries.re[e];
-    parts[entries + e] = m.entries.im ? m.entries.im[e] : 0;
-  }
-  for (int i = 0; paired && i < pattern->n; i++)
-    parts[entries + self->diagonal[i]] =
-        times(load(m.middle, i, true),
-              reciprocal(load(m.inverse, i, true), true), true)
-            .im;
-  const madg_shifted a = {parts, parts + entries, {0, paired ? 1 : 0}};
-  const madg_status status = madg_linear_defer(&self->base, slot, &a);
-  madg_release(self->base.task.memory, parts);
-  return status;
-}
-
-static bool is_finite(const madg_linear *linear, madg_split b) {
-  for (int i = 0; i < linear->task.pattern.n; i++)
-    if (!isfinite(magnitude(get(b, i, b.im != NULL), true)))
-      return false;
+static bool is_finite(const madg_linear *linear, const madg_twin_side *b) {
+  for (ptrdiff_t i = 0; i < linear->task.pattern.n; i++)
+    for (int m = 0; m < MADG_LANES; m++)
+      if (!isfinite(b->x[i * b->stride + m]))
+        return false;
   return true;
 }
 
+/* Let the fallback factor the matrices in hand, and serve from now on. */
+static madg_status hand_over(krylov *self, int store) {
+  madg_linear *linear = &self->base;
+  const held *a = &self->stores[store];
+  linear->abandoned = true;
+  if (!linear->task.in_lanes)
+    return madg_linear_factor(linear, store, a->jacobian, a->mass, a->shifts[0],
+                              a->shifts[1]);
+  double shifts[MADG_MOST_SLOTS][2];
+  for (int slot = 0; slot < linear->twin_count; slot++)
+    for (int part = 0; part < 2; part++)
+      shifts[slot][part] = self->stores[slot / 2].shifts[slot % 2 * 2 + part];
+  for (int slot = 0; slot < linear->task.slots; slot++)
+    linear->deferred[slot] = true;
+  madg_linear_disown(linear, self->vectors);
+  const madg_status status = madg_linear_factor_all(
+      linear, linear->team, a->jacobian, a->mass, linear->twin_count, shifts);
+  madg_linear_disown(linear, self->jacobians);
+  madg_linear_disown(linear, self->masses);
+  return status;
+}
+
 /* Iterate for as long as sparse LU would not be faster. */
-static int attempt(const madg_linear *linear, int slot, madg_split b) {
-  const krylov *self = (const krylov *)linear;
+static madg_status solve(madg_linear *linear, const madg_twin_side *b) {
+  krylov *self = (krylov *)linear;
   const double patience =
       linear->on_its_own
           ? MOST_ITERATIONS
           : (self->credit + self->direct.solve) / self->iteration_cost;
-  return is_finite(linear, b)
-             ? try_solve(self, slot, b, (int)fmin(patience, MOST_ITERATIONS))
-             : -1;
-}
-
-static madg_status conclude(madg_linear *linear, int slot, madg_split b,
-                            int count) {
-  krylov *self = (krylov *)linear;
+  int count = try_solve(self, b, (int)fmin(patience, MOST_ITERATIONS));
   if (count < 0 && !linear->on_its_own && is_finite(linear, b)) {
     const madg_status status = madg_linear_need_fallback(linear);
-    if (status == MADG_OK) {
-      linear->abandoned = true;
-      MADG_TRY(hand_over(self, slot, b.im != NULL));
-      return madg_linear_solve(linear, slot, b.re, b.im);
-    }
     if (status != MADG_RETRY)
-      return status;
-    count = attempt(linear, slot, b);
+      return status == MADG_OK ? hand_over(self, b->store) : status;
+    count = try_solve(self, b, MOST_ITERATIONS);
   }
   if (count < 0)
     return MADG_RETRY;
   const double cost = (count + 1) * self->iteration_cost;
-  if (!linear->rough)
-    linear->cost.solve = cost;
+  linear->cost.solve += (cost - linear->cost.solve) / 2;
   self->credit -= fmax(0, cost - self->direct.solve);
   return MADG_OK;
-}
-
-static madg_status solve(madg_linear *linear, int slot, madg_split b) {
-  return conclude(linear, slot, b, attempt(linear, slot, b));
-}
-
-static void separate(madg_linear *linear) {
-  krylov *self = (krylov *)linear;
-  self->more_vectors =
-      MADG_OWN(linear, double, (linear->task.slots - 1) * vectors_size(self));
 }
 
 static madg_status create_fallback(const madg_linear_task *task,
@@ -426,49 +405,38 @@ static madg_status create_fallback(const madg_linear_task *task,
   return madg_multifrontal_create(task, INFINITY, fallback);
 }
 
-static const madg_side_by_side side_by_side = {separate, false, attempt,
-                                               conclude};
-static const madg_linear_method method = {
-    MADG_LINEAR_KRYLOV, factor, solve, create_fallback, NULL,
-    &side_by_side,      NULL};
-
-/* Rows are visited in order, so each row's cursor only moves forward. */
-static void locate_entries(krylov *self, ptrdiff_t *cursor) {
-  const madg_pattern *pattern = &self->base.task.pattern;
-  for (int i = 0; i < pattern->n; i++) {
-    ptrdiff_t e = pattern->start[i];
-    for (; pattern->column[e] < i; e++) {
-      const int j = pattern->column[e];
-      while (cursor[j] + 1 < pattern->start[j + 1] &&
-             pattern->column[cursor[j]] < i)
-        cursor[j]++;
-      self->mirror[e] = pattern->column[cursor[j]] == i ? cursor[j] : -1;
-    }
-    self->diagonal[i] = cursor[i] = e;
-  }
-}
+static const madg_twin_method twins = {factor, solve};
+static const madg_linear_method method = {.kind = MADG_LINEAR_KRYLOV,
+                                          .factor = madg_twins_factor,
+                                          .solve = madg_twins_solve,
+                                          .create_fallback = create_fallback,
+                                          .twins = &twins};
 
 madg_status madg_krylov_create(const madg_linear_task *task,
                                madg_linear_cost direct, madg_linear **linear) {
-  madg_linear *base = madg_linear_new(&method, task, sizeof(krylov));
+  madg_linear *base = madg_twins_new(&method, task, sizeof(krylov));
   if (!base)
     return MADG_NO_MEMORY;
   krylov *self = (krylov *)base;
-  const ptrdiff_t n = task->pattern.n;
-  const ptrdiff_t entries = task->pattern.start[n];
-  /* An iteration passes twice over the matrix and about 15 times over a vector.
-Each solve replaces the guess of five iterations. */
-  self->iteration_cost = 2.0 * (double)entries + 34.0 * (double)n;
+  const madg_pattern *pattern = &task->pattern;
+  const ptrdiff_t n = pattern->n;
+  const ptrdiff_t entries = pattern->start[n];
+  /* An iteration passes twice over the matrix and about 15 times over a vector,
+     and each shift of a pair pays half. A solve is first taken to need five. */
+  self->iteration_cost =
+      ((double)entries + 17.0 * (double)n) * (task->in_lanes ? 1 : 2);
   self->direct = direct;
   base->cost =
-      (madg_linear_cost){8.0 * (double)entries, 5 * self->iteration_cost};
+      (madg_linear_cost){4.0 * (double)entries, 5 * self->iteration_cost};
   self->diagonal = MADG_OWN(base, ptrdiff_t, 2 * n);
-  self->mirror = MADG_OWN(base, ptrdiff_t, entries);
-  self->real = MADG_OWN(base, double, entries * task->slots);
-  self->middle = MADG_OWN(base, double, 2 * n * task->slots);
-  self->inverse = MADG_OWN(base, double, 2 * n * task->slots);
-  self->vectors = MADG_OWN(base, double, vectors_size(self));
-  if (self->diagonal && self->mirror)
-    locate_entries(self, self->diagonal + n);
+  self->jacobians =
+      MADG_OWN(base, double, entries *(task->in_lanes ? 1 : task->slots));
+  self->vectors =
+      MADG_OWN(base, madg_vector, n * (VECTORS + 2 * madg_twin_stores(task)));
+  for (int i = 0; self->diagonal && i < n; i++) {
+    self->diagonal[i] = pattern->start[i];
+    while (pattern->column[self->diagonal[i]] < i)
+      self->diagonal[i]++;
+  }
   return madg_linear_deliver(base, linear);
 }

@@ -51,14 +51,11 @@ madg_status madg_linear_factor(madg_linear *linear, int slot,
                                double real, double imaginary);
 
 /* Overwrite b = real + i imaginary with x. imaginary is NULL exactly when the
-   shift was real. An iterative method reduces the residual about a
-   thousandfold, or returns MADG_RETRY. */
+   shift was real. An iterative method reduces the residual to about
+   MADG_REDUCTION of itself, or returns MADG_RETRY. */
+#define MADG_REDUCTION 1e-3
 madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary);
-
-/* The same for an estimate, for which an iterative method gives one digit. */
-madg_status madg_linear_solve_roughly(madg_linear *linear, int slot,
-                                      double *real, double *imaginary);
 
 /* Factor and solve for slots 0 to count - 1, with a pair of parts for each.
    Large ones are shared among a team, which may be NULL and changes no result.
@@ -71,9 +68,10 @@ madg_status madg_linear_solve_all(madg_linear *linear, madg_team *team,
 
 /* Whether the last factors can solve in lanes, which is fastest. Each row of
    lanes holds the two parts for slot 0, then those for slot 1, and so on. The
-   lanes that are left over in its last vector are zero. */
+   lanes that are left over in its last vector are zero. reduction takes the
+   place of MADG_REDUCTION. */
 bool madg_linear_takes_lanes(const madg_linear *linear);
-void madg_linear_solve_lanes(const madg_linear *linear, int count,
-                             double *lanes, int width);
+madg_status madg_linear_solve_lanes(madg_linear *linear, int count,
+                                    double *lanes, int width, double reduction);
 
 #endif

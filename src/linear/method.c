@@ -21,6 +21,13 @@ void *madg_linear_own(madg_linear *linear, ptrdiff_t count, size_t size) {
   return block;
 }
 
+void madg_linear_disown(madg_linear *linear, void *block) {
+  for (int k = 0; k < linear->block_count; k++)
+    if (linear->blocks[k] == block)
+      linear->blocks[k] = NULL;
+  madg_release(linear->task.memory, block);
+}
+
 madg_status madg_linear_deliver(madg_linear *linear, madg_linear **result) {
   for (int k = 0; k < linear->block_count; k++) {
     if (!linear->blocks[k]) {
@@ -88,19 +95,14 @@ static madg_status factor(madg_linear *linear, int slot,
       linear->deferred[slot] = false;
     if (!linear->abandoned) {
       const madg_status status = linear->method->factor(linear, slot, a);
+      if (linear->task.memory->exhausted)
+        return MADG_NO_MEMORY;
       if (status != MADG_RETRY || !is_finite(&linear->task.pattern, a))
         return status;
     }
     MADG_TRY(madg_linear_need_fallback(linear));
     linear->deferred[slot] = true;
   }
-}
-
-madg_status madg_linear_defer(madg_linear *linear, int slot,
-                              const madg_shifted *a) {
-  MADG_TRY(madg_linear_need_fallback(linear));
-  linear->deferred[slot] = true;
-  return factor(linear->fallback, slot, a);
 }
 
 madg_status madg_linear_factor(madg_linear *linear, int slot,
@@ -114,13 +116,4 @@ madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary) {
   linear = madg_linear_holder(linear, slot);
   return linear->method->solve(linear, slot, (madg_split){real, imaginary});
-}
-
-madg_status madg_linear_solve_roughly(madg_linear *linear, int slot,
-                                      double *real, double *imaginary) {
-  madg_linear *holder = madg_linear_holder(linear, slot);
-  holder->rough = true;
-  const madg_status status = madg_linear_solve(holder, slot, real, imaginary);
-  holder->rough = false;
-  return status;
 }

@@ -29,17 +29,10 @@ typedef struct {
   madg_memory *memory;
 } madg_linear_task;
 
-/* How a method works on several slots at once. */
-typedef struct {
-  /* Give each slot scratch of its own. Shows failure in memory->exhausted. */
-  void (*separate)(madg_linear *linear);
-  bool factors; /* its factor then changes nothing but one slot */
-  /* The part of a solve of which that is true, and the rest, which is given
-     what the first has returned and may be NULL. */
-  int (*attempt)(const madg_linear *linear, int slot, madg_split b);
-  madg_status (*conclude)(madg_linear *linear, int slot, madg_split b,
-                          int outcome);
-} madg_side_by_side;
+/* How a method works on several slots at once. separate gives each slot scratch
+   of its own, after which its factor and solve change nothing but one slot. It
+   shows failure in memory->exhausted. */
+typedef void madg_separation(madg_linear *linear);
 
 /* The matrices for two shifts; see twins.h. */
 typedef struct {
@@ -48,13 +41,21 @@ typedef struct {
   madg_vector shifts;
 } madg_twin_matrix;
 
+/* Their right-hand sides, a vector for each row, to be overwritten. */
+typedef struct {
+  int store;
+  double *x;
+  ptrdiff_t stride;
+  double reduction; /* see linear.h */
+} madg_twin_side;
+
 /* How a method works on those. A store holds the factors of two slots if they
    are in lanes, and otherwise those of one, twice. */
 typedef struct {
   /* False if they need row exchanges. */
   bool (*factor)(madg_linear *linear, int store, const madg_twin_matrix *a);
-  void (*solve)(const madg_linear *linear, int store, double *x,
-                ptrdiff_t stride);
+  /* It may instead defer the slots, and leave the sides to the fallback. */
+  madg_status (*solve)(madg_linear *linear, const madg_twin_side *b);
 } madg_twin_method;
 
 static inline int madg_twin_stores(const madg_linear_task *task) {
@@ -71,8 +72,8 @@ typedef struct {
                                  madg_linear **fallback);
   /* Releases what did not come from MADG_OWN. May be NULL. */
   void (*release)(madg_linear *linear);
-  const madg_side_by_side *side_by_side; /* or NULL */
-  const madg_twin_method *twins;         /* or NULL */
+  madg_separation *separate;     /* or NULL */
+  const madg_twin_method *twins; /* or NULL */
 } madg_linear_method;
 
 enum { MADG_LINEAR_BLOCKS = 16 }; /* more than any method takes */
@@ -86,11 +87,15 @@ struct madg_linear {
   madg_linear *fallback;
   bool *deferred;  /* per slot: the fallback holds its factors */
   bool abandoned;  /* every later matrix goes straight to the fallback */
-  bool rough;      /* the solve in hand */
   bool separate;   /* each slot has its own scratch */
   bool on_its_own; /* the fallback costs too much */
 
-  double *twin_work; /* a vector for each row */
+  /* For a method on twins: a vector for each row as scratch, and one for a
+     single slot's side; and the arguments with which all were last factored. */
+  double *twin_work, *twin_side;
+  int twin_count;
+  bool ends_real; /* the last shift has no imaginary part */
+  madg_team *team;
 
   void *blocks[MADG_LINEAR_BLOCKS];
   int block_count;
@@ -105,15 +110,14 @@ void *madg_linear_own(madg_linear *linear, ptrdiff_t count, size_t size);
 #define MADG_OWN(linear, type, count)                                          \
   ((type *)madg_linear_own((linear), (count), sizeof(type)))
 
+/* Release some of that early; NULL is allowed. */
+void madg_linear_disown(madg_linear *linear, void *block);
+
 /* End a creation: give linear out, or destroy it if memory ran short. */
 madg_status madg_linear_deliver(madg_linear *linear, madg_linear **result);
 
 /* Make sure of linear->fallback; MADG_RETRY means that there is none. */
 madg_status madg_linear_need_fallback(madg_linear *linear);
-
-/* Let the fallback factor a, and serve this slot until it is next factored. */
-madg_status madg_linear_defer(madg_linear *linear, int slot,
-                              const madg_shifted *a);
 
 /* The method that holds the factors of a slot. */
 static inline madg_linear *madg_linear_holder(madg_linear *linear, int slot) {

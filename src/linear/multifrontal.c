@@ -233,19 +233,14 @@ MADG_INLINE void substitute(const slot_view *v, int n, madg_split b,
     put(b, i, get(x, fronts->position[i], paired), paired);
 }
 
-static MADG_KERNEL(int, attempt,
-                   (const madg_linear *linear, int slot, madg_split b),
+static MADG_KERNEL(madg_status, solve,
+                   (madg_linear * linear, int slot, madg_split b),
                    (linear, slot, b)) {
   const slot_view v = view_of((const multifrontal *)linear, slot);
   if (b.im)
     substitute(&v, linear->task.pattern.n, b, true);
   else
     substitute(&v, linear->task.pattern.n, b, false);
-  return 0;
-}
-
-static madg_status solve(madg_linear *linear, int slot, madg_split b) {
-  attempt(linear, slot, b);
   return MADG_OK;
 }
 
@@ -338,10 +333,9 @@ static void separate(madg_linear *linear) {
       MADG_OWN(linear, double, (linear->task.slots - 1) * scratch_size(self));
 }
 
-static const madg_side_by_side side_by_side = {separate, true, attempt, NULL};
 static const madg_linear_method method = {
     MADG_LINEAR_SPARSE, factor, solve, madg_pivoted_create, release,
-    &side_by_side,      NULL};
+    separate,           NULL};
 
 /* The entries of L that fit, leaving half of a capped memory to others. */
 static double affordable_entries(const madg_linear_task *task) {

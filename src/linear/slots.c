@@ -10,7 +10,7 @@ typedef struct {
   int count;
   madg_shifted matrices[MADG_MOST_SLOTS];
   madg_split sides[MADG_MOST_SLOTS];
-  int outcomes[MADG_MOST_SLOTS];
+  bool done[MADG_MOST_SLOTS];
 } slots_job;
 
 static void factor_part(madg_job *job, int part, int thread) {
@@ -18,18 +18,18 @@ static void factor_part(madg_job *job, int part, int thread) {
   slots_job *self = (slots_job *)job;
   for (int slot = madg_part_start(self->count, part);
        slot < madg_part_start(self->count, part + 1); slot++)
-    self->outcomes[slot] =
+    self->done[slot] =
         self->linear->method->factor(self->linear, slot,
                                      &self->matrices[slot]) == MADG_OK;
 }
 
-static void attempt_part(madg_job *job, int part, int thread) {
+static void solve_part(madg_job *job, int part, int thread) {
   (void)thread;
   slots_job *self = (slots_job *)job;
   for (int slot = madg_part_start(self->count, part);
        slot < madg_part_start(self->count, part + 1); slot++)
-    self->outcomes[slot] = self->linear->method->side_by_side->attempt(
-        self->linear, slot, self->sides[slot]);
+    self->done[slot] = self->linear->method->solve(
+                           self->linear, slot, self->sides[slot]) == MADG_OK;
 }
 
 static madg_status run(slots_job *self, madg_team *team, double work) {
@@ -40,7 +40,7 @@ static madg_status run(slots_job *self, madg_team *team, double work) {
     return MADG_OK;
   }
   if (!linear->separate)
-    linear->method->side_by_side->separate(linear);
+    linear->method->separate(linear);
   if (linear->task.memory->exhausted)
     return MADG_NO_MEMORY;
   linear->separate = true;
@@ -51,6 +51,7 @@ static madg_status run(slots_job *self, madg_team *team, double work) {
 madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
                                    const double *jacobian, const double *mass,
                                    int count, double shifts[][2]) {
+  linear->team = team;
   if (madg_twins_factor_all(linear, jacobian, mass, count, shifts))
     return MADG_OK;
   slots_job self = {.job = {factor_part},
@@ -59,12 +60,11 @@ madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
   for (int slot = 0; slot < count; slot++)
     self.matrices[slot] =
         (madg_shifted){jacobian, mass, {shifts[slot][0], shifts[slot][1]}};
-  const madg_side_by_side *way = self.linear->method->side_by_side;
   /* Once a matrix has needed pivoting, the next is likely to. */
-  if (team && way && way->factors && !self.linear->fallback)
+  if (team && self.linear->method->separate && !self.linear->fallback)
     MADG_TRY(run(&self, team, self.linear->cost.factor));
   for (int slot = 0; slot < count; slot++)
-    if (!self.outcomes[slot])
+    if (!self.done[slot])
       MADG_TRY(madg_linear_factor(linear, slot, jacobian, mass, shifts[slot][0],
                                   shifts[slot][1]));
     else if (linear->abandoned)
@@ -74,21 +74,18 @@ madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
 
 madg_status madg_linear_solve_all(madg_linear *linear, madg_team *team,
                                   int count, double *sides[][2]) {
-  slots_job self = {.job = {attempt_part},
+  slots_job self = {.job = {solve_part},
                     .linear = madg_linear_holder(linear, 0),
                     .count = count};
-  const madg_side_by_side *way = self.linear->method->side_by_side;
+  bool together = self.linear->method->separate;
   for (int slot = 0; slot < count; slot++) {
     self.sides[slot] = (madg_split){sides[slot][0], sides[slot][1]};
-    way = madg_linear_holder(linear, slot) == self.linear ? way : NULL;
+    together &= madg_linear_holder(linear, slot) == self.linear;
   }
-  if (way)
+  if (together)
     MADG_TRY(run(&self, team, self.linear->cost.solve));
   for (int slot = 0; slot < count; slot++)
-    if (!way)
+    if (!self.done[slot])
       MADG_TRY(madg_linear_solve(linear, slot, sides[slot][0], sides[slot][1]));
-    else if (way->conclude)
-      MADG_TRY(way->conclude(self.linear, slot, self.sides[slot],
-                             self.outcomes[slot]));
   return MADG_OK;
 }

@@ -66,10 +66,12 @@ static MADG_KERNEL(bool, factor,
                                         &bottom, &rows[middle]));
 }
 
-static MADG_KERNEL(void, solve,
-                   (const madg_linear *linear, int store, double *x,
-                    ptrdiff_t stride),
-                   (linear, store, x, stride)) {
+static MADG_KERNEL(madg_status, solve,
+                   (madg_linear * linear, const madg_twin_side *b),
+                   (linear, b)) {
+  const int store = b->store;
+  double *x = b->x;
+  const ptrdiff_t stride = b->stride;
   const row *rows = rows_in(linear, store);
   const ptrdiff_t n = linear->task.pattern.n;
   const ptrdiff_t middle = n / 2;
@@ -93,6 +95,7 @@ static MADG_KERNEL(void, solve,
       MADG_WRITE(x + j * stride) = bottom =
           less_twin_product(MADG_READ(x + j * stride), rows[j].below, bottom);
   }
+  return MADG_OK;
 }
 
 static madg_status create_fallback(const madg_linear_task *task,

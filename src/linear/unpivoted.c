@@ -77,10 +77,12 @@ MADG_INLINE madg_vector less_row(madg_vector start, const madg_vector *values,
   return start - turned(across);
 }
 
-static MADG_KERNEL(void, solve,
-                   (const madg_linear *linear, int store, double *x,
-                    ptrdiff_t stride),
-                   (linear, store, x, stride)) {
+static MADG_KERNEL(madg_status, solve,
+                   (madg_linear * linear, const madg_twin_side *b),
+                   (linear, b)) {
+  const int store = b->store;
+  double *x = b->x;
+  const ptrdiff_t stride = b->stride;
   const unpivoted *self = (const unpivoted *)linear;
   const step *steps = self->steps;
   const int *column = self->column;
@@ -99,6 +101,7 @@ static MADG_KERNEL(void, solve,
     MADG_WRITE(own) =
         less_row(MADG_READ(own), values, column, s.pivot + 1, s.end, x, stride);
   }
+  return MADG_OK;
 }
 
 static madg_status create_fallback(const madg_linear_task *task,

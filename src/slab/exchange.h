@@ -27,10 +27,9 @@ madg_status madg_exchange_collect(madg_slab *slab, const madg_group *group);
 static inline double madg_quadrature(const madg_group *group, int node,
                                      double at_start, const double *f) {
   const madg_scheme *scheme = group->scheme;
-  double sum = scheme->start[node] * at_start;
-  for (int n = 0; n < scheme->stages; n++)
-    sum += scheme->a[n][node] * f[n];
-  return (group->t1 - group->t0) * sum;
+  return (group->t1 - group->t0) *
+         (scheme->start[node] * at_start +
+          madg_dot(scheme->stages, f, &scheme->a[0][node], MADG_MAX_WIDTH));
 }
 
 #endif

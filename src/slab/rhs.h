@@ -32,6 +32,10 @@ void madg_deselect(madg_rhs *rhs, madg_row_list *list);
 madg_status madg_evaluate_rows(madg_rhs *rhs, const madg_row_list *list,
                                const double *t, int count);
 
+/* The same for all rows at one time, from and to plain vectors. */
+madg_status madg_evaluate_point(madg_rhs *rhs, const madg_row_list *all,
+                                double t, const double *y, double *f);
+
 /* The work to evaluate some rows at some points. */
 double madg_evaluation_work(const madg_rhs *rhs, int rows, int points);
 

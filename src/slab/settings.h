@@ -77,8 +77,8 @@ typedef struct {
   ptrdiff_t stop_count;
 
   madg_iteration iteration;
-  /* Where no iteration or method is asked for, allow explicit steps and a lower
-     degree. Their ends meet the tolerance, but with less to spare. */
+  /* Where no iteration or method is asked for, allow explicit steps and changes
+   * of the degree. Their ends meet the tolerance, but with less to spare. */
   bool changes_method;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;

@@ -10,17 +10,19 @@ static int stages_for(const madg_system *system, const madg_setup *setup) {
   const double tolerance = settings->relative_tolerance;
   for (int i = 0; system->index && i < system->n; i++)
     if (system->index[i] > 2)
-      return tolerance > index_3_high_tolerance ? LOW_STAGES : HIGH_STAGES;
+      return tolerance > index_3_high_tolerance ? MADG_LOW_STAGES
+                                                : MADG_HIGH_STAGES;
   if (setup->changes_method && !system->native &&
       tolerance < called_high_tolerance)
-    return HIGH_STAGES;
+    return MADG_HIGH_STAGES;
   switch (settings->iteration) {
   case MADG_STABILIZED:
     return 1; /* cG(1), as in Eriksson, Johnson and Logg 2003 */
   case MADG_DAMPED:
     return tolerance >= damped_high_tolerance ? 2 : 3;
   default:
-    return tolerance > MADG_HIGH_DEGREE_TOLERANCE ? LOW_STAGES : HIGH_STAGES;
+    return tolerance > MADG_HIGH_DEGREE_TOLERANCE ? MADG_LOW_STAGES
+                                                  : MADG_HIGH_STAGES;
   }
 }
 

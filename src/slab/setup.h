@@ -1,4 +1,5 @@
-/* What the settings mean for one solve. None of it changes while that runs. */
+/* What the settings mean for one solve. Only the default stages, and the width
+ * with them, change while that runs. */
 #ifndef MADG_SETUP_H
 #define MADG_SETUP_H
 
@@ -8,6 +9,9 @@
 
 /* Below this relative error the estimates are round-off themselves. */
 #define MADG_FINEST_TOLERANCE (16 * DBL_EPSILON)
+
+/* Stages by default: one or two whole vectors. */
+enum { MADG_LOW_STAGES = 4, MADG_HIGH_STAGES = 8 };
 
 typedef struct {
   const madg_settings *settings;

@@ -4,13 +4,31 @@
 
 #include <string.h>
 
+static void fit_width(madg_slab *slab) {
+  madg_rhs *rhs = &slab->rhs;
+  rhs->width = slab->setup.width;
+  if (rhs->width <= slab->widest)
+    return;
+  slab->widest = rhs->width;
+  rhs->y =
+      MADG_TAKE(&slab->arena, double, (ptrdiff_t)slab->setup.n * rhs->width);
+  rhs->f =
+      MADG_TAKE(&slab->arena, double, (ptrdiff_t)slab->setup.n * rhs->width);
+}
+
+madg_status madg_slab_set_stages(madg_slab *slab, int stages) {
+  slab->setup.default_stages = stages;
+  slab->setup.width = madg_width_for(stages);
+  slab->gauss_weight[0] = 0;
+  fit_width(slab);
+  return slab->memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
+}
+
 void madg_slab_open(madg_slab *slab, const double *y) {
   const int n = slab->setup.n;
   madg_rhs *rhs = &slab->rhs;
   slab->arena.memory = slab->memory;
-  rhs->width = slab->setup.width;
-  rhs->y = MADG_TAKE(&slab->arena, double, (ptrdiff_t)n * rhs->width);
-  rhs->f = MADG_TAKE(&slab->arena, double, (ptrdiff_t)n * rhs->width);
+  fit_width(slab);
   slab->u = MADG_NEW(slab->memory, double, n);
   if (slab->u)
     memcpy(slab->u, y, (size_t)n * sizeof *y);

@@ -22,6 +22,7 @@ typedef struct {
   madg_schemes *schemes;
   madg_arena arena; /* holds the tree */
 
+  int widest;      /* that rhs has room for */
   double *u;       /* every component at the end of its last element */
   bool not_finite; /* why the last trial on it failed */
 
@@ -37,6 +38,9 @@ typedef struct {
    memory->exhausted. */
 void madg_slab_open(madg_slab *slab, const double *y);
 void madg_slab_close(madg_slab *slab);
+
+/* Change the default stages between slabs. Rows of lanes keep no values. */
+madg_status madg_slab_set_stages(madg_slab *slab, int stages);
 
 /* The row of lanes that belongs to item i. */
 static inline double *madg_lanes(const madg_slab *slab, double *array, int i) {

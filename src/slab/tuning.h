@@ -2,9 +2,6 @@
 #ifndef MADG_SLAB_TUNING_H
 #define MADG_SLAB_TUNING_H
 
-/* Stages by default: one or two whole vectors. */
-enum { LOW_STAGES = 4, HIGH_STAGES = 8 };
-
 /* A variable of index 3 loses two orders, so the high degree pays from here. */
 static const double index_3_high_tolerance = 1e-4;
 

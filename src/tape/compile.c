@@ -174,7 +174,8 @@ static int add_call(compiler *c, const madg_node *node) {
   const ptrdiff_t together =
       routine.kind == MADG_OF_NUMBERS ? MADG_CALLS_TOGETHER : 1;
   const ptrdiff_t room =
-      madg_routine_room(&routine, together * MADG_PASS_LANES);
+      madg_routine_room(&routine, together * MADG_PASS_LANES) +
+      (together > 1 ? together * MADG_PASS_LANES * routine.outputs : 0);
   c->routine_room = room > c->routine_room ? room : c->routine_room;
   program->cost += madg_routine_cost(&routine);
   program->is_opaque |= node->op == MADG_OP_OPAQUE;
@@ -367,7 +368,8 @@ static bool write_ring(compiler *c, int owner, int result, int *room) {
   return true;
 }
 
-static bool write_tasks(compiler *c, const madg_term *outputs) {
+static bool write_tasks(compiler *c, const madg_term *outputs,
+                        const int *order) {
   madg_graph *graph = c->graph;
   madg_program *program = c->program;
   int room = 0;
@@ -381,7 +383,8 @@ static bool write_tasks(compiler *c, const madg_term *outputs) {
       return false;
     graph->nodes[k].mark = -1 - s++;
   }
-  for (int i = 0; i < program->output_count; i++) {
+  for (int k = 0; k < program->output_count; k++) {
+    const int i = order ? order[k] : k;
     if (!write_ring(c, graph->node_count + i, i, &room))
       return false;
     if (c->line_count == 0) {
@@ -434,6 +437,12 @@ static void allocate_workspace(madg_program *program) {
 
 madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
                          madg_program *program) {
+  return madg_compile_in_order(graph, outputs, NULL, count, program);
+}
+
+madg_status madg_compile_in_order(madg_graph *graph, const madg_term *outputs,
+                                  const int *order, int count,
+                                  madg_program *program) {
   madg_memory *memory = graph->memory;
   *program = (madg_program){.memory = memory,
                             .n = graph->n,
@@ -457,7 +466,7 @@ madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
   if (program->tables && graph->tables)
     memcpy(program->tables, graph->tables,
            (size_t)graph->table_size * sizeof(double));
-  if (!memory->exhausted && write_tasks(&c, outputs))
+  if (!memory->exhausted && write_tasks(&c, outputs, order))
     allocate_workspace(program);
   if (program->call_count > 0) {
     program->results =

@@ -83,22 +83,28 @@ static const madg_call *call_at(const pass *on, madg_view numbers, int row) {
   return &on->program->calls[(ptrdiff_t)numbers.at[row * numbers.stride]];
 }
 
+/* A plain vector, which has stride 1, is spread over the lanes. */
+MADG_INLINE madg_vector load(madg_view array, ptrdiff_t row, int lane,
+                             bool plain) {
+  return plain ? splat(array.at[row]) : *vector_at(array, row, lane);
+}
+
 /* Copy the members of a list to rows that are width apart. */
-static void gather(const pass *on, double start, int lanes, ptrdiff_t width,
-                   double *to) {
+MADG_INLINE void gather(const pass *on, double start, int lanes,
+                        ptrdiff_t width, double *to) {
   const int *list = on->program->summands + (ptrdiff_t)start;
   const madg_view array = on->arrays[list[MADG_LIST_ORIGIN]];
-  for (ptrdiff_t i = 0; i < list[MADG_LIST_LENGTH]; i++)
+  const bool plain = array.stride == 1;
+  for (ptrdiff_t i = 0, count = list[MADG_LIST_LENGTH]; i < count; i++)
     for (int m = 0; m < lanes; m += MADG_LANES)
-      MADG_WRITE(to + i * width + m) = array.stride == 1
-                                           ? splat(array.at[list[i]])
-                                           : *vector_at(array, list[i], m);
+      MADG_WRITE(to + i * width + m) = load(array, list[i], m, plain);
 }
 
 /* Make the call of the first row, and of the next few if they can share it.
    Returns their number. */
-static int call_some(const pass *on, int op, int rows, int lanes,
-                     madg_view lists, madg_view numbers, madg_view result) {
+MADG_INLINE int call_some(const pass *on, int op, int rows, int lanes,
+                          madg_view lists, madg_view numbers,
+                          madg_view result) {
   const madg_program *program = on->program;
   const int table = call_at(on, numbers, 0)->table;
   const madg_routine routine = madg_routine_of(op, program->tables + table);
@@ -111,13 +117,17 @@ static int call_some(const pass *on, int op, int rows, int lanes,
   for (ptrdiff_t r = 0; r < together; r++)
     gather(on, lists.at[r * lists.stride], lanes, width,
            program->routine_room + r * lanes);
-  const double *out =
-      madg_routine_run(&routine, program->lender, width - lanes + on->count,
-                       width, program->routine_room);
+  /* The outputs of a single call go straight to their rows. */
+  double *out =
+      together == 1
+          ? on->results.at + call_at(on, numbers, 0)->results * lanes
+          : program->routine_room + madg_routine_room(&routine, width);
+  madg_routine_run(&routine, program->lender, width - lanes + on->count, width,
+                   program->routine_room, out);
   for (int r = 0; r < together; r++, out += lanes) {
     const ptrdiff_t first = call_at(on, numbers, r)->results;
     for (int m = 0; m < lanes; m += MADG_LANES) {
-      for (ptrdiff_t j = 0; j < routine.outputs; j++)
+      for (ptrdiff_t j = 0; together > 1 && j < routine.outputs; j++)
         *vector_at(on->results, first + j, m) = MADG_READ(out + j * width + m);
       *vector_at(result, r, m) = splat((double)first);
     }
@@ -129,11 +139,16 @@ static madg_view from_row(madg_view view, int row) {
   return (madg_view){view.at + row * view.stride, view.stride};
 }
 
-static void call(const pass *on, int op, int rows, int lanes, madg_view lists,
-                 madg_view numbers, madg_view result) {
+static MADG_KERNEL(void, call,
+                   (const pass *on, int op, int rows, int lanes,
+                    madg_view lists, madg_view numbers, madg_view result),
+                   (on, op, rows, lanes, lists, numbers, result)) {
   for (int r = 0; r < rows;)
-    r += call_some(on, op, rows - r, lanes, from_row(lists, r),
-                   from_row(numbers, r), from_row(result, r));
+    r += lanes == MADG_LANES
+             ? call_some(on, op, rows - r, MADG_LANES, from_row(lists, r),
+                         from_row(numbers, r), from_row(result, r))
+             : call_some(on, op, rows - r, MADG_PASS_LANES, from_row(lists, r),
+                         from_row(numbers, r), from_row(result, r));
 }
 
 /* The actions that are one formula on vectors. */
@@ -241,14 +256,56 @@ MADG_INLINE void perform(const pass *on, const madg_instruction *in, operands x,
 #undef Q
 #undef R
 
-MADG_INLINE ptrdiff_t slot_of(chunk c, int row, int slot) {
-  return madg_batch_slot(c.batch, c.first + row, slot);
+#define U MADG_READ(u + m)
+#define V MADG_READ(v + m)
+#define W MADG_READ(w + m)
+#define P p
+#define Q q
+#define R r
+#define OVER_ALL(action, formula)                                              \
+  case MADG_DO_##action:                                                       \
+    MADG_UNROLL for (ptrdiff_t m = 0; m < size; m += MADG_LANES)               \
+        MADG_WRITE(result + m) = (formula);                                    \
+    break
+
+/* The same for the usual formula in a stencil, whose operands lie without gaps
+ * and whose tasks share their constants. */
+static MADG_KERNEL(void, perform_flat,
+                   (const pass *on, const madg_instruction *in,
+                    const madg_view *views, const double *constants,
+                    ptrdiff_t size),
+                   (on, in, views, constants, size)) {
+  double *result = views[in->result].at;
+  const double *u = views[in->vector[0]].at;
+  const double *v = views[in->vector[1]].at;
+  const double *w = views[in->vector[2]].at;
+  const double p = in->constant_count > 0 ? constants[in->constant[0]] : 0;
+  const double q = in->constant_count > 1 ? constants[in->constant[1]] : 0;
+  const double r = in->constant_count > 2 ? constants[in->constant[2]] : 0;
+  switch ((madg_action)in->action) {
+    FORMULAS(OVER_ALL);
+  default:
+    break;
+  }
 }
 
-/* A plain vector, which has stride 1, is spread over the lanes. */
-MADG_INLINE madg_vector load(madg_view array, ptrdiff_t row, int lane,
-                             bool plain) {
-  return plain ? splat(array.at[row]) : *vector_at(array, row, lane);
+#undef U
+#undef V
+#undef W
+#undef P
+#undef Q
+#undef R
+
+MADG_INLINE bool is_flat(const madg_instruction *in, const madg_view *views,
+                         int lanes) {
+  bool flat = in->action < MADG_DO_RESULT && views[in->result].stride == lanes;
+  for (int k = 0; k < in->vector_count; k++)
+    flat &= views[in->vector[k]].stride == lanes;
+  return flat;
+}
+
+MADG_INLINE ptrdiff_t slot_of(chunk c, int row, int slot) {
+  return madg_batch_slot(c.batch, c.first + row, slot);
 }
 
 /* In the order of operations that the graph's own values have. */
@@ -338,6 +395,25 @@ MADG_INLINE void store_results(chunk c, madg_view results, madg_view array,
   }
 }
 
+MADG_INLINE void run_instructions(const pass *on, chunk c,
+                                  const madg_view *views, int rows, int lanes) {
+  const madg_shape *shape = c.batch->shape;
+  const ptrdiff_t step = c.batch->constant_stride;
+  const double *constants = c.batch->constants + c.first * step;
+  const madg_instruction *end = shape->instructions + shape->instruction_count;
+  for (const madg_instruction *in = shape->instructions; in < end; in++)
+    if ((step == 0 || in->constant_count == 0) && is_flat(in, views, lanes))
+      perform_flat(on, in, views, constants, (ptrdiff_t)rows * lanes);
+    else
+      perform(on, in,
+              (operands){views[in->result], views[in->vector[0]],
+                         views[in->vector[1]], views[in->vector[2]],
+                         constants + in->constant[0],
+                         constants + in->constant[1],
+                         constants + in->constant[2], step},
+              rows, lanes);
+}
+
 MADG_INLINE void run_chunk(const pass *on, chunk c, int thread, int lanes) {
   const ptrdiff_t own = thread * on->program->thread_rows;
   const madg_shape *shape = c.batch->shape;
@@ -354,16 +430,7 @@ MADG_INLINE void run_chunk(const pass *on, chunk c, int thread, int lanes) {
     spare.at += size;
     views[s] = s < slots ? load_slot(on, c, s, lanes, spare) : spare;
   }
-  const ptrdiff_t step = c.batch->constant_stride;
-  const double *constants = c.batch->constants + c.first * step;
-  const madg_instruction *end = shape->instructions + shape->instruction_count;
-  for (const madg_instruction *in = shape->instructions; in < end; in++)
-    perform(on, in,
-            (operands){views[in->result], views[in->vector[0]],
-                       views[in->vector[1]], views[in->vector[2]],
-                       constants + in->constant[0], constants + in->constant[1],
-                       constants + in->constant[2], step},
-            c.rows, lanes);
+  run_instructions(on, c, views, c.rows, lanes);
   if (!direct)
     store_results(c, views[MADG_RESULT_SLOT], target, lanes);
 }
@@ -376,6 +443,61 @@ MADG_INLINE void run_tasks(const pass *on, chunk all, int thread, int lanes) {
               (chunk){all.batch, all.first + done, left < most ? left : most},
               thread, lanes);
   }
+}
+
+/* At one point, the lanes can hold consecutive tasks instead, if those differ
+   in nothing but the values that they read. */
+static bool can_pack(const pass *on, const madg_batch *batch) {
+  return on->arrays[MADG_FROM_STATE].stride == 1 && batch->strides &&
+         batch->constant_stride == 0 && batch->shape->is_lanewise;
+}
+
+MADG_INLINE madg_view pack_slot(const pass *on, chunk c, int slot,
+                                madg_view spare) {
+  const int origin = c.batch->shape->origins[slot];
+  const madg_view array = on->arrays[origin];
+  if (origin == MADG_FROM_TIME)
+    return array;
+  const madg_view tasks = view_in_place(c, slot, array);
+  if (tasks.stride == 1)
+    return (madg_view){tasks.at, MADG_LANES};
+  for (ptrdiff_t r = 0; r < c.rows; r++)
+    spare.at[r] = tasks.at[r * tasks.stride];
+  return spare;
+}
+
+/* The number of tasks is a multiple of the lanes. */
+static MADG_KERNEL(void, run_packed, (const pass *on, chunk c), (on, c)) {
+  const madg_shape *shape = c.batch->shape;
+  madg_view *views = on->program->views;
+  const madg_view results = views[MADG_RESULT_SLOT] =
+      (madg_view){on->program->registers, MADG_LANES};
+  madg_view spare = results;
+  for (int s = MADG_FIXED_SLOTS; s < shape->slot_count + shape->register_count;
+       s++) {
+    spare.at += c.rows;
+    views[s] = s < shape->slot_count ? pack_slot(on, c, s, spare) : spare;
+  }
+  run_instructions(on, c, views, c.rows / MADG_LANES, MADG_LANES);
+  const madg_view target = view_in_place(
+      c, MADG_RESULT_SLOT, on->arrays[shape->origins[MADG_RESULT_SLOT]]);
+  if (shape->shared)
+    for (ptrdiff_t r = 0; r < c.rows; r++)
+      *vector_at(target, r, 0) = splat(results.at[r]);
+  else
+    for (ptrdiff_t r = 0; r < c.rows; r++)
+      target.at[r * target.stride] = results.at[r];
+}
+
+/* The last vector overlaps the one before. */
+static void run_batch_packed(const pass *on, const madg_batch *batch) {
+  const int most = MADG_LANES * batch->shape->batch;
+  const int whole = batch->count / MADG_LANES * MADG_LANES;
+  for (int done = 0; done < whole; done += most)
+    run_packed(on,
+               (chunk){batch, done, whole - done < most ? whole - done : most});
+  if (whole < batch->count)
+    run_packed(on, (chunk){batch, batch->count - MADG_LANES, MADG_LANES});
 }
 
 /* The lanes of a value, which a statement names by its place. */
@@ -514,7 +636,10 @@ static void run_part(madg_job *job, int part, int thread) {
 }
 
 static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
-  if (on->team && batch->count >= MADG_TEAM_TASKS && !batch->shape->calls) {
+  if (can_pack(on, batch) && batch->count >= MADG_LANES) {
+    run_batch_packed(on, batch);
+  } else if (on->team && batch->count >= MADG_TEAM_TASKS &&
+             !batch->shape->calls) {
     batch_job job = {{run_part}, on, batch, wide};
     madg_team_run(on->team, &job.job);
   } else {

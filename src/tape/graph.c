@@ -435,7 +435,8 @@ static double call_value(madg_graph *graph, const madg_node *node) {
   const madg_routine routine = madg_routine_at(graph->tables, node);
   const ptrdiff_t start = graph->result_count;
   MADG_RESERVE(graph->memory, double, graph->results,
-               start + madg_routine_room(&routine, MADG_LANES));
+               start + madg_routine_room(&routine, MADG_LANES) +
+                   (ptrdiff_t)routine.outputs * MADG_LANES);
   if (!madg_graph_fits(graph))
     return NAN;
   double *room = graph->results + start;
@@ -443,8 +444,8 @@ static double call_value(madg_graph *graph, const madg_node *node) {
     for (int m = 0; m < MADG_LANES; m++)
       room[i * MADG_LANES + m] =
           known_value(graph, madg_member(graph, node->a, (double)i));
-  const double *out =
-      madg_routine_run(&routine, graph->lender, 1, MADG_LANES, room);
+  double *out = room + madg_routine_room(&routine, MADG_LANES);
+  madg_routine_run(&routine, graph->lender, 1, MADG_LANES, room, out);
   for (ptrdiff_t j = 0; j < routine.outputs; j++)
     room[j] = out[j * MADG_LANES];
   graph->result_count += routine.outputs;

@@ -3,15 +3,41 @@
 #include "derivative.h"
 #include "expand.h"
 
-/* The graph of a block fits the second-level cache for a usual stencil. */
-enum { BLOCK_ROWS = 2048 };
+/* The graph of the largest block fits the second-level cache for a usual
+   stencil. A system has about so many blocks, within those bounds. */
+enum { MOST_BLOCK_ROWS = 2048, LEAST_BLOCK_ROWS = 256, BLOCKS = 64 };
+
+/* Rows with more entries are left in their order. */
+enum { STENCIL_ENTRIES = 9 };
+
+static int block_rows(const madg_jacobian *jacobian) {
+  const int rows = jacobian->pattern->n / BLOCKS;
+  return rows < LEAST_BLOCK_ROWS  ? LEAST_BLOCK_ROWS
+         : rows < MOST_BLOCK_ROWS ? rows
+                                  : MOST_BLOCK_ROWS;
+}
 
 static int block_count(const madg_jacobian *jacobian) {
-  return (jacobian->pattern->n - 1) / BLOCK_ROWS + 1;
+  return (jacobian->pattern->n - 1) / block_rows(jacobian) + 1;
 }
 
 static ptrdiff_t first_entry(const madg_jacobian *jacobian, int block) {
-  return jacobian->pattern->start[(ptrdiff_t)block * BLOCK_ROWS];
+  return jacobian->pattern->start[(ptrdiff_t)block * block_rows(jacobian)];
+}
+
+/* The first entries of all rows, then the second ones, and so on. In a stencil
+   those have one formula each. */
+static void order_entries(const madg_pattern *part, int *order) {
+  const ptrdiff_t *start = part->start;
+  for (int k = 0; k < STENCIL_ENTRIES; k++)
+    for (int i = 0; i < part->n; i++)
+      if (k < start[i + 1] - start[i] &&
+          start[i + 1] - start[i] <= STENCIL_ENTRIES)
+        *order++ = (int)(start[i] + k - start[0]);
+  for (int i = 0; i < part->n; i++)
+    for (ptrdiff_t e = start[i];
+         start[i + 1] - start[i] > STENCIL_ENTRIES && e < start[i + 1]; e++)
+      *order++ = (int)(e - start[0]);
 }
 
 /* List the components in columns once each, and set input_of to match. */
@@ -31,7 +57,7 @@ static int number_inputs(const int *columns, ptrdiff_t count, int *input_of,
 /* terms has room for the rows of the block and then for its entries. */
 static madg_status compile_block(madg_jacobian *jacobian, int block,
                                  const madg_pattern *part, int *components,
-                                 madg_term *terms) {
+                                 int *order, madg_term *terms) {
   const ptrdiff_t count = part->start[part->n] - part->start[0];
   const int inputs = number_inputs(part->column + part->start[0], count,
                                    jacobian->input_of, components);
@@ -39,15 +65,16 @@ static madg_status compile_block(madg_jacobian *jacobian, int block,
   madg_graph_init(&graph, inputs, 0, NULL, jacobian->function->memory);
   graph.components = components;
   madg_term *entries = terms + part->n;
-  int rows[BLOCK_ROWS];
+  int rows[MOST_BLOCK_ROWS];
   for (int k = 0; k < part->n; k++)
-    rows[k] = block * BLOCK_ROWS + k;
+    rows[k] = block * block_rows(jacobian) + k;
   madg_status status = madg_expand(jacobian->function, rows, part->n,
                                    jacobian->input_of, &graph, terms);
   if (status == MADG_OK) {
     madg_differentiate(&graph, terms, part, jacobian->input_of, entries);
-    status =
-        madg_compile(&graph, entries, (int)count, &jacobian->blocks[block]);
+    order_entries(part, order);
+    status = madg_compile_in_order(&graph, entries, order, (int)count,
+                                   &jacobian->blocks[block]);
   }
   madg_graph_free(&graph);
   if (status != MADG_OK)
@@ -58,18 +85,20 @@ static madg_status compile_block(madg_jacobian *jacobian, int block,
 static madg_status build_block(madg_jacobian *jacobian, int block) {
   madg_memory *memory = jacobian->function->memory;
   const madg_pattern *all = jacobian->pattern;
-  const int first = block * BLOCK_ROWS;
-  const madg_pattern part = {all->n - first < BLOCK_ROWS ? all->n - first
-                                                         : BLOCK_ROWS,
+  const int first = block * block_rows(jacobian);
+  const int rows = block_rows(jacobian);
+  const madg_pattern part = {all->n - first < rows ? all->n - first : rows,
                              all->start + first, all->column};
   const ptrdiff_t count = part.start[part.n] - part.start[0];
   int *components = MADG_NEW(memory, int, count < all->n ? count : all->n);
+  int *order = MADG_NEW(memory, int, count);
   madg_term *terms = MADG_NEW(memory, madg_term, part.n + count);
   const madg_status status =
       memory->exhausted
           ? MADG_NO_MEMORY
-          : compile_block(jacobian, block, &part, components, terms);
+          : compile_block(jacobian, block, &part, components, order, terms);
   madg_release(memory, components);
+  madg_release(memory, order);
   madg_release(memory, terms);
   return status;
 }
@@ -117,8 +146,9 @@ madg_status madg_jacobian_select(madg_jacobian *jacobian,
   if (!jacobian->input_of)
     jacobian->input_of = MADG_NEW(memory, int, jacobian->pattern->n);
   for (int k = 0, end = 0; k < selection->count; k = end) {
-    const int block = selection->rows[k] / BLOCK_ROWS;
-    while (end < selection->count && selection->rows[end] / BLOCK_ROWS == block)
+    const int block = selection->rows[k] / block_rows(jacobian);
+    const int beyond = (block + 1) * block_rows(jacobian);
+    while (end < selection->count && selection->rows[end] < beyond)
       end++;
     MADG_RESERVE(memory, madg_jacobian_part, rows->parts, rows->count + 1);
     if (memory->exhausted)

@@ -86,6 +86,11 @@ static inline int madg_slot(const madg_program *program, madg_place task,
    after a failure. The marks of the nodes are overwritten. */
 madg_status madg_compile(madg_graph *graph, const madg_term *outputs, int count,
                          madg_program *program);
+/* The same, with the outputs taken in an order in which like ones follow each
+   other, so that they form long runs. */
+madg_status madg_compile_in_order(madg_graph *graph, const madg_term *outputs,
+                                  const int *order, int count,
+                                  madg_program *program);
 void madg_program_free(madg_program *program);
 
 /* Make room for so many rows of registers, between evaluations. A failure shows

@@ -30,10 +30,12 @@ typedef struct {
   summary *summaries; /* by shared value, or NULL */
   int *kept;
   bool has_met_call;
+  bool has_all; /* found is every component, in order, from a summary */
 } reader;
 
 static inline void note(reader *r, int origin, int index) {
-  if (origin == MADG_FROM_STATE && r->seen_state[index] != r->search) {
+  if (origin == MADG_FROM_STATE && r->seen_state[index] != r->search &&
+      !r->has_all) {
     r->seen_state[index] = r->search;
     r->found[r->found_count++] = index;
   } else if (origin == MADG_FROM_SHARED && r->seen_shared[index] != r->search) {
@@ -63,7 +65,14 @@ static void visit(reader *r, madg_place task) {
 }
 
 static void recall(reader *r, summary call) {
-  for (int k = 0; k < call.count && r->found_count < r->program->n; k++)
+  if (call.count == r->program->n && !r->has_all) {
+    memcpy(r->found, r->kept + call.first,
+           (size_t)call.count * sizeof *r->found);
+    r->found_count = call.count;
+    r->has_all = true;
+  }
+  for (int k = 0;
+       !r->has_all && k < call.count && r->found_count < r->program->n; k++)
     note(r, MADG_FROM_STATE, r->kept[call.first + k]);
   r->visits += call.count / 8;
   r->work += call.work;
@@ -73,7 +82,7 @@ static void recall(reader *r, summary call) {
 static void search_from(reader *r, madg_place task) {
   r->search++;
   r->found_count = 0;
-  r->has_met_call = false;
+  r->has_met_call = r->has_all = false;
   visit(r, task);
   while (r->pending_count) {
     const int shared = r->pending[--r->pending_count];
@@ -88,38 +97,14 @@ static void search(reader *r, int output) {
   search_from(r, r->program->output_places[output]);
 }
 
-/* Shared values come after those that they read. */
-static bool summarise_calls(reader *r) {
-  const madg_program *program = r->program;
-  const ptrdiff_t limit = entry_limit(program);
-  ptrdiff_t used = 0;
-  if (program->call_count > 0)
-    r->summaries = MADG_NEW(program->memory, summary, program->shared_count);
-  for (int s = 0; r->summaries && s < program->shared_count; s++) {
-    const madg_place task = program->shared_places[s];
-    if (!program->shapes[program->runs[task.run].shape].calls)
-      continue;
-    r->work = 0;
-    search_from(r, task);
-    MADG_RESERVE(program->memory, int, r->kept, used + r->found_count + 1);
-    if (program->memory->exhausted || used > limit || r->visits > 4 * limit)
-      return false;
-    memcpy(r->kept + used, r->found, (size_t)r->found_count * sizeof *r->kept);
-    const ptrdiff_t work = r->work * (r->has_met_call ? NESTED_WORK : 1);
-    r->summaries[s] =
-        (summary){used, work < limit ? work : limit, r->found_count};
-    used += r->found_count;
-  }
-  r->work = 0;
-  return true;
-}
-
 static int ascending(const void *a, const void *b) {
   return *(const int *)a - *(const int *)b;
 }
 
 static void sort_found(reader *r) {
   int *found = r->found;
+  if (r->has_all)
+    return;
   if (r->found_count <= 32) {
     for (int k = 1; k < r->found_count; k++) {
       const int value = found[k];
@@ -135,6 +120,33 @@ static void sort_found(reader *r) {
   } else {
     qsort(found, (size_t)r->found_count, sizeof *found, ascending);
   }
+}
+
+/* Shared values come after those that they read. */
+static bool summarise_calls(reader *r) {
+  const madg_program *program = r->program;
+  const ptrdiff_t limit = entry_limit(program);
+  ptrdiff_t used = 0;
+  if (program->call_count > 0)
+    r->summaries = MADG_NEW(program->memory, summary, program->shared_count);
+  for (int s = 0; r->summaries && s < program->shared_count; s++) {
+    const madg_place task = program->shared_places[s];
+    if (!program->shapes[program->runs[task.run].shape].calls)
+      continue;
+    r->work = 0;
+    search_from(r, task);
+    sort_found(r);
+    MADG_RESERVE(program->memory, int, r->kept, used + r->found_count + 1);
+    if (program->memory->exhausted || used > limit || r->visits > 4 * limit)
+      return false;
+    memcpy(r->kept + used, r->found, (size_t)r->found_count * sizeof *r->kept);
+    const ptrdiff_t work = r->work * (r->has_met_call ? NESTED_WORK : 1);
+    r->summaries[s] =
+        (summary){used, work < limit ? work : limit, r->found_count};
+    used += r->found_count;
+  }
+  r->work = 0;
+  return true;
 }
 
 /* Judge by a sample, whose longest row may be an exception. */
@@ -189,8 +201,8 @@ static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
       if (program->memory->exhausted)
         return false;
     }
-    for (int k = 0; k < r->found_count; k++)
-      (*column)[start[i] + k] = r->found[k];
+    memcpy(*column + start[i], r->found,
+           (size_t)r->found_count * sizeof *r->found);
   }
   return true;
 }

@@ -58,9 +58,15 @@ double madg_routine_weight(const madg_routine *routine, int j, int i) {
                                                  : -sin(angle));
 }
 
+/* The room for one lane of a transform. Lines that were a power of two apart
+   would compete for the cache. */
+static ptrdiff_t line_of(const madg_routine *transform) {
+  return (2 * (ptrdiff_t)points_of(transform) + 7) / 8 * 8 + 8;
+}
+
 ptrdiff_t madg_routine_room(const madg_routine *routine, ptrdiff_t width) {
-  return ((ptrdiff_t)routine->inputs + routine->outputs) * width +
-         (is_transform(routine) ? 4 * (ptrdiff_t)points_of(routine) : 0);
+  return routine->inputs * width +
+         (is_transform(routine) ? (MADG_LANES + 1) * line_of(routine) : 0);
 }
 
 /* A part of a product: weight (j, i) is at j * down + i * across. */
@@ -104,12 +110,13 @@ MADG_INLINE void multiply_lanes(tile x, int outputs, int vectors) {
    columns. With OpenBLAS 0.3.21 at order 1000 it took 2 to 3.8 ns for each
    entry, against 0.8 here, and its last bits depend on the number of lanes. */
 static MADG_KERNEL(void, multiply,
-                   (const madg_routine *product, int width, double *room),
-                   (product, width, room)) {
+                   (const madg_routine *product, int width, const double *in,
+                    double *out),
+                   (product, width, in, out)) {
   for (int lane = 0; lane < width; lane += 2 * MADG_LANES) {
     const tile x = {product->data,
-                    room + lane,
-                    room + (ptrdiff_t)product->inputs * width + lane,
+                    in + lane,
+                    out + lane,
                     product->transposed ? 1 : product->inputs,
                     product->transposed ? product->outputs : 1,
                     width,
@@ -121,50 +128,73 @@ static MADG_KERNEL(void, multiply,
   }
 }
 
+/* Lines hold complex numbers as pairs, or real ones; rows hold their parts in
+   lanes. */
+MADG_INLINE void to_lines(ptrdiff_t n, bool is_real, double flip,
+                          const double *rows, ptrdiff_t width,
+                          double *const lines[MADG_LANES]) {
+  for (ptrdiff_t k = 0; k < n; k++) {
+    const madg_vector re = MADG_READ(rows + (is_real ? k : 2 * k) * width);
+    const madg_vector im =
+        flip * MADG_READ(rows + (is_real ? k : 2 * k + 1) * width);
+    MADG_UNROLL
+    for (int m = 0; m < MADG_LANES; m++) {
+      lines[m][is_real ? k : 2 * k] = re[m];
+      if (!is_real)
+        lines[m][2 * k + 1] = im[m];
+    }
+  }
+}
+
+MADG_INLINE madg_vector across(double *const lines[MADG_LANES], ptrdiff_t k) {
+  return (madg_vector){lines[0][k], lines[1][k], lines[2][k], lines[3][k]};
+}
+
 /* To turn the other way is to conjugate before and after. So the host needs
-   only one plan. */
-static void transform(const madg_routine *routine, madg_lender *lender,
-                      int count, ptrdiff_t width, double *room) {
+   only one plan. The result for a lane takes the line that came free last. */
+static MADG_KERNEL(void, transform,
+                   (const madg_routine *routine, madg_lender *lender, int count,
+                    ptrdiff_t width, double *room, double *out),
+                   (routine, lender, count, width, room, out)) {
   const ptrdiff_t n = points_of(routine);
   const double flip = -turn_of(routine);
   const double scale = scale_of(routine);
   const bool from_reals = routine->inputs == n;
   const bool to_reals = routine->outputs == n;
-  double *out = room + routine->inputs * width;
-  double *before = out + routine->outputs * width;
-  double *after = before + 2 * n;
-  for (int m = 0; m < count; m++) {
-    for (ptrdiff_t k = 0; k < n; k++)
-      if (from_reals) {
-        before[k] = room[k * width + m];
-      } else {
-        before[2 * k] = room[2 * k * width + m];
-        before[2 * k + 1] = flip * room[(2 * k + 1) * width + m];
-      }
-    lender->fourier(lender, (int)n, from_reals, before, after);
-    for (ptrdiff_t k = 0; k < n; k++)
-      if (to_reals) {
-        out[k * width + m] = scale * after[2 * k];
-      } else {
-        out[2 * k * width + m] = scale * after[2 * k];
-        out[(2 * k + 1) * width + m] = flip * scale * after[2 * k + 1];
-      }
+  double *lines[MADG_LANES + 1];
+  for (int m = 0; m <= MADG_LANES; m++)
+    lines[m] = room + routine->inputs * width + m * line_of(routine);
+  for (int lane = 0; lane < count; lane += MADG_LANES) {
+    double *results[MADG_LANES];
+    if (from_reals)
+      to_lines(n, true, flip, room + lane, width, lines + 1);
+    else
+      to_lines(n, false, flip, room + lane, width, lines + 1);
+    for (int m = 0; m < MADG_LANES; m++) {
+      results[m] = lane + m < count ? lines[m] : results[m - 1];
+      if (lane + m < count)
+        lender->fourier(lender, (int)n, from_reals, lines[m + 1], lines[m]);
+    }
+    for (ptrdiff_t k = 0; k < n; k++) {
+      MADG_WRITE(out + (to_reals ? k : 2 * k) * width + lane) =
+          scale * across(results, 2 * k);
+      if (!to_reals)
+        MADG_WRITE(out + (2 * k + 1) * width + lane) =
+            flip * scale * across(results, 2 * k + 1);
+    }
   }
 }
 
-const double *madg_routine_run(const madg_routine *routine, madg_lender *lender,
-                               int count, int width, double *room) {
-  double *out = room + (ptrdiff_t)routine->inputs * width;
+void madg_routine_run(const madg_routine *routine, madg_lender *lender,
+                      int count, int width, double *room, double *out) {
   if (routine->kind == MADG_PRODUCT) {
-    multiply(routine, width, room);
-    return out;
-  }
-  if (is_transform(routine))
-    transform(routine, lender, count, width, room);
-  else
+    multiply(routine, width, room, out);
+  } else if (is_transform(routine)) {
+    transform(routine, lender, count, width, room, out);
+  } else {
     lender->call(lender, (int)routine->data[0], count, width, room, out);
-  for (ptrdiff_t j = 0; j < routine->outputs && count < width; j++)
-    for (int m = count; m < width; m++)
-      out[j * width + m] = out[j * width + count - 1];
-  return out;
+    for (ptrdiff_t j = 0; j < routine->outputs; j++)
+      for (int m = count; m < width; m++)
+        out[j * width + m] = out[j * width + count - 1];
+  }
 }

@@ -52,11 +52,10 @@ double madg_routine_weight(const madg_routine *routine, int j, int i);
 /* The doubles that madg_routine_run needs for points of this width. */
 ptrdiff_t madg_routine_room(const madg_routine *routine, ptrdiff_t width);
 
-/* room starts with the inputs, in lanes. Returns the outputs, which lie in it
-   too. The width is a multiple of MADG_LANES, and the lanes from count onward
-   repeat the last. A linear routine gives each lane the same bits at any width.
- */
-const double *madg_routine_run(const madg_routine *routine, madg_lender *lender,
-                               int count, int width, double *room);
+/* room starts with the inputs, in lanes, and out is set to the outputs. The
+   width is a multiple of MADG_LANES, and the lanes from count onward repeat the
+   last. A linear routine gives each lane the same bits at any width. */
+void madg_routine_run(const madg_routine *routine, madg_lender *lender,
+                      int count, int width, double *room, double *out);
 
 #endif

@@ -213,6 +213,9 @@ static void assign_registers(lowering *l, int *spare, int *of_instruction) {
 }
 
 static void estimate(madg_shape *shape) {
+  shape->is_lanewise = true;
+  for (int k = 0; k < shape->line_count; k++)
+    shape->is_lanewise &= shape->lines[k].op >= MADG_OP_COPY;
   for (int k = 0; k < shape->instruction_count; k++) {
     const int action = shape->instructions[k].action;
     shape->calls |= action == MADG_DO_CALL;

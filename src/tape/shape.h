@@ -111,8 +111,9 @@ typedef struct {
   uint8_t *origins; /* of each slot */
   madg_instruction *instructions;
   int instruction_count, register_count;
-  bool calls;  /* a routine, which only one thread may */
-  int batch;   /* tasks whose registers fit the first-level cache */
+  bool calls;       /* a routine, which only one thread may */
+  bool is_lanewise; /* it has no long sum, list or result of a call */
+  int batch;        /* tasks whose registers fit the first-level cache */
   double cost; /* nanoseconds for one task in one lane, without long sums */
 
   /* For the compiler. */

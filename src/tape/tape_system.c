@@ -52,20 +52,33 @@ static ptrdiff_t first_output(const madg_pattern *pattern, int row) {
   return pattern ? pattern->start[row] : row;
 }
 
+static MADG_KERNEL(bool, is_finite,
+                   (const double *values, ptrdiff_t count,
+                    const madg_points *at),
+                   (values, count, at)) {
+  const ptrdiff_t width = at->width;
+  madg_mask finite = ~(madg_mask){0};
+  for (ptrdiff_t e = 0; width == 1 && e < count; e++)
+    if (!isfinite(values[e]))
+      return false;
+  for (int m = 0; width > 1 && m < at->count; m += MADG_LANES)
+    for (ptrdiff_t e = 0; e < count; e++)
+      finite &= MADG_ABS(MADG_READ(values + e * width + m)) < INFINITY;
+  return finite[0] & finite[1] & finite[2] & finite[3];
+}
+
 static bool all_finite(const madg_selection *rows, const madg_pattern *pattern,
                        const madg_points *at, const double *values) {
-  const int lanes = at->width == 1 ? 0 : madg_width_for(at->count);
-  madg_vector zero = {0}; /* until something is not finite */
-  for (int k = 0; k < rows->count; k++) {
-    const ptrdiff_t end = first_output(pattern, rows->rows[k] + 1);
-    for (ptrdiff_t e = first_output(pattern, rows->rows[k]); e < end; e++) {
-      if (lanes == 0 && !isfinite(values[e]))
-        return false;
-      for (int m = 0; m < lanes; m += MADG_LANES)
-        zero += 0 * *(const madg_vector *)(values + e * at->width + m);
-    }
+  const int *row = rows->rows;
+  const int count = rows->count;
+  const int together = count > 0 && row[count - 1] - row[0] < count ? count : 1;
+  for (int k = 0; k < count; k += together) {
+    const ptrdiff_t first = first_output(pattern, row[k]);
+    if (!is_finite(values + first * at->width,
+                   first_output(pattern, row[k] + together) - first, at))
+      return false;
   }
-  return zero[0] + zero[1] + zero[2] + zero[3] == 0;
+  return true;
 }
 
 /* Where a locked branch has left its domain, take the branch that holds. The
@@ -265,6 +278,8 @@ static void describe(madg_tape_system *self) {
   /* Each shape adds a few nanoseconds, which eight lanes share. */
   system->point_cost = common + 2 + 0.5 * fmin(tape->program.shape_count, 100);
   system->point_cost += system->native ? 0 : interpreter_cost;
+  /* A product with the transpose runs f forward and back, for one row. */
+  system->jacobian_calls = tape->jacobian.by_products ? 2.0 * system->n : 0;
   system->switch_count = switches->count;
   system->switching = &switches->shown;
   switches->shown.methods = &switch_methods;

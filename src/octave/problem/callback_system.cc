@@ -36,6 +36,8 @@ NDArray real_values(const Problem &problem, const octave_value &result,
 }
 
 ColumnVector gather(const double *y, int n, std::ptrdiff_t stride) {
+  if (stride == 1)
+    return column_of(y, n);
   ColumnVector column(n);
   double *to = column.fortran_vec();
   for (int i = 0; i < n; i++)
@@ -101,6 +103,7 @@ CallbackSystem::CallbackSystem(Host &host, const Problem &problem,
       m_negligible(absolute_tolerance_of(problem)) {
   methods = &table;
   n = problem.n;
+  takes_plain = true;
   point_cost = 15000; // one interpreted call of a short function
   row_cost = 30;      // a sparse product and a few vectorised operations
   call = [](madg_function *function, double t, const double *y, double *f) {
@@ -151,10 +154,15 @@ void CallbackSystem::call_whole(double t, const double *y,
   const NDArray values = real_values(
       m_problem, recall.trial(m_problem.f, ovl(t, gather(y, n, stride))), n,
       "F", t);
-  for (int j = 0; j < (selection ? selection->count : n); j++) {
-    const int i = selection ? selection->rows[j] : j;
-    f[i * stride] = values(i);
-  }
+  const double *from = values.data();
+  const int count = selection ? selection->count : n;
+  if (count == n && stride == 1)
+    std::copy_n(from, n, f);
+  else
+    for (int j = 0; j < count; j++) {
+      const int i = selection ? selection->rows[j] : j;
+      f[i * stride] = from[i];
+    }
 }
 
 // A difference across a threshold of f's memory would show a stiffness that
