@@ -34,6 +34,11 @@ ifeq ($(CLANG),)
 MADG_CFLAGS += $(call accepted,--param=avoid-fma-max-bits=0)
 endif
 
+# At -O2 GCC leaves loops over four stages or lanes as loops, unlike clang.
+ifeq ($(CLANG),)
+MADG_CFLAGS += $(call accepted,-fpeel-loops)
+endif
+
 # See base/kernel.h. The assembler has this option from binutils 2.38.
 ifneq ($(WINDOWS),)
 UNALIGNED_MOVES := -Wa,-muse-unaligned-vector-move

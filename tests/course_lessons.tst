@@ -110,7 +110,8 @@
 %! maxima = @(c) v.info.ye(v.late & v.info.ke == lookup (v.c, c), 1);
 %! kinds = @(c) 1 + nnz (diff (sort (maxima (c))) > 0.05);
 %! assert (arrayfun (kinds, [2.5, 3.5, 4, 5.3]), [1, 2, 4, 3]);
-%! assert (kinds (5) > 10);
+%! ## One chaotic member may dwell near a periodic orbit.
+%! assert (median (arrayfun (kinds, 4.92:0.04:5.08)) > 12);
 %! assert (mean (v.split), 2.83, 0.03);
 %! assert (mean (v.band(40,1) <= v.ill(40,:) & v.ill(40,:) <= v.band(40,3)), 0.9,
 %!         1e-3);

@@ -162,5 +162,6 @@
 %!   assert (solve (2).stats.nfevals < 0.7 * solve (2, "Degree", 8).stats.nfevals);
 %!   sol = solve (6);
 %!   assert (madg_eval (sol, t), sin (phase (t)), 1e-8);
-%!   assert (sol.stats.nsteps < 620);
+%!   assert (any (sol.elements.degree(end-99:end) > 4));
+%!   assert (sol.stats.nfevals < solve (6, "Degree", 8).stats.nfevals);
 %! endfor

@@ -10,8 +10,10 @@
 enum {
   MADG_MOST_THREADS = 8, /* these loops are bound by memory beyond that */
   MADG_PARTS = 16,
-  /* The fewest rows for which a loop repays waking the threads. */
-  MADG_TEAM_ROWS = 16384
+  /* The fewest rows for which a system gets threads, and for which a loop then
+     repays their help. */
+  MADG_TEAM_ROWS = 16384,
+  MADG_SHARED_ROWS = 2048
 };
 
 typedef struct madg_team madg_team;

@@ -12,7 +12,8 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->splitter = splitter;
   partition->controller = controller;
   partition->iterator = iterator;
-  partition->shared_until = t;
+  partition->shared_until = partition->cascade.until = t;
+  partition->cascade.failures = 0;
   partition->shunned = partition->last_shunned = 0;
   partition->last_slab = partition->leaf_work = 0;
   partition->instability =
@@ -482,8 +483,22 @@ void madg_partition_learn_failure(madg_partition *partition,
   }
 }
 
+/* Each new try at a split builds all its children again, so failures within
+   failures cost a factor for each depth. */
+static void note_cascade(madg_partition *partition, const madg_group *group) {
+  const madg_setup *setup = partition->setup;
+  const bool overlaps = madg_before(setup, group->t0, partition->cascade.until);
+  partition->cascade.failures = overlaps ? partition->cascade.failures + 1 : 1;
+  partition->cascade.until = group->t1;
+  if (partition->cascade.failures > MOST_CASCADING &&
+      madg_before(setup, partition->shared_until, group->t1))
+    partition->shared_until = group->t1;
+}
+
 void madg_partition_learn_setback(madg_partition *partition,
                                   const madg_group *group) {
+  if (group->split && partition->setup->adaptive)
+    note_cascade(partition, group);
   if (group->natural > 0 && group->split && group->split->border.count > 0) {
     const int last = partition->last_shunned;
     partition->shunned = partition->last_shunned =

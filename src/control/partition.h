@@ -19,6 +19,11 @@ typedef struct {
   double shared_until; /* a time before which no region is split */
   double last_slab;    /* its length */
   double leaf_work;    /* for one element of a leaf */
+  /* The failures in a row of splits that overlap, and the end of the last. */
+  struct {
+    int failures;
+    double until;
+  } cascade;
   madg_deadlines deadlines;
   /* Chances to isolate coupled rows that are to be passed over, and how many
      were after the last failure. */

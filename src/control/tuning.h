@@ -71,6 +71,8 @@ static const double stretching_share = 0.3;
 /* After a child has come to a halt, steps are shared to this share of its
    parent past that time. */
 static const double halt_share = 1e-3;
+/* And to the end of a split, after more failures in a row than this. */
+enum { MOST_CASCADING = 10 };
 
 /* A node ends this share past a switch that it aims at, so as to hold it. A
    split isolates at most one part in that many of its region, which gives the

@@ -22,6 +22,13 @@ static MADG_KERNEL(void, measure_terms,
   MADG_WRITE(sizes) = largest;
 }
 
+/* The step that accuracy allows, over the one at which the first Legendre term
+ * that a scheme lacks has this size. */
+static double accurate_step(const madg_scheme *scheme, double term) {
+  return aimed_share * pow(scheme->error_constant * term + DBL_MIN,
+                           -1.0 / (scheme->stages + 1));
+}
+
 /* The step that the other degree could take, over that of the group. */
 static double other_step(const madg_slab *slab, const madg_group *group,
                          const madg_scheme *other, madg_degree_terms terms) {
@@ -29,10 +36,15 @@ static double other_step(const madg_slab *slab, const madg_group *group,
   double sizes[MADG_LANES];
   measure_terms(slab, group, rising ? 0 : MADG_LOW_STAGES, sizes);
   const double fall = (sizes[2] + sizes[3]) / (sizes[1] + sizes[2] + DBL_MIN);
-  const double next = rising ? sizes[3] * pow(fall, MADG_HIGH_STAGES - 3)
-                             : terms.harshness * (sizes[0] + sizes[1]);
-  const double accurate = aimed_share * pow(other->error_constant * next,
-                                            -1.0 / (other->stages + 1));
+  const double low = accurate_step(
+      rising ? group->scheme : other,
+      terms.harshness * (rising ? sizes[3] * fall : sizes[0] + sizes[1]));
+  /* What keeps a step shorter than accuracy asks would do so at any degree. */
+  const double accurate =
+      rising
+          ? accurate_step(other, sizes[3] * pow(fall, MADG_HIGH_STAGES - 3)) /
+                madg_max(low, 1)
+          : low;
   return madg_min(accurate,
                   madg_min(terms.limit * group->scheme->radius / other->radius,
                            slab->setup.max_step) /
@@ -56,27 +68,28 @@ madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
     return MADG_OK;
   }
   const bool rising = degree->stages == MADG_LOW_STAGES;
+  const int others = rising ? MADG_HIGH_STAGES : MADG_LOW_STAGES;
   if (group->scheme->stages != degree->stages ||
       (rising && degree->first == MADG_LOW_STAGES &&
        slab->setup.n > MOST_RAISED_ROWS) ||
       slab->rhs.statistics->slabs % DEGREE_PERIOD != 0 ||
       is_growing(slab, group, terms.limit))
     return MADG_OK;
-  const madg_method method = {MADG_CG,
-                              rising ? MADG_HIGH_STAGES : MADG_LOW_STAGES};
-  const madg_scheme *other =
-      madg_scheme_get(slab->schemes, method, slab->memory);
-  if (!other)
-    return MADG_NO_MEMORY;
-  /* A step that a switch ends would be no longer with either. */
-  const double step = madg_min(other_step(slab, group, other, terms),
-                               group->flipped ? 1 : INFINITY);
+  double step = 0;
+  /* A step that a switch or MaxStep ends would be no longer with the other. */
+  if (!rising || !(group->flipped ||
+                   slab->setup.max_step < terms.price * madg_length(group))) {
+    const madg_scheme *other = madg_scheme_get(
+        slab->schemes, (madg_method){MADG_CG, others}, slab->memory);
+    if (!other)
+      return MADG_NO_MEMORY;
+    step = other_step(slab, group, other, terms);
+  }
   const double gain =
       step * degree_caution * (rising ? 1 / terms.price : terms.price);
   degree->evidence =
       madg_max(degree->evidence + log2(madg_min(madg_max(gain, 0.5), 2)), 0);
   if (degree->evidence > degree_evidence * (1 + degree->changes))
-    *degree =
-        (madg_degree){degree->first, other->stages, 0, degree->changes + 1};
+    *degree = (madg_degree){degree->first, others, 0, degree->changes + 1};
   return MADG_OK;
 }

@@ -159,7 +159,6 @@ static madg_status factor(madg_factors *factors, madg_group *group,
                              diagonal ? matrix->diagonal : matrix->jacobian,
                              matrix->mass, d->shift_count, shifts));
   MADG_TRY(madg_poll(&slab->rhs));
-  factors->in_lanes = d->apart && madg_linear_takes_lanes(factors->linear);
   factors->step = h;
   return MADG_OK;
 }

@@ -70,6 +70,12 @@ madg_status madg_factors_solve(madg_factors *factors, int shift);
 madg_status madg_factors_solve_first(madg_factors *factors, int count,
                                      double reduction);
 
+/* Choose the layout of the sides, before they are filled. */
+static inline void madg_sides_lay_out(madg_factors *factors) {
+  factors->in_lanes =
+      factors->decoupling->apart && madg_linear_takes_lanes(factors->linear);
+}
+
 /* The sides of a step of Newton's method at a place, and how far apart its
    stages are. */
 static inline double *madg_sides_at(const madg_factors *factors,

@@ -78,6 +78,7 @@ madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
   MADG_TRY(weigh_residuals(factors->source, group, at_start,
                            copysign(1 / size, scheme->probe_residual),
                            residuals, error));
+  madg_sides_lay_out(factors);
   const ptrdiff_t stride = madg_sides_stride(factors);
   const ptrdiff_t spacing = madg_sides_at(factors, 1) - factors->sides;
   const int *places = factors->places;

@@ -116,6 +116,7 @@ static madg_status form_residuals(madg_factors *factors,
     }
     per_step = 0;
   }
+  madg_sides_lay_out(factors);
   if (group->split)
     memset(factors->sides, 0,
            (size_t)factors->matrix.pattern.n * (size_t)slab->setup.width *

@@ -3,8 +3,13 @@
    divided by its pivots, A = L + D + U and the preconditioner is (I + L)
    (I + U). Eisenstat's trick (1981) then gives the preconditioned product for
    the price of a plain one. Entries are kept undivided, as those of J and M, so
-   that one pass over them serves two shifts. */
+   that one pass over them serves two shifts.
+
+   A large matrix is cut into blocks of rows, which threads can share. The
+   entries C between blocks are left out of L and U. */
 #include "twins.h"
+
+#include "../base/rows.h"
 
 #include <string.h>
 
@@ -22,6 +27,16 @@ enum { MOST_ITERATIONS = 400 };
 /* The residual has diverged once it has grown this much. */
 static const double divergence = 1e6;
 
+/* Sparse LU would keep its factors, and renew this share of them. */
+static const double renewed_share = 0.3;
+
+enum { MOST_BLOCKS = 8 };
+
+/* The entries of a row that lie in its block, counted from its first. */
+typedef struct {
+  int first, diagonal, end;
+} span;
+
 enum { SOLUTION, RESIDUAL, SHADOW, DIRECTION, IMAGE, CORRECTION, VECTORS };
 
 /* The matrices of one store, with their inverse pivots and D. */
@@ -33,7 +48,9 @@ typedef struct {
 
 typedef struct {
   madg_linear base;
-  ptrdiff_t *diagonal; /* where each row has it, and then room for a cursor */
+  span *spans;
+  int *cursors; /* by row, to find the mirror images of entries */
+  int blocks;
   held stores[MADG_MOST_SLOTS];
   /* What those point into. The masses come with the first mass matrix. */
   double *jacobians, *masses;
@@ -43,19 +60,15 @@ typedef struct {
   double credit; /* nanoseconds left before sparse LU would have been faster */
 } krylov;
 
-/* All that a solve reads, by value, so that it stays in registers. */
+/* All that work on a block reads, by value, so that it stays in registers. */
 typedef struct {
   madg_pattern pattern;
-  const ptrdiff_t *diagonal;
+  const span *spans;
+  int *cursors;
   held a;
   madg_vector *vectors, *sweep;
+  int first, end; /* rows */
 } equations;
-
-static equations equations_in(const krylov *self, int store) {
-  return (equations){self->base.task.pattern, self->diagonal,
-                     self->stores[store], self->vectors,
-                     (madg_vector *)self->base.twin_work};
-}
 
 MADG_INLINE madg_vector *vector(const equations *s, int which) {
   return s->vectors + (ptrdiff_t)s->pattern.n * which;
@@ -90,16 +103,18 @@ static bool keep_matrices(krylov *self, int store, const madg_twin_matrix *a) {
 /* Rows are visited in order, so the cursor that finds entry (j, i) in an
    earlier row only moves forward. */
 MADG_INLINE madg_vector pivot_of(const equations *s, const madg_twin_matrix *a,
-                                 int i, ptrdiff_t *cursor) {
-  const madg_pattern *pattern = &s->pattern;
-  madg_vector pivot = twin_entry(a, s->diagonal[i], true);
-  for (ptrdiff_t e = pattern->start[i]; e < s->diagonal[i]; e++) {
-    const int j = pattern->column[e];
-    ptrdiff_t mirror = cursor[j];
-    while (mirror + 1 < pattern->start[j + 1] && pattern->column[mirror] < i)
+                                 int i) {
+  const ptrdiff_t *start = s->pattern.start;
+  const int *column = s->pattern.column;
+  const span own = s->spans[i];
+  madg_vector pivot = twin_entry(a, start[i] + own.diagonal, true);
+  for (ptrdiff_t e = start[i] + own.first; e < start[i] + own.diagonal; e++) {
+    const int j = column[e];
+    ptrdiff_t mirror = start[j] + s->cursors[j];
+    while (mirror + 1 < start[j + 1] && column[mirror] < i)
       mirror++;
-    cursor[j] = mirror;
-    if (pattern->column[mirror] != i)
+    s->cursors[j] = (int)(mirror - start[j]);
+    if (column[mirror] != i)
       continue;
     if (a->mass)
       pivot = less_twin_product(
@@ -109,39 +124,33 @@ MADG_INLINE madg_vector pivot_of(const equations *s, const madg_twin_matrix *a,
     else
       pivot -= a->jacobian[e] * a->jacobian[mirror] * s->a.inverse[j];
   }
-  cursor[i] = s->diagonal[i];
+  s->cursors[i] = own.diagonal;
   return pivot;
 }
 
-static MADG_KERNEL(bool, factor,
-                   (madg_linear * linear, int store, const madg_twin_matrix *a),
-                   (linear, store, a)) {
-  krylov *self = (krylov *)linear;
-  /* Savings are capped, so that an easy start does not excuse a slow end. */
-  self->credit =
-      fmin(self->credit + self->direct.factor,
-           2 * self->direct.factor * madg_twin_stores(&linear->task));
-  if (!keep_matrices(self, store, a))
-    return false;
-  const equations s = equations_in(self, store);
-  madg_mask sound = ~(madg_mask){0};
-  for (int i = 0; i < s.pattern.n; i++) {
-    const madg_vector middle = twin_entry(a, s.diagonal[i], true);
-    madg_vector pivot = pivot_of(&s, a, i, self->diagonal + s.pattern.n);
+/* Returns how many pivots are of no use. */
+MADG_INLINE madg_vector find_pivots(const equations *s) {
+  const madg_twin_matrix a = {s->a.jacobian, s->a.mass, s->a.shifts};
+  const ptrdiff_t *start = s->pattern.start;
+  madg_vector unsound = {0};
+  for (int i = s->first; i < s->end; i++) {
+    const madg_vector middle =
+        twin_entry(&a, start[i] + s->spans[i].diagonal, true);
+    madg_vector pivot = pivot_of(s, &a, i);
     madg_vector size = MADG_ABS(middle);
-    for (ptrdiff_t e = s.pattern.start[i]; e < s.pattern.start[i + 1]; e++)
-      size += MADG_ABS(twin_entry(a, e, false));
+    for (ptrdiff_t e = start[i]; e < start[i + 1]; e++)
+      size += MADG_ABS(twin_entry(&a, e, false));
     size = both_parts(size);
     /* Any pivots give a valid preconditioner, so a vanishing one is replaced.
      */
     const madg_mask vanishes = both_parts(MADG_ABS(pivot)) < 1e-8 * size;
     pivot = where(~vanishes, pivot) +
             where(vanishes, size * (madg_vector){1, 0, 1, 0});
-    s.a.inverse[i] = twin_reciprocal(pivot);
-    s.a.middle[i] = twin_product(middle, s.a.inverse[i]);
-    sound &= is_sound(s.a.inverse[i], size, size);
+    s->a.inverse[i] = twin_reciprocal(pivot);
+    s->a.middle[i] = twin_product(middle, s->a.inverse[i]);
+    unsound += where(~is_sound(s->a.inverse[i], size, size), MADG_SPREAD(1.0));
   }
-  return all_hold(sound);
+  return unsound;
 }
 
 /* The product of x with some entries of a row. A long one is summed in four
@@ -168,88 +177,263 @@ MADG_INLINE madg_vector row_product(const int *column, const double *entries,
   return sum;
 }
 
-/* start less the product of x with one side of row i, over its pivot. */
-MADG_INLINE madg_vector less_row(const equations *s, int i, bool upper,
-                                 madg_vector start, const madg_vector *x) {
+/* start less the product of x with some entries of row i, over its pivot. */
+MADG_INLINE madg_vector less_row(const equations *s, int i, ptrdiff_t first,
+                                 ptrdiff_t end, madg_vector start,
+                                 const madg_vector *x) {
   const int *column = s->pattern.column;
-  const ptrdiff_t first = upper ? s->diagonal[i] + 1 : s->pattern.start[i];
-  const ptrdiff_t end = upper ? s->pattern.start[i + 1] : s->diagonal[i];
-  madg_vector sum = row_product(column, s->a.jacobian, first, end, x);
+  const ptrdiff_t origin = s->pattern.start[i];
+  madg_vector sum =
+      row_product(column, s->a.jacobian, origin + first, origin + end, x);
   if (s->a.mass)
-    sum = less_twin_product(sum, s->a.shifts,
-                            row_product(column, s->a.mass, first, end, x));
+    sum = less_twin_product(
+        sum, s->a.shifts,
+        row_product(column, s->a.mass, origin + first, origin + end, x));
   return less_twin_product(start, -s->a.inverse[i], sum);
 }
 
-/* x = (I + L) \ x */
-MADG_INLINE void sweep_down(const equations *s, madg_vector *x) {
-  for (int i = 0; i < s->pattern.n; i++)
-    x[i] = less_row(s, i, false, x[i], x);
+MADG_INLINE ptrdiff_t length_of(const equations *s, int i) {
+  return s->pattern.start[i + 1] - s->pattern.start[i];
+}
+
+/* Row i of x = (I + L) \ x, given its right-hand side. */
+MADG_INLINE madg_vector step_down(const equations *s, int i, madg_vector side,
+                                  madg_vector *x) {
+  return x[i] =
+             less_row(s, i, s->spans[i].first, s->spans[i].diagonal, side, x);
 }
 
 /* The sweep becomes t = (I + U) \ v, and rest = v + (D - 2 I) t. */
 MADG_INLINE void sweep_up(const equations *s, const madg_vector *v,
                           madg_vector *rest) {
-  for (int i = s->pattern.n - 1; i >= 0; i--) {
-    const madg_vector t = s->sweep[i] = less_row(s, i, true, v[i], s->sweep);
+  for (int i = s->end - 1; i >= s->first; i--) {
+    const madg_vector t = s->sweep[i] = less_row(
+        s, i, s->spans[i].diagonal + 1, s->spans[i].end, v[i], s->sweep);
     rest[i] =
         less_twin_product(v[i], (madg_vector){2, 0, 2, 0} - s->a.middle[i], t);
   }
 }
 
-/* A sum of the products of conjugates with other numbers, part by part. */
+/* What a pass over the rows adds up: the products of conjugates with other
+   numbers, part by part, and sizes. */
 typedef struct {
-  madg_vector straight, across;
-} inner;
+  madg_vector straight, across, size;
+} sums;
 
-MADG_INLINE void add_to(inner *sum, madg_vector x, madg_vector y) {
+MADG_INLINE void add_product(sums *sum, madg_vector x, madg_vector y) {
   sum->straight += x * y;
   sum->across += x * swapped(y);
 }
 
-MADG_INLINE madg_vector total(const inner *sum) {
-  const madg_vector a = sum->straight;
-  const madg_vector b = sum->across;
+MADG_INLINE madg_vector inner_product(sums sum) {
+  const madg_vector a = sum.straight;
+  const madg_vector b = sum.across;
   return (madg_vector){a[0] + a[1], b[0] - b[1], a[2] + a[3], b[2] - b[3]};
 }
 
-/* image = (I + L) \ A ((I + U) \ v). Returns its inner product with another
-   vector, and sets *square to that with itself. */
-MADG_INLINE madg_vector apply(const equations *s, const madg_vector *v,
-                              madg_vector *image, const madg_vector *other,
-                              madg_vector *square) {
-  sweep_up(s, v, image);
-  sweep_down(s, image);
-  inner sum = {{0}, {0}};
-  madg_vector squares = {0};
-  for (int i = 0; i < s->pattern.n; i++) {
-    const madg_vector x = image[i] += s->sweep[i];
-    add_to(&sum, other[i], x);
-    squares += x * x;
+/* After sweep_up on all blocks, turn its rest into the image of v, which is
+   (I + L) \ A t = t + (I + L) \ (rest + C t). The sums are its products with
+   another vector and with itself. */
+MADG_INLINE sums sweep_down(const equations *s, madg_vector *image,
+                            const madg_vector *other) {
+  for (int i = s->first; i < s->end; i++) {
+    const span own = s->spans[i];
+    madg_vector side = image[i];
+    if (own.first > 0)
+      side = -less_row(s, i, 0, own.first, -side, s->sweep);
+    if (own.end < length_of(s, i))
+      side = -less_row(s, i, own.end, length_of(s, i), -side, s->sweep);
+    step_down(s, i, side, image);
   }
-  *square = both_parts(squares);
-  return total(&sum);
+  sums sum = {{0}, {0}, {0}};
+  for (int i = s->first; i < s->end; i++) {
+    const madg_vector x = image[i] += s->sweep[i];
+    add_product(&sum, other[i], x);
+    sum.size += x * x;
+  }
+  return sum;
 }
 
-/* Move the solution by step along direction, whose image is given. Returns the
-   square of the new residual, and sets *rho to its product with the shadow. */
-MADG_INLINE madg_vector advance(const equations *s, madg_vector step,
-                                const madg_vector *direction,
-                                const madg_vector *image, madg_vector *rho) {
+/* Move the solution by step along direction, whose image is given. The sums are
+   the products of the new residual with the shadow and with itself. */
+MADG_INLINE sums advance(const equations *s, madg_vector step,
+                         const madg_vector *direction,
+                         const madg_vector *image) {
   madg_vector *x = vector(s, SOLUTION);
   madg_vector *r = vector(s, RESIDUAL);
-  madg_vector squares = {0};
-  inner sum = {{0}, {0}};
-  for (int i = 0; i < s->pattern.n; i++) {
+  sums sum = {{0}, {0}, {0}};
+  for (int i = s->first; i < s->end; i++) {
     x[i] = less_twin_product(x[i], -step, direction[i]);
     const madg_vector left = r[i] = less_twin_product(r[i], step, image[i]);
-    squares += left * left;
-    if (rho)
-      add_to(&sum, vector(s, SHADOW)[i], left);
+    sum.size += left * left;
+    if (direction == r)
+      add_product(&sum, vector(s, SHADOW)[i], left);
   }
-  if (rho)
-    *rho = total(&sum);
-  return both_parts(squares);
+  return sum;
+}
+
+/* The passes over the rows, in their order. Those from SEARCH to TURN repeat.
+ */
+typedef enum {
+  FACTOR,
+  SCALE,
+  START,
+  SEARCH,
+  FOLLOW_SEARCH,
+  STEP,
+  SMOOTH,
+  FOLLOW_SMOOTH,
+  CORRECT,
+  TURN,
+  FINISH,
+  CONFIRM,
+  DELIVER
+} pass;
+
+typedef struct {
+  madg_job job;
+  const krylov *self;
+  madg_twin_side b;
+  pass now;
+  madg_vector unit, alpha, beta, omega;
+  sums parts[MOST_BLOCKS];
+} iteration;
+
+MADG_INLINE madg_vector scaled_side(const equations *s, const madg_twin_side *b,
+                                    int i) {
+  return twin_product(s->a.inverse[i], MADG_READ(b->x + i * b->stride));
+}
+
+MADG_INLINE sums start(const equations *s, const iteration *it) {
+  sums sum = {{0}, {0}, {0}};
+  for (int i = s->first; i < s->end; i++) {
+    const madg_vector r = step_down(s, i, scaled_side(s, &it->b, i) / it->unit,
+                                    vector(s, RESIDUAL));
+    vector(s, DIRECTION)[i] = vector(s, SHADOW)[i] = r;
+    vector(s, SOLUTION)[i] = MADG_SPREAD(0.0);
+    sum.size += r * r;
+  }
+  return sum;
+}
+
+/* The squares of the scaled side, and as the size, of what the sweep leaves of
+   it. */
+MADG_INLINE sums confirm(const equations *s, const iteration *it) {
+  const madg_vector *x = s->sweep;
+  sums sum = {{0}, {0}, {0}};
+  for (int i = s->first; i < s->end; i++) {
+    const int diagonal = s->spans[i].diagonal;
+    madg_vector r = scaled_side(s, &it->b, i) / it->unit;
+    sum.straight += r * r;
+    r = less_row(s, i, 0, diagonal, less_twin_product(r, s->a.middle[i], x[i]),
+                 x);
+    r = less_row(s, i, diagonal + 1, length_of(s, i), r, x);
+    sum.size += r * r;
+  }
+  return sum;
+}
+
+static int block_start(const krylov *self, int block) {
+  return (int)((ptrdiff_t)self->base.task.pattern.n * block / self->blocks);
+}
+
+static MADG_KERNEL(void, run_block, (iteration * it, int block), (it, block)) {
+  const krylov *self = it->self;
+  const equations on = {self->base.task.pattern,
+                        self->spans,
+                        self->cursors,
+                        self->stores[it->b.store],
+                        self->vectors,
+                        (madg_vector *)self->base.twin_work,
+                        block_start(self, block),
+                        block_start(self, block + 1)};
+  const equations *s = &on;
+  const bool smoothing = it->now >= SMOOTH;
+  madg_vector *r = vector(s, RESIDUAL);
+  madg_vector *p = vector(s, DIRECTION);
+  madg_vector *image = vector(s, smoothing ? CORRECTION : IMAGE);
+  sums sum = {{0}, {0}, {0}};
+  switch (it->now) {
+  case FACTOR:
+    sum.size = find_pivots(s);
+    break;
+  case SCALE:
+    for (int i = s->first; i < s->end; i++)
+      sum.size += MADG_ABS(scaled_side(s, &it->b, i));
+    break;
+  case START:
+    sum = start(s, it);
+    break;
+  case SEARCH:
+  case SMOOTH:
+  case FINISH:
+    sweep_up(s,
+             it->now == FINISH ? vector(s, SOLUTION)
+             : smoothing       ? r
+                               : p,
+             image);
+    break;
+  case FOLLOW_SEARCH:
+  case FOLLOW_SMOOTH:
+    sum = sweep_down(s, image, smoothing ? r : vector(s, SHADOW));
+    break;
+  case STEP:
+    sum = advance(s, it->alpha, p, image);
+    break;
+  case CORRECT:
+    sum = advance(s, it->omega, r, image);
+    break;
+  case TURN:
+    for (int i = s->first; i < s->end; i++)
+      p[i] = less_twin_product(
+          r[i], -it->beta,
+          less_twin_product(p[i], it->omega, vector(s, IMAGE)[i]));
+    break;
+  case CONFIRM:
+    sum = confirm(s, it);
+    break;
+  case DELIVER:
+    for (int i = s->first; i < s->end; i++)
+      MADG_WRITE(it->b.x + i * it->b.stride) = s->sweep[i] * it->unit;
+    break;
+  }
+  it->parts[block] = sum;
+}
+
+static void run_part(madg_job *job, int part, int thread) {
+  (void)thread;
+  iteration *it = (iteration *)job;
+  for (int block = madg_part_start(it->self->blocks, part);
+       block < madg_part_start(it->self->blocks, part + 1); block++)
+    run_block(it, block);
+}
+
+/* The size is that of both parts of a number together. */
+MADG_INLINE sums run(iteration *it, pass now) {
+  const krylov *self = it->self;
+  it->now = now;
+  if (self->base.team && self->blocks > 1)
+    madg_team_run(self->base.team, &it->job);
+  else
+    for (int block = 0; block < self->blocks; block++)
+      run_block(it, block);
+  sums sum = it->parts[0];
+  for (int block = 1; block < self->blocks; block++) {
+    sum.straight += it->parts[block].straight;
+    sum.across += it->parts[block].across;
+    sum.size += it->parts[block].size;
+  }
+  sum.size = both_parts(sum.size);
+  return sum;
+}
+
+static bool factor(madg_linear *linear, int store, const madg_twin_matrix *a) {
+  krylov *self = (krylov *)linear;
+  /* Savings are capped, so that an easy start does not excuse a slow end. */
+  self->credit = fmin(self->credit + renewed_share * self->direct.factor,
+                      self->direct.factor * madg_twin_stores(&linear->task));
+  iteration it = {.job = {run_part}, .self = self, .b.store = store};
+  return keep_matrices(self, store, a) && all_hold(run(&it, FACTOR).size == 0);
 }
 
 MADG_INLINE madg_vector quotient(madg_vector a, madg_vector b) {
@@ -258,93 +442,50 @@ MADG_INLINE madg_vector quotient(madg_vector a, madg_vector b) {
 
 /* Reduce the residual to a share. A shift that gets there first stands still.
    Returns the iterations taken, or -1. */
-MADG_INLINE int iterate(const equations *s, double share, int limit) {
-  const madg_vector real = {1, 0, 1, 0};
-  madg_vector *r = vector(s, RESIDUAL);
-  madg_vector *p = vector(s, DIRECTION);
-  madg_vector *v = vector(s, IMAGE);
-  madg_vector *t = vector(s, CORRECTION);
-  madg_vector first = {0};
-  for (int i = 0; i < s->pattern.n; i++) {
-    p[i] = vector(s, SHADOW)[i] = r[i];
-    first += r[i] * r[i];
-  }
-  first = both_parts(first);
+static int iterate(iteration *it, double share, int limit) {
+  const madg_vector first = run(it, START).size;
   const madg_vector goal = share * share * first;
-  madg_vector rho = real * first;
+  madg_vector rho = (madg_vector){1, 0, 1, 0} * first;
   madg_mask done = first <= goal;
   int count = 0;
   for (; !all_hold(done) && count < limit; count++) {
-    madg_vector square;
-    madg_vector next;
-    const madg_vector alpha =
-        where(~done, quotient(rho, apply(s, p, v, vector(s, SHADOW), &square)));
-    done |= advance(s, alpha, p, v, NULL) <= goal;
+    if (count > 0)
+      run(it, TURN);
+    run(it, SEARCH);
+    it->alpha =
+        where(~done, quotient(rho, inner_product(run(it, FOLLOW_SEARCH))));
+    done |= run(it, STEP).size <= goal;
     if (all_hold(done))
       return count + 1;
-    const madg_vector along = apply(s, r, t, r, &square);
-    const madg_vector omega =
-        where(~done, along * (madg_vector){1, -1, 1, -1} / square);
-    square = advance(s, omega, r, t, &next);
-    done |= square <= goal;
-    if (!all_hold(square <= divergence * divergence * first))
+    run(it, SMOOTH);
+    const sums image = run(it, FOLLOW_SMOOTH);
+    it->omega = where(~done, inner_product(image) *
+                                 (madg_vector){1, -1, 1, -1} / image.size);
+    const sums residual = run(it, CORRECT);
+    done |= residual.size <= goal;
+    if (!all_hold(residual.size <= divergence * divergence * first))
       return -1;
-    const madg_vector beta =
-        where(~done, twin_product(quotient(next, rho), quotient(alpha, omega)));
-    rho = next;
-    for (int i = 0; !all_hold(done) && i < s->pattern.n; i++)
-      p[i] =
-          less_twin_product(r[i], -beta, less_twin_product(p[i], omega, v[i]));
+    it->beta = where(~done, twin_product(quotient(inner_product(residual), rho),
+                                         quotient(it->alpha, it->omega)));
+    rho = inner_product(residual);
   }
   return all_hold(done) ? count : -1;
 }
 
-/* Whether the sweep solves the scaled rows for b / unit, to a share. */
-MADG_INLINE bool confirms(const equations *s, const double *b, ptrdiff_t stride,
-                          madg_vector unit, double share) {
-  const madg_vector *x = s->sweep;
-  madg_vector before = {0};
-  madg_vector after = {0};
-  for (int i = 0; i < s->pattern.n; i++) {
-    madg_vector r =
-        twin_product(s->a.inverse[i], MADG_READ(b + i * stride)) / unit;
-    before += r * r;
-    r = less_twin_product(r, s->a.middle[i], x[i]);
-    r = less_row(s, i, true, less_row(s, i, false, r, x), x);
-    after += r * r;
-  }
-  return all_hold(both_parts(after) <= share * share * both_parts(before));
-}
-
 /* Returns the iterations taken, or -1 and leaves b alone. */
-static MADG_KERNEL(int, try_solve,
-                   (const krylov *self, const madg_twin_side *b, int limit),
-                   (self, b, limit)) {
-  const equations s = equations_in(self, b->store);
-  const int n = s.pattern.n;
-  madg_vector *r = vector(&s, RESIDUAL);
-  madg_vector *x = vector(&s, SOLUTION);
-  madg_vector size = {0};
-  for (int i = 0; i < n; i++) {
-    r[i] = twin_product(s.a.inverse[i], MADG_READ(b->x + i * b->stride));
-    size += MADG_ABS(r[i]);
-  }
+static int try_solve(const krylov *self, const madg_twin_side *b, int limit) {
+  iteration it = {.job = {run_part}, .self = self, .b = *b};
   /* At unit size the inner products neither overflow nor vanish. */
-  const madg_vector unit = both_parts(size) + 1e-300;
-  for (int i = 0; i < n; i++) {
-    r[i] /= unit;
-    x[i] = MADG_SPREAD(0.0);
-  }
-  sweep_down(&s, r);
-  const int count = iterate(&s, b->reduction / preconditioned_margin, limit);
+  it.unit = run(&it, SCALE).size + 1e-300;
+  const int count = iterate(&it, b->reduction / preconditioned_margin, limit);
   if (count < 0)
     return -1;
-  sweep_up(&s, x, r);
-  if (!confirms(&s, b->x, b->stride, unit,
-                fmin(plain_margin * b->reduction, most_plain_residual)))
+  run(&it, FINISH);
+  const sums squares = run(&it, CONFIRM);
+  const double share = fmin(plain_margin * b->reduction, most_plain_residual);
+  if (!all_hold(squares.size <= share * share * both_parts(squares.straight)))
     return -1;
-  for (int i = 0; i < n; i++)
-    MADG_WRITE(b->x + i * b->stride) = s.sweep[i] * unit;
+  run(&it, DELIVER);
   return count;
 }
 
@@ -412,6 +553,21 @@ static const madg_linear_method method = {.kind = MADG_LINEAR_KRYLOV,
                                           .create_fallback = create_fallback,
                                           .twins = &twins};
 
+static void find_spans(krylov *self) {
+  const madg_pattern *pattern = &self->base.task.pattern;
+  for (int block = 0; block < self->blocks; block++) {
+    const int first = block_start(self, block);
+    const int end = block_start(self, block + 1);
+    for (int i = first; i < end; i++) {
+      const int *column = pattern->column + pattern->start[i];
+      const int count = (int)(pattern->start[i + 1] - pattern->start[i]);
+      self->spans[i] = (span){madg_first_at_least(first, column, 0, count),
+                              madg_first_at_least(i, column, 0, count),
+                              madg_first_at_least(end, column, 0, count)};
+    }
+  }
+}
+
 madg_status madg_krylov_create(const madg_linear_task *task,
                                madg_linear_cost direct, madg_linear **linear) {
   madg_linear *base = madg_twins_new(&method, task, sizeof(krylov));
@@ -424,19 +580,18 @@ madg_status madg_krylov_create(const madg_linear_task *task,
   /* An iteration passes twice over the matrix and about 15 times over a vector,
      and each shift of a pair pays half. A solve is first taken to need five. */
   self->iteration_cost =
-      ((double)entries + 17.0 * (double)n) * (task->in_lanes ? 1 : 2);
+      ((double)entries + 24.0 * (double)n) * (task->in_lanes ? 1 : 2);
   self->direct = direct;
   base->cost =
       (madg_linear_cost){4.0 * (double)entries, 5 * self->iteration_cost};
-  self->diagonal = MADG_OWN(base, ptrdiff_t, 2 * n);
+  self->blocks = n < MADG_TEAM_ROWS ? 1 : MOST_BLOCKS;
+  self->spans = MADG_OWN(base, span, n);
+  self->cursors = MADG_OWN(base, int, n);
   self->jacobians =
       MADG_OWN(base, double, entries *(task->in_lanes ? 1 : task->slots));
   self->vectors =
       MADG_OWN(base, madg_vector, n * (VECTORS + 2 * madg_twin_stores(task)));
-  for (int i = 0; self->diagonal && i < n; i++) {
-    self->diagonal[i] = pattern->start[i];
-    while (pattern->column[self->diagonal[i]] < i)
-      self->diagonal[i]++;
-  }
+  if (self->spans)
+    find_spans(self);
   return madg_linear_deliver(base, linear);
 }

@@ -24,7 +24,7 @@ static void run_part(madg_job *job, int part, int thread) {
 
 double madg_over_elements(const madg_loop *loop) {
   const int count = loop->group->set->count;
-  if (!loop->slab->rhs.system->team || count < MADG_TEAM_ROWS)
+  if (!loop->slab->rhs.system->team || count < MADG_SHARED_ROWS)
     return loop->run(loop, 0, count);
   shared_loop shared = {{run_part}, loop, {0}};
   madg_team_run(loop->slab->rhs.system->team, &shared.job);

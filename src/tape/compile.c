@@ -426,7 +426,7 @@ static void allocate_workspace(madg_program *program) {
   }
   madg_memory *memory = program->memory;
   /* A very long formula would multiply the room for no gain. */
-  const bool shares = program->output_count >= MADG_TEAM_TASKS && rows <= 4096;
+  const bool shares = program->output_count >= MADG_TEAM_ROWS && rows <= 4096;
   program->threads = shares ? MADG_MOST_THREADS : 1;
   program->thread_rows = rows;
   rows *= program->threads;

@@ -574,23 +574,25 @@ MADG_INLINE void run_phrases(const pass *on, const madg_passage *passage,
   for (const madg_phrase *phrase = passage->phrases; phrase < last; phrase++) {
     const madg_statement *end = s + phrase->count;
     const ptrdiff_t step = phrase->constant_count;
+    const double *later = constants + step * phrase->count;
     switch ((madg_action)phrase->action) {
       FORMULAS(OVER_STATEMENTS);
     case MADG_DO_SUM:
       sum_each(on, on->arrays[phrase->op], s, end, lanes);
-      s = end;
       break;
     default:
       delegate_each(on, phrase, s, lanes);
-      s = end;
     }
+    s = end;
+    constants = later;
   }
 }
 
 MADG_INLINE void run_passage(const pass *on, const madg_passage *passage,
-                             int lanes, bool plain) {
+                             int lanes) {
   double *values = on->program->shared;
   const madg_view state = on->arrays[MADG_FROM_STATE];
+  const bool plain = lanes == MADG_LANES && state.stride == 1;
   const madg_view outputs = on->arrays[MADG_TO_OUTPUT];
   const madg_move *move = passage->loads;
   for (int m = 0; m < lanes; m += MADG_LANES)
@@ -620,41 +622,58 @@ static MADG_KERNEL(void, batch_kernel,
     run_tasks(on, all, thread, MADG_LANES);
 }
 
+/* Batches of one level, as one list of tasks. */
 typedef struct {
   madg_job job;
   const pass *on;
-  const madg_batch *batch;
+  const madg_batch *first, *end;
+  int tasks;
   bool wide;
 } batch_job;
 
 static void run_part(madg_job *job, int part, int thread) {
   const batch_job *self = (batch_job *)job;
-  const int first = madg_part_start(self->batch->count, part);
-  const int end = madg_part_start(self->batch->count, part + 1);
-  batch_kernel(self->on, (chunk){self->batch, first, end - first}, thread,
-               self->wide);
+  int first = madg_part_start(self->tasks, part);
+  int end = madg_part_start(self->tasks, part + 1);
+  for (const madg_batch *batch = self->first; end > 0; batch++) {
+    const int from = first > 0 ? first : 0;
+    const int to = end < batch->count ? end : batch->count;
+    if (from < to)
+      batch_kernel(self->on, (chunk){batch, from, to - from}, thread,
+                   self->wide);
+    first -= batch->count;
+    end -= batch->count;
+  }
 }
 
-static void run_batch(const pass *on, const madg_batch *batch, bool wide) {
-  if (can_pack(on, batch) && batch->count >= MADG_LANES) {
-    run_batch_packed(on, batch);
-  } else if (on->team && batch->count >= MADG_TEAM_TASKS &&
-             !batch->shape->calls) {
-    batch_job job = {{run_part}, on, batch, wide};
-    madg_team_run(on->team, &job.job);
-  } else {
-    batch_kernel(on, (chunk){batch, 0, batch->count}, 0, wide);
+/* Run a batch, and with a team those that can go with it. Returns the next. */
+static const madg_batch *run_batches(const pass *on, const madg_batch *first,
+                                     const madg_batch *end, bool wide) {
+  if (can_pack(on, first) && first->count >= MADG_LANES) {
+    run_batch_packed(on, first);
+    return first + 1;
   }
+  batch_job job = {{run_part}, on, first, first, 0, wide};
+  while (on->team && job.end < end && job.end->level == first->level &&
+         !job.end->passage && !job.end->shape->calls)
+    job.tasks += job.end++->count;
+  if (job.tasks >= MADG_TEAM_TASKS) {
+    madg_team_run(on->team, &job.job);
+    return job.end;
+  }
+  do
+    batch_kernel(on, (chunk){first, 0, first->count}, 0, wide);
+  while (++first < job.end);
+  return first;
 }
 
 static MADG_KERNEL(void, passage_kernel,
                    (const pass *on, const madg_passage *passage, bool wide),
                    (on, passage, wide)) {
   if (wide)
-    run_passage(on, passage, MADG_PASS_LANES, false);
+    run_passage(on, passage, MADG_PASS_LANES);
   else
-    run_passage(on, passage, MADG_LANES,
-                on->arrays[MADG_FROM_STATE].stride == 1);
+    run_passage(on, passage, MADG_LANES);
 }
 
 static void run_schedule(const pass *on, const madg_schedule *schedule,
@@ -665,7 +684,7 @@ static void run_schedule(const pass *on, const madg_schedule *schedule,
       passage_kernel(on, batch->passage, wide);
       batch += batch->passage->batch_count;
     } else {
-      run_batch(on, batch++, wide);
+      batch = run_batches(on, batch, end, wide);
     }
 }
 

@@ -11,6 +11,7 @@
 typedef struct {
   const madg_shape *shape;
   int count;
+  int level; /* batches of one level do not read each other */
   const int *slots, *strides;
   const double *constants; /* of the first task */
   ptrdiff_t constant_stride;

@@ -15,7 +15,7 @@
 enum { MADG_PASS_LANES = 8 };
 
 /* The fewest tasks of one shape that threads share. */
-enum { MADG_TEAM_TASKS = MADG_TEAM_ROWS / 2 };
+enum { MADG_TEAM_TASKS = MADG_SHARED_ROWS };
 
 /* The operands of a long sum or a list follow these two numbers. */
 enum { MADG_LIST_ORIGIN = -2, MADG_LIST_LENGTH = -1, MADG_LIST_HEAD = 2 };

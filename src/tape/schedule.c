@@ -137,6 +137,7 @@ static madg_batch strided_batch(const madg_program *program, segment tasks,
     slots[slot] = madg_slot(program, tasks.first, slot);
   return (madg_batch){shape,
                       tasks.count,
+                      tasks.level,
                       slots,
                       strides,
                       program->constants + slots[MADG_CONSTANT_SLOT],
@@ -148,8 +149,8 @@ static madg_batch listed_batch(const madg_program *program,
                                const segment *segments, int extent, int *slots,
                                double *constants) {
   const madg_shape *shape = &program->shapes[segments->shape];
-  madg_batch batch = {shape, 0, slots, NULL, constants, shape->constant_count,
-                      NULL};
+  madg_batch batch = {shape, 0,         segments->level,       slots,
+                      NULL,  constants, shape->constant_count, NULL};
   for (int k = 0; k < extent; k++) {
     madg_place task = segments[k].first;
     for (int r = 0; r < segments[k].count; r++, task.position++) {
