@@ -151,8 +151,8 @@
 %! assert (calls (opts) < 1.5 * calls (madg_set (opts, "Iteration", "newton")));
 
 %!test  # the degree falls where MaxStep keeps steps short, and rises when it must
-%! phase = @(t) t + 4 * log1p (exp (10 * (t - 4)));
-%! speed = @(t) 1 + 40 / (1 + exp (10 * (4 - t)));
+%! phase = @(t) t + 16 * log1p (exp (10 * (t - 4)));
+%! speed = @(t) 1 + 160 / (1 + exp (10 * (4 - t)));
 %! t = 0:0.01:6;
 %! opts = madg_set ("RelTol", 1e-9, "AbsTol", 1e-9, "MaxStep", 0.01);
 %! for way = {0, 0, 1e4; "on", "off", "on"}
@@ -165,3 +165,16 @@
 %!   assert (any (sol.elements.degree(end-99:end) > 4));
 %!   assert (sol.stats.nfevals < solve (6, "Degree", 8).stats.nfevals);
 %! endfor
+
+%!test  # it rises above its start where that pays, and not for a faint solution
+%! kepler = @(t, y) [y(3:4); -y(1:2) / norm(y(1:2)) ^ 3];
+%! y0 = [0.5; 0; 0; sqrt(3)];
+%! opts = madg_set ("RelTol", 1e-7, "AbsTol", 1e-7);
+%! sol = madg_solve (kepler, [0, 40 * pi], y0, opts);
+%! assert (sol.y(:,end), y0, 1e-4);
+%! assert (sol.elements.degree(1) == 4 && sol.elements.degree(end) == 8);
+%! fixed = madg_solve (kepler, [0, 40 * pi], y0, madg_set (opts, "Degree", 4));
+%! assert (sol.stats.nsteps < fixed.stats.nsteps / 2.5);
+%! assert (all (fixed.elements.degree == 4));
+%! faint = madg_solve (@(t, y) [y(2); -y(1)], [0, 300], [1e-12; 0], opts);
+%! assert (all (faint.elements.degree <= 4));

@@ -59,15 +59,33 @@ static bool is_growing(const madg_slab *slab, const madg_group *group,
                   slab->setup.max_step) > growing_step * madg_length(group);
 }
 
+static void change(madg_degree *degree, int stages) {
+  degree->changes += stages != degree->stages;
+  degree->stages = stages;
+  degree->evidence = 0;
+}
+
+/* The price as it has been seen, where that is lower than usual: an iteration
+ * may converge at once. */
+static double price_of(const madg_degree *degree, double usual) {
+  const double seen = degree->slab_work[1] / degree->slab_work[0];
+  return seen > 0 && seen < usual ? madg_max(seen, least_degree_price) : usual;
+}
+
 madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
                                const madg_group *group,
                                madg_degree_terms terms) {
+  const double work = slab->rhs.work - degree->work;
+  degree->work = slab->rhs.work;
   /* The forecast of splits is made for the first degree. */
   if (group->split) {
-    *degree = (madg_degree){degree->first, degree->first, 0, degree->changes};
+    change(degree, degree->first);
     return MADG_OK;
   }
   const bool rising = degree->stages == MADG_LOW_STAGES;
+  double *average = &degree->slab_work[!rising];
+  *average += (*average > 0 ? slab_work_weight : 1) * (work - *average);
+  terms.price = price_of(degree, terms.price);
   const int others = rising ? MADG_HIGH_STAGES : MADG_LOW_STAGES;
   if (group->scheme->stages != degree->stages ||
       (rising && degree->first == MADG_LOW_STAGES &&
@@ -90,6 +108,6 @@ madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
   degree->evidence =
       madg_max(degree->evidence + log2(madg_min(madg_max(gain, 0.5), 2)), 0);
   if (degree->evidence > degree_evidence * (1 + degree->changes))
-    *degree = (madg_degree){degree->first, others, 0, degree->changes + 1};
+    change(degree, others);
   return MADG_OK;
 }

@@ -17,11 +17,14 @@ typedef struct {
   int first, stages; /* at the start, and wanted for the next slab */
   double evidence; /* octaves of work that the other degree would have saved */
   int changes;
+  /* The work of a slab at the low and the high degree, as last seen, or 0; and
+   * all work until the last slab. */
+  double slab_work[2], work;
 } madg_degree;
 
 /* What the iteration knows of the two degrees. */
 typedef struct {
-  double price;     /* of a step of the high degree, in steps of the low one */
+  double price;     /* usual for a step of the high degree, in low ones */
   double harshness; /* how many times more than cG's the low one's error is */
   double limit;     /* on a step of the present degree */
 } madg_degree_terms;

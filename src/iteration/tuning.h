@@ -183,6 +183,10 @@ static const double ringing_end = 0.3;
 static const double high_degree_price = 3;
 static const double called_degree_price = 9;
 static const double aimed_share = 0.8;
+/* The price that is seen counts down to this, from averages in which a slab has
+ * that weight. */
+static const double least_degree_price = 2;
+static const double slab_work_weight = 0.2;
 /* One slab in so many is looked at. Its gain counts with this share, and up to
    a factor 2. The degree changes once the gains make that many octaves, and so
    many more after each change. */
