@@ -239,7 +239,10 @@
 %!     assert (est.bound >= norm (err));
 %!     assert (! est.reliable || (norm (est.error - err)
 %!                                <= 0.2 * norm (err) + est.uncertainty));
-%!     assert (! est.reliable || norm (err) < 5);
+%!     ## An error of the attractor's size is beyond any linearisation.
+%!     assert (! est.reliable || norm (err) < 5
+%!             || (strcmp (est.source, "reference solution")
+%!                 && norm (est.error - err) < 1e-3));
 %!   endfor
 %! endfor
 %!warning <may blow up>

@@ -75,3 +75,12 @@
 %! sol = madg_solve (p.f, p.tspan, p.y0, madg_set ("MultiAdaptive", "on"));
 %! assert (drift (sol, [zeros(14, 2); kron(eye (2), (1:7)')]) < 1e-12);
 %! assert (max (sol.stats.steps) > 1.2 * min (sol.stats.steps));
+
+%!test  # after a jump in a stiff field, failures of nested splits do not multiply
+%! p = madg_problem ("medakzo");
+%! for tol = 1e-5 * (0.7:0.1:1.1)
+%!   sol = madg_solve (p.f, p.tspan, p.y0,
+%!                     madg_set ("RelTol", tol, "AbsTol", tol, "MultiAdaptive", "on"));
+%!   assert (sol.y(:,end), p.yref, 3 * tol);
+%!   assert (sol.stats.nfailed < 200);
+%! endfor

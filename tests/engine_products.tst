@@ -42,3 +42,13 @@
 %! assert (sol.y(:,end), real (ifft (exp (rate) .* fft (u0))), 1e-4);
 %! assert (strfind (sol.stats.linear, "dense"));
 %! assert (sol.stats.nsteps < 300);
+
+%!test  # mild stiffness does not pay for a full Jacobian
+%! n = 256;
+%! x = 2 * pi * (0:n-1)' / n;
+%! k = [0:n/2-1, 0, 1-n/2:-1]';
+%! f = @(t, u) real (ifft ((-0.02 * k .^ 2 - 1i * k) .* fft (u)));
+%! sol = madg_solve (f, [0, 1], sin (x), madg_set ("RelTol", 1e-5, "AbsTol", 1e-5));
+%! assert (sol.y(:,end), exp (-0.02) * sin (x - 1), 1e-4);
+%! assert (sol.stats.traced && sol.stats.ndecomps == 0);
+%! assert (sol.stats.nfevals < 1500);

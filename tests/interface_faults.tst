@@ -77,7 +77,7 @@
 %!   expect_error ("madg:not-finite", "component 2", @(t, y) y ./ y, [0, 1], [1, 0], opts);
 %!   expect_error ("mine:late", "^my own words$", @fails_late, [0, 1], 1, opts);
 %! endfor
-%! expect_error ("madg:not-traceable", "cannot be traced", @(t, y) fzero (@(x) x - y, 0),
+%! expect_error ("madg:not-traceable", "cannot be traced", @(t, y) quadgk (@(x) x - y, 0, 1),
 %!               [0, 1], 1, struct ("Trace", "on"));
 
 %!test  # blow-up and NaN give a warning and the solution so far

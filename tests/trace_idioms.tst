@@ -27,7 +27,7 @@
 %!                    odeset ("RelTol", 1e-10, "AbsTol", 1e-11));
 %!  expected = by_lsode (c.f, c.tspan, c.y0);
 %!  distance = max (abs (sol.y(:,end) - expected)) / max (abs (expected));
-%!  untraceable = {"case_hard_counter", "case_hard_fzero", "case_hard_try_catch"};
+%!  untraceable = {"case_hard_counter", "case_hard_try_catch"};
 %!  problem = "";
 %!  if (! (distance < 1e-7)
 %!      || sol.stats.traced == any (strcmp (name, untraceable)))

@@ -229,3 +229,43 @@
 %! [t, y] = deal (rand (1, 2), rand (n, 2));
 %! assert (trace_mismatch (f, t, y), "");
 %! assert (part_mismatch (f, t, y), "");
+
+%!test  # sums over pairs, whose mirrored terms are computed once
+%! rand ("seed", 5);
+%! laws = {@(d) sin(d), @(d) d ./ (1 + d .^ 2) .^ 1.5, @(d) cos(d) .* tanh(d), ...
+%!         @(d) exp(-d .^ 2) - atan(d), @(d) sinh(d) ./ cosh(d) + exp(d), ...
+%!         @(d) erf(d) .* sin(-d) ./ hypot(d, 2), @(d) abs(d) .* sin(d) .^ 3};
+%! for law = laws
+%!   for n = [7, 40]
+%!     [W, y0] = deal (rand (n) / n, 2 * rand (n, 1));
+%!     for f = {@(t, y) sum (W .* law{1} (y' - y), 2), ...
+%!              @(t, y) law{1} (y' - y) * W(:,1)}
+%!       sol = madg_solve (f{1}, [0, 0.2], y0,
+%!                         madg_set ("RelTol", 1e-10, "AbsTol", 1e-10, "Trace", "on"));
+%!       [y, slope] = madg_eval (sol, 0.1);
+%!       assert (slope, f{1} (0.1, y), 1e-6);
+%!     endfor
+%!   endfor
+%! endfor
+
+%!test  # irregular rows of a large system, alone and in any selection
+%! rand ("seed", 6);
+%! n = 1500;
+%! A = sparse (repmat ((1:n)', 1, 3), mod ((1:n)' + 128 * randi (9, n, 3), n) + 1,
+%!             rand (n, 3) - 0.5);
+%! A -= spdiags (1 + 300 * (rand (n, 1) < 0.02), 0, n, n);
+%! y0 = rand (n, 1);
+%! exact = y0;
+%! for step = 1:100
+%!   term = exact;
+%!   for k = 1:30
+%!     term = A * term / (100 * k);
+%!     exact += term;
+%!   endfor
+%! endfor
+%! for steps = {"off", "on"}
+%!   [~, y] = madg_solve (@(t, y) A * y, [0, 0.5, 1], y0,
+%!                        madg_set ("RelTol", 1e-7, "AbsTol", 1e-8, "Trace", "on",
+%!                                  "MultiAdaptive", steps{1}));
+%!   assert (y(end,:)', exact, 1e-6);
+%! endfor

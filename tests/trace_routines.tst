@@ -98,3 +98,33 @@
 %! f = @(t, y) max (real (besselk (0, (t - 0.6) * (t - 0.7) * 1e3 + 1e-3 * y)), -1e9);
 %! r = __madg__ ("trace", f, [0, 0.65], [1, 1], struct ("frozen", true));
 %! assert (r.f(2), f (0.65, 1), 1e-12);
+
+## The root of x + k x^3 = v.
+%!function x = cardano (k, v)
+%!  x = 2 ./ sqrt (3 * k) .* sinh (asinh (1.5 * v .* sqrt (3 * k)) / 3);
+%!endfunction
+
+%!function dy = roots_in_a_loop (t, y)
+%!  dy = zeros (size (y));
+%!  for i = 1:numel (y)
+%!    p = struct ("k", i, "v", {{y(i), sin(t)}});
+%!    law = @(x) x + p.k * x ^ 3 - p.v{1} - p.v{2};
+%!    dy(i) = -fzero (@(x) law (x), [-5, y(i) + 4]);
+%!  endfor
+%!endfunction
+
+%!test  # fzero, with traced values in its bracket and at any depth of its function
+%! y0 = [1; 2];
+%! sol = madg_solve (@roots_in_a_loop, [0, 1], y0, madg_set ("Trace", "on"));
+%! lsode_options ("relative tolerance", 1e-11);
+%! lsode_options ("absolute tolerance", 1e-11);
+%! exact = lsode (@(y, t) -cardano ([1; 2], y + sin (t)), y0, [0, 1])(end,:)';
+%! assert (sol.y(:,end), exact, 1e-5);
+%! assert (exist ("fzero"), 2);
+
+%!test  # its derivatives serve the dual
+%! f = @(t, y, p) -fzero (@(x) p * x - y, 0);
+%! [value, dp] = madg_gradient (f, [0, 1], 1, madg_set ("Goal", 1, "Trace", "on"), 2);
+%! assert ([value, dp], exp (-0.5) * [1, 0.25], 1e-5);
+
+%!error <bracket> madg_solve (@(t, y) -fzero (@(x) x - y, [0.6, 2]), [0, 1], 1)

@@ -36,7 +36,20 @@
 %!test falls_back (@(t, y) -y + 0 * double (int32 (1) + t), "int32");
 %!test falls_back (@(t, y) -y + 0 * numel (0:t), "f ");
 %!test falls_back (@(t, y) -y + 0 * numel (sprintf ("%g", y)), "sprintf");
-%!test falls_back (@(t, y) -fzero (@(x) x - y, [-1, 2]), "fzero");
+%!test falls_back (@(t, y) -quadgk (@(x) y + 0 * x, 0, 1), "quadgk");
+
+%!function dy = root_through_global (t, y)
+%!  global TARGET
+%!  TARGET = y;
+%!  dy = -fzero (@gap_to_target, [-1, 2]);
+%!endfunction
+%!function gap = gap_to_target (x)
+%!  global TARGET
+%!  gap = x - TARGET;
+%!endfunction
+%!test
+%! falls_back (@root_through_global, "fzero");
+%! clear -global TARGET
 %!test falls_back (@(t, y) -y + 0 * lsode (@(x, s) -x, y, [0, 1])(2), "lsode");
 
 %!function dy = prints (t, y)

@@ -29,6 +29,13 @@ static double accurate_step(const madg_scheme *scheme, double term) {
                            -1.0 / (scheme->stages + 1));
 }
 
+/* Whether a switch or MaxStep ends a step, which would be no longer with
+ * another degree. */
+static bool is_held(const madg_slab *slab, const madg_group *group) {
+  return group->flipped ||
+         slab->setup.max_step < growing_step * madg_length(group);
+}
+
 /* The step that the other degree could take, over that of the group. */
 static double other_step(const madg_slab *slab, const madg_group *group,
                          const madg_scheme *other, madg_degree_terms terms) {
@@ -39,6 +46,9 @@ static double other_step(const madg_slab *slab, const madg_group *group,
   const double low = accurate_step(
       rising ? group->scheme : other,
       terms.harshness * (rising ? sizes[3] * fall : sizes[0] + sizes[1]));
+  /* What else keeps a step so short, as seeds do, may depend on the degree. */
+  if (!rising && low > growing_step && !is_held(slab, group))
+    return 0;
   /* What keeps a step shorter than accuracy asks would do so at any degree. */
   const double accurate =
       rising
@@ -94,9 +104,7 @@ madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
       is_growing(slab, group, terms.limit))
     return MADG_OK;
   double step = 0;
-  /* A step that a switch or MaxStep ends would be no longer with the other. */
-  if (!rising || !(group->flipped ||
-                   slab->setup.max_step < terms.price * madg_length(group))) {
+  if (!rising || !is_held(slab, group)) {
     const madg_scheme *other = madg_scheme_get(
         slab->schemes, (madg_method){MADG_CG, others}, slab->memory);
     if (!other)

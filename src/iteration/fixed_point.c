@@ -40,12 +40,16 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
                              : slowest_new;
   const int grace = slab->setup.adaptive ? GRACE_SWEEPS + stages / 2
                                          : 2 * (GRACE_SWEEPS + stages);
-  const double round_off =
-      convergence->stall * (group->negligible / slab->setup.negligible);
+  /* In errors allowed, up to 1. */
+  const double size = group->negligible / slab->setup.negligible;
+  const double round_off = convergence->stall * size;
   const double lasting =
-      madg_max(slab->setup.lasting_round_off *
-                   (group->negligible / slab->setup.negligible),
-               round_off);
+      madg_max(slab->setup.lasting_round_off * size, round_off);
+  const double converged =
+      madg_converged(slab, group) *
+      (size < 1 && slab->setup.adaptive && group->depth == 0 && !group->split
+           ? faint_target * size
+           : 1);
   const double early =
       group->unstable
           ? madg_min(slab->setup.settings->relative_tolerance, early_share)
@@ -64,8 +68,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
         (count == 2 && !group->unstable &&
-         change[0] <=
-             madg_min(slab->setup.converged, change[1] / clear_contraction)))
+         change[0] <= madg_min(converged, change[1] / clear_contraction)))
       return MADG_OK;
     if (count < 3)
       continue;
@@ -77,7 +80,7 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
     *rate = sqrt(change[0] / change[2]);
     const double left =
         madg_max(change[0], *rate * change[1]) * madg_max(*rate, least_rate);
-    if (*rate < slowest && left <= (1 - *rate) * madg_converged(slab, group) &&
+    if (*rate < slowest && left <= (1 - *rate) * converged &&
         (left <= early * first || count > enough))
       return MADG_OK;
     if (*rate > stages + GRACE_RATE ||

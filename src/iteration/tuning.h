@@ -28,6 +28,10 @@ static const double least_rate = 0.05;
    share of the first change, or tiny values would get too low an order. */
 static const double early_share = 0.01;
 
+/* A solution that is below the tolerance as a whole may yet grow. It takes the
+ * place of the tolerance in the target, with this share. */
+static const double faint_target = 0.2;
+
 /* Scalar damping. */
 enum { DAMPED_SWEEPS = 600, FIXED_DAMPED_SWEEPS = 50000, RADIUS_SWEEPS = 200 };
 /* Damped sweeps creep, so they aim this far below the level of a stall. */

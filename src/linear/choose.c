@@ -59,6 +59,10 @@ static bool well_filled(const madg_pattern *pattern, madg_band band) {
          3 * entries_of(pattern);
 }
 
+static bool is_band(const madg_pattern *pattern, madg_band band) {
+  return diagonals(band) <= NARROW_BAND || well_filled(pattern, band);
+}
+
 /* On a mesh, a level of the breadth-first search is a separator, whose block
    fills in whatever the order. The factors are fitted to 2D and 3D grids. */
 static madg_linear_cost guess_direct_cost(const madg_pattern *pattern,
@@ -90,12 +94,8 @@ static madg_status choose_general(const madg_linear_task *task, madg_band band,
                                   const int *position, int widest_level,
                                   madg_linear **linear) {
   const madg_pattern *pattern = &task->pattern;
-  if (diagonals(band) <= NARROW_BAND || well_filled(pattern, band))
+  if (is_band(pattern, band))
     return choose_banded(task, band, position, linear);
-  const madg_status in_lanes =
-      choose_lanes(task, MADG_LINEAR_SPARSE, band, position, linear);
-  if (in_lanes != MADG_RETRY)
-    return in_lanes;
   const double banded = madg_banded_cost(pattern->n, band).factor;
   const double budget = direct_budget * entries_of(pattern);
   const madg_linear_cost direct = guess_direct_cost(pattern, widest_level);
@@ -119,9 +119,15 @@ static madg_status choose_reordered(const madg_linear_task *task,
                            : MADG_NO_MEMORY;
   if (status == MADG_OK) {
     const madg_band band = permuted_band(&task->pattern, position);
-    status = diagonals(band) < diagonals(natural)
-                 ? choose_general(task, band, position, widest_level, linear)
-                 : choose_general(task, natural, NULL, widest_level, linear);
+    const bool narrower = diagonals(band) < diagonals(natural);
+    /* That order leaves little fill even where its band is wide. */
+    status =
+        is_band(&task->pattern, narrower ? band : natural)
+            ? MADG_RETRY
+            : choose_lanes(task, MADG_LINEAR_SPARSE, band, position, linear);
+    if (status == MADG_RETRY)
+      status = choose_general(task, narrower ? band : natural,
+                              narrower ? position : NULL, widest_level, linear);
   }
   madg_release(task->memory, position);
   return status;

@@ -214,13 +214,67 @@ static madg_linear_kind check(const madg_pattern *pattern, flavour kind,
   return last;
 }
 
+static int solved_in_lanes;
+
+/* Three shifts in lanes, of which the last is real, and then one by itself. */
+static madg_linear_kind check_lanes(const madg_pattern *pattern, flavour kind,
+                                    const madg_sparse_lu *lent,
+                                    double allowed) {
+  enum { SLOTS = 3, WIDTH = 8 };
+  double shifts[SLOTS][2] = {{2, 3}, {0.3, -7}, {1.5, 0}};
+  const ptrdiff_t n = pattern->n;
+  problem p = problem_on(pattern, kind);
+  madg_memory memory = {0};
+  madg_linear *linear = NULL;
+  EXPECT(madg_linear_create(pattern, SLOTS, true, lent, &memory, &linear) ==
+         MADG_OK);
+  EXPECT(madg_linear_factor_all(linear, NULL, p.jacobian, p.mass, SLOTS,
+                                shifts) == MADG_OK);
+  double *lanes = MADG_NEW(&p.memory, double, WIDTH *n);
+  double *b = MADG_NEW(&p.memory, double, WIDTH *n);
+  double *x = MADG_NEW(&p.memory, double, 2 * n);
+  for (ptrdiff_t k = 0; k < WIDTH * n; k++)
+    lanes[k] = b[k] = k % WIDTH < 2 * SLOTS - 1 ? uniform(&p.seed) : 0;
+  const bool takes_lanes = madg_linear_takes_lanes(linear);
+  solved_in_lanes += takes_lanes;
+  EXPECT(!takes_lanes ||
+         madg_linear_solve_lanes(linear, SLOTS, lanes, WIDTH, 1e-5) == MADG_OK);
+  for (ptrdiff_t slot = 0; slot < SLOTS; slot++) {
+    const double complex shift = shifts[slot][0] + shifts[slot][1] * I;
+    double largest = 0;
+    for (ptrdiff_t i = 0; i < 2 * n; i++) {
+      x[i] = lanes[i % n * WIDTH + 2 * slot + i / n];
+      largest = fmax(fabs(x[i]), largest);
+    }
+    for (int i = 0; takes_lanes && i < n; i++) {
+      double size = 0;
+      const double *side = b + (ptrdiff_t)i * WIDTH + 2 * slot;
+      const double miss =
+          cabs(product(&p, shift, i, x, &size) - (side[0] + side[1] * I));
+      EXPECT(miss <= allowed * size * largest);
+    }
+    EXPECT(residual(&p, linear, (int)slot, shift) < allowed);
+  }
+  const madg_linear_kind last = madg_linear_kind_of(linear);
+  madg_linear_destroy(linear);
+  EXPECT(memory.used == 0);
+  madg_release_all(&p.memory);
+  return last;
+}
+
 static void check_direct(shape has, int n, madg_linear_kind expected) {
   madg_memory memory = {0};
   const madg_pattern pattern = pattern_of(has, n, &memory);
   for (flavour kind = DIFFUSIVE;
        kind <= (has == arrow || has == scattered ? RESCALED : ALGEBRAIC);
-       kind++)
+       kind++) {
     check(&pattern, kind, &host, expected);
+    const int before = solved_in_lanes;
+    check_lanes(&pattern, kind, &host, 1e-9);
+    const bool is_narrow = n <= 20 || has == uncoupled || has == broken_chain ||
+                           has == ring || has == arrow;
+    EXPECT(solved_in_lanes > before || kind != DIFFUSIVE || !is_narrow);
+  }
   madg_release_all(&memory);
 }
 
@@ -234,6 +288,10 @@ static void check_grids(madg_memory *memory) {
   const madg_pattern cube = grid(20, 3, memory);
   EXPECT(check(&cube, DIFFUSIVE, NULL, MADG_LINEAR_KRYLOV) ==
          MADG_LINEAR_KRYLOV);
+
+  /* This one is cut into blocks. */
+  const madg_pattern large = grid(26, 3, memory);
+  EXPECT(check_lanes(&large, DIFFUSIVE, NULL, 1e-3) == MADG_LINEAR_KRYLOV);
 }
 
 static bool hub_and_ring(int i, int j, int n) {
@@ -263,6 +321,8 @@ static void check_failing_krylov(madg_memory *memory) {
   EXPECT(residual(&p, linear, 0, 1 + I) < 1e-9);
   EXPECT(madg_linear_kind_of(linear) == MADG_LINEAR_SPARSE);
 
+  EXPECT(check_lanes(&cube, RANDOM, &host, 1e-4) == MADG_LINEAR_SPARSE);
+
   const madg_pattern larger = grid(20, 3, memory);
   problem q = problem_on(&larger, RANDOM);
   double *b = MADG_NEW(memory, double, larger.n);
@@ -276,12 +336,12 @@ static void check_failing_krylov(madg_memory *memory) {
 }
 
 /* Under any cap, creation succeeds or reports the cap, and leaks nothing. */
-static void check_caps(const madg_pattern *pattern) {
+static void check_caps(const madg_pattern *pattern, bool in_lanes) {
   madg_status status = MADG_NO_MEMORY;
   for (size_t limit = 64; status == MADG_NO_MEMORY; limit += limit / 8) {
     madg_memory memory = {.limit = limit};
     madg_linear *linear = NULL;
-    status = madg_linear_create(pattern, 2, false, &host, &memory, &linear);
+    status = madg_linear_create(pattern, 2, in_lanes, &host, &memory, &linear);
     madg_linear_destroy(linear);
     EXPECT(memory.used == 0);
   }
@@ -309,7 +369,8 @@ int main(void) {
   const shape shapes[] = {uncoupled, broken_chain, ring, arrow};
   for (size_t k = 0; k < sizeof shapes / sizeof *shapes; k++) {
     const madg_pattern pattern = pattern_of(shapes[k], 100, &memory);
-    check_caps(&pattern);
+    check_caps(&pattern, false);
+    check_caps(&pattern, true);
   }
   madg_release_all(&memory);
   return EXIT_SUCCESS;

@@ -9,6 +9,7 @@
 
 #include <octave/interpreter.h>
 #include <octave/ov-builtin.h>
+#include <octave/ov-fcn-handle.h>
 #include <octave/ov-typeinfo.h>
 #include <octave/ov-usr-fcn.h>
 #include <octave/pt-all.h>
@@ -52,6 +53,30 @@ inline void set_built_in(const std::string &name,
                          const octave_value &function) {
   the_interpreter().get_symbol_table().install_built_in_function(name,
                                                                  function);
+}
+
+// A function of this kind comes before those on the path. An undefined value
+// takes it away.
+inline void set_typed_function(const std::string &name,
+                               const octave_value &function) {
+  the_interpreter().get_symbol_table().install_cmdline_function(name, function);
+}
+
+inline bool has_typed_function(const std::string &name) {
+  return the_interpreter()
+      .get_symbol_table()
+      .find_cmdline_function(name)
+      .is_defined();
+}
+
+// An anonymous function, with other values for the variables that it holds.
+inline octave_value with_variables(const octave_value &anonymous,
+                                   const octave_scalar_map &variables) {
+  octave::stack_frame::local_vars_map values;
+  for (const auto &field : variables)
+    values[field.first] = variables.getfield(field.first);
+  return octave_value(
+      new octave_fcn_handle(anonymous.fcn_handle_value()->fcn_val(), values));
 }
 
 inline bool has_method(const std::string &name, const std::string &type) {

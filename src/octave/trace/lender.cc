@@ -15,7 +15,8 @@ namespace {
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 bool is_same_argument(const octave_value &a, const octave_value &b) {
-  return a.class_name() == b.class_name() && a.dims() == b.dims() &&
+  return !a.isstruct() && !a.iscell() && !a.is_function_handle() &&
+         a.class_name() == b.class_name() && a.dims() == b.dims() &&
          (a.isempty() ||
           octave::binary_op(octave_value::op_eq, a, b).is_true());
 }
@@ -79,13 +80,18 @@ void call_on_numbers(const Opaque &opaque, const std::vector<Index> &points,
 
 void call_on_arrays(const Opaque &opaque, Index width, const double *in,
                     double *out) {
-  octave_value_list args = opaque.args;
-  for (const int k : opaque.varying) {
-    Matrix a(args(k).rows(), args(k).columns());
-    for (Index j = 0; j < a.numel(); j++, in += width)
-      a.xelem(j) = *in;
-    args(k) = opaque.symmetric ? Matrix(0.5 * (a + a.transpose())) : a;
-  }
+  const octave_value_list args =
+      map_leaves(opaque.args, [&](int k, const octave_value &leaf) {
+        if (!std::binary_search(opaque.varying.begin(), opaque.varying.end(),
+                                k))
+          return leaf;
+        NDArray a(leaf.dims());
+        for (Index j = 0; j < a.numel(); j++, in += width)
+          a.xelem(j) = *in;
+        return opaque.symmetric
+                   ? octave_value(0.5 * (Matrix(a) + Matrix(a).transpose()))
+                   : octave_value(a);
+      });
   for (const double result : results_of(opaque, args, opaque.outputs)) {
     *out = result;
     out += width;
@@ -94,10 +100,8 @@ void call_on_arrays(const Opaque &opaque, Index width, const double *in,
 
 void call_at_points(const Opaque &opaque, int count, Index width,
                     const double *in, double *out) {
-  Index inputs = 0;
-  for (const int k : opaque.varying)
-    inputs += opaque.args(k).numel();
-  const std::vector<Index> points = finite_points(inputs, count, width, in);
+  const std::vector<Index> points =
+      finite_points(opaque.inputs, count, width, in);
   if (!opaque.by_elements)
     for (const Index p : points)
       call_on_arrays(opaque, width, in + p, out + p);
@@ -105,7 +109,42 @@ void call_at_points(const Opaque &opaque, int count, Index width,
     call_on_numbers(opaque, points, width, in, out);
 }
 
+octave_value edit_leaves(const octave_value &value, const LeafEdit &edit,
+                         int &number) {
+  const auto edit_fields = [&](octave_scalar_map fields) {
+    const string_vector names = fields.fieldnames();
+    for (Index k = 0; k < names.numel(); k++)
+      fields.setfield(names(k),
+                      edit_leaves(fields.getfield(names(k)), edit, number));
+    return fields;
+  };
+  if (value.isstruct() && value.numel() == 1)
+    return edit_fields(value.scalar_map_value());
+  if (value.iscell()) {
+    Cell members = value.cell_value();
+    for (Index k = 0; k < members.numel(); k++)
+      members(k) = edit_leaves(members(k), edit, number);
+    return members;
+  }
+  if (!value.is_function_handle() || !value.fcn_handle_value()->is_anonymous())
+    return edit(number++, value);
+  const octave_value workspace =
+      octave::feval("functions", value, 1)(0).scalar_map_value().getfield(
+          "workspace");
+  return with_variables(
+      value, edit_fields(workspace.cell_value()(0).scalar_map_value()));
+}
+
 } // namespace
+
+octave_value_list map_leaves(const octave_value_list &args,
+                             const LeafEdit &edit) {
+  octave_value_list edited = args;
+  int number = 0;
+  for (Index k = 0; k < args.length(); k++)
+    edited(k) = edit_leaves(args(k), edit, number);
+  return edited;
+}
 
 Routine::Routine(madg_routine_kind kind, Index inputs, Index outputs,
                  Terms data)

@@ -30,13 +30,20 @@ private:
 struct Opaque {
   std::string name;
   octave_value function;
-  octave_value_list args;   // those that vary only give their sizes
-  std::vector<int> varying; // which they are
+  octave_value_list args;   // the leaves that vary only give their sizes
+  std::vector<int> varying; // which they are; see map_leaves
   bool by_elements = false; // an input and a result are then one number each
   bool symmetric = false;   // its argument is made so
   int nargout = 1;
-  Index outputs = 0; // in all
+  Index inputs = 0, outputs = 0; // in all
 };
+
+// Edit the leaves of some arguments, which are numbered in order: the arguments
+// themselves, or what a struct, a cell or an anonymous function among them
+// holds.
+using LeafEdit = std::function<octave_value(int number, const octave_value &)>;
+octave_value_list map_leaves(const octave_value_list &args,
+                             const LeafEdit &edit);
 
 class Lender : public madg_lender {
 public:

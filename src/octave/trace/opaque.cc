@@ -7,6 +7,8 @@
 #include "lender.h"
 #include "traced.h"
 
+#include <octave/parse.h>
+
 namespace madg {
 namespace {
 
@@ -58,7 +60,8 @@ Opaque describe(const Call &call, bool by_elements,
   return opaque;
 }
 
-Routine routine_for(const Opaque &opaque, Index inputs) {
+Routine routine_for(Opaque opaque, Index inputs) {
+  opaque.inputs = inputs;
   const double number = static_cast<Lender *>(graph()->lender)->enrol(opaque);
   return {opaque.by_elements ? MADG_OF_NUMBERS : MADG_OF_ARRAYS,
           inputs,
@@ -139,7 +142,79 @@ octave_value_list of_matrix(const Call &call) {
   return value.value();
 }
 
+// Its derivatives take two calls for each.
+constexpr Index most_root_inputs = 20;
+
+// The inputs are the traced values that the function or the bracket holds.
+octave_value_list record_root(const octave_value &fzero,
+                              const octave_value_list &args, int nargout) {
+  Opaque opaque{"fzero", fzero, {}, {}};
+  Terms inputs;
+  bool moves = false;
+  bool suits = nargout <= 1;
+  opaque.args = map_leaves(args, [&](int k, const octave_value &leaf) {
+    if (!is_live(leaf))
+      return leaf;
+    suits &= !leaf.iscomplex() && !leaf.islogical() && !is_sparse(leaf);
+    moves |= varies(leaf);
+    const Tensor terms(leaf);
+    inputs.insert(inputs.end(), terms.real_parts(),
+                  terms.real_parts() + terms.numel());
+    opaque.varying.push_back(k);
+    return octave_value(NDArray(leaf.dims(), 0));
+  });
+  if (!moves || !suits || static_cast<Index>(inputs.size()) > most_root_inputs)
+    return octave::feval(fzero, args, nargout);
+  const octave_value_list root =
+      octave::feval(fzero,
+                    map_leaves(args,
+                               [](int, const octave_value &leaf) {
+                                 return present_value(leaf);
+                               }),
+                    1);
+  if (!root(0).is_real_scalar() || !root(0).is_double_type())
+    refuse("calls fzero, which gives no real number");
+  opaque.outputs = 1;
+  return ovl(
+      wrap(routine_for(opaque, static_cast<Index>(inputs.size()))(inputs)[0]));
+}
+
+octave_value_list traced_fzero(const octave_value_list &args, int nargout);
+
+void stand_in_for_fzero(bool stands_in) {
+  // Never destroyed, as Octave may be gone by then.
+  static const octave_value &stand_in =
+      *new octave_value(new octave_builtin(traced_fzero, "fzero"));
+  set_typed_function("fzero", stands_in ? stand_in : octave_value());
+}
+
+// Anything else is left to fzero itself, which is refused if it meets a traced
+// value.
+octave_value_list traced_fzero(const octave_value_list &args, int nargout) {
+  const RootFinding lifted(false);
+  const octave_value fzero = function_named("fzero");
+  return Recording::active() &&
+                 Recording::active()->allows(Attempt::routines) &&
+                 fzero.function_value()->is_system_fcn_file()
+             ? record_root(fzero, args, nargout)
+             : octave::feval(fzero, args, nargout);
+}
+
+bool is_finding_roots = false;
+
 } // namespace
+
+RootFinding::RootFinding(bool wanted)
+    : m_changes(wanted != is_finding_roots &&
+                !(wanted && has_typed_function("fzero"))) {
+  if (m_changes)
+    stand_in_for_fzero(is_finding_roots = wanted);
+}
+
+RootFinding::~RootFinding() {
+  if (m_changes)
+    stand_in_for_fzero(is_finding_roots = !is_finding_roots);
+}
 
 Overloads opaque_overloads() {
   Overloads list = {{"ellipke", of_numbers<2>},

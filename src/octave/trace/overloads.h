@@ -73,6 +73,19 @@ octave_value_list traced_arrayfun(const octave_value_list &args, int nargout);
 octave_value_list traced_cellfun(const octave_value_list &args, int nargout);
 void remember_mapping_functions();
 
+// No method can catch fzero, since its traced values are inside a function. So
+// while one of these is wanted, a stand-in takes its name.
+class RootFinding {
+public:
+  explicit RootFinding(bool wanted);
+  RootFinding(const RootFinding &) = delete;
+  RootFinding &operator=(const RootFinding &) = delete;
+  ~RootFinding();
+
+private:
+  bool m_changes;
+};
+
 } // namespace madg
 
 #endif

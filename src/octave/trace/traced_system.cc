@@ -273,6 +273,7 @@ private:
 
   std::string run_traced(Recording &recording, NDArray &rows) {
     const Quarantine quarantine(m_ignores_style);
+    const RootFinding roots(true);
     try {
       check_progress();
       const Conditionals::Merging merging(m_conditionals, recording);
