@@ -17,8 +17,12 @@ function problem = problem_fold_into_f (problem)
     [f, parameters] = deal (problem.f, problem.parameters);
     problem.rhs = @(t, y) f (t, y, parameters{:});
   endif
-  problem.f0 = __madg__ ("first_slope", problem);
-  if (isfield (problem.options, "Mass"))
+  ## A mass matrix that remains has left f as it was.
+  kept = isfield (problem.options, {"Mass", "NonNegative"});
+  if (! kept(1) || kept(2) || problem.complex)
+    problem.f0 = __madg__ ("first_slope", problem);
+  endif
+  if (kept(1))
     problem = problem_start_dae (problem);
   endif
 

@@ -65,7 +65,7 @@ static void visit(reader *r, madg_place task) {
 }
 
 static void recall(reader *r, summary call) {
-  if (call.count == r->program->n && !r->has_all) {
+  if (r->kept && call.count == r->program->n && !r->has_all) {
     memcpy(r->found, r->kept + call.first,
            (size_t)call.count * sizeof *r->found);
     r->found_count = call.count;
