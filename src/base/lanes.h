@@ -26,8 +26,8 @@ typedef int64_t madg_mask
     __attribute__((vector_size(MADG_LANES * sizeof(double))));
 
 /* The vector that starts at a double, to read and to write. These are macros
-   because a function's way of passing vectors depends on the instruction set.
- */
+   because a function's way of passing vectors depends on the instruction
+   set. */
 #define MADG_READ(address) (*(const madg_vector *)(address))
 #define MADG_WRITE(address) (*(madg_vector *)(address))
 #define MADG_SPREAD(x) ((madg_vector){(x), (x), (x), (x)})

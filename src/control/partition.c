@@ -135,8 +135,8 @@ bool madg_partition_can_isolate(const madg_partition *partition,
          (asked || group->region->set.count >= FEWEST_INDIVIDUAL);
 }
 
-/* The best length up to longest; *split says whether some components need less.
- */
+/* The best length up to longest; *split says whether some components need
+   less. */
 static double best_length(madg_partition *partition, const madg_group *group,
                           double longest, bool *split) {
   const madg_pace *pace = &partition->controller->levels[group->depth];
@@ -318,7 +318,7 @@ static madg_status heed_iteration(madg_partition *partition,
 }
 
 /* End the group at the first deadline of its slow components, unless those that
- * have one can be isolated. */
+   have one can be isolated. */
 static madg_status heed_deadlines(madg_partition *partition, madg_group *group,
                                   bool split, bool *isolating) {
   const double length = madg_length(group);

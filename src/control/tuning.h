@@ -13,8 +13,8 @@ static const double rough_share = 0.2;
 enum { FORETOLD_STAGES = 3 };
 static const double foretold_share = 0.1;
 
-/* The controller takes this share of the ideal step, to make rejections rare.
- */
+/* The controller takes this share of the ideal step, to make rejections
+   rare. */
 static const double safety = 0.82;
 /* The octaves by which a step grows and shrinks at most. */
 static const double most_growth = 2;
@@ -80,7 +80,7 @@ enum { MOST_CASCADING = 10 };
 static const double overshoot = 2e-4;
 enum { ISOLATED_PARTS = 4 };
 /* After such a split has failed, the next are passed over: at first enough to
- * finish that node, and twice as many each time, up to about that number. */
+   finish that node, and twice as many each time, up to about that number. */
 enum { LEAST_SHUNNED = 8, MOST_SHUNNED = 1000 };
 
 /* The forecast counts steps in bins half an octave wide, from the shortest. */
@@ -168,7 +168,7 @@ static const double seed_share = 0.05;
 /* A Jacobian of so many rows costs no more calls than a step. */
 enum { RENEWED_ROWS = 16 };
 /* A Ritz vector is a mode if its residual, or its lack of symmetry, is below
- * this share of its growth. */
+   this share of its growth. */
 static const double ritz_residual = 0.5;
 /* A direction below this share of the largest increment is round-off. */
 static const double least_direction = 1e-10;

@@ -60,8 +60,8 @@ static madg_status conclude(madg_stepper *stepper, const madg_group *group,
 }
 
 /* Only the components that failed propose less, so the next partition adds them
-   and their neighbours to the fast set. The others start from their solution.
- */
+   and their neighbours to the fast set. The others start from their
+   solution. */
 static void repair(madg_stepper *stepper, const madg_group *group, double worst,
                    int failures) {
   if (group->split && failures > REPAIRS)

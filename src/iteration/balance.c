@@ -36,8 +36,8 @@ static void spread(const madg_slab *slab, const madg_group *group,
     MADG_WRITE(lanes + v) += amount * MADG_READ(group->scheme->node + v);
 }
 
-/* Add df/dy x to the imbalance, and outside the region to the outer exchange.
- */
+/* Add df/dy x to the imbalance, and outside the region to the outer
+   exchange. */
 static void add_product(const account *a, const double *x) {
   const madg_matrix *matrix = &a->factors->matrix;
   const madg_pattern *outer = &matrix->outer_pattern;

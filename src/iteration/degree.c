@@ -23,14 +23,14 @@ static MADG_KERNEL(void, measure_terms,
 }
 
 /* The step that accuracy allows, over the one at which the first Legendre term
- * that a scheme lacks has this size. */
+   that a scheme lacks has this size. */
 static double accurate_step(const madg_scheme *scheme, double term) {
   return aimed_share * pow(scheme->error_constant * term + DBL_MIN,
                            -1.0 / (scheme->stages + 1));
 }
 
 /* Whether a switch or MaxStep ends a step, which would be no longer with
- * another degree. */
+   another degree. */
 static bool is_held(const madg_slab *slab, const madg_group *group) {
   return group->flipped ||
          slab->setup.max_step < growing_step * madg_length(group);
@@ -76,7 +76,7 @@ static void change(madg_degree *degree, int stages) {
 }
 
 /* The price as it has been seen, where that is lower than usual: an iteration
- * may converge at once. */
+   may converge at once. */
 static double price_of(const madg_degree *degree, double usual) {
   const double seen = degree->slab_work[1] / degree->slab_work[0];
   return seen > 0 && seen < usual ? madg_max(seen, least_degree_price) : usual;

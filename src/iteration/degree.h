@@ -11,14 +11,14 @@
 
 #include "../slab/slab.h"
 
-/* Start with the first two fields at the default stages, and the others zero.
- */
+/* Start with the first two fields at the default stages, and the others
+   zero. */
 typedef struct {
   int first, stages; /* at the start, and wanted for the next slab */
   double evidence; /* octaves of work that the other degree would have saved */
   int changes;
   /* The work of a slab at the low and the high degree, as last seen, or 0; and
-   * all work until the last slab. */
+     all work until the last slab. */
   double slab_work[2], work;
 } madg_degree;
 

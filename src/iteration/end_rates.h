@@ -16,7 +16,7 @@ typedef struct {
 void madg_end_rates_close(madg_end_rates *end, madg_memory *memory);
 
 /* Keep the rates of a solved group, which lie a stride apart, if they can
- * serve. */
+   serve. */
 madg_status madg_end_rates_keep(madg_end_rates *end, const madg_slab *slab,
                                 const madg_group *group, const double *rates,
                                 ptrdiff_t stride);

@@ -117,7 +117,7 @@ madg_status madg_fixed_point(madg_slab *slab, madg_group *group,
 }
 
 /* Damping uses power iteration, and so a norm that does not grow with the
- * iterate. */
+   iterate. */
 static madg_status damped_sweep(madg_slab *slab, madg_group *group,
                                 double share, double *change) {
   MADG_TRY(madg_evaluate_nodes(slab, group));

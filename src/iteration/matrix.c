@@ -22,8 +22,8 @@ static int head(cursor c) {
   return c.next == c.end ? INT_MAX : *c.next;
 }
 
-/* Merge a row of both patterns and the diagonal, keeping what is in the region.
- */
+/* Merge a row of both patterns and the diagonal, keeping what is in the
+   region. */
 static ptrdiff_t merge_row(const madg_derivatives *source, int row,
                            int *column) {
   const madg_slab *slab = source->slab;
@@ -177,7 +177,7 @@ void madg_matrix_release(madg_matrix *matrix, madg_memory *memory) {
 }
 
 /* Copy values on a pattern of the whole system to a pattern over some rows and
- * columns. */
+   columns. */
 static void restrict_values(const madg_pattern *whole, const double *values,
                             const int *rows, const int *columns,
                             const madg_pattern *pattern, double *result) {

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Three lanes are combs of the components' units, and the fourth tests what
- * they give. */
+   they give. */
 enum { COMBS = 3 };
 
 struct madg_matrix_free {

@@ -429,8 +429,8 @@ madg_status madg_iterator_change_degree(madg_iterator *iterator,
 }
 
 /* Stiffness shortens explicit steps without showing how long accuracy would let
-   them be, so Newton's method gets a try once there have been enough of them.
- */
+   them be, so Newton's method gets a try once there have been enough of
+   them. */
 static madg_status review_explicit(madg_iterator *iterator,
                                    const madg_group *group) {
   madg_strategy *strategy = strategy_of(iterator, group);

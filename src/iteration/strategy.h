@@ -34,8 +34,8 @@ typedef struct {
   madg_explicit last_explicit;
   madg_end_rates end_rates;
   /* Explicit steps leave a jump of f, or sudden stiffness, to iteration: up to
-     this time, and for so many more steps. Each spell is longer than the last.
-   */
+     this time, and for so many more steps. Each spell is longer than the
+     last. */
   struct {
     double until, left, spell;
   } trouble;
@@ -94,8 +94,8 @@ madg_status madg_strategy_regrade(madg_iterator *iterator,
 madg_status madg_iterator_change_degree(madg_iterator *iterator,
                                         double *growth);
 
-/* Learn from an accepted group and the work that it took, less its children's.
- */
+/* Learn from an accepted group and the work that it took, less its
+   children's. */
 madg_status madg_strategy_review(madg_iterator *iterator,
                                  const madg_group *group, double work);
 

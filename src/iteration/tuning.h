@@ -29,7 +29,7 @@ static const double least_rate = 0.05;
 static const double early_share = 0.01;
 
 /* A solution that is below the tolerance as a whole may yet grow. It takes the
- * place of the tolerance in the target, with this share. */
+   place of the tolerance in the target, with this share. */
 static const double faint_target = 0.2;
 
 /* Scalar damping. */
@@ -70,8 +70,8 @@ enum { HIDDEN_STEPS = 20 };
 static const double hidden_targets = 0.5;
 static const double hidden_noise = 3;
 static const double stalled_noise = 100;
-/* A diagonal that understates changes by more than this cannot filter errors.
- */
+/* A diagonal that understates changes by more than this cannot filter
+   errors. */
 static const double most_hidden = 2;
 
 /* Anderson acceleration keeps this many directions, and drops one that is
@@ -89,8 +89,8 @@ static const double diagonal_rate = 0.1;
 enum { DIAGONAL_ROWS = 16, DIAGONAL_ROW_ENTRIES = 4 };
 /* A mismatch of m in the step, or a rate of m, costs about 8 m iterations on
    each of the steps that follow. These many of them, times m, pay for new
-   factors or a new Jacobian; past the two bounds convergence itself is at risk.
- */
+   factors or a new Jacobian; past the two bounds convergence itself is at
+   risk. */
 static const double mismatch_iterations = 160;
 static const double rate_iterations = 320;
 static const double most_mismatch = 0.25;
@@ -177,8 +177,7 @@ static const double wall_drift = 1.008;
 static const double wall_retreat = 1.06;
 /* A step h of cG(q) keeps about exp (-2 q (q + 1) / (h r)) of a mode that
    should decay at the rate r. dG takes over where that is 4%, and gives way at
-   0.1%.
- */
+   0.1%. */
 static const double ringing_start = 0.6;
 static const double ringing_end = 0.3;
 
@@ -188,7 +187,7 @@ static const double high_degree_price = 3;
 static const double called_degree_price = 9;
 static const double aimed_share = 0.8;
 /* The price that is seen counts down to this, from averages in which a slab has
- * that weight. */
+   that weight. */
 static const double least_degree_price = 2;
 static const double slab_work_weight = 0.2;
 /* One slab in so many is looked at. Its gain counts with this share, and up to
@@ -200,7 +199,7 @@ static const double degree_evidence = 1.5;
 /* A step is still growing if the next can be so many times longer. */
 static const double growing_step = 1.6;
 /* A larger system does not rise above its first degree, which would double its
- * memory. */
+   memory. */
 enum { MOST_RAISED_ROWS = 20000 };
 /* On y' = -y, an explicit step errs so many times more than one of cG(4). */
 static const double explicit_harshness = 100;

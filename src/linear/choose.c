@@ -12,8 +12,8 @@ enum { NARROW_BAND = 16 };
    it may stay empty. */
 enum { MODEST_ORDER = 200 };
 
-/* Above this order, a fill-reducing order is not sought just to learn its cost.
- */
+/* Above this order, a fill-reducing order is not sought just to learn its
+   cost. */
 enum { LARGE_ORDER = 20000 };
 
 /* Nanoseconds of factorisation, per entry of the matrix, that buy about 40

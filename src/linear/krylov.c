@@ -15,8 +15,8 @@
 
 /* The preconditioned residual can understate the error, so it is reduced this
    many times more than is asked. An unstable preconditioner can fake that, so
-   the plain residual is held too, that many times less and to the last share.
- */
+   the plain residual is held too, that many times less and to the last
+   share. */
 static const double preconditioned_margin = 10;
 static const double plain_margin = 10;
 static const double most_plain_residual = 0.2;
@@ -141,8 +141,8 @@ MADG_INLINE madg_vector find_pivots(const equations *s) {
     for (ptrdiff_t e = start[i]; e < start[i + 1]; e++)
       size += MADG_ABS(twin_entry(&a, e, false));
     size = both_parts(size);
-    /* Any pivots give a valid preconditioner, so a vanishing one is replaced.
-     */
+    /* Any pivots give a valid preconditioner, so a vanishing one is
+       replaced. */
     const madg_mask vanishes = both_parts(MADG_ABS(pivot)) < 1e-8 * size;
     pivot = where(~vanishes, pivot) +
             where(vanishes, size * (madg_vector){1, 0, 1, 0});
@@ -272,8 +272,8 @@ MADG_INLINE sums advance(const equations *s, madg_vector step,
   return sum;
 }
 
-/* The passes over the rows, in their order. Those from SEARCH to TURN repeat.
- */
+/* The passes over the rows, in their order. Those from SEARCH to TURN
+   repeat. */
 typedef enum {
   FACTOR,
   SCALE,

@@ -58,8 +58,8 @@ madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary);
 
 /* Factor and solve for slots 0 to count - 1, with a pair of parts for each.
-   Large ones are shared among a team, which may be NULL and changes no result.
- */
+   Large ones are shared among a team, which may be NULL and changes no
+   result. */
 madg_status madg_linear_factor_all(madg_linear *linear, madg_team *team,
                                    const double *jacobian, const double *mass,
                                    int count, double shifts[][2]);

@@ -165,8 +165,8 @@ madg_status madg_multifrontal_create(const madg_linear_task *task,
 madg_status madg_pivoted_create(const madg_linear_task *task,
                                 madg_linear **linear);
 
-/* Gives way to sparse LU, which costs about direct, when that would be faster.
- */
+/* Gives way to sparse LU, which costs about direct, when that would be
+   faster. */
 madg_status madg_krylov_create(const madg_linear_task *task,
                                madg_linear_cost direct, madg_linear **linear);
 

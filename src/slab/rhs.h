@@ -27,8 +27,8 @@ typedef struct {
 madg_status madg_select(madg_rhs *rhs, madg_row_list *list);
 void madg_deselect(madg_rhs *rhs, madg_row_list *list);
 
-/* Evaluate rows from rhs->y into rhs->f at count times, which fill the lanes.
- */
+/* Evaluate rows from rhs->y into rhs->f at count times, which fill the
+   lanes. */
 madg_status madg_evaluate_rows(madg_rhs *rhs, const madg_row_list *list,
                                const double *t, int count);
 

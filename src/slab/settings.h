@@ -78,7 +78,7 @@ typedef struct {
 
   madg_iteration iteration;
   /* Where no iteration or method is asked for, allow explicit steps and changes
-   * of the degree. Their ends meet the tolerance, but with less to spare. */
+     of the degree. Their ends meet the tolerance, but with less to spare. */
   bool changes_method;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
@@ -104,7 +104,7 @@ typedef struct {
   int64_t solves;
   int64_t switches;
   /* Switches that were left to error control, and among them the true jumps
-   * that were crossed back and forth within the tolerance. */
+     that were crossed back and forth within the tolerance. */
   int64_t unlocated, chattering;
   int64_t blocks_by_iteration[MADG_ITERATION_COUNT];
   int64_t blocks_by_linear[MADG_LINEAR_KIND_COUNT];

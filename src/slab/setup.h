@@ -1,5 +1,5 @@
 /* What the settings mean for one solve. Only the default stages, and the width
- * with them, change while that runs. */
+   with them, change while that runs. */
 #ifndef MADG_SETUP_H
 #define MADG_SETUP_H
 
@@ -49,8 +49,8 @@ static inline bool madg_before(const madg_setup *setup, double a, double b) {
   return setup->direction * (a - b) < 0;
 }
 
-/* The length of the interval, or of many steps of this length if it has no end.
- */
+/* The length of the interval, or of many steps of this length if it has no
+   end. */
 double madg_horizon(const madg_setup *setup, double step);
 
 /* The shortest step that can be taken from t: a few units in its last place,

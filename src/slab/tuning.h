@@ -25,8 +25,8 @@ static const double loosest_converged = 0.05;
 static const double unstable_share = 0.1;
 /* A sweep over the children costs many iterations, so it stops sooner. */
 static const double coupled_over_converged = 10;
-/* A change this far below the target cannot matter, even if it does not fall.
- */
+/* A change this far below the target cannot matter, even if it does not
+   fall. */
 static const double negligible_share = 1e-8;
 /* Cancellation in f may lift the noise of a change this far above round-off,
    but a stall must leave half of the tolerance to the method. */

@@ -187,8 +187,8 @@ static bool has_exact_inverse(double x) {
   return (madg_bits(x) << 12) == 0 && isnormal(x) && isnormal(1 / x);
 }
 
-/* Here at least one operand is a node. A node compares unequal to any number.
- */
+/* Here at least one operand is a node. A node compares unequal to any
+   number. */
 static madg_term simplified(madg_graph *graph, madg_op op, madg_term a,
                             madg_term b) {
   if (op == MADG_OP_SUBTRACT && !madg_is_node(b)) {
@@ -233,8 +233,8 @@ madg_term madg_binary(madg_graph *graph, madg_op op, madg_term a, madg_term b) {
   return simplified(graph, op, a, b);
 }
 
-/* Whether it is plain which operand of the node came from x and which from y.
- */
+/* Whether it is plain which operand of the node came from x and which from
+   y. */
 static bool made_from(const madg_node *node, madg_term x, madg_term y) {
   const madg_term operands[2] = {node->a, node->b};
   for (int k = 0; k < 2; k++)
@@ -245,8 +245,8 @@ static bool made_from(const madg_node *node, madg_term x, madg_term y) {
   return true;
 }
 
-/* Whether a term is the same number as the model, or a node of the same kind.
- */
+/* Whether a term is the same number as the model, or a node of the same
+   kind. */
 static bool resembles(const madg_graph *graph, madg_term term,
                       madg_term model) {
   if (!madg_is_node(model) || !madg_is_node(term))

@@ -25,8 +25,8 @@ static inline ptrdiff_t madg_batch_slot(const madg_batch *batch, ptrdiff_t task,
 }
 
 /* A place, times the number of lanes, is the distance in bytes from the
-   program's shared values. A passage keeps its own before those, and t first.
- */
+   program's shared values. A passage keeps its own before those, and t
+   first. */
 enum { MADG_PLACE_STEP = sizeof(double), MADG_TIME_PLACE = -MADG_PLACE_STEP };
 
 /* Places. A long sum has its start and its length instead of vectors. */

@@ -26,8 +26,8 @@ void madg_schedule_free(madg_schedule *schedule, madg_memory *memory);
 void madg_execute(const madg_program *program, const madg_schedule *schedule,
                   const madg_points *at, const double *held, double *outputs);
 
-/* The same, to the last bit, with long batches shared by a team, if not NULL.
- */
+/* The same, to the last bit, with long batches shared by a team, if not
+   NULL. */
 void madg_execute_in_team(const madg_program *program,
                           const madg_schedule *schedule, const madg_points *at,
                           const double *held, madg_team *team, double *outputs);
