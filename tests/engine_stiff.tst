@@ -90,6 +90,14 @@
 %! assert (sol.y(:,end), p.exact (0.3), 1e-5);
 %! assert (sol.stats.efficiency > 4);
 
+%!test  # and when the factors cost many explicit steps
+%! for frequency = [100, 1000]
+%!   p = madg_problem ("plate", 100, "Frequency", frequency);
+%!   sol = solve (p, 1e-3);
+%!   assert (sol.y(:,end), p.exact (p.tspan(end)), 1e-3);
+%!   assert (sol.stats.nsteps < 100);
+%! endfor
+
 %!test  # a trial step outside the domain of f is tried again, shorter
 %! for trace = {"on", "off"}
 %!   sol = madg_solve (@(t, y) -50 * y * log (y), [0, 10], 1e-6,

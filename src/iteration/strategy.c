@@ -132,15 +132,17 @@ static double sweeps_work(const madg_slab *slab, const madg_group *group) {
                                                slab->setup.width);
 }
 
-/* MADG_RETRY if the Jacobian is too large to hold. */
+/* Of a step with so many factorisations. MADG_RETRY if the Jacobian is too
+   large to hold. */
 static madg_status implicit_work(madg_iterator *iterator,
-                                 const madg_group *group, double *work) {
+                                 const madg_group *group, double factorings,
+                                 double *work) {
   madg_factors *factors = factors_of(iterator, group);
   if (!factors)
     return MADG_NO_MEMORY;
   madg_linear_cost cost;
   MADG_TRY(madg_factors_work(factors, group, &cost));
-  *work = implicit_factorings * cost.factor + implicit_solves * cost.solve +
+  *work = factorings * cost.factor + implicit_solves * cost.solve +
           implicit_share * sweeps_work(iterator->slab, group) +
           implicit_overhead + implicit_row_overhead * group->region->set.count;
   return MADG_OK;
@@ -173,20 +175,29 @@ static madg_status consider_newton(madg_iterator *iterator,
           calls_work(iterator->slab, group, entering_price * iterator->reach))
     return MADG_OK;
   double price = 0;
-  const madg_status status = implicit_work(iterator, group, &price);
+  const madg_status status =
+      implicit_work(iterator, group, implicit_factorings, &price);
   if (status == MADG_RETRY) {
     strategy->hysteresis = INFINITY;
     return MADG_OK;
   }
-  const double fewest_steps =
-      starting_steps + fabs(t_end - group->t0) / iterator->slab->setup.max_step;
-  if (status == MADG_OK && saving > entering_price * price &&
-      !(isfinite(t_end) && fewest_steps * price > steps_left * step_work)) {
+  MADG_TRY(status);
+  /* The steps that MaxStep holds keep their factors. A longer split saves work
+     on its children too, which is not counted here. */
+  double held_price = 0;
+  MADG_TRY(implicit_work(iterator, group, 0, &held_price));
+  const double least_work =
+      starting_steps * price +
+      held_price * fabs(t_end - group->t0) / iterator->slab->setup.max_step;
+  const bool too_late = isfinite(t_end) &&
+                        strategy == &iterator->levels[group->depth].leaf &&
+                        least_work > steps_left * step_work;
+  if (saving > entering_price * price && !too_late) {
     strategy->implicit = true;
     strategy->saving = strategy->earned = 0;
     strategy->radius = INFINITY; /* until a Jacobian tells */
   }
-  return status;
+  return MADG_OK;
 }
 
 madg_status madg_strategy_limit(madg_iterator *iterator,
@@ -228,7 +239,8 @@ madg_status madg_strategy_strengthen(madg_iterator *iterator,
   if (!automatic(iterator->slab) || madg_is_implicit(group->iteration))
     return MADG_OK;
   double price = 0;
-  const madg_status status = implicit_work(iterator, group, &price);
+  const madg_status status =
+      implicit_work(iterator, group, implicit_factorings, &price);
   if (status != MADG_OK)
     return status == MADG_RETRY ? MADG_OK : status;
   strategy_of(iterator, group)->implicit = true;
@@ -487,7 +499,7 @@ madg_status madg_strategy_review(madg_iterator *iterator,
   const double limit = best_rate / (strategy->radius * group->scheme->radius);
   const bool stiff = madg_length(group) / limit > stiff_share;
   double price = 0;
-  MADG_TRY(implicit_work(iterator, group, &price));
+  MADG_TRY(implicit_work(iterator, group, implicit_factorings, &price));
   const double saved =
       stiff ? work - work_without_newton(iterator, group, limit) : price;
   strategy->saving = madg_max(strategy->saving + saved, 0);
