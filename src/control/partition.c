@@ -251,8 +251,11 @@ static madg_status plan_fixed(madg_partition *partition, madg_group *group,
     const double theta = setup->settings->threshold > 0
                              ? setup->settings->threshold
                              : fixed_threshold;
+    /* Siblings are divided alike, so that one split serves them all. */
+    const madg_slab *slab = partition->controller->slab;
     const double most =
-        log2(madg_min(setup->max_step, group->depth ? left : INFINITY));
+        log2(group->depth ? madg_length(slab->path[group->depth - 1]->group)
+                          : setup->max_step);
     length = exp2(may_split(partition, group)
                       ? by_threshold(all, proposed, most, log2(theta))
                       : shortest_of(proposed, all));

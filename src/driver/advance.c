@@ -174,9 +174,9 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
     madg_partition_learn_setback(&stepper->partition, group);
     return MADG_OK;
   }
-  if (!again && stepper->one_loop && group->depth == 0 && group->split &&
+  if (!again && stepper->one_loop.on && group->depth == 0 && group->split &&
       is_unsolved(status)) {
-    stepper->one_loop = false;
+    madg_one_loop_leave(&stepper->one_loop);
     return MADG_OK;
   }
   if (!again)

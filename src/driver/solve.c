@@ -93,6 +93,8 @@ static madg_status take_slab(loop *run, double end) {
   if (stepper->revision != slab->rhs.system->revision)
     MADG_TRY(madg_stepper_revise(stepper));
   MADG_TRY(madg_perturbation_test(stepper, run->t, madg_solve_slabs));
+  if (!slab->setup.adaptive)
+    madg_one_loop_begin(&stepper->one_loop);
   const madg_arena_mark mark = slab->arena.top;
   madg_group *group = NULL;
   madg_status status =
@@ -156,10 +158,7 @@ madg_status madg_solve_slabs(madg_system *system, const madg_settings *settings,
                                      .host_mode = madg_flush_subnormals()},
                              .memory = memory,
                              .schemes = &solution->schemes};
-  loop run = {.stepper = &stepper,
-              .solution = solution,
-
-              .t = *t};
+  loop run = {.stepper = &stepper, .solution = solution, .t = *t};
   madg_status status = madg_stepper_open(&stepper, *t, y);
   if (status == MADG_OK) {
     status = integrate(&run);

@@ -6,7 +6,7 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
                               const double *y) {
   madg_slab *slab = &stepper->slab;
   stepper->failed_at = t;
-  stepper->one_loop = !slab->setup.adaptive;
+  stepper->one_loop = (madg_one_loop){0};
   stepper->seeds = (madg_seeds){0};
   stepper->dae = (madg_dae){0};
   madg_slab_open(slab, y);

@@ -6,6 +6,7 @@
 #include "../control/partition.h"
 #include "../control/seeds.h"
 #include "dae.h"
+#include "one_loop.h"
 #include "switches.h"
 
 typedef struct {
@@ -18,8 +19,8 @@ typedef struct {
   madg_seeds seeds;
   madg_dae dae;
   madg_switches switches;
+  madg_one_loop one_loop;
   int revision;     /* of the system that they were set up for */
-  bool one_loop;    /* see sweeps.h */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;
 

@@ -25,7 +25,7 @@ static madg_status solve(madg_stepper *stepper, const visit *v, double *worst);
 static madg_status replay(madg_stepper *stepper, madg_group *group) {
   stepper->slab.path[group->depth]->group = group;
   group->replayed = true;
-  group->single_sweep = stepper->one_loop;
+  group->single_sweep = stepper->one_loop.on;
   madg_switches_note(&stepper->switches, group, &(madg_approach){0});
   if (group->split)
     madg_save_fast(stepper, group);
@@ -130,7 +130,7 @@ static double unsettled_children(const madg_group *group) {
 static bool has_stalled(const madg_stepper *stepper, int sweep, double moved,
                         double before) {
   if (moved <= madg_stall_level(&stepper->iterator))
-    return moved > (stepper->one_loop ? slow_loop : stalled_sweeps) * before;
+    return moved > (stepper->one_loop.on ? slow_loop : stalled_sweeps) * before;
   return sweep >= MOST_SWEEPS &&
          moved <= stepper->slab.setup.lasting_round_off && moved >= before;
 }
@@ -140,11 +140,12 @@ static madg_status settle(madg_stepper *stepper, const visit *v) {
   const madg_setup *setup = &slab->setup;
   madg_group *group = v->group;
   const madg_arena_mark mark = slab->arena.top;
+  madg_one_loop *loop = &stepper->one_loop;
   madg_anderson anderson = {0};
   const madg_group *parent =
       v->build ? NULL : slab->path[group->depth - 1]->group;
   const bool once = (parent && parent->children == group && !group->next) ||
-                    (stepper->one_loop && group->depth > 0);
+                    (loop->on && group->depth > 0);
   const int most = setup->adaptive ? MOST_SWEEPS : MOST_FIXED_SWEEPS;
   int builds = 0;
   double earlier[2] = {INFINITY, INFINITY};
@@ -162,26 +163,30 @@ static madg_status settle(madg_stepper *stepper, const visit *v) {
       v->effort->first_sweep += sweep ? 0 : slab->rhs.work - work;
     }
     const bool solved = sweep > 0 && !anderson.scale && group->unsettled == 0;
-    group->single_sweep = stepper->one_loop && (sweep > 0 || !v->build);
+    group->single_sweep = loop->on && (sweep > 0 || !v->build);
+    group->tentative &= loop->on;
     group->unsettled = 0;
     MADG_TRY(answer_children(&stepper->iterator, group, solved, &moved));
     const double inner = madg_max(unsettled_children(group), group->unsettled);
     moved = madg_max(moved, inner);
+    const bool stalled = has_stalled(stepper, sweep, moved, earlier[1]);
     if (moved <= setup->coupled ||
-        has_stalled(stepper, sweep, moved, earlier[1]))
+        (loop->on && group->depth == 0
+             ? madg_one_loop_ends(loop, stalled, moved, earlier)
+             : stalled))
       return MADG_OK;
     if (once) {
       group->unsettled = moved;
       return MADG_OK;
     }
     if (moved > madg_max(slow_loop * earlier[1], setup->lasting_round_off))
-      stepper->one_loop = false;
+      madg_one_loop_leave(loop);
     if (setup->adaptive && moved > earlier[1] && sweep > GRACE_SWEEPS)
       break;
     if (setup->adaptive && moved > slow_sweeps * earlier[1])
       MADG_TRY(madg_strategy_strengthen(&stepper->iterator, group));
     /* Acceleration cannot see what unfinished iterations still move. */
-    if (moved < DBL_MAX && !(stepper->one_loop && inner > 0) &&
+    if (moved < DBL_MAX && !(loop->on && inner > 0) &&
         (anderson.scale || group->caution > 0 ||
          moved > slow_sweeps * earlier[0]))
       MADG_TRY(accelerate(slab, group, &anderson));
@@ -206,11 +211,17 @@ static void guess(madg_stepper *stepper, madg_group *group) {
                setup->width, group->start, group->increments);
 }
 
+static bool reads_guesses(const madg_group *group) {
+  return group->region->input_count > 0 ||
+         (group->split && group->split->border.count > 0);
+}
+
 static madg_status solve(madg_stepper *stepper, const visit *v, double *worst) {
   madg_slab *slab = &stepper->slab;
   madg_iterator *iterator = &stepper->iterator;
   madg_group *group = v->group;
   group->unsettled = 0;
+  group->tentative = stepper->one_loop.on && reads_guesses(group);
   MADG_TRY(madg_begin(slab, group,
                       madg_end_rates_take(&iterator->end_rates, slab, group)));
   if (v->build && group->caution > 0)

@@ -2,12 +2,7 @@
    against that prediction, and then solves the slow elements against the
    children. These sweeps repeat until the coupling has settled, with the
    children keeping their steps and starting from their last solution. Work on
-   a child depends on its own region only.
-
-   Fixed steps are solved to round-off, and loops within loops would then cost
-   a factor for each level. So they start with one loop over the whole slab, in
-   which each node below the top gets one sweep at a time. They go over to
-   nested loops for good if that converges slowly or fails. */
+   a child depends on its own region only. See also one_loop.h. */
 #ifndef MADG_SWEEPS_H
 #define MADG_SWEEPS_H
 

@@ -28,6 +28,8 @@ static const double slow_sweeps = 0.1;
 /* One loop over a whole slab is given up if it keeps this share of its change
    over two sweeps, and has stalled if it does so at round-off. */
 static const double slow_loop = 0.25;
+/* Each slab that relies on the level of an earlier stall lowers it so. */
+static const double noise_kept = 0.85;
 /* An estimate is not so exact that passing it narrowly should cost a sweep. */
 static const double replay_slack = 2;
 

@@ -70,6 +70,10 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
         (count == 2 && !group->unstable &&
          change[0] <= madg_min(converged, change[1] / clear_contraction)))
       return MADG_OK;
+    if (group->tentative && change[0] <= change[1] / clear_contraction) {
+      group->unsettled = change[0];
+      return MADG_OK;
+    }
     if (count < 3)
       continue;
     if (change[0] <= (count > 2 * grace ? lasting : round_off) &&

@@ -55,6 +55,7 @@ struct madg_group {
   bool unstable;     /* errors far below the tolerance may grow */
   bool replayed;     /* its failure now would cost all its siblings */
   bool single_sweep; /* an ancestor's loop stands in for its own */
+  bool tentative;    /* it will do so, once its own is seen to contract */
   double unsettled;  /* the last change, if its solve stopped short */
   double caution;    /* the share of a sweep's change that is held back */
   double factoring;  /* the work of its factorisations */
