@@ -245,9 +245,11 @@ static madg_status plan_fixed(madg_partition *partition, madg_group *group,
   double *proposed = partition->controller->proposed;
   double length = fixed[0];
   if (proposed) {
-    for (int j = 0; j < all->count; j++)
-      proposed[all->rows[j]] = log2(fixed[all->rows[j]]);
-    madg_labels_share(&partition->labels, all, proposed);
+    if (group->depth == 0) {
+      for (int i = 0; i < setup->n; i++)
+        proposed[i] = log2(fixed[i]);
+      madg_labels_share(&partition->labels, all, proposed);
+    }
     const double theta = setup->settings->threshold > 0
                              ? setup->settings->threshold
                              : fixed_threshold;

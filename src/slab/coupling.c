@@ -9,57 +9,85 @@
 /* With fixed steps a dG element is read with its jump, which is the method that
    is B-stable. Under step control the reconstruction is read, since that is
    what the control keeps accurate. */
-MADG_INLINE void place_source(madg_slab *slab, const madg_source *source,
-                              const double *t, int64_t stamp) {
-  madg_path_entry *level = slab->path[source->depth];
+MADG_INLINE void set_basis(const madg_slab *slab, madg_path_entry *level,
+                           const double *t) {
   const madg_group *group = level->group;
-  const int width = slab->setup.width;
-  const int stages = group->scheme->stages;
-  if (level->stamp != stamp && stages > 0) {
-    double tau[MADG_MAX_WIDTH];
-    for (int v = 0; v < width; v += MADG_LANES)
-      MADG_WRITE(tau + v) =
-          (MADG_READ(t + v) - group->t0) / (group->t1 - group->t0);
-    madg_basis_lanes(group->scheme, tau, width, !slab->setup.adaptive,
-                     level->basis);
-    level->stamp = stamp;
-  }
-  for (int v = 0; v < width; v += MADG_LANES) {
-    madg_vector sum = {0};
-    for (int n = 0; n < stages; n++)
-      sum += MADG_READ(level->basis[n] + v) *
-             madg_lanes(slab, group->increments, source->place)[n];
-    MADG_WRITE(madg_lanes(slab, slab->rhs.y, source->row) + v) =
-        sum + (stages ? group->start[source->place] : slab->u[source->row]);
-  }
+  double tau[MADG_MAX_WIDTH];
+  for (int v = 0; v < slab->setup.width; v += MADG_LANES)
+    MADG_WRITE(tau + v) =
+        (MADG_READ(t + v) - group->t0) / (group->t1 - group->t0);
+  madg_basis_lanes(group->scheme, tau, slab->setup.width, !slab->setup.adaptive,
+                   level->basis);
+  level->stamp = slab->stamp;
 }
 
-MADG_KERNEL(void, madg_place_sources,
-            (madg_slab * slab, const madg_source *sources, int count,
-             const double *t),
-            (slab, sources, count, t)) {
-  const int64_t stamp = ++slab->stamp;
-  for (int j = 0; j < count; j++)
-    if (sources[j].depth >= 0)
-      place_source(slab, &sources[j], t, stamp);
+/* Place the sources from the first on that have its depth, and return the
+   next. */
+MADG_INLINE const madg_source *place_run(int stages, int width, madg_slab *slab,
+                                         const madg_source *source,
+                                         const madg_source *end) {
+  const int depth = source->depth;
+  const madg_path_entry *level = slab->path[depth];
+  const double *start = level->group->start;
+  const double *increments = level->group->increments;
+  double *y = slab->rhs.y;
+  for (; source < end && source->depth == depth; source++) {
+    const double *z = increments + (ptrdiff_t)source->place * width;
+    const double base = stages ? start[source->place] : slab->u[source->row];
+    double *value = y + (ptrdiff_t)source->row * width;
+    for (int v = 0; v < width; v += MADG_LANES) {
+      madg_vector sum = {0};
+      for (int n = 0; n < stages; n++)
+        sum += MADG_READ(level->basis[n] + v) * z[n];
+      MADG_WRITE(value + v) = sum + base;
+    }
+  }
+  return source;
 }
 
-void madg_place_inputs(madg_slab *slab, const madg_group *group,
-                       const double *t) {
-  if (group->region->input_count > 0)
-    madg_place_sources(slab, group->region->inputs, group->region->input_count,
-                       t);
-  const madg_split *split = group->split;
-  for (int j = 0; split && j < split->border_input_count; j++) {
-    const madg_source *source = &split->border_inputs[j];
-    if (source->depth >= 0)
+/* Those sources whose depth is at least the given one. */
+static MADG_KERNEL(void, place_from,
+                   (madg_slab * slab, const madg_source *source, int count,
+                    const double *t, int depth),
+                   (slab, source, count, t, depth)) {
+  slab->stamp++;
+  for (const madg_source *end = source + count; source < end;) {
+    if (source->depth < depth) {
+      source++;
       continue;
-    const double start = group->fast_start[source->place];
-    const double slope =
-        (slab->u[source->row] - start) / (group->t1 - group->t0);
-    for (int m = 0; m < slab->setup.width; m++)
-      madg_lanes(slab, slab->rhs.y, source->row)[m] =
-          start + slope * (t[m] - group->t0);
+    }
+    madg_path_entry *level = slab->path[source->depth];
+    const int stages = level->group->scheme->stages;
+    if (level->stamp != slab->stamp && stages > 0)
+      set_basis(slab, level, t);
+    source = MADG_SPECIALISE(place_run, stages, slab->setup.width, slab, source,
+                             end);
+  }
+}
+
+void madg_place_sources(madg_slab *slab, const madg_source *sources, int count,
+                        const double *t) {
+  if (count > 0)
+    place_from(slab, sources, count, t, 0);
+}
+
+MADG_KERNEL(void, madg_place_inputs,
+            (madg_slab * slab, const madg_group *group, const double *t),
+            (slab, group, t)) {
+  madg_place_sources(slab, group->region->inputs, group->region->input_count,
+                     t);
+  const madg_split *split = group->split;
+  for (int v = 0; split && v < slab->setup.width; v += MADG_LANES) {
+    const madg_vector share =
+        (MADG_READ(t + v) - group->t0) / (group->t1 - group->t0);
+    for (int j = 0; j < split->border_input_count; j++) {
+      const madg_source *source = &split->border_inputs[j];
+      if (source->depth >= 0)
+        continue;
+      const double start = group->fast_start[source->place];
+      MADG_WRITE(madg_lanes(slab, slab->rhs.y, source->row) + v) =
+          start + (slab->u[source->row] - start) * share;
+    }
   }
 }
 
@@ -182,10 +210,8 @@ static madg_status set_corrections(madg_slab *slab, const integration *in,
   const madg_scheme *scheme = group->scheme;
   double t[MADG_MAX_WIDTH];
   madg_node_times(group, slab->setup.width, t);
-  const int64_t stamp = ++slab->stamp;
-  for (int j = 0; j < split->border_input_count; j++)
-    if (split->border_inputs[j].depth == group->depth)
-      place_source(slab, &split->border_inputs[j], t, stamp);
+  place_from(slab, split->border_inputs, split->border_input_count, t,
+             group->depth);
   madg_place_inputs(slab, group, t);
   MADG_TRY(madg_evaluate_rows(&slab->rhs, &split->border, t, scheme->stages));
 

@@ -99,7 +99,10 @@ madg_status madg_begin(madg_slab *slab, madg_group *group, const double *rate) {
   const madg_row_list set = *group->set;
   for (int j = 0; j < set.count; j++)
     group->start[j] = slab->u[set.rows[j]];
-  madg_allow(slab, group, &set, group->start, group->allowed);
+  /* With fixed steps the errors allowed are only scales. */
+  const bool scaled = group->replayed && !slab->setup.adaptive;
+  if (!scaled)
+    madg_allow(slab, group, &set, group->start, group->allowed);
   if (!rate)
     MADG_TRY(madg_evaluate_at(slab, group, 0));
   /* A solution far below AbsTol is still iterated to a few digits. */

@@ -5,15 +5,6 @@
 
 #include "slab.h"
 
-/* Kernels take the stages and the width as arguments of an inlined body. This
-   calls the body with constants for the default schemes, so that its loops
-   unroll. */
-#define MADG_SPECIALISE(body, stages, width, ...)                              \
-  ((stages) == 4 && (width) == 4   ? body(4, 4, __VA_ARGS__)                   \
-   : (stages) == 4 && (width) == 8 ? body(4, 8, __VA_ARGS__)                   \
-   : (stages) == 8 && (width) == 8 ? body(8, 8, __VA_ARGS__)                   \
-                                   : body((stages), (width), __VA_ARGS__))
-
 /* The size of a change to the elements, over the error allowed. */
 typedef struct {
   madg_vector largest;

@@ -42,6 +42,16 @@ void madg_slab_close(madg_slab *slab);
 /* Change the default stages between slabs. Rows of lanes keep no values. */
 madg_status madg_slab_set_stages(madg_slab *slab, int stages);
 
+/* Kernels take the stages and the width as arguments of an inlined body. This
+   calls the body with constants for the default schemes and the lowest, so that
+   its loops unroll. */
+#define MADG_SPECIALISE(body, stages, width, ...)                              \
+  ((stages) == 4 && (width) == 4   ? body(4, 4, __VA_ARGS__)                   \
+   : (stages) == 4 && (width) == 8 ? body(4, 8, __VA_ARGS__)                   \
+   : (stages) == 1 && (width) == 4 ? body(1, 4, __VA_ARGS__)                   \
+   : (stages) == 8 && (width) == 8 ? body(8, 8, __VA_ARGS__)                   \
+                                   : body((stages), (width), __VA_ARGS__))
+
 /* The row of lanes that belongs to item i. */
 static inline double *madg_lanes(const madg_slab *slab, double *array, int i) {
   return array + (ptrdiff_t)i * slab->setup.width;
