@@ -203,6 +203,12 @@ static void guess(madg_stepper *stepper, madg_group *group) {
   const madg_guide *guide = setup->settings->guide;
   madg_predict(&stepper->iterator.predictor, group,
                group->iteration != MADG_FIXED_POINT || !setup->adaptive);
+  /* Children mostly read positions, which gain an order from their velocities.
+   */
+  if (group->split && !guide && stepper->slab.rhs.system->kinematics) {
+    madg_place(&stepper->slab, group);
+    madg_advance_positions(&stepper->slab, group);
+  }
   if (!guide)
     return;
   double t[MADG_MAX_WIDTH];
@@ -262,7 +268,8 @@ madg_status madg_accept(madg_stepper *stepper, const madg_group *group,
   const madg_setup *setup = &stepper->slab.setup;
   madg_predictor *predictor = &stepper->iterator.predictor;
   madg_finish(&stepper->slab, group);
-  madg_remember(predictor, group);
+  if (!group->next)
+    madg_remember(predictor, group);
   if (!setup->adaptive)
     return MADG_OK;
   /* A node that a switch made short shows little, unless it nearly failed. */
