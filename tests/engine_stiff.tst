@@ -98,6 +98,16 @@
 %!   assert (sol.stats.nsteps < 100);
 %! endfor
 
+%!test  # where they cannot help, the stiff start is not split
+%! for tol = [1e-3, 1e-4, 1e-5]
+%!   p = madg_problem ("plate", 60, "Frequency", 1, "Diffusivity", 1);
+%!   sol = solve (p, tol);
+%!   shared = solve (p, tol, "MultiAdaptive", "off");
+%!   assert (sol.y(:,end), p.exact (p.tspan(end)), tol);
+%!   assert (sol.stats.efficiency, 1);
+%!   assert (sol.stats.ndecomps <= shared.stats.ndecomps + 2);
+%! endfor
+
 %!test  # a trial step outside the domain of f is tried again, shorter
 %! for trace = {"on", "off"}
 %!   sol = madg_solve (@(t, y) -50 * y * log (y), [0, 10], 1e-6,

@@ -311,6 +311,14 @@ static madg_status heed_iteration(madg_partition *partition,
   madg_iterator *iterator = partition->iterator;
   const double accurate = *length;
   MADG_TRY(madg_strategy_limit(iterator, group, *split, length));
+  const double wish = madg_min(partition->controller->levels[0].step,
+                               partition->setup->max_step);
+  if (*split && group->depth == 0 && madg_strategy_free_leaf(iterator, wish)) {
+    *split = false;
+    *length = madg_max(wish, *length);
+    madg_controller_resume(partition->controller, *length);
+    return MADG_OK;
+  }
   if (!(*length < accurate && *split) ||
       iterator->levels[group->depth].parent.implicit)
     return MADG_OK;
@@ -382,7 +390,10 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   const bool unsurveyed = split && partition->refused[group->depth];
   if (split)
     partition->refused[group->depth] = status == MADG_RETRY;
-  if (status == MADG_OK && unsurveyed && group->split) {
+  bool again = status == MADG_OK && unsurveyed && group->split;
+  if (status == MADG_OK && split && group->split && !again && group->depth == 0)
+    MADG_TRY(madg_strategy_foresee(partition->iterator, group, &again));
+  if (again) {
     undivide(partition, group);
     return plan_adaptive(partition, group, longest, t_end, may_isolate);
   }

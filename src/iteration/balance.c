@@ -207,6 +207,10 @@ madg_status madg_balance_leaf(madg_iterator *iterator,
     return MADG_OK;
   if (group->iteration == MADG_FIXED_POINT)
     return madg_exchange_integrate(slab, group);
+  /* An exact step of Newton's method for all restores them. */
+  if (group->depth == 0 && group->iteration == MADG_NEWTON &&
+      group->linear != MADG_LINEAR_KRYLOV && slab->rhs.system->native)
+    return MADG_OK;
   const madg_arena_mark mark = slab->arena.top;
   account a = account_of(iterator, group);
   a.imbalance = MADG_TAKE(&slab->arena, double, group->set->count);

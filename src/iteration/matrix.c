@@ -91,6 +91,24 @@ madg_status madg_derivatives_evaluate(madg_derivatives *source,
   return status;
 }
 
+/* Gershgorin's discs, as far as they stay to the left. */
+double madg_derivatives_decay(const madg_derivatives *source,
+                              const madg_row_list *set) {
+  const madg_pattern *pattern = source->pattern;
+  double quickest = 0;
+  for (int j = 0; j < set->count; j++) {
+    const int i = set->rows[j];
+    double own = 0;
+    double sum = 0;
+    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
+      own = pattern->column[e] == i ? -madg_forward_entry(source, e) : own;
+      sum += fabs(madg_forward_entry(source, e));
+    }
+    quickest = madg_max(madg_min(sum, 2 * own), quickest);
+  }
+  return quickest;
+}
+
 /* The pattern of some rows on the columns that source->places numbers, and room
    for its values. With outside set, rows that it numbers too stay empty. */
 static double *shape_rows(const madg_derivatives *source,

@@ -34,6 +34,10 @@ static inline double madg_forward_entry(const madg_derivatives *source,
   return isfinite(value) ? value : 0;
 }
 
+/* About the quickest decay in some rows of that Jacobian. */
+double madg_derivatives_decay(const madg_derivatives *source,
+                              const madg_row_list *set);
+
 /* Rows and columns are places in the region. The pattern is the union of the
    diagonal and the patterns of both matrices. */
 typedef struct {

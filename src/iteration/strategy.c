@@ -19,6 +19,7 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
   iterator->derivatives = (madg_derivatives){.slab = slab, .mass.slab = slab};
   iterator->noise_checked = iterator->noisy = false;
   iterator->reach = -1;
+  iterator->splitting = false;
   iterator->degree = (madg_degree){.first = slab->setup.default_stages,
                                    .stages = slab->setup.default_stages};
   iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
@@ -148,6 +149,12 @@ static madg_status implicit_work(madg_iterator *iterator,
   return MADG_OK;
 }
 
+static void turn_implicit(madg_strategy *strategy) {
+  strategy->implicit = true;
+  strategy->saving = strategy->earned = 0;
+  strategy->radius = INFINITY; /* until a Jacobian tells */
+}
+
 /* Without Newton's method a step is taken that is shorter than proposed. */
 static madg_status consider_newton(madg_iterator *iterator,
                                    const madg_group *group,
@@ -190,13 +197,11 @@ static madg_status consider_newton(madg_iterator *iterator,
       starting_steps * price +
       held_price * fabs(t_end - group->t0) / iterator->slab->setup.max_step;
   const bool too_late = isfinite(t_end) &&
-                        strategy == &iterator->levels[group->depth].leaf &&
+                        (!iterator->splitting ||
+                         strategy == &iterator->levels[group->depth].leaf) &&
                         least_work > steps_left * step_work;
-  if (saving > entering_price * price && !too_late) {
-    strategy->implicit = true;
-    strategy->saving = strategy->earned = 0;
-    strategy->radius = INFINITY; /* until a Jacobian tells */
-  }
+  if (saving > entering_price * price && !too_late)
+    turn_implicit(strategy);
   return MADG_OK;
 }
 
@@ -222,6 +227,35 @@ madg_status madg_strategy_limit(madg_iterator *iterator,
                                        group, split, *length)
           : madg_min(*length, strategy->limit);
   return MADG_OK;
+}
+
+madg_status madg_strategy_foresee(madg_iterator *iterator,
+                                  const madg_group *group, bool *too_long) {
+  madg_strategy *strategy = strategy_of(iterator, group);
+  *too_long = false;
+  if (!automatic(iterator->slab) || strategy->implicit ||
+      isfinite(strategy->limit) || !iterator->derivatives.pattern)
+    return MADG_OK;
+  const madg_scheme *scheme =
+      madg_scheme_for(iterator->slab, group->set->rows[0], false);
+  if (!scheme)
+    return MADG_NO_MEMORY;
+  const double rate =
+      madg_length(group) * scheme->radius *
+      madg_derivatives_decay(&iterator->derivatives, group->set);
+  *too_long = rate > 1;
+  if (*too_long)
+    strategy->limit = madg_length(group) * best_rate / rate;
+  return MADG_OK;
+}
+
+bool madg_strategy_free_leaf(madg_iterator *iterator, double wish) {
+  madg_strategy *leaf = &iterator->levels[0].leaf;
+  if (!iterator->levels[0].parent.implicit || leaf->implicit ||
+      leaf->hysteresis > 1 || !(wish > held_wish * leaf->limit))
+    return false;
+  turn_implicit(leaf);
+  return true;
 }
 
 madg_status madg_strategy_forgo(madg_iterator *iterator,
@@ -408,6 +442,7 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
 
 madg_status madg_strategy_regrade(madg_iterator *iterator,
                                   const madg_group *group) {
+  iterator->splitting = group->split != NULL;
   madg_slab *slab = iterator->slab;
   const madg_strategy *strategy = strategy_of(iterator, group);
   if (!slab->setup.changes_method)
@@ -500,8 +535,10 @@ madg_status madg_strategy_review(madg_iterator *iterator,
   const bool stiff = madg_length(group) / limit > stiff_share;
   double price = 0;
   MADG_TRY(implicit_work(iterator, group, implicit_factorings, &price));
+  /* The first factors are the price of trying, which has been weighed. */
+  const double sunk = strategy->earned == 0 ? group->factoring : 0;
   const double saved =
-      stiff ? work - work_without_newton(iterator, group, limit) : price;
+      stiff ? work - sunk - work_without_newton(iterator, group, limit) : price;
   strategy->saving = madg_max(strategy->saving + saved, 0);
   strategy->earned -= saved;
   if (strategy->saving >

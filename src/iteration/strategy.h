@@ -40,6 +40,7 @@ typedef struct {
     double until, left, spell;
   } trouble;
   int reach;                 /* see madg_try_reach; -1 until it is known */
+  bool splitting;            /* the last slab had children */
   bool noise_checked, noisy; /* f gives different values at one point */
 } madg_iterator;
 
@@ -64,6 +65,17 @@ double madg_stall_level(const madg_iterator *iterator);
 madg_status madg_strategy_limit(madg_iterator *iterator,
                                 const madg_group *group, bool split,
                                 double *length);
+
+/* Whether the derivatives, which hold the region of a split, show that it is
+   too long for its iteration. Its limit is then set, which saves building all
+   its children to find that out. */
+madg_status madg_strategy_foresee(madg_iterator *iterator,
+                                  const madg_group *group, bool *too_long);
+
+/* Leaves that iteration holds far below their wish show little of what accuracy
+   asks. So when the splits at the top have gone over to Newton's method, such a
+   leaf follows, and is to be tried first. Returns whether it has. */
+bool madg_strategy_free_leaf(madg_iterator *iterator, double wish);
 
 /* Note that a leaf is taken because the limit on a split left it no gain. */
 madg_status madg_strategy_forgo(madg_iterator *iterator,

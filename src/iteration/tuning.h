@@ -162,6 +162,8 @@ static const double hysteresis_growth = 3;
    turned off sooner if it has lost this share of all the work so far. */
 static const double starting_steps = 6;
 static const double leaving_share = 0.15;
+/* A leaf is held far below its wish if that is so many times its limit. */
+static const double held_wish = 3;
 /* A step counts as stiff from this share of the explicit limit. */
 static const double stiff_share = 0.5;
 /* The limit on explicit steps. It at least halves after a failure. It grows by
