@@ -131,6 +131,13 @@
 %! endfor
 %! assert (work(6) < 2 * work(2));
 
+%!test  # nor does it jump when a wave reaches the finest of them
+%! p = madg_problem ("slit", "N", 10, "Width", 4e-3, "T", 0.3);
+%! sol = madg_solve (p.f, p.tspan, p.y0,
+%!                   madg_set ("Method", "cG", "Degree", 1, "FixedStep", p.steps));
+%! assert (sol.y(1:end/2,end), p.exact (0.3)(1:end/2), 0.02);
+%! assert (numel (p.y0) * sol.stats.nfevals / sol.stats.nelements < 26);
+
 %!test  # round-off in large terms that cancel is not taken for stiffness
 %! f = @(t, y) [y(2); (3e7 - y(1)) - 3e7];
 %! opts = madg_set ("Degree", 1, "FixedStep", 0.5);
