@@ -18,7 +18,8 @@ typedef struct {
   madg_view arrays[MADG_TO_OUTPUT + 1]; /* by origin */
 } pass;
 
-MADG_INLINE madg_vector *vector_at(madg_view view, ptrdiff_t row, int lane) {
+MADG_INLINE madg_vector *vector_at(madg_view view, ptrdiff_t row,
+                                   ptrdiff_t lane) {
   return (madg_vector *)(view.at + row * view.stride + lane);
 }
 
