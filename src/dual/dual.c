@@ -19,9 +19,12 @@ double madg_dual_tolerance(double asked) {
 static madg_status follow_route(madg_sweep *sweep, madg_route asked, double t,
                                 double end) {
   bool affordable = false;
-  const madg_route direct = madg_direct_route(sweep, &affordable);
-  const bool by_engine =
-      asked == MADG_ENGINE_ROUTE || (asked == MADG_AUTO_ROUTE && !affordable);
+  const madg_route direct = sweep->transpose.by_products
+                                ? MADG_ENGINE_ROUTE
+                                : madg_direct_route(sweep, &affordable);
+  const bool by_engine = direct == MADG_ENGINE_ROUTE ||
+                         asked == MADG_ENGINE_ROUTE ||
+                         (asked == MADG_AUTO_ROUTE && !affordable);
   sweep->work->route = by_engine ? MADG_ENGINE_ROUTE : direct;
   return by_engine
              ? madg_sweep_by_engine(sweep, t, end)

@@ -1,6 +1,7 @@
 #include "stepped.h"
 
 #include "../base/lanes.h"
+#include "product_system.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -289,7 +290,13 @@ static madg_status integrate(dual_system *self, bool lean, double t,
                                                       : sweep->stages + 1;
   madg_family *family = MADG_NEW(self->memory, madg_family, sweep->slots);
   int *degree = MADG_NEW(self->memory, int, sweep->slots);
-  MADG_TRY(open_system(self, t));
+  madg_system *system = &self->base;
+  if (sweep->transpose.by_products)
+    system = madg_product_system_create(sweep, self->memory);
+  else
+    MADG_TRY(open_system(self, t));
+  if (self->memory->exhausted)
+    return MADG_NO_MEMORY;
   for (int k = 0; k < sweep->slots; k++) {
     family[k] = MADG_DG;
     degree[k] = wanted < MADG_MAX_DEGREE ? wanted : MADG_MAX_DEGREE;
@@ -312,9 +319,8 @@ static madg_status integrate(dual_system *self, bool lean, double t,
   dual_observer observer = {{follow, poll}, self};
   madg_statistics work;
   madg_solution *solution = sweep->solution;
-  const madg_status status =
-      madg_solve(&self->base, &settings, &t, end, sweep->phi, &observer.base,
-                 solution, &work);
+  const madg_status status = madg_solve(system, &settings, &t, end, sweep->phi,
+                                        &observer.base, solution, &work);
   madg_release(solution->memory, work.steps);
   sweep->work->failures += work.failures;
   sweep->work->factorisations += work.factorisations;

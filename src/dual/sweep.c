@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* The times at which the sources of a stretch are looked at. */
+enum { SAMPLES = 2 * MADG_LANES };
+
 /* The size of one goal's dual: plainly, and weighted by the sizes of the
    components, which is how it meets the residual. */
 typedef struct {
@@ -69,10 +72,39 @@ void madg_sweep_allow(madg_sweep *sweep, double t, const double *phi) {
   }
 }
 
+/* Let a source of so much in component i of the state count for a goal. */
+static void expect(madg_sweep *sweep, int goal, int i, int sample,
+                   double source) {
+  raise_size(&sweep->scales->least[goal], SOURCE_SHARE * source,
+             scale_of(sweep->primal->settings, i,
+                      sweep->transpose.y[i * SAMPLES + sample]));
+}
+
+static madg_status expect_by_products(madg_sweep *sweep, madg_instants at,
+                                      const double *length,
+                                      madg_memory *scratch) {
+  const madg_layout *layout = sweep->layout;
+  const ptrdiff_t size = (ptrdiff_t)layout->size * SAMPLES;
+  double *further = MADG_NEW(scratch, double, 2 * size);
+  if (!further)
+    return MADG_NO_MEMORY;
+  double *sources = further + size;
+  for (int g = 0; g < layout->goals; g++) {
+    for (int i = layout->n; i < layout->size; i++)
+      for (int m = 0; m < SAMPLES; m++)
+        further[i * SAMPLES + m] = sweep->phi[madg_slot(layout, g, i)];
+    MADG_TRY(madg_transpose_multiply(&sweep->transpose, at, SAMPLES, false,
+                                     further, sources));
+    for (int i = 0; i < layout->n; i++)
+      for (int m = 0; m < SAMPLES; m++)
+        expect(sweep, g, i, m, length[m] * sources[i * SAMPLES + m]);
+  }
+  return MADG_OK;
+}
+
 /* The size follows the most that the integrand adds at a few times. */
 madg_status madg_sweep_expect_sources(madg_sweep *sweep, double t, double end,
                                       madg_memory *scratch) {
-  enum { SAMPLES = 2 * MADG_LANES };
   const madg_layout *layout = sweep->layout;
   const madg_path *path = &sweep->primal->path;
   madg_transpose *transpose = &sweep->transpose;
@@ -84,21 +116,21 @@ madg_status madg_sweep_expect_sources(madg_sweep *sweep, double t, double end,
     const madg_block *leaf = madg_leaf_at(path, t + offset[m]);
     length[m] = fmin(fabs(leaf->t1 - leaf->t0), fabs(end - t));
   }
+  const madg_instants at = {t, offset, SAMPLES};
+  if (transpose->by_products)
+    return expect_by_products(sweep, at, length, scratch);
   double *entries =
       MADG_NEW(scratch, double, pattern->start[pattern->n] * SAMPLES);
   if (!entries)
     return MADG_NO_MEMORY;
-  MADG_TRY(madg_transpose_jacobian(transpose, &transpose->all,
-                                   (madg_instants){t, offset, SAMPLES}, SAMPLES,
+  MADG_TRY(madg_transpose_jacobian(transpose, &transpose->all, at, SAMPLES,
                                    entries));
   for (int i = 0; i < layout->n; i++)
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++)
       for (int g = 0; pattern->column[e] >= layout->n && g < layout->goals; g++)
         for (int m = 0; m < SAMPLES; m++)
-          raise_size(&sweep->scales->least[g],
-                     SOURCE_SHARE * length[m] * entries[e * SAMPLES + m] *
-                         sweep->phi[madg_slot(layout, g, pattern->column[e])],
-                     scale_of(sweep->primal->settings, i,
-                              transpose->y[i * SAMPLES + m]));
+          expect(sweep, g, i, m,
+                 length[m] * entries[e * SAMPLES + m] *
+                     sweep->phi[madg_slot(layout, g, pattern->column[e])]);
   return MADG_OK;
 }

@@ -136,12 +136,15 @@ madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
   MADG_TRY(madg_path_state(&primal->path, t, transpose->state, NULL));
   MADG_TRY(system->methods->jacobian_pattern(system, t, transpose->state,
                                              &jacobian));
-  if (!jacobian)
-    return MADG_NO_MEMORY;
   transpose->revision = system->revision;
-  transpose->jacobian_size = jacobian->start[system->n];
-  MADG_TRY(join_patterns(transpose, jacobian, n));
-  MADG_TRY(turn_pattern(transpose, jacobian));
+  transpose->by_products = !jacobian;
+  if (jacobian) {
+    transpose->jacobian_size = jacobian->start[system->n];
+    MADG_TRY(join_patterns(transpose, jacobian, n));
+    MADG_TRY(turn_pattern(transpose, jacobian));
+  } else if (!system->multiply || system->mass_pattern) {
+    return MADG_NO_MEMORY;
+  }
   if (system->mass_pattern)
     MADG_TRY(open_mass(transpose, t));
   for (int i = 0; i < system->n; i++)
@@ -165,8 +168,12 @@ madg_status madg_columns_make(madg_transpose *transpose,
       madg_collected(&primal->collector, &transpose->memory, &columns->count);
   if (!columns->rows)
     return MADG_NO_MEMORY;
-  madg_collect_columns(&primal->collector, &transpose->pattern, columns->rows,
-                       columns->count);
+  if (transpose->by_products)
+    for (int i = 0; i < primal->system->n; i++)
+      madg_collect(&primal->collector, i);
+  else
+    madg_collect_columns(&primal->collector, &transpose->pattern, columns->rows,
+                         columns->count);
   return madg_stencil_make(&columns->stencil, primal->system,
                            &primal->collector, &transpose->memory);
 }
@@ -254,8 +261,20 @@ static MADG_KERNEL(void, gather,
   }
 }
 
-/* The mean of df/dy on the line from U to primal->toward, by Gauss's rule with
-   two points. The lanes of U are in at. */
+/* Set between to one of the two Gauss points on the line from U, which is in y,
+   to primal->toward. */
+static void move_between(madg_transpose *self, const madg_stencil *stencil,
+                         madg_instants at, int side) {
+  const double share = 0.5 + side * sqrt(3) / 6;
+  const ptrdiff_t width = at.width;
+  madg_path_sample(self->primal->toward, stencil->inputs, stencil->input_count,
+                   at, self->between);
+  for (int j = 0; j < stencil->input_count; j++)
+    for (ptrdiff_t m = 0, k = stencil->inputs[j] * width; m < width; m++, k++)
+      self->between[k] = self->y[k] + share * (self->between[k] - self->y[k]);
+}
+
+/* The mean of df/dy on that line. The lanes of U are in at. */
 static madg_status mean_jacobian(madg_transpose *self,
                                  const madg_columns *columns,
                                  madg_instants instants, madg_points at,
@@ -270,12 +289,7 @@ static madg_status mean_jacobian(madg_transpose *self,
     return MADG_NO_MEMORY;
   at.y = self->between;
   for (int side = -1; side <= 1; side += 2) {
-    const double share = 0.5 + side * sqrt(3) / 6;
-    madg_path_sample(self->primal->toward, stencil->inputs,
-                     stencil->input_count, instants, self->between);
-    for (int j = 0; j < stencil->input_count; j++)
-      for (ptrdiff_t m = 0, k = stencil->inputs[j] * width; m < width; m++, k++)
-        self->between[k] = self->y[k] + share * (self->between[k] - self->y[k]);
+    move_between(self, stencil, instants, side);
     MADG_TRY(system->methods->jacobian(system, stencil->selection, &at,
                                        self->jacobian));
     gather(self, columns, width, side < 0 ? self->half : entries);
@@ -316,6 +330,35 @@ madg_status madg_transpose_jacobian(madg_transpose *transpose,
     MADG_TRY(add_mass_rate(transpose, t[m], entries + m, at.width));
     MADG_TRY(subtract_inertia(transpose, t[m], entries + m, at.width));
   }
+  return MADG_OK;
+}
+
+madg_status madg_transpose_multiply(madg_transpose *transpose, madg_instants at,
+                                    int count, bool transposed,
+                                    const double *vectors, double *results) {
+  const madg_primal *primal = transpose->primal;
+  const madg_stencil *stencil = &transpose->all.stencil;
+  madg_system *system = primal->system;
+  madg_memory *memory = &transpose->memory;
+  const ptrdiff_t size = (ptrdiff_t)system->n * at.width;
+  MADG_RESERVE(memory, double, transpose->y, size);
+  MADG_RESERVE(memory, double, transpose->between, primal->toward ? size : 0);
+  MADG_RESERVE(memory, double, transpose->half, primal->toward ? size : 0);
+  if (memory->exhausted)
+    return MADG_NO_MEMORY;
+  double t[MADG_MAX_WIDTH];
+  madg_points points =
+      madg_stencil_points(stencil, &primal->path, at, count, t, transpose->y);
+  if (!primal->toward)
+    return system->multiply(system, &points, !transposed, vectors, results);
+  points.y = transpose->between;
+  for (int side = -1; side <= 1; side += 2) {
+    move_between(transpose, stencil, at, side);
+    MADG_TRY(system->multiply(system, &points, !transposed, vectors,
+                              side < 0 ? transpose->half : results));
+  }
+  for (ptrdiff_t k = 0; k < size; k++)
+    results[k] = (results[k] + transpose->half[k]) / 2;
   return MADG_OK;
 }
 

@@ -20,6 +20,9 @@ typedef struct madg_inertia madg_inertia;
 typedef struct {
   madg_primal *primal; /* NULL while it is closed */
   int revision;
+  /* df/dy is too large to hold. There are no patterns or entries then, and only
+     madg_transpose_multiply may be used. */
+  bool by_products;
   madg_pattern pattern; /* of A' and M', with the diagonal */
   madg_columns all;
   double *y;           /* lanes of the primal where A' was last evaluated */
@@ -52,6 +55,13 @@ madg_status madg_transpose_jacobian(madg_transpose *transpose,
                                     const madg_columns *columns,
                                     madg_instants at, int count,
                                     double *entries);
+
+/* Set results to A' times the vectors at the first count instants, or to A
+   times them if transposed. All have the lanes of at. M must be the identity.
+ */
+madg_status madg_transpose_multiply(madg_transpose *transpose, madg_instants at,
+                                    int count, bool transposed,
+                                    const double *vectors, double *results);
 
 /* Set entries[e * stride] to M' at t. */
 madg_status madg_transpose_mass(madg_transpose *transpose, double t,
