@@ -18,6 +18,29 @@
 %! by_products (f, 5, g, cos (5) * g);
 %! by_products (f, 5, g, cos (5) * g, "Iteration", "newton", "Degree", 2);
 
+%!test  # the dual works from products too, for one goal and for several
+%! A = spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n) * (n + 1) ^ 2;
+%! source = @(t) (cos (t) ^ 2 * mean (g) - sin (t)) * g - cos (t) * (A * g);
+%! sol = madg_solve (@(t, u) A * u - sum (u) / n * u + source (t), [0, 5], g);
+%! miss = sol.y(:,end) - cos (5) * g;
+%! est = madg_estimate (sol);
+%! assert (est.error, miss, 0.01 * norm (miss, Inf));
+%! assert (norm (miss) <= est.bound && est.bound < 10 * norm (miss));
+%! goals = [g, (1:n)' / n];
+%! est = madg_estimate (sol, madg_set ("Goal", goals));
+%! assert (est.error(:), goals' * miss, -0.01);
+
+%!test  # and so do gradients, of the end and of an integral
+%! m = 2048;
+%! [x, k] = deal (2 * pi * (0:m-1)' / m, [0:m/2-1, 0, 1-m/2:-1]');
+%! f = @(t, u, p) real (ifft ((-p(1) * k .^ 2 - 1i * p(2) * k) .* (abs (k) < 9) .* fft (u)));
+%! opts = madg_set ("Goal", 2 / m * sin (x),
+%!                  "GoalIntegrand", @(t, u, p) 2 / m * sum (u .^ 2));
+%! [value, dp] = madg_gradient (f, [0, 1], sin (x), opts, [0.1; 1]);
+%! [wave, energy] = deal (exp (-0.1 + 1i), (1 - exp (-0.2)) / 0.2);
+%! assert (value, real (wave) + energy, 1e-4);
+%! assert (dp(:), [10 * (exp (-0.2) - energy) - real(wave); -imag(wave)], 1e-4);
+
 %!test  # rates and sizes that span many decades, backward in time
 %! rate = logspace (0, 6, n)';
 %! scale = 10 .^ -mod (1:n, 9)';
@@ -52,3 +75,31 @@
 %! assert (sol.y(:,end), exp (-0.02) * sin (x - 1), 1e-4);
 %! assert (sol.stats.traced && sol.stats.ndecomps == 0);
 %! assert (sol.stats.nfevals < 1500);
+
+%!function dw = drifts (t, w, rate)
+%!  dw = real (ifft2 (rate .* fft2 (reshape (w, size (rate)))))(:);
+%!endfunction
+
+%!test  # long transforms take explicit steps, and the estimate holds
+%! n = 64;
+%! [x, y] = ndgrid (2 * pi * (0:n-1) / n);
+%! [k, l] = ndgrid ([0:n/2-1, 0, 1-n/2:-1]);
+%! f = @(t, w) drifts (t, w, -1i * (k + 2 * l) .* (k .^ 2 + l .^ 2 < 200));
+%! wave = @(t) exp (sin (x(:) - t) + cos (y(:) - 2 * t));
+%! sol = madg_solve (f, [0, 1], wave (0), madg_set ("RelTol", 1e-4));
+%! assert ({sol.stats.traced, sol.stats.iteration}, {true, "explicit"});
+%! assert (sol.stats.nfevals < 12 * sol.stats.nsteps + 20);
+%! miss = sol.y(:,end) - wave (1);
+%! assert (norm (miss, Inf) < 1e-3);
+%! assert (madg_estimate (sol).error, miss, 0.1 * norm (miss, Inf));
+
+%!test  # mild stiffness does not pay for ordering a random pattern
+%! rand ("state", 2);
+%! n = 3000;
+%! W = sparse (repmat ((1:n)', 1, 8), randi (n, n, 8), 1, n, n);
+%! f = @(t, u) 0.5 * (1 - u) .* ((W + W') * u) - u;
+%! u0 = 0.1 * rand (n, 1);
+%! sol = madg_solve (f, [0, 5], u0);
+%! [~, u] = ode45 (f, [0, 2.5, 5], u0, odeset ("RelTol", 1e-7, "AbsTol", 1e-9));
+%! assert (sol.y(:,end), u(end,:)', 1e-3);
+%! assert (sol.stats.traced && sol.stats.ndecomps == 0);

@@ -128,3 +128,16 @@
 %! assert ([value, dp], exp (-0.5) * [1, 0.25], 1e-5);
 
 %!error <bracket> madg_solve (@(t, y) -fzero (@(x) x - y, [0.6, 2]), [0, 1], 1)
+
+%!test  # large dense algebra on y is left to BLAS and LAPACK, by calls of f
+%! for n = [12, 40]
+%!   [I, square] = deal (eye (n), @(y) reshape (y, n, n));
+%!   P = I + ones (n) / n;
+%!   sol = madg_solve (@(t, y) -(square (y) * square (y))(:), [0, 1], P(:));
+%!   assert (sol.y(:,end), inv (inv (P) + I)(:), 1e-3);
+%!   assert (sol.stats.traced, n == 12);
+%!   sol = madg_solve (@(t, y) (I + y * y') \ y, [0, 1], I(:,1));
+%!   r = sol.y(1,end);
+%!   assert (log (r) + (r ^ 2 - 1) / 2, 1, 1e-3);
+%!   assert (isempty (strfind (sol.stats.note, "calling it is faster")), n == 12);
+%! endfor

@@ -223,6 +223,15 @@
 %! f = @(t, y) -y * (1 + (calls_so_far () > 2));
 %! assert (strncmp (solved (f).stats.note, "f and its trace differ", 22));
 
+%!test  # also by a little, where every row rounds differently
+%! k = -abs (sin (1:512))';
+%! for change = [0, 1e-10]
+%!   start = calls_so_far ();
+%!   rate = @() k * (1 + change * (calls_so_far () > start + 2));
+%!   sol = solved (@(t, y) real (ifft (rate () .* fft (y))), cos ((1:512)' .^ 2));
+%!   assert (strncmp (sol.stats.note, "f and its trace differ", 22), change > 0);
+%! endfor
+
 ## Errors of the user's own come through, and the tracer's leave no mark.
 %!function dy = fails_late (t, y)
 %!  if (t > 1)

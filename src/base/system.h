@@ -104,7 +104,7 @@ struct madg_system {
   const madg_kinematic *kinematics;
 
   bool native;       /* evaluation does not enter the interpreter */
-  bool takes_plain;  /* evaluate, like jacobian, allows a width of 1 */
+  bool takes_plain;  /* evaluate has a quick way for one point, of width 1 */
   bool partial;      /* a few rows cost less than all of them */
   bool autonomous;   /* known not to read t */
   bool homogeneous;  /* a row is zero at all times while its inputs are */
@@ -135,5 +135,10 @@ struct madg_system {
      released. */
   int revision;
 };
+
+/* Whether points in lanes cost as much as one after another. */
+static inline bool madg_pays_by_points(const madg_system *system) {
+  return !system->native || system->takes_plain;
+}
 
 #endif

@@ -107,7 +107,8 @@ static bool is_explicit(const madg_iterator *iterator,
                         const madg_strategy *strategy) {
   return may_be_explicit(iterator, strategy) && !strategy->implicit &&
          (iterator->noisy || strategy->explicit_left > 0 ||
-          (iterator->trouble.left == 0 && !iterator->slab->rhs.system->native &&
+          (iterator->trouble.left == 0 &&
+           madg_pays_by_points(iterator->slab->rhs.system) &&
            iterator->slab->setup.default_stages <= MADG_EXPLICIT_DEGREE));
 }
 
@@ -149,6 +150,15 @@ static madg_status implicit_work(madg_iterator *iterator,
   return MADG_OK;
 }
 
+static double ordering_work(const madg_slab *slab, const madg_group *group) {
+  const madg_pattern *reads = slab->rhs.system->reads;
+  const double entries =
+      reads && !slab->dense ? (double)reads->start[reads->n] / reads->n : 0;
+  return entries > NARROW_ENTRIES
+             ? ordered_entry_work * entries * group->region->set.count
+             : 0;
+}
+
 static void turn_implicit(madg_strategy *strategy) {
   strategy->implicit = true;
   strategy->saving = strategy->earned = 0;
@@ -176,8 +186,9 @@ static madg_status consider_newton(madg_iterator *iterator,
   const double saving = madg_max(madg_max(strategy->saving, prospect),
                                  step_work * (gain / entering_price - 1)) /
                         strategy->hysteresis;
-  /* Even asking for the price has one: the pattern must be found. */
-  if (!(saving > step_work) || iterator->noisy ||
+  /* Even asking for the price has one: to find the pattern and order it. */
+  if (!(saving > step_work + ordering_work(iterator->slab, group)) ||
+      iterator->noisy ||
       saving <
           calls_work(iterator->slab, group, entering_price * iterator->reach))
     return MADG_OK;
@@ -447,8 +458,8 @@ madg_status madg_strategy_regrade(madg_iterator *iterator,
   const madg_strategy *strategy = strategy_of(iterator, group);
   if (!slab->setup.changes_method)
     return MADG_OK;
-  const bool by_calls = !slab->rhs.system->native && !strategy->implicit &&
-                        iterator->trouble.left == 0;
+  const bool by_calls = madg_pays_by_points(slab->rhs.system) &&
+                        !strategy->implicit && iterator->trouble.left == 0;
   const madg_degree_terms terms = {
       by_calls ? called_degree_price : high_degree_price,
       by_calls ? explicit_harshness : 1,

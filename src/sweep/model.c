@@ -94,7 +94,7 @@ static madg_status call(madg_original *original, double t, const double *y,
 
 madg_status madg_instance_open(madg_instance *self, double t, const double *y,
                                double *f) {
-  self->original = (madg_original){record, call};
+  self->original = (madg_original){record, call, 0};
   madg_tape *first = NULL;
   MADG_TRY(find_tape(self, &(request){t, y, f, &first}));
   madg_tape_system_init(&self->tapes, first, &self->original);

@@ -3,6 +3,7 @@
    large where terms cancel. */
 #include "tape.h"
 
+#include "../base/rows.h"
 #include "expand.h"
 
 #include <float.h>
@@ -14,6 +15,9 @@ static const double rounding = 16 * DBL_EPSILON;
 /* How a function of the host's magnifies errors is not known. It is the very
    function that f calls, so it gets ample room. */
 static const double opaque_growth = 1e4;
+
+/* Of the largest row; see clear_by_noise. */
+static const double noise_share = 1e-10;
 
 static bool within(double tape, double real, double bound) {
   if (!isfinite(tape) || !isfinite(real))
@@ -138,6 +142,52 @@ static madg_status look_closer(madg_program *program, const madg_points *at,
   return status;
 }
 
+/* Clear the suspects that the tape itself moves as far, when y moves in its
+   last bits. Only a difference that is small beside the largest row counts,
+   since such a move may also cross a jump. */
+static madg_status clear_by_noise(madg_tape *tape, double t, const double *y,
+                                  suspects *s) {
+  enum { WIDTH = MADG_PASS_LANES };
+  const madg_program *program = &tape->program;
+  const ptrdiff_t n = program->n;
+  double *moved = MADG_NEW(program->memory, double, 2 * n * WIDTH);
+  if (!moved)
+    return MADG_NO_MEMORY;
+  double *values = moved + n * WIDTH;
+  double times[WIDTH];
+  double largest = 0;
+  for (int m = 0; m < WIDTH; m++)
+    times[m] = t;
+  for (int i = 0; i < n; i++) {
+    const uint64_t bits = madg_scramble(i);
+    for (int m = 0; m < WIDTH; m++)
+      moved[(ptrdiff_t)i * WIDTH + m] =
+          y[i] * (1 + rounding / 4 * (int8_t)(bits >> 8 * m) / INT8_MAX);
+    largest = isfinite(s->real[i]) ? fmax(fabs(s->real[i]), largest) : largest;
+  }
+  madg_execute(program, &tape->whole,
+               &(madg_points){WIDTH, WIDTH, times, moved}, NULL, values);
+  int kept = 0;
+  for (int k = 0; k < s->count; k++) {
+    const ptrdiff_t i = s->rows[k];
+    double noise = 0;
+    for (int m = 0; m < WIDTH; m++)
+      noise = fmax(fabs(values[i * WIDTH + m] - s->tape[i]), noise);
+    if (!within(s->tape[i], s->real[i], fmin(8 * noise, noise_share * largest)))
+      s->rows[kept++] = (int)i;
+  }
+  s->count = kept;
+  madg_release(program->memory, moved);
+  return MADG_OK;
+}
+
+/* Whether the bounds for so many rows would cover much of the tape. */
+static bool is_dear_to_judge(const madg_tape *tape, int rows) {
+  return !tape->found.start ||
+         (double)tape->found.work / tape->program.n * rows >
+             tape->node_count / 8.0;
+}
+
 madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,
                               const double *f, int *row) {
   madg_program *program = &tape->program;
@@ -152,7 +202,11 @@ madg_status madg_tape_compare(madg_tape *tape, double t, const double *y,
     for (int i = 0; i < program->n; i++)
       if (values[i] != f[i] && !within(values[i], f[i], 0))
         s.rows[s.count++] = i;
-    status = s.count ? look_closer(program, &at, &s, row) : MADG_OK;
+    status = s.count > 0 && is_dear_to_judge(tape, s.count)
+                 ? clear_by_noise(tape, t, y, &s)
+                 : MADG_OK;
+    if (status == MADG_OK && s.count > 0)
+      status = look_closer(program, &at, &s, row);
   }
   madg_release(memory, values);
   madg_release(memory, s.rows);

@@ -389,30 +389,49 @@ madg_term madg_member(const madg_graph *graph, madg_term list, double index) {
              : NAN;
 }
 
-double madg_add_table(madg_graph *graph, ptrdiff_t count,
-                      const double *entries) {
+/* The room for a new table, after its count; NULL if there is none. */
+static double *table_room(madg_graph *graph, ptrdiff_t count) {
   const int offset = graph->table_size;
   if (count >= MADG_MAX_SUMMANDS - offset)
     graph->too_large = true;
   else
     MADG_RESERVE(graph->memory, double, graph->tables, offset + count + 1);
   if (!madg_graph_fits(graph))
-    return 0;
+    return NULL;
   graph->tables[offset] = (double)count;
-  for (ptrdiff_t k = 0; k < count; k++)
-    graph->tables[offset + 1 + k] = entries[k];
   graph->table_size += (int)count + 1;
-  return offset;
+  return graph->tables + offset + 1;
 }
 
-double madg_table_like(madg_graph *graph, ptrdiff_t count,
-                       const double *entries) {
-  for (int at = 0; at < graph->table_size; at += (int)graph->tables[at] + 1)
-    if (graph->tables[at] == (double)count &&
-        memcmp(graph->tables + at + 1, entries,
-               (size_t)count * sizeof *entries) == 0)
+double madg_add_table(madg_graph *graph, ptrdiff_t count,
+                      const double *entries) {
+  const int offset = graph->table_size;
+  double *room = table_room(graph, count);
+  for (ptrdiff_t k = 0; room && k < count; k++)
+    room[k] = entries[k];
+  return room ? offset : 0;
+}
+
+double madg_table_like(madg_graph *graph, ptrdiff_t head_count,
+                       const double *head, ptrdiff_t count,
+                       const double *data) {
+  const size_t head_bytes = (size_t)head_count * sizeof *head;
+  const size_t bytes = (size_t)count * sizeof *data;
+  const int offset = graph->table_size;
+  for (int at = 0; at < offset; at += (int)graph->tables[at] + 1) {
+    const double *table = graph->tables + at + 1;
+    if (table[-1] == (double)(head_count + count) &&
+        memcmp(table, head, head_bytes) == 0 &&
+        (count == 0 || memcmp(table + head_count, data, bytes) == 0))
       return at;
-  return madg_add_table(graph, count, entries);
+  }
+  double *room = table_room(graph, head_count + count);
+  if (!room)
+    return 0;
+  memcpy(room, head, head_bytes);
+  if (count > 0)
+    memcpy(room + head_count, data, bytes);
+  return offset;
 }
 
 static double known_value(const madg_graph *graph, madg_term term) {

@@ -196,9 +196,9 @@ madg_term madg_member(const madg_graph *graph, madg_term list, double index);
 double madg_add_table(madg_graph *graph, ptrdiff_t count,
                       const double *entries);
 
-/* The same, unless the graph has such a table already. */
-double madg_table_like(madg_graph *graph, ptrdiff_t count,
-                       const double *entries);
+/* The same for a table in two parts, unless the graph has it already. */
+double madg_table_like(madg_graph *graph, ptrdiff_t head_count,
+                       const double *head, ptrdiff_t count, const double *data);
 
 /* The routine of a call. It lasts until a table is added. */
 static inline madg_routine madg_routine_at(const double *tables,

@@ -78,7 +78,7 @@ madg_term madg_unique(madg_formulas *formulas, madg_term term) {
 }
 
 static double table_like(madg_graph *graph, const double *table) {
-  return madg_table_like(graph, (ptrdiff_t)table[0], table + 1);
+  return madg_table_like(graph, (ptrdiff_t)table[0], table + 1, 0, NULL);
 }
 
 typedef struct {

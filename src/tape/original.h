@@ -13,6 +13,9 @@ struct madg_original {
   /* The real f, with NaN for whatever is not a real number. */
   madg_status (*call)(madg_original *self, double t, const double *y,
                       double *f);
+  /* The operations on whole arrays in its last trace, or 0 if a call is no
+     faster than the tape. */
+  double operations;
 };
 
 #endif

@@ -7,6 +7,8 @@
 #include <math.h>
 #include <stdint.h>
 
+enum { SPARE_NODES = 50000, SPARE_GRAPHS = 4 };
+
 typedef struct {
   madg_bounds bounds;
   madg_cone cone;
@@ -20,6 +22,9 @@ typedef struct {
   /* When each node was last bounded, or 0. Rows share most of their nodes where
      coupling is dense, and few of those change from one proof to the next. */
   int64_t *bounded, clock;
+  /* The nodes that proofs may yet visit in vain. Those after that count as
+     failed, since each takes the whole graph where coupling is dense. */
+  int64_t spare;
 } proof;
 
 /* A component that starts above zero never reaches it, so that a total of such
@@ -75,7 +80,8 @@ static void prove(proof *p) {
   while (p->pending_count > 0) {
     const int i = p->pending[--p->pending_count];
     p->is_pending[i] = false;
-    if (!turns_at_zero(p, i)) {
+    if (p->spare < 0 || !turns_at_zero(p, i)) {
+      p->spare -= p->cone.count;
       p->sign[i] = -1;
       for (ptrdiff_t e = p->readers.start[i]; e < p->readers.start[i + 1]; e++)
         doubt(p, p->readers.column[e]);
@@ -94,6 +100,7 @@ static madg_status prove_on(const madg_pattern *reads, const madg_graph *graph,
       .values = MADG_NEW(memory, madg_interval, graph->node_count),
       .any_lock = true};
   p->rows = rows;
+  p->spare = SPARE_NODES + SPARE_GRAPHS * (int64_t)graph->node_count;
   p->pending = MADG_NEW(memory, int, graph->n);
   p->is_pending = MADG_NEW(memory, bool, graph->n);
   p->bounded = MADG_NEW(memory, int64_t, graph->node_count);

@@ -1,13 +1,18 @@
 /* The sparsity of a program, by a search from each output. */
 #include "program.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* The pattern may have this many entries: those of a dense matrix of order
-   5000, or 64 in each row. The search may visit four lines for each. */
+   5000, or 64 in each row. Where calls make it full, products serve instead, so
+   it is of order 2000 or as large as their tables. The search may visit four
+   lines for each entry. */
 static ptrdiff_t entry_limit(const madg_program *program) {
-  const ptrdiff_t banded = 64 * (ptrdiff_t)program->output_count;
-  return banded > 25000000 ? banded : 25000000;
+  const double banded = 64.0 * program->output_count;
+  const double dense =
+      program->call_count > 0 ? fmax(4e6, program->table_size) : INFINITY;
+  return (ptrdiff_t)fmax(banded, fmin(dense, 25e6));
 }
 
 /* What a call reads is kept, since each of its many results reads the same. */
@@ -155,14 +160,16 @@ static bool looks_too_large(reader *r) {
   const int count = r->program->output_count;
   double total = 0;
   double longest = 0;
-  for (int k = 1; k <= SAMPLES && count > 1000; k++) {
+  const double most = (double)entry_limit(r->program) / count * SAMPLES;
+  for (int k = 1; k <= SAMPLES && count > 1000 && total - longest <= most;
+       k++) {
     /* Multiples of the golden ratio avoid any period of the rows. */
     const double spread = k * 0.6180339887498949;
     search(r, (int)((spread - (int)spread) * count));
     total += r->found_count;
     longest = r->found_count > longest ? r->found_count : longest;
   }
-  return (total - longest) / SAMPLES * count > (double)entry_limit(r->program);
+  return total - longest > most;
 }
 
 /* Whether output i reads what the one before it does, moved on by one. */

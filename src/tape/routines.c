@@ -11,10 +11,6 @@ madg_routine madg_routine_of(int op, const double *table) {
       (int)table[transposed ? 2 : 3], table + 1 + MADG_ROUTINE_HEAD};
 }
 
-static bool is_transform(const madg_routine *routine) {
-  return routine->kind == MADG_FOURIER || routine->kind == MADG_INVERSE_FOURIER;
-}
-
 static int points_of(const madg_routine *transform) {
   return (transform->transposed ? transform->inputs : transform->outputs) / 2;
 }
@@ -66,7 +62,7 @@ static ptrdiff_t line_of(const madg_routine *transform) {
 
 ptrdiff_t madg_routine_room(const madg_routine *routine, ptrdiff_t width) {
   return routine->inputs * width +
-         (is_transform(routine) ? (MADG_LANES + 1) * line_of(routine) : 0);
+         (madg_is_transform(routine) ? (MADG_LANES + 1) * line_of(routine) : 0);
 }
 
 /* A part of a product: weight (j, i) is at j * down + i * across. */
@@ -189,7 +185,7 @@ void madg_routine_run(const madg_routine *routine, madg_lender *lender,
                       int count, int width, double *room, double *out) {
   if (routine->kind == MADG_PRODUCT) {
     multiply(routine, width, room, out);
-  } else if (is_transform(routine)) {
+  } else if (madg_is_transform(routine)) {
     transform(routine, lender, count, width, room, out);
   } else {
     lender->call(lender, (int)routine->data[0], count, width, room, out);

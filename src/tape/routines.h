@@ -40,6 +40,10 @@ typedef struct {
   const double *data;
 } madg_routine;
 
+static inline bool madg_is_transform(const madg_routine *routine) {
+  return routine->kind == MADG_FOURIER || routine->kind == MADG_INVERSE_FOURIER;
+}
+
 /* The routine of a call with this operation and table. */
 madg_routine madg_routine_of(int op, const double *table);
 

@@ -11,6 +11,10 @@
 /* Nanoseconds to enter the interpreter, which a few points share. */
 static const double interpreter_cost = 2000;
 
+/* From so many nanoseconds of Fourier transforms, a call of f repays its
+   overhead. */
+static const double called_transforms = 5e4;
+
 static madg_tape_system *self_of(madg_system *system) {
   return (madg_tape_system *)system;
 }
@@ -115,11 +119,30 @@ static madg_status lender_status(const madg_tape *tape) {
                                                               : MADG_OK;
 }
 
+static madg_status call_original(madg_tape_system *self, const madg_points *at,
+                                 double *f) {
+  const ptrdiff_t n = self->system.n;
+  MADG_RESERVE(self->memory, double, self->spare, 2 * n);
+  if (self->memory->exhausted)
+    return MADG_NO_MEMORY;
+  for (ptrdiff_t i = 0; i < n; i++)
+    self->spare[i] = at->y[i * at->width];
+  MADG_TRY(self->original->call(self->original, at->t[0], self->spare,
+                                self->spare + n));
+  for (ptrdiff_t i = 0; i < n; i++)
+    for (int m = 0; m < at->width; m++)
+      f[i * at->width + m] = self->spare[n + i];
+  return MADG_OK;
+}
+
 static madg_status evaluate(madg_system *system, madg_selection *selection,
                             const madg_points *at, double *f) {
   madg_tape_system *self = self_of(system);
   const madg_tape *tape = self->tapes[0];
   madg_tape_selection *rows = (madg_tape_selection *)selection;
+  if (system->takes_plain && at->count == 1 && selection->count == system->n)
+    return call_original(self, at, f);
+  self->has_run = true;
   madg_execute_in_team(&tape->program, &rows->values, at, tape->switches.held,
                        system->team, f);
   MADG_TRY(lender_status(tape));
@@ -255,6 +278,26 @@ static const madg_switch_methods switch_methods = {
     gather, drop,  lend,           measure, flip,
     undo,   holds, release_switch, arm,     settle};
 
+/* Lanes do nothing for transforms, and the tape has to lay each line out anew.
+   Where they are long, and f is a few operations on whole arrays, a single
+   point is left to f itself. */
+static bool is_quicker_called(const madg_tape_system *self) {
+  const madg_tape *tape = self->tapes[0];
+  const madg_program *program = &tape->program;
+  double transforms = 0;
+  for (int k = 0; k < program->call_count; k++) {
+    const madg_routine routine = madg_routine_of(
+        MADG_OP_LINEAR, program->tables + program->calls[k].table);
+    transforms += madg_is_transform(&routine) ? madg_routine_cost(&routine) : 0;
+  }
+  const double operations = self->original->operations;
+  return self->system.native && tape->switches.count == 0 &&
+         tape->switches.guard_count == 0 && !tape->hazards->has_edges &&
+         operations > 0 &&
+         transforms >
+             fmax(called_transforms, operations * interpreter_cost / 2);
+}
+
 static void describe(madg_tape_system *self) {
   madg_tape *tape = self->tapes[0];
   madg_tape_switches *switches = &tape->switches;
@@ -267,6 +310,7 @@ static void describe(madg_tape_system *self) {
           : NULL;
   system->multiply = tape->hazards->hides_complex ? NULL : multiply;
   system->native = !tape->program.is_opaque && !switches->program.is_opaque;
+  system->takes_plain = is_quicker_called(self);
   system->partial = system->reads != NULL;
   system->autonomous = !((tape->traits | switches->traits) & MADG_READS_TIME);
   system->linear = !(tape->traits & MADG_NONLINEAR) && !switches->guard_count;

@@ -12,7 +12,8 @@ typedef struct {
   madg_memory *memory;
   madg_tape *tapes[MADG_KEPT_TAPES]; /* the locked one, then by last use */
   int tape_count;
-  double *spare;                /* for values that are computed again */
+  bool has_run;  /* a tape, since this was cleared, and not only calls */
+  double *spare; /* for values that are computed again */
   struct madg_lookout *lookout; /* see lookout.h */
 } madg_tape_system;
 

@@ -120,7 +120,7 @@ static madg_status check_solve(madg_memory *memory) {
     record(&graph, rows);
   madg_tape *tape = NULL;
   MADG_TRY(madg_tape_build(&graph, rows, &tape));
-  madg_original original = {NULL, no_value};
+  madg_original original = {.call = no_value};
   madg_tape_system system;
   madg_tape_system_init(&system, tape, &original);
   const madg_settings settings = {.relative_tolerance = 1e-3,

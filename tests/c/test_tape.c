@@ -197,7 +197,7 @@ static madg_status check_random_graph(uint64_t state, madg_memory *memory) {
         is_flagged(by_complex, rows[i]) ? NAN : madg_value(&graph, rows[i]);
   madg_tape *tape = NULL;
   MADG_TRY(madg_tape_build(&graph, rows, &tape));
-  madg_original original = {NULL, no_value};
+  madg_original original = {.call = no_value};
   madg_tape_system system;
   madg_tape_system_init(&system, tape, &original);
   const madg_status status = check_part(&system.system, &state, y, expected);

@@ -33,6 +33,11 @@ public:
   // Whether the form in use agrees with f at (t, y).
   bool verify(double t, const double *y);
 
+  // Whether a solve has used nothing since then that needs it.
+  bool has_only_called() const {
+    return m_traced && !m_mass && m_traced->has_only_called();
+  }
+
   // If the form in use has failed, in verify or by MADG_ABORTED with no pending
   // exception, take the next and return true. What get returned is then void.
   bool fall_back();

@@ -47,6 +47,10 @@ bool pivot(Tensor &a, Tensor &b, Index k) {
 Number eliminate(Tensor &a, Tensor &b) {
   Number determinant = 1;
   const int first_node = graph()->node_count;
+  // LAPACK beats the tape on a full matrix from order 30, which takes 2 / 3 of
+  // its cube in nodes. It gains nothing from a band.
+  const double most =
+      std::clamp(std::pow(static_cast<double>(a.rows()), 3) / 8, 2e4, 4e5);
   for (Index k = 0; k < a.rows(); k++) {
     if (pivot(a, b, k))
       determinant = negative(determinant);
@@ -61,8 +65,7 @@ Number eliminate(Tensor &a, Tensor &b) {
         b.set(i, j, b(i, j) - factor * b(k, j));
     }
     check_progress();
-    // About a full matrix of order 80.
-    if (graph()->node_count - first_node > 400000)
+    if (graph()->node_count - first_node > most)
       refuse("factorises a matrix so large that calling it is faster");
   }
   return determinant;

@@ -147,13 +147,13 @@ octave_value_list map_leaves(const octave_value_list &args,
 }
 
 Routine::Routine(madg_routine_kind kind, Index inputs, Index outputs,
-                 Terms data)
+                 const NDArray &data)
     : m_op(kind < MADG_OF_NUMBERS ? MADG_OP_LINEAR : MADG_OP_OPAQUE),
       m_outputs(outputs) {
-  data.insert(data.begin(),
-              {static_cast<double>(kind), static_cast<double>(inputs),
-               static_cast<double>(outputs)});
-  m_table = madg_table_like(graph(), static_cast<std::ptrdiff_t>(data.size()),
+  const double head[MADG_ROUTINE_HEAD] = {static_cast<double>(kind),
+                                          static_cast<double>(inputs),
+                                          static_cast<double>(outputs)};
+  m_table = madg_table_like(graph(), MADG_ROUTINE_HEAD, head, data.numel(),
                             data.data());
   check_progress();
 }

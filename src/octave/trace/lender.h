@@ -15,7 +15,8 @@ namespace madg {
 // A routine of the active recording.
 class Routine {
 public:
-  Routine(madg_routine_kind kind, Index inputs, Index outputs, Terms data);
+  Routine(madg_routine_kind kind, Index inputs, Index outputs,
+          const NDArray &data);
 
   // Record a call, and give its results.
   Terms operator()(const Terms &inputs) const;

@@ -63,10 +63,8 @@ Opaque describe(const Call &call, bool by_elements,
 Routine routine_for(Opaque opaque, Index inputs) {
   opaque.inputs = inputs;
   const double number = static_cast<Lender *>(graph()->lender)->enrol(opaque);
-  return {opaque.by_elements ? MADG_OF_NUMBERS : MADG_OF_ARRAYS,
-          inputs,
-          opaque.outputs,
-          {number}};
+  return {opaque.by_elements ? MADG_OF_NUMBERS : MADG_OF_ARRAYS, inputs,
+          opaque.outputs, NDArray(dim_vector(1, 1), number)};
 }
 
 // Steps of t or y are branches, as they are for any other function.

@@ -78,7 +78,7 @@ octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   // Each product of two nodes is a node, where BLAS has one instruction.
   if (rows_share * share_of_nodes(right) * static_cast<double>(rows.numel()) *
               static_cast<double>(right.columns()) >
-          3e5 &&
+          2.5e4 &&
       rows.columns() > 8 && right.columns() > 8)
     refuse("multiplies matrices of t or y so large that calling it is faster");
   for (Index j = 0; j < right.columns(); j++)
@@ -106,13 +106,11 @@ bool suits_routine(const octave_value &matrix, const octave_value &factor) {
 // The product with each column is a call, or up to four if they are complex.
 octave_value constants_times_full(const octave_value &matrix,
                                   const Tensor &right) {
-  const Tensor rows(transposed(matrix));
+  const octave_value rows = transposed(matrix);
   Tensor result(dim_vector(rows.columns(), right.columns()));
-  for (int part = 0; part < (rows.is_real() ? 1 : 2); part++) {
-    Terms weights;
-    for (Index k = 0; k < rows.numel(); k++)
-      weights.push_back(part ? rows(k).im : rows(k).re);
-    const Routine product(MADG_PRODUCT, rows.rows(), rows.columns(), weights);
+  for (int part = 0; part < (rows.iscomplex() ? 2 : 1); part++) {
+    const Routine product(MADG_PRODUCT, rows.rows(), rows.columns(),
+                          (part ? rows.imag() : rows.real()).array_value());
     for (Index j = 0; j < right.columns(); j++) {
       Terms re;
       Terms im;

@@ -100,6 +100,7 @@ public:
   }
 
   bool verify(double t, const double *y) override {
+    m_tapes.has_run = false;
     madg_tape *tape = nullptr;
     if (!m_failure.empty() ||
         madg_tape_system_find(&m_tapes, t, y, &tape) != MADG_OK) {
@@ -108,6 +109,10 @@ public:
       return false;
     }
     return agrees_with_call(tape, t, y);
+  }
+
+  bool has_only_called() const override {
+    return m_tapes.system.takes_plain && !m_tapes.has_run && m_failure.empty();
   }
 
   const std::string &failure() const override {
@@ -323,8 +328,11 @@ private:
 
   madg_tape *trace_once(double t, const double *y, Attempts &made) {
     install_tracing();
-    Recording recording(m_n, t, y, m_memory, m_barred,
-                        [this] { m_effects->watch_callers(); });
+    m_original.base.operations = 0;
+    Recording recording(m_n, t, y, m_memory, m_barred, [this] {
+      m_effects->watch_callers();
+      m_original.base.operations++;
+    });
     recording.graph()->lender = &m_lender;
     NDArray rows;
     madg_tape *tape = nullptr;
@@ -359,7 +367,7 @@ private:
   octave_value m_f;
   int m_n;
   madg_memory *m_memory;
-  Original m_original{{record, call}, this};
+  Original m_original{{record, call, 0}, this};
   Lender m_lender{m_host, [this](const std::string &reason) { fail(reason); }};
   madg_tape_system m_tapes{};
   std::shared_ptr<SideEffects> m_effects;
