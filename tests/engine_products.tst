@@ -76,6 +76,17 @@
 %! assert (sol.stats.traced && sol.stats.ndecomps == 0);
 %! assert (sol.stats.nfevals < 1500);
 
+%!test  # nor for the factors of a random network, which fill in
+%! rand ("state", 2);
+%! n = 3000;
+%! W = sparse (repmat ((1:n)', 1, 8), randi (n, n, 8), 1, n, n);
+%! f = @(t, u) 0.5 * (1 - u) .* ((W + W') * u) - u;
+%! u0 = 0.1 * rand (n, 1);
+%! sol = madg_solve (f, [0, 5], u0);
+%! [~, u] = ode45 (f, [0, 2.5, 5], u0, odeset ("RelTol", 1e-7, "AbsTol", 1e-9));
+%! assert (sol.y(:,end), u(end,:)', 1e-3);
+%! assert (sol.stats.traced && sol.stats.ndecomps == 0);
+
 %!function dw = drifts (t, w, rate)
 %!  dw = real (ifft2 (rate .* fft2 (reshape (w, size (rate)))))(:);
 %!endfunction
@@ -92,14 +103,3 @@
 %! miss = sol.y(:,end) - wave (1);
 %! assert (norm (miss, Inf) < 1e-3);
 %! assert (madg_estimate (sol).error, miss, 0.1 * norm (miss, Inf));
-
-%!test  # mild stiffness does not pay for ordering a random pattern
-%! rand ("state", 2);
-%! n = 3000;
-%! W = sparse (repmat ((1:n)', 1, 8), randi (n, n, 8), 1, n, n);
-%! f = @(t, u) 0.5 * (1 - u) .* ((W + W') * u) - u;
-%! u0 = 0.1 * rand (n, 1);
-%! sol = madg_solve (f, [0, 5], u0);
-%! [~, u] = ode45 (f, [0, 2.5, 5], u0, odeset ("RelTol", 1e-7, "AbsTol", 1e-9));
-%! assert (sol.y(:,end), u(end,:)', 1e-3);
-%! assert (sol.stats.traced && sol.stats.ndecomps == 0);

@@ -154,9 +154,8 @@ static double ordering_work(const madg_slab *slab, const madg_group *group) {
   const madg_pattern *reads = slab->rhs.system->reads;
   const double entries =
       reads && !slab->dense ? (double)reads->start[reads->n] / reads->n : 0;
-  return entries > NARROW_ENTRIES
-             ? ordered_entry_work * entries * group->region->set.count
-             : 0;
+  const double ordered = (entries - NARROW_ENTRIES) * group->region->set.count;
+  return ordered_entry_work * madg_max(ordered - FREELY_ORDERED, 0);
 }
 
 static void turn_implicit(madg_strategy *strategy) {

@@ -146,10 +146,10 @@ static const double implicit_share = 0.5;
 /* The latter also has this much to keep up, and that much for each row. */
 static const double implicit_overhead = 500;
 static const double implicit_row_overhead = 30;
-/* To order a sparse matrix takes this for an entry, if rows have more than
-   those of a tridiagonal one. */
+/* To order a sparse matrix takes this for each entry beyond those of a
+   tridiagonal one. The first few cost less than what surrounds any solve. */
 static const double ordered_entry_work = 200;
-enum { NARROW_ENTRIES = 3 };
+enum { NARROW_ENTRIES = 3, FREELY_ORDERED = 2000 };
 /* Before its price is known, an implicit step counts as this many explicit. */
 static const double presumed_price = 1.5;
 /* Once this many steps have agreed, one part in that many of the saving on the
