@@ -209,7 +209,7 @@ static madg_status consider_newton(madg_iterator *iterator,
   const bool too_late = isfinite(t_end) &&
                         (!iterator->splitting ||
                          strategy == &iterator->levels[group->depth].leaf) &&
-                        least_work > steps_left * step_work;
+                        late_share * least_work > steps_left * step_work;
   if (saving > entering_price * price && !too_late)
     turn_implicit(strategy);
   return MADG_OK;

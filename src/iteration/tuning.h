@@ -161,10 +161,12 @@ static const double prospect_parts = 6;
 static const double entering_price = 2;
 static const double leaving_price = 6;
 static const double hysteresis_growth = 3;
-/* It is not turned on if the rest of the interval would cost less than the
-   steps that MaxStep asks for and so many more, in which its step grows. It is
-   turned off sooner if it has lost this share of all the work so far. */
+/* It is not turned on if the rest of the interval would cost less than a share
+   of the steps that MaxStep asks for and so many more, in which its step grows.
+   The share is below 1, as that refusal is final and the prices are rough. */
+static const double late_share = 0.7;
 static const double starting_steps = 6;
+/* It is turned off sooner if it has lost this share of all the work so far. */
 static const double leaving_share = 0.15;
 /* A leaf is held far below its wish if that is so many times its limit. */
 static const double held_wish = 3;
