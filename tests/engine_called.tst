@@ -52,6 +52,23 @@
 %!   assert (sol.y(end), sin (3) + 0.1 * (3 - at), 2e-5);
 %! endfor
 
+%!test  # a limited wave has kinks everywhere, and steps at the limit of stability
+%! minmod = @(a, b) (sign (a) + sign (b)) / 2 .* min (abs (a), abs (b));
+%! edge = @(u) u + minmod (u - u([end, 1:end-1]), u([2:end, 1]) - u) / 2;
+%! f = @(t, u) -60 * diff (edge (u)([end, 1:end]));
+%! u0 = exp (-50 * ((1:60)' / 60 - 0.5) .^ 2);
+%! [peer, theirs] = called (@ode45, f, [0, 1], u0,
+%!                          odeset ("RelTol", 1e-5, "AbsTol", 1e-5));
+%! [sol, ours] = untraced (f, [0, 1], u0, "RelTol", 1e-4, "AbsTol", 1e-4);
+%! assert (sol.y(:,end), peer.y(:,end), 3e-4);
+%! assert (ours < 1.5 * theirs);
+
+%!test  # an order of many values that keeps changing is not traced for long
+%! y0 = sin ((1:1000)' .^ 2);
+%! [sol, calls] = called (@madg_solve, @(t, y) sort (y) - y, [0, 1], y0, odeset ());
+%! assert (sum (sol.y(:,end)), sum (y0), 1e-9);
+%! assert (! sol.stats.traced && calls < sol.stats.nfevals + 20);
+
 %!test  # noise is stepped through, as by ode45
 %! f = @(t, y) [y(2); -y(1) - 0.1 * y(2) + 0.1 * randn()];
 %! randn ("state", 1);

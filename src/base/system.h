@@ -117,6 +117,9 @@ struct madg_system {
   /* The noise of f relative to its terms, where that is known to exceed
      round-off, and otherwise 0. Differences take longer steps for it. */
   double noise;
+  /* Set by the engine once f seems to jump where no switch is known.
+     Differences are then taken on both sides. */
+  bool has_jumped;
 
   /* Lent during a solve, to share the work on many rows; see team.h. */
   struct madg_team *team;

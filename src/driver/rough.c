@@ -95,6 +95,7 @@ static void begin_spell(madg_rough *rough, const madg_slab *slab,
       !again ? FIRST_SPELL
              : rough->spell * (rough->spell < LONGEST_SPELL ? SPELL_GROWTH : 1);
   rough->left = rough->spell;
+  slab->rhs.system->has_jumped = true;
   rough->step = heun_climb * length;
   rough->growing = true;
   if (rough->spell >= CHATTERING_SPELL && statistics->chattering == 0) {

@@ -163,9 +163,11 @@ static MADG_KERNEL(void, interpolate,
 
 /* The pair's own estimate may show a hundredth of the error at a jump of f. So
    the residual at a point inside counts too, which on a smooth f says about the
-   same. Returns whether it says far more. */
-static MADG_KERNEL(bool, add_residuals, (madg_explicit last, double h),
-                   (last, h)) {
+   same. */
+static MADG_KERNEL(void, add_residuals, (madg_explicit * verdict, double h),
+                   (verdict, h)) {
+  const madg_explicit last = *verdict;
+  madg_vector change = {0};
   madg_vector by_pair = {0};
   madg_vector by_residual = {0};
   for (ptrdiff_t i = 0; i < last.room; i += MADG_LANES) {
@@ -177,10 +179,16 @@ static MADG_KERNEL(bool, add_residuals, (madg_explicit last, double h),
                  MADG_READ(vector(&last, SLOPE) + i));
     by_residual = MADG_MAX(residual * scale, by_residual);
     by_pair = MADG_MAX(pair * scale, by_pair);
+    const madg_vector swing =
+        MADG_READ(vector(&last, LAST) + i) - MADG_READ(vector(&last, 0) + i);
+    change = MADG_MAX(MADG_ABS(h * swing) * scale, change);
     MADG_WRITE(vector(&last, ERROR) + i) = MADG_MAX(residual, pair);
   }
-  return largest_lane(by_residual) >
-         madg_max(rough_ratio * largest_lane(by_pair), least_rough);
+  verdict->fails = largest_lane(by_residual) > 1;
+  verdict->rough = largest_lane(by_residual) >
+                   madg_max(rough_ratio * largest_lane(by_pair), least_rough);
+  verdict->resolved = largest_lane(by_residual) <
+                      resolved_share * residual_weight * largest_lane(change);
 }
 
 /* The step times the difference quotient of f from a stage to the last one. */
@@ -221,7 +229,7 @@ madg_status madg_explicit_step(madg_explicit *last, madg_slab *slab,
   interpolate(*last, slab, group, noisy ? noisy_weight : pair_weight);
   if (!noisy) {
     MADG_TRY(evaluate(last, slab, group, residual_place, PROBE_RATE));
-    last->rough = add_residuals(*last, h);
+    add_residuals(last, h);
   }
   /* The last two stages are at one time, and differ in a direction that the
      stiffest modes dominate (Hairer and Wanner, section IV.2). */

@@ -17,7 +17,9 @@ typedef struct {
   double *vectors; /* f at each of its seven stages, and more */
   ptrdiff_t room;  /* for each */
   const double *error, *end_rate;
+  bool fails;       /* its residual is beyond the tolerance */
   bool rough;       /* f seems to jump */
+  bool resolved;    /* but it changed by far more than the residual */
   double stiffness; /* about its length times the spectral radius of df/dy */
   double turn; /* and times the rate at which the solution itself changes */
 } madg_explicit;

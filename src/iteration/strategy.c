@@ -24,6 +24,7 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
                                    .stages = slab->setup.default_stages};
   iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
       0;
+  iterator->trouble.steep = false;
   iterator->last_explicit = (madg_explicit){0};
   iterator->end_rates = (madg_end_rates){0};
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
@@ -386,6 +387,22 @@ static madg_status check_noise(madg_iterator *iterator,
   return madg_try_noise(slab, group, &iterator->noisy);
 }
 
+/* Whether the last explicit step may have met a jump, or growth or stiffness
+   that is far beyond it. Kinks are no reason to doubt it, nor is the limit of
+   stability where the solution moves on, as a wave does. */
+static bool is_suspect(const madg_iterator *iterator,
+                       const madg_strategy *strategy) {
+  const madg_explicit *last = &iterator->last_explicit;
+  if (last->stiffness <= explicit_stability)
+    return last->rough && !last->resolved;
+  const bool native = iterator->slab->rhs.system->native;
+  const bool overshot =
+      last->stiffness < most_overshoot &&
+      ((last->fails && (native || !iterator->trouble.steep)) ||
+       (last->turn < most_overshot_turn && (native || last->resolved)));
+  return strategy->explicit_left == 0 && !overshot;
+}
+
 /* MADG_RETRY if the group is better left to iteration, which can tell stiffness
    from a jump that is crossed back and forth. */
 static madg_status step_explicitly(madg_iterator *iterator, madg_group *group) {
@@ -393,15 +410,16 @@ static madg_status step_explicitly(madg_iterator *iterator, madg_group *group) {
   madg_strategy *strategy = strategy_of(iterator, group);
   const madg_status status =
       madg_explicit_step(last, iterator->slab, group, iterator->noisy);
-  const bool troubled = status != MADG_OK ? status == MADG_RETRY
-                        : last->stiffness <= explicit_stability
-                            ? last->rough
-                            : strategy->explicit_left == 0;
+  const bool troubled =
+      status == MADG_OK ? is_suspect(iterator, strategy) : status == MADG_RETRY;
+  iterator->trouble.steep = !(last->stiffness <= explicit_stability);
   if (!troubled)
     return status;
   MADG_TRY(check_noise(iterator, group));
   if (iterator->noisy)
     return status;
+  iterator->slab->rhs.system->has_jumped |=
+      status == MADG_OK && !iterator->trouble.steep;
   strategy->explicit_left = 0;
   strategy->saving = 0;
   iterator->trouble.until = group->t1;

@@ -226,12 +226,19 @@ static const double noisy_weight = 2;
 static const double rough_ratio = 3;
 static const double least_rough = 0.3;
 enum { FIRST_SPELL = 20, SPELL_GROWTH = 3 };
+/* That is not done while the residual is below this share of the change of f in
+   the step. At a jump the two are alike, however short the step. */
+static const double resolved_share = 0.2;
 /* Their length times the spectral radius is at most 3.3, and about this much
    where stability decides. Errors in stiff modes may decide from the least
    value on, if the radius is that many times the solution's own rate. */
 static const double explicit_stability = 2;
 static const double least_stiffness = 0.2;
 static const double stiff_ratio = 20;
+/* A step has only overshot that limit if the product is below the first value,
+   and it fails or that with the solution's own rate is below the second. */
+static const double most_overshoot = 30;
+static const double most_overshot_turn = 1;
 /* Any other step keeps this share of the evidence for Newton's method, whose
    steps are presumed so many times longer. */
 static const double unstiff_share = 0.8;

@@ -50,6 +50,7 @@ struct madg_differences {
   madg_colouring colouring;
   double *values;
   bool *pending; /* the entries that the next pass takes */
+  bool turned;   /* that pass steps the other way, to compare */
 };
 
 /* From 1/2 to 1, by Knuth's linear congruential generator for MMIX. */
@@ -214,7 +215,8 @@ static bool move_colour(const madg_differences *self, int c, double *y) {
   return moved;
 }
 
-/* A result that is not finite does not replace one that is. */
+/* A result that is not finite does not replace one that is. Nor does a steeper
+   one from the other side. */
 static void take_colour(madg_differences *self, int c, const double *f) {
   const madg_probe *probe = &self->probe;
   const madg_colouring *colouring = &self->colouring;
@@ -223,7 +225,8 @@ static void take_colour(madg_differences *self, int c, const double *f) {
     const int i = colouring->row[k];
     const double slope =
         (f[i] - probe->f[i]) / probe->step[self->pattern->column[e]];
-    if (self->pending[e] && isfinite(slope))
+    if (self->pending[e] && isfinite(slope) &&
+        !(self->turned && fabs(slope) >= fabs(self->values[e])))
       self->values[e] = slope;
   }
 }
@@ -333,6 +336,23 @@ static bool mark_drowned(madg_differences *self) {
   return any;
 }
 
+static void turn_steps(madg_differences *self) {
+  const madg_probe *probe = &self->probe;
+  for (int j = 0; j < probe->n; j++)
+    if (fabs(probe->step[j]) < fabs(probe->y[j]))
+      probe->step[j] = -probe->step[j];
+  self->turned = !self->turned;
+}
+
+/* A difference across a jump shows a stiffness that is not there. Newton's
+   method would seem to converge with it, and hold the solution at the jump. */
+static madg_status take_gentler_sides(madg_differences *self) {
+  turn_steps(self);
+  const madg_status status = take_pending(self);
+  turn_steps(self);
+  return status;
+}
+
 static madg_status differentiate(madg_differences *self) {
   for (ptrdiff_t e = 0; e < self->pattern->start[self->probe.n]; e++) {
     self->values[e] = NAN;
@@ -341,6 +361,8 @@ static madg_status differentiate(madg_differences *self) {
   choose_steps(self);
   MADG_TRY(evaluate(&self->probe));
   MADG_TRY(take_pending(self));
+  if (self->owner->has_jumped)
+    MADG_TRY(take_gentler_sides(self));
   if (mark_outside(self))
     MADG_TRY(take_pending(self));
   return mark_drowned(self) ? take_pending(self) : MADG_OK;

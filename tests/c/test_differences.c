@@ -105,6 +105,24 @@ static void check_tiny_components(void) {
   madg_release_all(&s.memory);
 }
 
+static madg_status friction(madg_function *self, double t, const double *y,
+                            double *f) {
+  (void)self;
+  f[0] = t - 3 * y[0] - (y[0] > 0.2 ? 1 : -1);
+  return MADG_OK;
+}
+
+/* The slope beside a jump, which is nearer than the step of a difference. */
+static void check_jump(void) {
+  for (int side = -1; side <= 1; side += 2) {
+    const double y = 0.2 + side * 1e-10;
+    subject s = {.function = {.call = friction}, .system.has_jumped = true};
+    begin(&s, 1, NULL, NULL, &y);
+    EXPECT(near(jacobian_at(&s, 0, &y)[0], -3, 1e-6));
+    madg_release_all(&s.memory);
+  }
+}
+
 static madg_status awkward(madg_function *self, double t, const double *y,
                            double *f) {
   (void)self;
@@ -184,6 +202,7 @@ int main(void) {
   check_detection(pattern_of(full, 5, &memory), false, 0, 6);
   check_tiny_components();
   check_awkward_steps();
+  check_jump();
   check_growth(grid(200, 1, &memory));
   check_too_large();
   madg_release_all(&memory);

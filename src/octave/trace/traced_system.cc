@@ -22,10 +22,15 @@ constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 // A new trace costs a few calls of f, which is less than the callbacks spend on
 // one jump. But where each component of a long loop has a branch, or f
 // iterates, the branches change faster than error control would notice them.
-int trace_budget(const madg_tape_switches &switches) {
-  if (!(switches.traits & MADG_READS_STATE))
+// The same goes for sort and find, and a trace of operations on long arrays
+// costs many calls: ten nodes take as long to record as one operation to call.
+int trace_budget(const madg_tape &tape, double operations) {
+  if (!(tape.switches.traits & MADG_READS_STATE))
     return std::numeric_limits<int>::max();
-  return switches.guard_count > 64 ? 32 : 256;
+  if (tape.switches.guard_count <= 64)
+    return 256;
+  return static_cast<int>(
+      std::clamp(32 * 10 * operations / tape.node_count, 4.0, 32.0));
 }
 
 std::string at_time(const std::string &text, double t) {
@@ -353,7 +358,8 @@ private:
   }
 
   madg_tape *retrace(double t, const double *y) {
-    if (++m_retraces > trace_budget(m_tapes.tapes[0]->switches)) {
+    if (++m_retraces >
+        trace_budget(*m_tapes.tapes[0], m_original.base.operations)) {
       fail("the branches of f change too often to trace each");
       return nullptr;
     }
