@@ -2,6 +2,7 @@
    keeps an account of the work that the other iteration would have saved, and
    changes over when that exceeds the price of trying. */
 #include "choice.h"
+#include "strategy.h"
 #include "trials.h"
 #include "tuning.h"
 

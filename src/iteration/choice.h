@@ -3,7 +3,7 @@
 #ifndef MADG_CHOICE_H
 #define MADG_CHOICE_H
 
-#include "strategy.h"
+#include "iterator.h"
 
 static inline madg_strategy *madg_strategy_at(madg_iterator *iterator,
                                               int depth, bool split) {

@@ -3,6 +3,7 @@
 #include "choice.h"
 #include "fixed_point.h"
 #include "newton.h"
+#include "strategy.h"
 #include "trials.h"
 #include "tuning.h"
 

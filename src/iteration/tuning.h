@@ -235,8 +235,9 @@ static const double resolved_share = 0.2;
 static const double explicit_stability = 2;
 static const double least_stiffness = 0.2;
 static const double stiff_ratio = 20;
-/* A step has only overshot that limit if the product is below the first value,
-   and it fails or that with the solution's own rate is below the second. */
+/* A step may merely have overshot that limit while the product is below the
+   first value. If it passes error control, its length times the solution's own
+   rate must also be below the second. */
 static const double most_overshoot = 30;
 static const double most_overshot_turn = 1;
 /* Any other step keeps this share of the evidence for Newton's method, whose
