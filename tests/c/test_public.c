@@ -86,17 +86,29 @@ static void test_norm(void) {
   madg_ode_free(solution);
 }
 
+/* The rod's state at t, as a sum over all its modes. A solution may be right to
+   a few roundings, so this needs more digits than a double has. */
+static void rod_at(double t, double rate, const double *y0, long double *y) {
+  const long double angle = acosl(-1) / (NODES + 1);
+  for (int mode = 1; mode <= NODES; mode++) {
+    long double size = 0;
+    for (int i = 0; i < NODES; i++)
+      size += y0[i] * sinl(mode * angle * (i + 1)) * 2 / (NODES + 1);
+    size *= expl(-4.0L * t * rate * powl(sinl(mode * angle / 2), 2));
+    for (int i = 0; i < NODES; i++)
+      y[i] += size * sinl(mode * angle * (i + 1));
+  }
+}
+
 /* Stiff, and large enough for a detected pattern: two modes of a rod. */
 static void test_global_tolerance(bool with_goal) {
   const double rate = NODES * NODES;
   const double angle = acos(-1) / (NODES + 1);
-  double y0[NODES], exact[NODES] = {0}, goal[NODES] = {[7] = 1}, y[NODES];
-  for (int i = 0; i < NODES; i++) {
+  double y0[NODES], goal[NODES] = {[7] = 1}, y[NODES];
+  for (int i = 0; i < NODES; i++)
     y0[i] = sin(angle * (i + 1)) + sin(9 * angle * (i + 1));
-    for (int mode = 1; mode <= 9; mode += 8)
-      exact[i] += sin(mode * angle * (i + 1)) *
-                  exp(-0.8 * rate * pow(sin(mode * angle / 2), 2));
-  }
+  long double exact[NODES] = {0};
+  rod_at(0.2, rate, y0, exact);
   const madg_ode ode = {.n = NODES,
                         .f = heat,
                         .t1 = 0.2,
@@ -112,7 +124,7 @@ static void test_global_tolerance(bool with_goal) {
   EXPECT(madg_ode_evaluate(solution, ode.t1, y, NULL) == MADG_OK);
   double error = 0;
   for (int i = 0; i < NODES; i++)
-    error = hypot(error, (with_goal ? goal[i] : 1) * (y[i] - exact[i]));
+    error = hypot(error, (with_goal ? goal[i] : 1) * (double)(y[i] - exact[i]));
   EXPECT(error <= estimate->goals[0].bound &&
          estimate->goals[0].bound <= 1e-11);
   madg_ode_free(solution);
