@@ -141,3 +141,12 @@
 %!   assert (log (r) + (r ^ 2 - 1) / 2, 1, 1e-3);
 %!   assert (isempty (strfind (sol.stats.note, "calling it is faster")), n == 12);
 %! endfor
+
+%!test  # unless the trace is demanded
+%! [I, on] = deal (eye (40), madg_set ("Trace", "on"));
+%! P = I + ones (40) / 40;
+%! sol = madg_solve (@(t, y) -(reshape (y, 40, 40) * reshape (y, 40, 40))(:),
+%!                   [0, 1], P(:), on);
+%! assert (sol.y(:,end), inv (inv (P) + I)(:), 1e-3);
+%! r = madg_solve (@(t, y) (I + y * y') \ y, [0, 1], I(:,1), on).y(1,end);
+%! assert (log (r) + (r ^ 2 - 1) / 2, 1, 1e-3);

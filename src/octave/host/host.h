@@ -34,6 +34,9 @@ public:
   // Those that tracing has come upon, also if it failed.
   VariableList variables;
 
+  // Trace is "on", so f is traced also where calls would be a little faster.
+  bool demands_trace = false;
+
   // For a sweep: so many components at the end of y are traced as constants,
   // which may then be subscripts or bounds, and each record is shown before it
   // is compiled. Other threads replay it, so it must not need the interpreter.

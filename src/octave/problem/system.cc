@@ -9,6 +9,7 @@ System::System(Host &host, const Problem &problem, Memory &memory)
       !problem.has("Events") && !problem.has("OutputFcn") &&
       !(problem.has("Mass") &&
         problem.callable("Mass").function.is_function_handle());
+  host.demands_trace = problem.is("Trace", "on");
   if (!problem.is("Trace", "off"))
     m_traced = TracedSystem::create(host, problem.rhs, problem.n, problem.t0(),
                                     problem.y0.data(), problem.f0.data(),

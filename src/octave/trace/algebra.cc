@@ -50,7 +50,8 @@ Number eliminate(Tensor &a, Tensor &b) {
   // LAPACK beats the tape on a full matrix from order 30, which takes 2 / 3 of
   // its cube in nodes. It gains nothing from a band.
   const double most =
-      std::clamp(std::pow(static_cast<double>(a.rows()), 3) / 8, 2e4, 4e5);
+      std::clamp(std::pow(static_cast<double>(a.rows()), 3) / 8,
+                 Recording::active()->is_demanded() ? 4e5 : 2e4, 4e5);
   for (Index k = 0; k < a.rows(); k++) {
     if (pivot(a, b, k))
       determinant = negative(determinant);

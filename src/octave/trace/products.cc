@@ -78,7 +78,7 @@ octave_value full_times_full(const Tensor &rows, const Tensor &right) {
   // Each product of two nodes is a node, where BLAS has one instruction.
   if (rows_share * share_of_nodes(right) * static_cast<double>(rows.numel()) *
               static_cast<double>(right.columns()) >
-          2.5e4 &&
+          (Recording::active()->is_demanded() ? 3e5 : 2.5e4) &&
       rows.columns() > 8 && right.columns() > 8)
     refuse("multiplies matrices of t or y so large that calling it is faster");
   for (Index j = 0; j < right.columns(); j++)

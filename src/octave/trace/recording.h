@@ -78,6 +78,14 @@ public:
   }
   void note_refusal(const std::string &reason);
 
+  // See Host::demands_trace.
+  void demand() {
+    m_demanded = true;
+  }
+  bool is_demanded() const {
+    return m_demanded;
+  }
+
   bool allows(Attempt attempt) const {
     return m_barred.count(attempt) == 0;
   }
@@ -108,6 +116,7 @@ private:
   Attempts m_barred, m_attempts;
   std::function<void()> m_watch;
   std::string m_refusal;
+  bool m_demanded = false;
   Recorded *m_values = nullptr; // a list through all that exist
 };
 

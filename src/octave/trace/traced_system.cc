@@ -24,13 +24,13 @@ constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 // iterates, the branches change faster than error control would notice them.
 // The same goes for sort and find, and a trace of operations on long arrays
 // costs many calls: ten nodes take as long to record as one operation to call.
-int trace_budget(const madg_tape &tape, double operations) {
+int trace_budget(const madg_tape &tape, double operations, bool demanded) {
   if (!(tape.switches.traits & MADG_READS_STATE))
     return std::numeric_limits<int>::max();
   if (tape.switches.guard_count <= 64)
     return 256;
-  return static_cast<int>(
-      std::clamp(32 * 10 * operations / tape.node_count, 4.0, 32.0));
+  return static_cast<int>(std::clamp(32 * 10 * operations / tape.node_count,
+                                     demanded ? 32.0 : 4.0, 32.0));
 }
 
 std::string at_time(const std::string &text, double t) {
@@ -339,6 +339,8 @@ private:
       m_original.base.operations++;
     });
     recording.graph()->lender = &m_lender;
+    if (m_host.demands_trace)
+      recording.demand();
     NDArray rows;
     madg_tape *tape = nullptr;
     const madg_status status =
@@ -358,8 +360,9 @@ private:
   }
 
   madg_tape *retrace(double t, const double *y) {
-    if (++m_retraces >
-        trace_budget(*m_tapes.tapes[0], m_original.base.operations)) {
+    if (++m_retraces > trace_budget(*m_tapes.tapes[0],
+                                    m_original.base.operations,
+                                    m_host.demands_trace)) {
       fail("the branches of f change too often to trace each");
       return nullptr;
     }
