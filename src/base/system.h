@@ -16,6 +16,17 @@ typedef struct {
   int count;
 } madg_selection;
 
+/* For a system that prepares nothing more. madg_release gives it back. */
+static inline madg_status madg_select_plainly(madg_memory *memory,
+                                              const int *rows, int count,
+                                              madg_selection **selection) {
+  *selection = MADG_NEW(memory, madg_selection, 1);
+  if (!*selection)
+    return MADG_NO_MEMORY;
+  **selection = (madg_selection){rows, count};
+  return MADG_OK;
+}
+
 /* States at several times, laid out as lanes.h describes. The lanes from count
    to width repeat the last point, in t and in y. */
 typedef struct {

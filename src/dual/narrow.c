@@ -73,11 +73,7 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
 
 static madg_status select_rows(madg_system *system, const int *rows, int count,
                                madg_selection **selection) {
-  *selection = MADG_NEW(self_of(system)->memory, madg_selection, 1);
-  if (!*selection)
-    return MADG_NO_MEMORY;
-  **selection = (madg_selection){rows, count};
-  return MADG_OK;
+  return madg_select_plainly(self_of(system)->memory, rows, count, selection);
 }
 
 static void release(madg_system *system, madg_selection *selection) {

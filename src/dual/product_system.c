@@ -12,11 +12,8 @@ typedef struct {
 
 static madg_status select_slots(madg_system *system, const int *rows, int count,
                                 madg_selection **selection) {
-  *selection = MADG_NEW(((product_system *)system)->memory, madg_selection, 1);
-  if (!*selection)
-    return MADG_NO_MEMORY;
-  **selection = (madg_selection){rows, count};
-  return MADG_OK;
+  return madg_select_plainly(((product_system *)system)->memory, rows, count,
+                             selection);
 }
 
 static void release(madg_system *system, madg_selection *selection) {

@@ -25,11 +25,8 @@ static madg_status call(madg_function *function, double t, const double *y,
 
 static madg_status select_rows(madg_system *system, const int *rows, int count,
                                madg_selection **selection) {
-  *selection = MADG_NEW(((plain_system *)system)->memory, madg_selection, 1);
-  if (!*selection)
-    return MADG_NO_MEMORY;
-  **selection = (madg_selection){rows, count};
-  return MADG_OK;
+  return madg_select_plainly(((plain_system *)system)->memory, rows, count,
+                             selection);
 }
 
 static void release(madg_system *system, madg_selection *selection) {
