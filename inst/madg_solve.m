@@ -55,10 +55,17 @@ function [t, y, te, ye, ie] = madg_solve (f, tspan, y0, varargin)
   if (nargin < 3)
     args_invalid_call ("madg_solve", "F, TSPAN and Y0");
   endif
-  problem = problem_check ("madg_solve", f, tspan, y0, varargin);
+  [finished, t, y, problem] = __madg__ ("solve_plainly", nargout, f, tspan, y0,
+                                        varargin);
+  if (finished)
+    return;
+  elseif (isempty (problem))
+    problem = problem_check ("madg_solve", f, tspan, y0, varargin);
+  endif
 
   switch (nargout)
     case 0
+      clear t y;
       solve_and_plot (problem);
     case 1
       t = solve_problem (problem, "sol");

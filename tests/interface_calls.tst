@@ -209,6 +209,32 @@
 %! assert (y(:,end), 1 ./ (1 + rate), 1e-3);
 %! assert (isequal (solve (2), solve (3), solve (1e6), y));
 
+## A plain call skips the m-files that any "Stats" option goes through.
+%!function [results, said] = both_forms (varargin)
+%!  said = evalc ("sol = madg_solve (varargin{:}); [t, y] = madg_solve (varargin{:});");
+%!  said = regexp (said, "warning: madg_solve.*?\n", "match");
+%!  results = {sol.x, sol.y, sol.elements, sol.stats, sol.message, t, y};
+%!endfunction
+
+%!test
+%! constrained = struct ("Mass", diag ([1, 0]));
+%! cases = {
+%!   swing,                              [0, 1], struct(),    0
+%!   @(t, y) y ^ 2,                      1,      struct(),    2  # blows up
+%!   @(t, y) -sqrt (y),                  0.25,   struct(),    0  # meets an edge
+%!   @(t, y) [-y(2); y(2) - y(1)^2],     [1, 1], constrained, 0
+%!   @(t, y) [-y(2); y(2) - y(1)^2],     [1, 3], constrained, 2  # inconsistent
+%!   @(t, y) [y(2); y(2) - y(1)^2],      [1, 3], constrained, 4  # and blows up
+%!   @(t, y) [y(2); y(1) - sin(t)],      [0, 1], constrained, 0  # index 2
+%! };
+%! for c = cases'
+%!   [f, y0, opts, warnings] = c{:};
+%!   [plain, said] = both_forms (f, [0, 2], y0, opts);
+%!   assert (numel (said), warnings);
+%!   [long, said_too] = both_forms (f, [0, 2], y0, setfield (opts, "Stats", "off"));
+%!   assert ({plain, said}, {long, said_too});
+%! endfor
+
 ## Statistics
 %!test
 %! said = evalc ("sol = madg_solve (swing, [0, 3], [0, 1], odeset ('Stats', 'on'));");

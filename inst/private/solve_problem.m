@@ -1,12 +1,17 @@
 ## Solve a checked problem with all that its options ask for around the
 ## integration.  FORM is "sol", "slab" (a sol of one slab) or "arrays", in
-## which T and Y are the output and SOL has only events and statistics.
+## which T and Y are the output and SOL has only events and statistics.  The
+## field "outcome" holds these three if the gateway has already tried, and failed.
 
 function [sol, t, y] = solve_problem (problem, form)
 
   ## Scripts solve in loops, so the common case is kept to a few calls.
   if (! any (isfield (problem.options, {"GlobalTol", "OutputFcn", "Stats"})))
-    [sol, t, y] = __madg__ ("solve", problem, form);
+    if (isfield (problem, "outcome"))
+      [sol, t, y] = problem.outcome{:};
+    else
+      [sol, t, y] = __madg__ ("solve", problem, form);
+    endif
     if (! isempty (sol.message))
       [sol, t, y] = retry (problem, form, sol, t, y);
       warn_of_failure (sol);

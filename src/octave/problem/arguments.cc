@@ -1,5 +1,5 @@
-// Checks the arguments of a call like ode45's. Interpreted, these checks would
-// cost three times as much as a small solve.
+#include "arguments.h"
+
 #include "../host/gateway.h"
 #include "options.h"
 #include "problem.h"
@@ -8,6 +8,7 @@
 #include <octave/parse.h>
 
 #include <cmath>
+#include <utility>
 
 namespace madg {
 namespace {
@@ -76,6 +77,29 @@ void check_argument_count(const char *caller, const Callable &f) {
                   caller, takes, parameters);
 }
 
+// [problem, ready, count] = (caller, f, tspan, y0, rest), as in
+// problem_check.m. ready tells that nothing has to be folded into f, and count
+// is the number of parameters.
+octave_value_list check_arguments(octave::interpreter &,
+                                  const octave_value_list &args, int) {
+  const Arguments call(args(0).string_value(), args.slice(1, 4));
+  const octave_scalar_map problem = call.problem();
+  return ovl(problem,
+             !problem.getfield("complex").is_true() &&
+                 !call.options.isfield("Mass") &&
+                 !call.options.isfield("NonNegative"),
+             call.parameters.length());
+}
+
+const Command argument_commands[] = {
+    {"arguments", check_arguments},
+    {"first_slope",
+     [](octave::interpreter &, const octave_value_list &args, int) {
+       return ovl(first_slope(args(0).scalar_map_value()));
+     }}};
+
+} // namespace
+
 octave_value first_slope(const octave_scalar_map &problem) {
   const std::string caller = problem.getfield("caller").string_value();
   const Callable f{problem.getfield("f"),
@@ -98,48 +122,35 @@ octave_value first_slope(const octave_scalar_map &problem) {
   return f0;
 }
 
-// [problem, ready, count] = (caller, f, tspan, y0, rest), as in
-// problem_check.m. ready tells that nothing has to be folded into f, and count
-// is the number of parameters.
-octave_value_list check_arguments(octave::interpreter &,
-                                  const octave_value_list &args, int) {
-  const std::string caller = args(0).string_value();
-  const octave_value tspan = checked_tspan(caller.c_str(), args(2));
-  const octave_value y0 = checked_y0(caller.c_str(), args(3));
-  octave_value_list rest = args(4).cell_value();
-  octave_scalar_map options;
-  if (!rest.empty() && rest(0).isstruct())
-    options = checked_options(caller, rest(0), y0.numel());
-  if (!rest.empty() &&
-      (rest(0).isstruct() || (rest(0).isnumeric() && rest(0).isempty())))
-    rest = rest.slice(1, rest.length() - 1);
+Arguments::Arguments(std::string name, const octave_value_list &call)
+    : caller(std::move(name)), f(call(0)),
+      tspan(checked_tspan(caller.c_str(), call(1))),
+      y0(checked_y0(caller.c_str(), call(2))),
+      parameters(call(3).cell_value()) {
+  if (parameters.empty())
+    return;
+  const octave_value opts = parameters(0);
+  if (opts.isstruct())
+    options = checked_options(caller, opts, y0.numel());
+  if (opts.isstruct() || (opts.isnumeric() && opts.isempty()))
+    parameters = parameters.slice(1, parameters.length() - 1);
+}
 
+octave_scalar_map Arguments::problem() const {
   octave_scalar_map given;
-  given.assign("f", args(1));
+  given.assign("f", f);
   given.assign("options", options);
-  given.assign("parameters", Cell(rest));
+  given.assign("parameters", Cell(parameters));
   octave_scalar_map problem = given;
   problem.assign("given", given);
   problem.assign("caller", caller);
   problem.assign("tspan", tspan);
   problem.assign("y0", y0);
   const octave_value f0 = first_slope(problem);
-  const bool complex = y0.iscomplex() || f0.iscomplex();
   problem.assign("f0", f0);
-  problem.assign("complex", complex);
-  problem.assign("rhs", args(1));
-  return ovl(problem,
-             !complex && !options.isfield("Mass") &&
-                 !options.isfield("NonNegative"),
-             rest.length());
+  problem.assign("complex", y0.iscomplex() || f0.iscomplex());
+  problem.assign("rhs", f);
+  return problem;
 }
 
-const Command argument_commands[] = {
-    {"arguments", check_arguments},
-    {"first_slope",
-     [](octave::interpreter &, const octave_value_list &args, int) {
-       return ovl(first_slope(args(0).scalar_map_value()));
-     }}};
-
-} // namespace
 } // namespace madg

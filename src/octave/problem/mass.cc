@@ -23,12 +23,15 @@ Mass::Mass(Host &host, const Problem &problem, madg_system &system)
   system.methods = this;
   system.mass_pattern = &m_pattern;
   system.mass_varies = m_matrix.function.is_function_handle();
-  if (!problem.index.isempty()) {
-    // Components may have been added since, for the integrand of a goal.
-    m_index = problem.index;
-    m_index.resize(dim_vector(problem.n, 1), 1);
-    system.index = m_index.data();
-  }
+  lend_index(system);
+}
+
+void Mass::lend_index(madg_system &system) {
+  m_index = m_problem.index;
+  // Components may have been added since, for the integrand of a goal.
+  if (!m_index.isempty())
+    m_index.resize(dim_vector(m_problem.n, 1), 1);
+  system.index = m_index.isempty() ? nullptr : m_index.data();
 }
 
 Mass::~Mass() {

@@ -17,6 +17,9 @@ public:
   Mass &operator=(const Mass &) = delete;
   ~Mass();
 
+  // Give the system the index that the problem has now.
+  void lend_index(madg_system &system);
+
   // Run a function natively from here on, if it can be traced.
   void trace(Memory &memory);
 

@@ -1,4 +1,4 @@
-// The struct that check_problem.m makes, as the glue reads it.
+// The struct that problem_check.m makes, as the glue reads it.
 #ifndef MADG_PROBLEM_H
 #define MADG_PROBLEM_H
 

@@ -1,7 +1,6 @@
-// The consistent start of a problem with a mass matrix, and its messages.
+#include "start.h"
+
 #include "../host/gateway.h"
-#include "settings.h"
-#include "system.h"
 
 extern "C" {
 #include "../../driver/consistent.h"
@@ -56,11 +55,21 @@ bool is_worth_a_warning(const Problem &problem, const ColumnVector &y,
 // [y0, index] = (problem), where index is empty if the mass is regular.
 octave_value_list consistent_start(octave::interpreter &,
                                    const octave_value_list &args, int) {
-  const Problem problem(args(0).scalar_map_value());
+  Problem problem(args(0).scalar_map_value());
   Host host;
   Memory memory(problem.number("MaxMemory", 0));
   const Settings settings(host, problem);
   System system(host, problem, memory);
+  start_consistently(problem, host, memory, settings, system);
+  return ovl(problem.y0, NDArray(problem.index));
+}
+
+const Command start_command("consistent_start", consistent_start);
+
+} // namespace
+
+void start_consistently(Problem &problem, Host &host, Memory &memory,
+                        const Settings &settings, System &system) {
   ColumnVector y = problem.y0;
   Array<int> index(dim_vector(problem.n, 1));
   madg_consistent_report report{};
@@ -80,10 +89,9 @@ octave_value_list consistent_start(octave::interpreter &,
                     "corrected, most in component %d, from %g to %g",
                     problem.caller.c_str(), report.most_moved + 1,
                     problem.y0(report.most_moved), y(report.most_moved));
-  return ovl(y, report.verdict == MADG_CONSISTENT ? NDArray(index) : NDArray());
+  problem.y0 = y;
+  problem.index = report.verdict == MADG_CONSISTENT ? index : Array<int>();
+  system.take_index();
 }
 
-const Command start_command("consistent_start", consistent_start);
-
-} // namespace
 } // namespace madg

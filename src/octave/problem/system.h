@@ -38,6 +38,11 @@ public:
     return m_traced && !m_mass && m_traced->has_only_called();
   }
 
+  // The problem, which has a mass matrix, has been given its index.
+  void take_index() {
+    m_mass->lend_index(*get());
+  }
+
   // If the form in use has failed, in verify or by MADG_ABORTED with no pending
   // exception, take the next and return true. What get returned is then void.
   bool fall_back();

@@ -65,6 +65,11 @@ Run::Run(const Problem &problem, Form form)
   };
 }
 
+void Run::take_start() {
+  m_trusted_y = m_problem.y0;
+  m_output.restart();
+}
+
 // An f that is called may change what the Events function reads.
 void Run::update_watch() {
   if (m_events && !system.traced())

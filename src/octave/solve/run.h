@@ -23,6 +23,9 @@ public:
   // problem must outlive the result.
   Run(const Problem &problem, Form form);
 
+  // Before solve: y0 of the problem has been corrected.
+  void take_start();
+
   // Integrate, once. A numerical failure is no error: sol tells of it, as
   // does the result.
   madg_status solve();
