@@ -232,6 +232,47 @@
 %!   assert (strncmp (sol.stats.note, "f and its trace differ", 22), change > 0);
 %! endfor
 
+## A plain formula is called at the start, traced, and checked once.
+%!function dy = formula (t, y, p)
+%!  dy = zeros (size (y));
+%!  for k = 1:numel (y)
+%!    dy(k) = -p.rate{end} (t) * y(k);
+%!  endfor
+%!endfunction
+%!function [count, y] = calls_of_formula (p, varargin)
+%!  profile clear;
+%!  profile on;
+%!  [~, y] = madg_solve (@(t, y) formula (t, y, p), [0, 2], [1; 2], varargin{:});
+%!  profile off;
+%!  table = profile ("info").FunctionTable;
+%!  count = table(strcmp ({table.FunctionName}, "formula")).NumCalls;
+%!endfunction
+%!test
+%! p.rate = {@(t) pi * cos (pi * t / 4) / 4};
+%! for opts = {struct(), struct("OutputFcn", @(t, y, flag) false)}
+%!   [count, y] = calls_of_formula (p, opts{1});
+%!   assert ({count, y(end,:)}, {3, [1, 2] / e}, 1e-5);
+%! endfor
+%! assert (calls_of_formula (struct ("rate", {{@(t) 1 + (t > 1)}})) > 3);
+
+## These only look like one, and go wrong after its check.
+%!test
+%! late = @(start) 1 + (calls_so_far () > start + 3);
+%! eval ("function r = cosh (start), r = 1 + (calls_so_far () > start + 3); end");
+%! warning ("off", "madg:memory", "local");
+%! unwind_protect
+%!   for way = 1:4
+%!     start = calls_so_far ();
+%!     p = struct ("rate", {{@(t) late (start)}});
+%!     f = {@(t, y) -y * (1 + (calls_so_far () > start + 3)), ...
+%!          @(t, y) -y * late (start), @(t, y) formula (t, y, p), ...
+%!          @(t, y) -y * cosh (start)}{way};
+%!     assert (strncmp (solved (f).stats.note, "f and its trace differ", 22));
+%!   endfor
+%! unwind_protect_cleanup
+%!   clear cosh;
+%! end_unwind_protect
+
 ## Errors of the user's own come through, and the tracer's leave no mark.
 %!function dy = fails_late (t, y)
 %!  if (t > 1)

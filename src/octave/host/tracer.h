@@ -42,8 +42,9 @@ public:
   // solve. Only an interrupt is thrown.
   virtual bool verify(double t, const double *y) = 0;
 
-  // Whether all values since the last check came from calls of f.
-  virtual bool has_only_called() const = 0;
+  // Whether one more check of a solve could tell anything. It cannot if all
+  // values since the last came from calls of f, or f is a plain formula.
+  virtual bool needs_check() = 0;
 
   // Why the tape must be given up, or empty. When lock cannot trace a new
   // branch it sets this and returns MADG_ABORTED with no pending exception.

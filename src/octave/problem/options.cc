@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <map>
 #include <numeric>
 #include <strings.h>
 #include <vector>
@@ -379,15 +380,15 @@ octave_scalar_map checked_options(const std::string &caller,
         "%s: OPTS must be one struct, not a struct array or another type",
         caller.c_str());
   const octave_scalar_map given = opts.scalar_map_value();
-  const string_vector names = given.fieldnames();
+  // In the order of the fields, of which most are empty.
+  std::map<octave_idx_type, const std::string *> names;
+  for (const auto &field : given)
+    if (!given.contents(field.second).isempty())
+      names[field.second] = &field.first;
   octave_scalar_map checked;
-  for (octave_idx_type k = 0; k < names.numel(); k++) {
-    const octave_value &value = given.contents(k);
-    if (value.isempty())
-      continue;
-    const std::string name = names(k);
-    const Option &option = find_option(caller, name);
-    checked.assign(option.name, Check(caller, option, n)(value));
+  for (const auto &[k, name] : names) {
+    const Option &option = find_option(caller, *name);
+    checked.assign(option.name, Check(caller, option, n)(given.contents(k)));
   }
   return checked;
 }

@@ -33,9 +33,9 @@ public:
   // Whether the form in use agrees with f at (t, y).
   bool verify(double t, const double *y);
 
-  // Whether a solve has used nothing since then that needs it.
-  bool has_only_called() const {
-    return m_traced && !m_mass && m_traced->has_only_called();
+  // Whether a solve has used anything since then that needs it.
+  bool needs_check() {
+    return !m_traced || get()->mass_varies || m_traced->needs_check();
   }
 
   // The problem, which has a mass matrix, has been given its index.

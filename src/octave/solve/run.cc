@@ -79,7 +79,7 @@ void Run::update_watch() {
 
 // Compare the traces with their functions; false if the solve must go back.
 bool Run::verify(double t, const double *y) {
-  if (!system.has_only_called() && !system.verify(t, y))
+  if (system.needs_check() && !system.verify(t, y))
     return false;
   if (m_events)
     m_events->verify(t, y);

@@ -45,6 +45,26 @@ inline octave_value function_named(const std::string &name) {
   return the_interpreter().get_symbol_table().find_function(name);
 }
 
+// The same, from inside a function that is written in Octave's language.
+inline octave_value function_named(const std::string &name,
+                                   const octave_value &caller) {
+  return the_interpreter().get_symbol_table().find_function(
+      name, caller.user_function_value()->scope());
+}
+
+inline octave_value function_behind(const octave_value &handle) {
+  return handle.fcn_handle_value()->fcn_val();
+}
+
+inline octave_scalar_map variables_of(const octave_value &handle) {
+  return function_behind(handle).is_anonymous_function()
+             ? handle.fcn_handle_value()
+                   ->workspace()
+                   .cell_value()(0)
+                   .scalar_map_value()
+             : octave_scalar_map();
+}
+
 inline octave_value built_in_named(const std::string &name) {
   return the_interpreter().get_symbol_table().find_built_in_function(name);
 }
@@ -336,6 +356,66 @@ private:
   }
 
   int m_loops = 0;
+};
+
+// The names in a function's text that are not its own variables, in order.
+class OuterNames : public octave::tree_walker {
+public:
+  explicit OuterNames(octave_user_function &code)
+      : is_straight(!code.is_nested_function() && !code.is_parent_function()) {
+    if (code.parameter_list())
+      for (octave::tree_decl_elt *parameter : *code.parameter_list()) {
+        m_own.insert(parameter->name());
+        is_straight &= !parameter->expression();
+      }
+    if (code.body())
+      code.body()->accept(*this);
+  }
+
+  std::vector<std::string> names;
+  // Whether it shares no variable, makes no handle, and has no command but for.
+  bool is_straight;
+
+private:
+  void assign(Expression *target) {
+    m_own.insert(target->name());
+    target->accept(*this);
+  }
+
+  void visit_statement(Statement &statement) override {
+    is_straight &=
+        !statement.is_command() || statement.is_end_of_fcn_or_script() ||
+        dynamic_cast<octave::tree_simple_for_command *>(statement.command());
+    if (is_straight)
+      tree_walker::visit_statement(statement);
+  }
+  void visit_identifier(octave::tree_identifier &identifier) override {
+    if (m_own.insert(identifier.name()).second)
+      names.push_back(identifier.name());
+  }
+  void visit_simple_assignment(octave::tree_simple_assignment &to) override {
+    to.right_hand_side()->accept(*this);
+    assign(to.left_hand_side());
+  }
+  void visit_multi_assignment(octave::tree_multi_assignment &to) override {
+    to.right_hand_side()->accept(*this);
+    for (Expression *target : *to.left_hand_side())
+      assign(target);
+  }
+  void visit_simple_for_command(octave::tree_simple_for_command &c) override {
+    c.control_expr()->accept(*this);
+    assign(c.left_hand_side());
+    if (c.body())
+      c.body()->accept(*this);
+  }
+  void visit_fcn_handle(octave::tree_fcn_handle &) override {
+    is_straight = false;
+  }
+  void visit_anon_fcn_handle(octave::tree_anon_fcn_handle &) override {
+    is_straight = false;
+  }
+
+  std::set<std::string> m_own{"end", "varargin", "~"};
 };
 
 struct IfStatement {

@@ -4,6 +4,7 @@
 #include "internals.h"
 #include "lender.h"
 #include "overloads.h"
+#include "plain_text.h"
 #include "side_effects.h"
 #include "traced.h"
 
@@ -48,6 +49,14 @@ bool is_crowded(const madg_tape &tape) {
   const auto moves = [&](int j) { return reads.start[j] < reads.start[j + 1]; };
   return std::count_if(reads.column, reads.column + reads.start[reads.n],
                        moves) > 10000 + 32 * std::ptrdiff_t{reads.n};
+}
+
+// Also where the tape will drop the result, as in 0 / (t < 1).
+bool decides(const madg_graph &g) {
+  return g.guard_count > 0 || std::any_of(g.nodes, g.nodes + g.node_count,
+                                          [](const madg_node &node) {
+                                            return node.traits & MADG_BOOLEAN;
+                                          });
 }
 
 bool reads_stale(const NDArray &rows) {
@@ -96,7 +105,8 @@ public:
       return false;
     drop_tapes();
     m_failure.clear();
-    m_retraces = 0;
+    m_retraces = m_checks = 0;
+    m_is_formula.reset();
     return start(t, y, nullptr);
   }
 
@@ -113,11 +123,17 @@ public:
         m_host.rethrow();
       return false;
     }
+    m_checks++;
     return agrees_with_call(tape, t, y);
   }
 
-  bool has_only_called() const override {
-    return m_tapes.system.takes_plain && !m_tapes.has_run && m_failure.empty();
+  // The start is often a special point, so even a formula is checked once more.
+  bool needs_check() override {
+    if (m_checks == 1 && !m_is_formula.has_value())
+      m_is_formula = !m_decides && is_plain_text(m_f);
+    return !m_failure.empty() ||
+           !(m_is_formula.value_or(false) ||
+             (m_tapes.system.takes_plain && !m_tapes.has_run));
   }
 
   const std::string &failure() const override {
@@ -343,10 +359,11 @@ private:
       recording.demand();
     NDArray rows;
     madg_tape *tape = nullptr;
+    const bool recorded = fail(run_traced(recording, rows));
+    m_decides |= decides(*recording.graph());
     const madg_status status =
-        fail(run_traced(recording, rows))
-            ? madg_tape_build(recording.graph(), rows.data(), &tape)
-            : MADG_OK;
+        recorded ? madg_tape_build(recording.graph(), rows.data(), &tape)
+                 : MADG_OK;
     made = recording.attempts();
     if (status == MADG_NOT_FINITE) {
       fail(at_time("f branches on a value that is complex", t));
@@ -386,7 +403,9 @@ private:
   bool m_has_style = false, m_ignores_style = false;
   Attempts m_barred;
   std::string m_failure;
-  int m_retraces = 0;
+  int m_retraces = 0, m_checks = 0;
+  bool m_decides = false; // in any trace
+  std::optional<bool> m_is_formula;
 };
 
 } // namespace
