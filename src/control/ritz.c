@@ -144,6 +144,26 @@ static double norm_of(int n, const double *columns, const double *x,
   return sqrt(total);
 }
 
+/* Whether all eigenvalues lie to the left of a bound, as they mostly do. That
+   takes a fraction of the time that dgeev does. */
+static bool lies_left(square projection, double bound) {
+  const madg_lapack_int order = MOST;
+  const madg_lapack_int no = 0;
+  const madg_lapack_int one = 1;
+  madg_lapack_int info = 0;
+  double real[MOST];
+  double work[MOST];
+  square h;
+  memcpy(h, projection, sizeof h);
+  dgehd2_(&order, &one, &order, h[0], &order, real, work, &info);
+  dlahqr_(&no, &no, &order, &one, &order, h[0], &order, real, work, &one, &one,
+          NULL, &one, &info);
+  bool left = info == 0;
+  for (int k = 0; left && k < MOST; k++)
+    left = real[k] <= bound;
+  return left;
+}
+
 /* residuals holds what the projection leaves of the basis' image. */
 static double quickest_mode(const madg_ritz_search *search, square projection,
                             const double *residuals, const double *skew) {
@@ -157,6 +177,8 @@ static double quickest_mode(const madg_ritz_search *search, square projection,
   const double least =
       search->harmless +
       size * (slab->rhs.system->native ? exact_entries : differenced_entries);
+  if (lies_left(projection, least))
+    return 0;
   const madg_lapack_int order = MOST;
   const madg_lapack_int room = 8 * MOST;
   madg_lapack_int info = 0;

@@ -333,7 +333,7 @@ madg_status madg_matrix_radius(const madg_matrix *matrix, const int *places,
 double madg_matrix_coupling(const madg_matrix *matrix, double shift) {
   const madg_pattern *pattern = &matrix->pattern;
   double largest = 0;
-  for (int j = 0; j < pattern->n; j++) {
+  for (int j = 0; j < pattern->n && largest < 1; j++) {
     double sum = 0;
     for (ptrdiff_t e = pattern->start[j]; e < pattern->start[j + 1]; e++)
       sum += pattern->column[e] == j ? 0 : fabs(matrix->jacobian[e]);

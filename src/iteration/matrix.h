@@ -76,7 +76,8 @@ madg_status madg_matrix_radius(const madg_matrix *matrix, const int *places,
                                int count, madg_arena *arena, double *radius);
 
 /* Over all rows of shift I - J, the largest sum of off-diagonal sizes over the
-   size of the diagonal: a bound on the rate of diagonal iteration. */
+   size of the diagonal: a bound on the rate of diagonal iteration. The search
+   ends at 1. */
 double madg_matrix_coupling(const madg_matrix *matrix, double shift);
 
 #endif

@@ -153,43 +153,49 @@ MADG_INLINE madg_vector find_pivots(const equations *s) {
   return unsound;
 }
 
-/* The product of x with some entries of a row. A long one is summed in four
-   parts, so that no addition waits for the one before. */
+/* The product of x with count entries of a row, a step apart. A long one is
+   summed in four parts, so that no addition waits for the one before. */
 MADG_INLINE madg_vector row_product(const int *column, const double *entries,
-                                    ptrdiff_t first, ptrdiff_t end,
+                                    ptrdiff_t count, ptrdiff_t step,
                                     const madg_vector *x) {
   madg_vector sum = {0};
-  ptrdiff_t e = first;
-  if (end - first > 4) {
-    madg_vector second = sum;
-    madg_vector third = sum;
-    madg_vector fourth = sum;
-    for (; e + 4 <= end; e += 4) {
-      sum += entries[e] * x[column[e]];
-      second += entries[e + 1] * x[column[e + 1]];
-      third += entries[e + 2] * x[column[e + 2]];
-      fourth += entries[e + 3] * x[column[e + 3]];
-    }
-    sum = (sum + second) + (third + fourth);
-  }
-  for (; e < end; e++)
+  const ptrdiff_t end = count * step;
+  ptrdiff_t e = 0;
+  for (; e != (count > 4 ? count % 4 : count) * step; e += step)
     sum += entries[e] * x[column[e]];
-  return sum;
+  if (count <= 4)
+    return sum;
+  madg_vector second = {0};
+  madg_vector third = {0};
+  madg_vector fourth = {0};
+  for (; e != end; e += 4 * step) {
+    sum += entries[e] * x[column[e]];
+    second += entries[e + step] * x[column[e + step]];
+    third += entries[e + 2 * step] * x[column[e + 2 * step]];
+    fourth += entries[e + 3 * step] * x[column[e + 3 * step]];
+  }
+  return (sum + second) + third + fourth;
 }
 
-/* start less the product of x with some entries of row i, over its pivot. */
+/* start less the product of x with some entries of row i, over its pivot. A
+   sweep takes them in its own direction, so that the value that it found last
+   is needed last. */
+MADG_INLINE madg_vector less_entries(const equations *s, int i, ptrdiff_t first,
+                                     ptrdiff_t count, ptrdiff_t step,
+                                     madg_vector start, const madg_vector *x) {
+  const ptrdiff_t e = s->pattern.start[i] + first;
+  const int *column = s->pattern.column + e;
+  madg_vector sum = row_product(column, s->a.jacobian + e, count, step, x);
+  if (s->a.mass)
+    sum = less_twin_product(sum, s->a.shifts,
+                            row_product(column, s->a.mass + e, count, step, x));
+  return less_twin_product(start, -s->a.inverse[i], sum);
+}
+
 MADG_INLINE madg_vector less_row(const equations *s, int i, ptrdiff_t first,
                                  ptrdiff_t end, madg_vector start,
                                  const madg_vector *x) {
-  const int *column = s->pattern.column;
-  const ptrdiff_t origin = s->pattern.start[i];
-  madg_vector sum =
-      row_product(column, s->a.jacobian, origin + first, origin + end, x);
-  if (s->a.mass)
-    sum = less_twin_product(
-        sum, s->a.shifts,
-        row_product(column, s->a.mass, origin + first, origin + end, x));
-  return less_twin_product(start, -s->a.inverse[i], sum);
+  return less_entries(s, i, first, end - first, 1, start, x);
 }
 
 MADG_INLINE ptrdiff_t length_of(const equations *s, int i) {
@@ -207,8 +213,9 @@ MADG_INLINE madg_vector step_down(const equations *s, int i, madg_vector side,
 MADG_INLINE void sweep_up(const equations *s, const madg_vector *v,
                           madg_vector *rest) {
   for (int i = s->end - 1; i >= s->first; i--) {
-    const madg_vector t = s->sweep[i] = less_row(
-        s, i, s->spans[i].diagonal + 1, s->spans[i].end, v[i], s->sweep);
+    const int last = s->spans[i].end - 1;
+    const madg_vector t = s->sweep[i] = less_entries(
+        s, i, last, last - s->spans[i].diagonal, -1, v[i], s->sweep);
     rest[i] =
         less_twin_product(v[i], (madg_vector){2, 0, 2, 0} - s->a.middle[i], t);
   }

@@ -29,6 +29,17 @@ void dgeev_(const char *jobvl, const char *jobvr, const madg_lapack_int *n,
             const madg_lapack_int *lwork, madg_lapack_int *info,
             size_t jobvl_length, size_t jobvr_length);
 
+void dgehd2_(const madg_lapack_int *n, const madg_lapack_int *ilo,
+             const madg_lapack_int *ihi, double *a, const madg_lapack_int *lda,
+             double *tau, double *work, madg_lapack_int *info);
+
+void dlahqr_(const madg_lapack_int *wantt, const madg_lapack_int *wantz,
+             const madg_lapack_int *n, const madg_lapack_int *ilo,
+             const madg_lapack_int *ihi, double *h, const madg_lapack_int *ldh,
+             double *wr, double *wi, const madg_lapack_int *iloz,
+             const madg_lapack_int *ihiz, double *z, const madg_lapack_int *ldz,
+             madg_lapack_int *info);
+
 void dtrsyl_(const char *trana, const char *tranb, const madg_lapack_int *isgn,
              const madg_lapack_int *m, const madg_lapack_int *n,
              const double *a, const madg_lapack_int *lda, const double *b,
