@@ -150,9 +150,14 @@ struct madg_system {
   int revision;
 };
 
+/* Whether an evaluation at so many points enters the interpreter. */
+static inline bool madg_calls_f(const madg_system *system, int points) {
+  return !system->native || (system->takes_plain && points == 1);
+}
+
 /* Whether points in lanes cost as much as one after another. */
 static inline bool madg_pays_by_points(const madg_system *system) {
-  return !system->native || system->takes_plain;
+  return madg_calls_f(system, 1);
 }
 
 #endif

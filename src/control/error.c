@@ -8,13 +8,14 @@
 
 /* The size of the error that the Legendre coefficient of f would cause which
    comes so many places before the one of the smooth estimate. */
-static inline double earlier_term(const madg_scheme *scheme, const double *z,
-                                  int back) {
+MADG_INLINE double earlier_term(const madg_scheme *scheme, const double *z,
+                                int back) {
   const int s = scheme->stages;
-  double sum = 0;
-  for (int n = 0; back <= s && n < s; n++)
-    sum += scheme->legendre_slope[n][s - back] * z[n];
-  return scheme->error_constant * fabs(sum);
+  if (back > s)
+    return 0;
+  return scheme->error_constant *
+         fabs(madg_dot(s, z, &scheme->legendre_slope[0][s - back],
+                       MADG_MAX_WIDTH));
 }
 
 /* The smooth estimate is the last Legendre coefficient of f on the element,

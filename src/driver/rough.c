@@ -1,6 +1,6 @@
 #include "rough.h"
 
-#include "../slab/elements.h"
+#include "../slab/relaxation.h"
 #include "tuning.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "stabilized.h"
 
 #include "../control/error.h"
-#include "../slab/elements.h"
+#include "../slab/relaxation.h"
 #include "tuning.h"
 
 #include <math.h>

@@ -4,8 +4,8 @@
 #include "../iteration/anderson.h"
 #include "../iteration/balance.h"
 #include "../slab/coupling.h"
-#include "../slab/elements.h"
 #include "../slab/exchange.h"
+#include "../slab/relaxation.h"
 #include "tuning.h"
 
 #include <math.h>

@@ -176,7 +176,7 @@
 #define CORRECTION_SLACK 100
 /* It takes more steps than a solve of that accuracy, so it leaves less in each.
  */
-#define CORRECTION_ITERATION_SHARE 0.002
+#define CORRECTION_ITERATION_SHARE 0.0005
 /* With a larger relative error, the primal is a worse guess than the last
    element is. */
 #define GUIDING_ERROR 1e-2

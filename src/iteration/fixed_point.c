@@ -1,6 +1,6 @@
 #include "fixed_point.h"
 
-#include "../slab/elements.h"
+#include "../slab/relaxation.h"
 #include "tuning.h"
 
 #include <math.h>
@@ -11,11 +11,9 @@ static madg_status judge_change(madg_slab *slab, double change) {
   return slab->not_finite ? MADG_RETRY : MADG_OK;
 }
 
-static madg_status sweep(madg_slab *slab, madg_group *group, double *change) {
-  const double moved = madg_advance_positions(slab, group);
-  MADG_TRY(madg_evaluate_nodes(slab, group));
-  *change = madg_max(moved, madg_relax_rest(slab, group)) + 0 * moved;
-  return judge_change(slab, *change);
+static inline madg_status sweep(const madg_sweeper *sweeper, double *change) {
+  MADG_TRY(madg_sweep_elements(sweeper, change));
+  return judge_change(sweeper->slab, *change);
 }
 
 /* Positions and velocities improve in turns. Known positions take theirs before
@@ -59,11 +57,12 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
   double first = 0;
   double steepest = 0;
   *rate = 0;
-  madg_place(slab, group);
+  madg_sweeper sweeper;
+  madg_sweeper_open(&sweeper, slab, group);
   for (int count = 1; count <= most; count++) {
     change[2] = change[1];
     change[1] = change[0];
-    MADG_TRY(sweep(slab, group, &change[0]));
+    MADG_TRY(sweep(&sweeper, &change[0]));
     steepest = count > 1 ? madg_max(change[0] / change[1], steepest) : 0;
     first = count == 1 ? change[0] : first;
     if (change[0] <= group->negligible ||
@@ -101,10 +100,11 @@ static madg_status iterate(madg_slab *slab, madg_group *group,
    one step to the next. */
 static madg_status sweep_once(madg_slab *slab, madg_group *group) {
   double change = 0;
-  madg_place(slab, group);
-  MADG_TRY(sweep(slab, group, &group->unsettled));
+  madg_sweeper sweeper;
+  madg_sweeper_open(&sweeper, slab, group);
+  MADG_TRY(sweep(&sweeper, &group->unsettled));
   if (!slab->rhs.system->kinematics)
-    return sweep(slab, group, &change);
+    return sweep(&sweeper, &change);
   madg_advance_positions(slab, group);
   return MADG_OK;
 }

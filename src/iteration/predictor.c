@@ -28,8 +28,8 @@ void madg_predictor_close(madg_predictor *predictor, madg_memory *memory) {
 
 /* The map from the increments of a past polynomial to its increments over the
    group's nodes; false if that would reach too far from where it was made. */
-static bool transfer(int width, const madg_past *past, const madg_group *group,
-                     madg_table map) {
+MADG_INLINE bool transfer(int width, const madg_past *past,
+                          const madg_group *group, madg_table map) {
   if (!past->scheme)
     return false;
   const double from = (group->t0 - past->t0) / (past->t1 - past->t0);
@@ -37,14 +37,40 @@ static bool transfer(int width, const madg_past *past, const madg_group *group,
   if (!(from >= 0 && from <= 1 && from + span <= 1 + prediction_reach))
     return false;
   double tau[MADG_MAX_WIDTH];
-  double origin[MADG_MAX_WIDTH];
-  for (int m = 0; m < width; m++)
-    tau[m] = from + span * group->scheme->node[m];
+  for (int v = 0; v < width; v += MADG_LANES)
+    MADG_WRITE(tau + v) = from + span * MADG_READ(group->scheme->node + v);
   madg_basis_lanes(past->scheme, tau, width, false, map);
-  madg_scheme_basis(past->scheme, from, origin, NULL);
-  for (int n = 0; n < past->scheme->stages; n++)
-    for (int m = 0; m < width; m++)
-      map[n][m] -= origin[n];
+  /* Mostly the past ends here, at its last node. */
+  const int last = past->scheme->stages - 1;
+  double origin[MADG_MAX_WIDTH];
+  origin[last] = 1;
+  if (from < 1)
+    madg_scheme_basis(past->scheme, from, origin, NULL);
+  for (int n = from < 1 ? 0 : last; n <= last; n++)
+    for (int v = 0; v < width; v += MADG_LANES)
+      MADG_WRITE(map[n] + v) -= origin[n];
+  return true;
+}
+
+/* At its end, the slope of a cG element misses f by a multiple of a Legendre
+   polynomial. Adding that gives a prediction of one more order. *lift is set to
+   the share of f at the start in it, and the rest goes into the map. Across a
+   split, f at the start has errors of coupling that this would magnify. */
+MADG_INLINE bool raise_order(const madg_past *past, const madg_group *group,
+                             madg_table map, madg_vector *lift) {
+  const madg_scheme *scheme = past->scheme;
+  const int s = scheme->stages;
+  if (past->t1 != group->t0 || scheme->method.family != MADG_CG ||
+      s != MADG_LANES || group->scheme != scheme || group->split ||
+      group->depth > 0)
+    return false;
+  const double h = past->t1 - past->t0;
+  const madg_vector x =
+      1 + 2 * (group->t1 - group->t0) / h * MADG_READ(scheme->node);
+  const madg_vector integral = x * (x * x - 1) * (7 * x * x - 3) / 16;
+  for (int n = 0; n < s; n++)
+    MADG_WRITE(map[n]) -= integral * scheme->slope[n][s - 1];
+  *lift = integral * h;
   return true;
 }
 
@@ -70,6 +96,8 @@ MADG_KERNEL(void, madg_predict,
   madg_table map;
   madg_past mapped = {0};
   bool usable = false;
+  bool raised = false;
+  madg_vector lift = {0};
   for (int j = 0; j < set.count; j++) {
     const madg_past *past = &predictor->past[set.rows[j]];
     double *z = group->increments + (ptrdiff_t)j * width;
@@ -77,6 +105,8 @@ MADG_KERNEL(void, madg_predict,
         past->t1 != mapped.t1) {
       mapped = *past;
       usable = transfer(width, past, group, map);
+      raised = usable && !stiff && width == MADG_LANES &&
+               raise_order(past, group, map, &lift);
     }
     if (usable)
       MADG_SPECIALISE(apply, mapped.scheme->stages, width, map,
@@ -86,6 +116,8 @@ MADG_KERNEL(void, madg_predict,
       for (int v = 0; v < width; v += MADG_LANES)
         MADG_WRITE(z + v) =
             MADG_READ(group->scheme->node + v) * (h * group->start_rate[j]);
+    if (raised)
+      MADG_WRITE(z) += lift * group->start_rate[j];
   }
 }
 

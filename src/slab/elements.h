@@ -24,13 +24,10 @@ typedef struct {
 
 /* The largest lane, or NaN. */
 MADG_INLINE double madg_change_size(const madg_change *change) {
-  double largest = 0;
-  double total = 0;
-  for (int m = 0; m < MADG_LANES; m++) {
-    largest = madg_max(change->largest[m], largest);
-    total += change->total[m];
-  }
-  return largest + 0 * total;
+  const madg_vector size = change->largest;
+  const madg_vector total = change->total;
+  return madg_max(madg_max(size[0], size[1]), madg_max(size[2], size[3])) +
+         0 * ((total[0] + total[1]) + (total[2] + total[3]));
 }
 
 /* A loop over the elements from first up to end, which returns the largest of
@@ -75,20 +72,6 @@ void madg_place(madg_slab *slab, const madg_group *group);
 
 /* Evaluate the group's rows at the nodes, as placed, with the corrections. */
 madg_status madg_evaluate_nodes(madg_slab *slab, const madg_group *group);
-
-/* Move the increments a share of the way to what the element equations give
-   for slab->rhs.f, and place them. Returns the size of the whole way, or NaN.
-   The error allowed grows to the share relative of a value; 0 gives a norm that
-   does not depend on the iterate. */
-double madg_relax(madg_slab *slab, madg_group *group, double share,
-                  double relative);
-
-/* Solve the equations of the positions for the velocities as placed, and place
-   them. That needs no f. Returns the size of the change, as madg_relax does. */
-double madg_advance_positions(madg_slab *slab, madg_group *group);
-
-/* The whole way of madg_relax, for what that call has left to do. */
-double madg_relax_rest(madg_slab *slab, madg_group *group);
 
 /* residual[j] = factor h (f - U') at t0. */
 void madg_start_residuals(const madg_slab *slab, const madg_group *group,

@@ -1,11 +1,18 @@
 #include "group.h"
 
+#include "../base/lanes.h"
+
 void madg_node_times(const madg_group *group, int width, double *t) {
   const madg_scheme *scheme = group->scheme;
-  for (int m = 0; m < width; m++)
-    t[m] = m < scheme->stages - 1
-               ? group->t0 + (group->t1 - group->t0) * scheme->node[m]
-               : group->t1;
+  for (int v = 0; v < width; v += MADG_LANES) {
+    const madg_vector inner =
+        group->t0 + (group->t1 - group->t0) * MADG_READ(scheme->node + v);
+    const madg_mask ends =
+        (madg_vector){1, 2, 3, 4} >= (double)(scheme->stages - v);
+    MADG_WRITE(t + v) =
+        (madg_vector)((ends & (madg_mask)MADG_SPREAD(group->t1)) |
+                      (~ends & (madg_mask)inner));
+  }
 }
 
 int madg_child_count(const madg_group *group) {

@@ -21,9 +21,7 @@ void madg_deselect(madg_rhs *rhs, madg_row_list *list) {
 double madg_evaluation_work(const madg_rhs *rhs, int rows, int points) {
   const madg_system *system = rhs->system;
   return call_work +
-         (system->native && !(system->takes_plain && points == 1)
-              ? madg_width_for(points)
-              : points) *
+         (madg_calls_f(system, points) ? points : madg_width_for(points)) *
              (system->point_cost + (system->partial ? rows : system->n) *
                                        (system->row_cost + row_work));
 }
@@ -41,11 +39,9 @@ madg_status madg_poll(madg_rhs *rhs) {
 static madg_status evaluate(madg_rhs *rhs, const madg_row_list *list,
                             const madg_points *at, double *f) {
   madg_system *system = rhs->system;
-  rhs->statistics->row_evaluations +=
-      (int64_t)(system->partial ? list->count : system->n) * at->count;
-  rhs->work += madg_evaluation_work(rhs, list->count, at->count);
-  MADG_TRY(madg_poll(rhs));
-  if (system->native && !(system->takes_plain && at->count == 1))
+  MADG_TRY(madg_charge(rhs, list->count, at->count,
+                       madg_evaluation_work(rhs, list->count, at->count)));
+  if (!madg_calls_f(system, at->count))
     return system->methods->evaluate(system, list->selection, at, f);
   const unsigned int mode = madg_swap_mode(rhs->host_mode);
   const madg_status status =

@@ -42,4 +42,13 @@ double madg_evaluation_work(const madg_rhs *rhs, int rows, int points);
 /* Let the observer interrupt, if enough work has passed. */
 madg_status madg_poll(madg_rhs *rhs);
 
+/* Account for an evaluation that is about to be made. */
+static inline madg_status madg_charge(madg_rhs *rhs, int rows, int points,
+                                      double work) {
+  rhs->statistics->row_evaluations +=
+      (int64_t)(rhs->system->partial ? rows : rhs->system->n) * points;
+  rhs->work += work;
+  return rhs->work < rhs->next_poll ? MADG_OK : madg_poll(rhs);
+}
+
 #endif

@@ -338,30 +338,47 @@ static void run_schedule(const pass *on, const madg_schedule *schedule,
     }
 }
 
+/* Only the result slot is ever written through a view. */
+MADG_INLINE void aim(pass *on, const madg_points *at, int lane, int lanes,
+                     const double *times, double *outputs) {
+  on->count = at->count - lane < lanes ? at->count - lane : lanes;
+  on->results = (madg_view){on->program->results, lanes};
+  on->arrays[MADG_FROM_STATE] = (madg_view){(double *)at->y + lane, at->width};
+  on->arrays[MADG_FROM_TIME] = (madg_view){(double *)times + lane, 0};
+  on->arrays[MADG_FROM_SHARED] = (madg_view){on->program->shared, lanes};
+  on->arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, at->width};
+}
+
+static __attribute__((noinline)) void run_passes(pass *on,
+                                                 const madg_schedule *schedule,
+                                                 const madg_points *at,
+                                                 double *outputs) {
+  const double times[MADG_LANES] = {at->t[0], at->t[0], at->t[0], at->t[0]};
+  for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
+    const bool wide = at->count - lane > MADG_LANES;
+    aim(on, at, lane, wide ? MADG_PASS_LANES : MADG_LANES,
+        at->width == 1 ? times : at->t, outputs);
+    run_schedule(on, schedule, wide);
+  }
+}
+
+/* A small system is one passage on one vector, and takes the shortest way. */
 void madg_execute_in_team(const madg_program *program,
                           const madg_schedule *schedule, const madg_points *at,
                           const double *held, madg_team *team,
                           double *outputs) {
-  const int width = at->width;
-  double times[MADG_LANES] = {at->t[0], at->t[0], at->t[0], at->t[0]};
   pass on;
   on.program = program;
   on.held = held;
   on.team = program->threads > 1 ? team : NULL;
-  for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
-    const bool wide = at->count - lane > MADG_LANES;
-    on.count =
-        at->count - lane < MADG_PASS_LANES ? at->count - lane : MADG_PASS_LANES;
-    on.results =
-        (madg_view){program->results, wide ? MADG_PASS_LANES : MADG_LANES};
-    /* Only the result slot is ever written through a view. */
-    on.arrays[MADG_FROM_STATE] = (madg_view){(double *)at->y + lane, width};
-    on.arrays[MADG_FROM_TIME] =
-        (madg_view){width == 1 ? times : (double *)at->t + lane, 0};
-    on.arrays[MADG_FROM_SHARED] =
-        (madg_view){program->shared, wide ? MADG_PASS_LANES : MADG_LANES};
-    on.arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, width};
-    run_schedule(&on, schedule, wide);
+  const madg_passage *first =
+      schedule->batch_count > 0 ? schedule->batches->passage : NULL;
+  if (first && first->batch_count == schedule->batch_count &&
+      at->width == MADG_LANES) {
+    aim(&on, at, 0, MADG_LANES, at->t, outputs);
+    madg_run_passage(&on, first, false);
+  } else {
+    run_passes(&on, schedule, at, outputs);
   }
 }
 
