@@ -84,3 +84,13 @@
 %!   assert (sol.y(:,end), p.yref, 3 * tol);
 %!   assert (sol.stats.nfailed < 200);
 %! endfor
+
+## Where no split is taken, looking for one leaves the steps as they would be.
+%!test
+%! p = madg_problem ("plate", 30, "Frequency", 1, "Diffusivity", 1);
+%! for tol = [1e-2, 1e-3, 1e-5]
+%!   solve = @(mode) madg_solve (p.f, p.tspan, p.y0,
+%!                               madg_set ("RelTol", tol, "AbsTol", tol,
+%!                                         "MultiAdaptive", mode));
+%!   assert (solve ("auto").x, solve ("off").x, 1e-12);
+%! endfor

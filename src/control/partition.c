@@ -135,6 +135,13 @@ bool madg_partition_can_isolate(const madg_partition *partition,
          (asked || group->region->set.count >= FEWEST_INDIVIDUAL);
 }
 
+/* A run of leaves at the top goes on just as one step for all would. */
+static bool continues_leaves(const madg_partition *partition,
+                             const madg_group *group) {
+  return group->depth == 0 && partition->setup->uniform &&
+         partition->controller->levels[0].unsplit > 0;
+}
+
 /* The best length up to longest; *split says whether some components need
    less. */
 static double best_length(madg_partition *partition, const madg_group *group,
@@ -164,7 +171,9 @@ static double best_length(madg_partition *partition, const madg_group *group,
       return madg_min(length, longest);
   }
   /* The smoothed step of the last leaf holds if it was over this region. */
-  const double length = madg_min(exp2(least), longest);
+  const double length = continues_leaves(partition, group)
+                            ? longest
+                            : madg_min(exp2(least), longest);
   return pace->step > 0 && pace->of == group->region->serial
              ? madg_min(length, pace->step)
              : length;
@@ -306,8 +315,8 @@ static madg_status heed_instability(madg_partition *partition,
 
 /* Shorten *length to what the iteration can take, which may undo a split. */
 static madg_status heed_iteration(madg_partition *partition,
-                                  const madg_group *group, double *length,
-                                  bool *split) {
+                                  const madg_group *group, double longest,
+                                  double *length, bool *split) {
   madg_iterator *iterator = partition->iterator;
   const double accurate = *length;
   MADG_TRY(madg_strategy_limit(iterator, group, *split, length));
@@ -325,6 +334,8 @@ static madg_status heed_iteration(madg_partition *partition,
   *length = best_length(partition, group, *length, split);
   if (*split)
     return MADG_OK;
+  if (group->depth == 0 && wish > 0)
+    *length = madg_min(wish, longest);
   madg_controller_expect_split(partition->controller, group->depth);
   MADG_TRY(madg_strategy_limit(iterator, group, false, length));
   return madg_strategy_forgo(iterator, group, accurate, *length);
@@ -371,7 +382,7 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   if (split)
     MADG_TRY(heed_instability(partition, group, longest, &length, &split));
   if (partition->individual || group->depth == 0)
-    MADG_TRY(heed_iteration(partition, group, &length, &split));
+    MADG_TRY(heed_iteration(partition, group, longest, &length, &split));
   /* Stretching a split only makes more components fast. */
   if (split && forecast && group->depth > 0 &&
       partition->iterator->levels[group->depth].parent.implicit) {
