@@ -96,3 +96,17 @@
 %!   ways = [ways, strsplit(sol.stats.linear, ", ")];
 %! endfor
 %! assert (ismember ({"sparse", "krylov"}, ways));
+
+## Sparse factors that are cut into branches still solve exactly: on a linear
+## problem Newton's method only confirms its first iterate.
+%!test
+%! m = 60;
+%! K = spdiags (ones (m, 1) * [1.3, -2, 0.7], -1:1, m, m);
+%! L = kron (speye (m), K) + kron (K, speye (m));
+%! y0 = cos ((1:m)' .^ 2);
+%! sol = madg_solve (@(t, y) L * y, [0, 20], kron (y0, y0),
+%!                   madg_set ("Iteration", "newton", "FixedStep", 2));
+%! assert (sol.stats.linear, "sparse");
+%! assert (sol.stats.niterations <= 3 * sol.stats.nsteps);
+%! y = expm (20 * full (K)) * y0;
+%! assert (sol.y(:,end), kron (y, y), 1e-6);

@@ -147,9 +147,9 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
 }
 
 static const madg_linear_method dense_method = {
-    MADG_LINEAR_DENSE, factor, solve, NULL, NULL, NULL, NULL};
+    .kind = MADG_LINEAR_DENSE, .factor = factor, .solve = solve};
 static const madg_linear_method banded_method = {
-    MADG_LINEAR_BANDED, factor, solve, NULL, NULL, NULL, NULL};
+    .kind = MADG_LINEAR_BANDED, .factor = factor, .solve = solve};
 
 madg_linear_kind madg_banded_kind(int n, madg_band band) {
   return band_height(band) >= n ? MADG_LINEAR_DENSE : MADG_LINEAR_BANDED;

@@ -31,7 +31,7 @@ static madg_status solve(madg_linear *linear, int slot, madg_split b) {
 }
 
 static const madg_linear_method method = {
-    MADG_LINEAR_DIAGONAL, factor, solve, NULL, NULL, NULL, NULL};
+    .kind = MADG_LINEAR_DIAGONAL, .factor = factor, .solve = solve};
 
 madg_status madg_diagonal_create(const madg_linear_task *task,
                                  madg_linear **linear) {

@@ -2,10 +2,14 @@
 
 #include "sparse_lu.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Wider panels would fall out of the cache, and waste their upper triangles. */
 enum { MOST_PIVOTS = 32 };
+
+/* Nanoseconds of a solve from which it is cut into branches. */
+static const double least_cut_work = 1e5;
 
 /* Arrays of n that the analysis needs for a while. */
 typedef struct {
@@ -230,6 +234,39 @@ static void aim_entries(const analysis *a, const madg_pattern *pattern,
   }
 }
 
+/* Of a solve with the fronts before s. */
+static double work_before(const madg_fronts *fronts, int s) {
+  return 15.0 * s +
+         (double)(s < fronts->count ? fronts->front[s].panel : fronts->panels);
+}
+
+/* The second branch is the subtree that leaves least to do in sequence. first
+   has room for where each subtree starts. */
+static void cut_branches(madg_fronts *fronts, int n, int *first) {
+  const double all = work_before(fronts, fronts->count);
+  double least = all;
+  for (int s = 0; s < fronts->count; s++) {
+    first[s] = s;
+    for (int c = fronts->front[s].child; c >= 0; c = fronts->front[c].sibling)
+      first[s] = first[c];
+    const double before = work_before(fronts, first[s]);
+    const double work = all - fmin(before, work_before(fronts, s + 1) - before);
+    if (work < least) {
+      least = work;
+      fronts->cuts[0] = first[s];
+      fronts->cuts[1] = s + 1;
+    }
+  }
+  const int trunk = fronts->cuts[1];
+  fronts->copies =
+      trunk > 0 && trunk < fronts->count ? n - fronts->front[trunk].first : 0;
+  for (int s = fronts->cuts[0]; s < trunk; s++) {
+    int *row = fronts->row + fronts->front[s].rows;
+    for (int i = 0; i < fronts->front[s].rest; i++)
+      row[i] += row[i] < n - fronts->copies ? 0 : fronts->copies;
+  }
+}
+
 static madg_status analyse(const madg_linear_task *task, double most_ns,
                            double most_entries, analysis *a,
                            madg_fronts *fronts) {
@@ -256,6 +293,8 @@ static madg_status analyse(const madg_linear_task *task, double most_ns,
     return MADG_NO_MEMORY;
   list_rows(a, fronts);
   aim_entries(a, pattern, fronts);
+  if (fronts->cost.solve > least_cut_work)
+    cut_branches(fronts, pattern->n, a->mark);
   return MADG_OK;
 }
 

@@ -32,6 +32,12 @@ typedef struct {
   ptrdiff_t updates; /* numbers in the workspace */
   int largest;       /* rows in any front */
   madg_linear_cost cost;
+
+  /* The fronts before the first cut and those up to the second are branches
+     that two threads can solve with, and the others the trunk. In the rest of
+     the second branch, the trunk's rows are copies that follow the last row. */
+  int cuts[2];
+  int copies;
 } madg_fronts;
 
 /* Fill fronts, which starts zeroed and is released whatever the status.

@@ -114,6 +114,10 @@ madg_status madg_linear_factor(madg_linear *linear, int slot,
 
 madg_status madg_linear_solve(madg_linear *linear, int slot, double *real,
                               double *imaginary) {
-  linear = madg_linear_holder(linear, slot);
-  return linear->method->solve(linear, slot, (madg_split){real, imaginary});
+  madg_linear *holder = madg_linear_holder(linear, slot);
+  const madg_split b = {real, imaginary};
+  if (!holder->method->solve_in_team)
+    return holder->method->solve(holder, slot, b);
+  holder->method->solve_in_team(holder, slot, b, linear->team);
+  return MADG_OK;
 }

@@ -74,6 +74,9 @@ typedef struct {
   void (*release)(madg_linear *linear);
   madg_separation *separate;     /* or NULL */
   const madg_twin_method *twins; /* or NULL */
+  /* As solve, to the same bits, with threads that are idle. May be NULL. */
+  void (*solve_in_team)(const madg_linear *linear, int slot, madg_split b,
+                        madg_team *team);
 } madg_linear_method;
 
 enum { MADG_LINEAR_BLOCKS = 16 }; /* more than any method takes */

@@ -24,7 +24,7 @@ typedef struct {
 /* The factors of one slot, and room to work on them. */
 typedef struct {
   const madg_fronts *fronts;
-  madg_split panels, updates, permuted, gathered, probed;
+  madg_split panels, updates, permuted, gathered[2], probed;
 } slot_view;
 
 /* The doubles for count numbers, with room for the kernels to run over. */
@@ -37,8 +37,9 @@ static madg_split split(double *storage, ptrdiff_t count) {
 }
 
 static ptrdiff_t scratch_size(const multifrontal *self) {
-  return room_for(self->fronts.updates) + room_for(self->fronts.largest) +
-         2 * room_for(self->base.task.pattern.n);
+  const ptrdiff_t n = self->base.task.pattern.n;
+  return room_for(self->fronts.updates) + 2 * room_for(self->fronts.largest) +
+         room_for(n + self->fronts.copies) + room_for(n);
 }
 
 static slot_view view_of(const multifrontal *self, int slot) {
@@ -49,13 +50,16 @@ static slot_view view_of(const multifrontal *self, int slot) {
                         ? self->more_scratch + (slot - 1) * scratch_size(self)
                         : self->scratch;
   double *permuted = updates + room_for(fronts->updates);
-  double *probed = permuted + room_for(n);
-  return (slot_view){fronts,
-                     split(self->panels + slot * room_for(count), count),
-                     split(updates, fronts->updates),
-                     split(permuted, n),
-                     split(probed + room_for(n), fronts->largest),
-                     split(probed, n)};
+  double *probed = permuted + room_for(n + fronts->copies);
+  double *gathered = probed + room_for(n);
+  return (slot_view){
+      fronts,
+      split(self->panels + slot * room_for(count), count),
+      split(updates, fronts->updates),
+      split(permuted, n + fronts->copies),
+      {split(gathered, fronts->largest),
+       split(gathered + room_for(fronts->largest), fronts->largest)},
+      split(probed, n)};
 }
 
 MADG_INLINE void clear(madg_split v, ptrdiff_t count, bool paired) {
@@ -212,35 +216,84 @@ MADG_INLINE void backward(const dense_front *f, const int *row, madg_split x,
   }
 }
 
-MADG_INLINE void substitute(const slot_view *v, int n, madg_split b,
-                            bool paired) {
+/* The substitutions of one solve. */
+typedef struct {
+  madg_job job;
+  slot_view view;
+  bool paired, back;
+} passes;
+
+/* Part 0 and 1 are the branches, and 2 is the trunk. */
+MADG_INLINE void substitute(const passes *p, int part, bool paired) {
+  const slot_view *v = &p->view;
   const madg_fronts *fronts = v->fronts;
   const madg_split x = v->permuted;
-  const madg_split gathered = v->gathered;
-  for (int i = 0; i < n; i++)
-    put(x, fronts->position[i], get(b, i, paired), paired);
-  for (int s = 0; s < fronts->count; s++) {
+  const madg_split gathered = v->gathered[part % 2];
+  const int first = part > 0 ? fronts->cuts[part - 1] : 0;
+  const int end = part < 2 ? fronts->cuts[part] : fronts->count;
+  for (int s = first; !p->back && s < end; s++) {
     const dense_front f = open_front(v, s, paired);
     forward(&f, fronts->row + fronts->front[s].rows, x,
             from(x, fronts->front[s].first, paired), gathered, paired);
   }
-  for (int s = fronts->count - 1; s >= 0; s--) {
+  for (int s = end - 1; p->back && s >= first; s--) {
     const dense_front f = open_front(v, s, paired);
     backward(&f, fronts->row + fronts->front[s].rows, x,
              from(x, fronts->front[s].first, paired), gathered, paired);
   }
-  for (int i = 0; i < n; i++)
-    put(b, i, get(x, fronts->position[i], paired), paired);
 }
 
-static MADG_KERNEL(madg_status, solve,
-                   (madg_linear * linear, int slot, madg_split b),
-                   (linear, slot, b)) {
-  const slot_view v = view_of((const multifrontal *)linear, slot);
-  if (b.im)
-    substitute(&v, linear->task.pattern.n, b, true);
+static MADG_KERNEL(void, pass_over, (const passes *p, int part), (p, part)) {
+  if (p->paired)
+    substitute(p, part, true);
   else
-    substitute(&v, linear->task.pattern.n, b, false);
+    substitute(p, part, false);
+}
+
+static void pass_branch(madg_job *job, int part, int thread) {
+  (void)thread;
+  for (int k = madg_part_start(2, part); k < madg_part_start(2, part + 1); k++)
+    pass_over((const passes *)job, k);
+}
+
+static void pass_branches(passes *p, madg_team *team) {
+  if (team && p->view.fronts->cuts[1] > 0) {
+    madg_team_run(team, &p->job);
+    return;
+  }
+  pass_over(p, 0);
+  pass_over(p, 1);
+}
+
+static void solve_in_team(const madg_linear *linear, int slot, madg_split b,
+                          madg_team *team) {
+  const bool paired = b.im != NULL;
+  passes p = {{pass_branch},
+              view_of((const multifrontal *)linear, slot),
+              paired,
+              false};
+  const int n = linear->task.pattern.n;
+  const int copies = p.view.fronts->copies;
+  const int *position = p.view.fronts->position;
+  const madg_split x = p.view.permuted;
+  for (int i = 0; i < n; i++)
+    put(x, position[i], get(b, i, paired), paired);
+  clear(from(x, n, paired), copies, paired);
+  pass_branches(&p, team);
+  for (int i = n - copies; i < n; i++)
+    add(x, i, get(x, i + copies, paired), paired);
+  pass_over(&p, 2);
+  p.back = true;
+  pass_over(&p, 2);
+  for (int i = n - copies; i < n; i++)
+    put(x, i + copies, get(x, i, paired), paired);
+  pass_branches(&p, team);
+  for (int i = 0; i < n; i++)
+    put(b, i, get(x, position[i], paired), paired);
+}
+
+static madg_status solve(madg_linear *linear, int slot, madg_split b) {
+  solve_in_team(linear, slot, b, NULL);
   return MADG_OK;
 }
 
@@ -333,9 +386,14 @@ static void separate(madg_linear *linear) {
       MADG_OWN(linear, double, (linear->task.slots - 1) * scratch_size(self));
 }
 
-static const madg_linear_method method = {
-    MADG_LINEAR_SPARSE, factor, solve, madg_pivoted_create, release,
-    separate,           NULL};
+static const madg_linear_method method = {.kind = MADG_LINEAR_SPARSE,
+                                          .factor = factor,
+                                          .solve = solve,
+                                          .solve_in_team = solve_in_team,
+                                          .create_fallback =
+                                              madg_pivoted_create,
+                                          .release = release,
+                                          .separate = separate};
 
 /* The entries of L that fit, leaving half of a capped memory to others. */
 static double affordable_entries(const madg_linear_task *task) {

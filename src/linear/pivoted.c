@@ -124,8 +124,10 @@ static void release(madg_linear *linear) {
     release_factors(&factors[slot], linear->task.memory);
 }
 
-static const madg_linear_method method = {
-    MADG_LINEAR_SPARSE, factor, solve, NULL, release, NULL, NULL};
+static const madg_linear_method method = {.kind = MADG_LINEAR_SPARSE,
+                                          .factor = factor,
+                                          .solve = solve,
+                                          .release = release};
 
 madg_status madg_pivoted_create(const madg_linear_task *task,
                                 madg_linear **linear) {
