@@ -52,8 +52,9 @@ static bool idle(madg_team *team) {
 }
 
 static void *serve(void *argument) {
-  /* About the gap between two loops of an iteration. */
-  enum { YIELDS_BEFORE_SLEEP = 200 };
+  /* About a millisecond, the gap between two loops on a large system. A thread
+     that has slept comes too late for most of one. */
+  enum { YIELDS_BEFORE_SLEEP = 3000 };
   const member *self = argument;
   madg_team *team = self->team;
   while (!atomic_load(&team->closing)) {

@@ -7,7 +7,7 @@
 
 void madg_predictor_open(madg_predictor *predictor, madg_slab *slab) {
   *predictor = (madg_predictor){
-      .past = MADG_NEW(slab->memory, madg_past, slab->setup.n)};
+      .slab = slab, .past = MADG_NEW(slab->memory, madg_past, slab->setup.n)};
   madg_predictor_fit(predictor, slab);
 }
 
@@ -87,9 +87,18 @@ MADG_INLINE void apply(int stages, int width, madg_table map,
     MADG_WRITE(to + v * MADG_LANES) = sum[v];
 }
 
-MADG_KERNEL(void, madg_predict,
-            (const madg_predictor *predictor, madg_group *group, bool stiff),
-            (predictor, group, stiff)) {
+typedef struct {
+  madg_loop loop;
+  const madg_predictor *predictor;
+  bool stiff;
+} prediction;
+
+static MADG_KERNEL(double, predict_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
+  const madg_predictor *predictor = ((const prediction *)loop)->predictor;
+  const bool stiff = ((const prediction *)loop)->stiff;
+  const madg_group *group = loop->group;
   const madg_row_list set = *group->set;
   const int width = predictor->width;
   const double h = stiff ? 0 : group->t1 - group->t0;
@@ -98,7 +107,7 @@ MADG_KERNEL(void, madg_predict,
   bool usable = false;
   bool raised = false;
   madg_vector lift = {0};
-  for (int j = 0; j < set.count; j++) {
+  for (int j = first; j < end; j++) {
     const madg_past *past = &predictor->past[set.rows[j]];
     double *z = group->increments + (ptrdiff_t)j * width;
     if (past->scheme != mapped.scheme || past->t0 != mapped.t0 ||
@@ -119,20 +128,37 @@ MADG_KERNEL(void, madg_predict,
     if (raised)
       MADG_WRITE(z) += lift * group->start_rate[j];
   }
+  return 0;
 }
 
-MADG_KERNEL(void, madg_remember,
-            (madg_predictor * predictor, const madg_group *group),
-            (predictor, group)) {
+void madg_predict(const madg_predictor *predictor, madg_group *group,
+                  bool stiff) {
+  const prediction p = {
+      {predict_range, predictor->slab, group}, predictor, stiff};
+  madg_over_elements(&p.loop);
+}
+
+static MADG_KERNEL(double, remember_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
+  const madg_predictor *predictor = ((const prediction *)loop)->predictor;
+  const madg_group *group = loop->group;
   const madg_row_list set = *group->set;
   const int width = predictor->width;
   const madg_past past = {group->scheme, group->t0, group->t1};
-  for (int j = 0; j < set.count; j++) {
+  for (int j = first; j < end; j++) {
     predictor->past[set.rows[j]] = past;
     for (int v = 0; v < width; v += MADG_LANES)
       MADG_WRITE(predictor->increments + (ptrdiff_t)set.rows[j] * width + v) =
           MADG_READ(group->increments + (ptrdiff_t)j * width + v);
   }
+  return 0;
+}
+
+void madg_remember(madg_predictor *predictor, const madg_group *group) {
+  const prediction p = {
+      {remember_range, predictor->slab, group}, predictor, false};
+  madg_over_elements(&p.loop);
 }
 
 void madg_remember_row(madg_predictor *predictor, int row,

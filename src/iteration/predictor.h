@@ -10,6 +10,7 @@ typedef struct {
 } madg_past;
 
 typedef struct {
+  madg_slab *slab;
   int width, widest;  /* now, and that there is room for */
   madg_past *past;    /* by component */
   double *increments; /* a row of lanes for each */

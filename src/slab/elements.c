@@ -1,6 +1,5 @@
 #include "elements.h"
 
-#include "../base/team.h"
 #include "coupling.h"
 #include "finer_rates.h"
 
@@ -22,10 +21,7 @@ static void run_part(madg_job *job, int part, int thread) {
                         madg_part_start(count, part + 1));
 }
 
-double madg_over_elements(const madg_loop *loop) {
-  const int count = loop->group->set->count;
-  if (!loop->slab->rhs.system->team || count < MADG_SHARED_ROWS)
-    return loop->run(loop, 0, count);
+double madg_share_elements(const madg_loop *loop) {
   shared_loop shared = {{run_part}, loop, {0}};
   madg_team_run(loop->slab->rhs.system->team, &shared.job);
   double largest = 0;
@@ -127,15 +123,25 @@ void madg_clear_increments(const madg_slab *slab, const madg_group *group) {
              sizeof(double));
 }
 
-MADG_KERNEL(void, madg_place, (madg_slab * slab, const madg_group *group),
-            (slab, group)) {
-  const madg_row_list set = *group->set;
-  const int width = slab->setup.width;
-  for (int j = 0; j < set.count; j++)
+static MADG_KERNEL(double, place_range,
+                   (const madg_loop *loop, int first, int end),
+                   (loop, first, end)) {
+  const madg_group *group = loop->group;
+  const int *rows = group->set->rows;
+  const int width = loop->slab->setup.width;
+  double *y = loop->slab->rhs.y;
+  for (int j = first; j < end; j++)
     for (int v = 0; v < width; v += MADG_LANES)
-      MADG_WRITE(slab->rhs.y + (ptrdiff_t)set.rows[j] * width + v) =
+      MADG_WRITE(y + (ptrdiff_t)rows[j] * width + v) =
           MADG_READ(group->increments + (ptrdiff_t)j * width + v) +
           group->start[j];
+  return 0;
+}
+
+void madg_place(madg_slab *slab, const madg_group *group) {
+  madg_over_elements(&(madg_loop){place_range, slab, group});
+  if (!group->split && group->region->input_count == 0)
+    return;
   double t[MADG_MAX_WIDTH];
   madg_node_times(group, slab->setup.width, t);
   madg_place_inputs(slab, group, t);

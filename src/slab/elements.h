@@ -3,6 +3,7 @@
 #ifndef MADG_ELEMENTS_H
 #define MADG_ELEMENTS_H
 
+#include "../base/team.h"
 #include "slab.h"
 
 /* The size of a change to the elements, over the error allowed. */
@@ -39,9 +40,16 @@ struct madg_loop {
   const madg_group *group;
 };
 
-/* Run a loop over all elements of its group, on several threads if they are
- * many. */
-double madg_over_elements(const madg_loop *loop);
+/* Run a loop over all elements of its group, on the system's team. */
+double madg_share_elements(const madg_loop *loop);
+
+/* The same, with a team only if there is one and the elements are many. */
+static inline double madg_over_elements(const madg_loop *loop) {
+  const int count = loop->group->set->count;
+  return count >= MADG_SHARED_ROWS && loop->slab->rhs.system->team
+             ? madg_share_elements(loop)
+             : loop->run(loop, 0, count);
+}
 
 /* The errors allowed to rows with the given values, from t0 to t1. */
 void madg_allow(const madg_slab *slab, const madg_group *group,

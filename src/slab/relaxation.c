@@ -1,7 +1,5 @@
 #include "relaxation.h"
 
-#include "../base/team.h"
-
 typedef struct {
   madg_loop loop;
   double share, relative;
