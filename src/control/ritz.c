@@ -111,18 +111,22 @@ MADG_INLINE void orthonormalise(int n, double *basis) {
    those of its transpose. */
 MADG_INLINE void multiply(const madg_ritz_search *search, const double *weight,
                           const double *basis, double *image, double *skew) {
-  const madg_pattern *pattern = search->source->pattern;
-  memset(skew, 0, (size_t)pattern->n * MOST * sizeof *skew);
-  for (ptrdiff_t i = 0; i < pattern->n; i++) {
+  const madg_pattern pattern = *search->source->pattern;
+  memset(skew, 0, (size_t)pattern.n * MOST * sizeof *skew);
+  for (ptrdiff_t i = 0; i < pattern.n; i++) {
+    const ptrdiff_t end = pattern.start[i + 1];
+    const bool chosen = search->chosen[i];
+    const double own_weight = weight[i];
+    const madg_vector own = MADG_READ(basis + i * MOST);
     madg_vector sum = {0};
-    for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
-      const ptrdiff_t j = pattern->column[e];
-      if (!search->chosen[i] && !search->chosen[j])
+    for (ptrdiff_t e = pattern.start[i]; e < end; e++) {
+      const ptrdiff_t j = pattern.column[e];
+      if (!chosen && !search->chosen[j])
         continue;
       const double value =
-          weight[i] * madg_forward_entry(search->source, e) / weight[j];
+          own_weight * madg_forward_entry(search->source, e) / weight[j];
       sum += value * MADG_READ(basis + j * MOST);
-      MADG_WRITE(skew + j * MOST) -= value * MADG_READ(basis + i * MOST);
+      MADG_WRITE(skew + j * MOST) -= value * own;
     }
     MADG_WRITE(image + i * MOST) = sum;
     MADG_WRITE(skew + i * MOST) += sum;

@@ -199,6 +199,14 @@ void madg_matrix_release(madg_matrix *matrix, madg_memory *memory) {
 static void restrict_values(const madg_pattern *whole, const double *values,
                             const int *rows, const int *columns,
                             const madg_pattern *pattern, double *result) {
+  /* Over all rows, pattern can only have more entries. */
+  const ptrdiff_t entries = pattern->start[pattern->n];
+  if (rows == columns && pattern->n == whole->n &&
+      entries == whole->start[whole->n]) {
+    for (ptrdiff_t e = 0; e < entries; e++)
+      result[e] = isfinite(values[e]) ? values[e] : 0;
+    return;
+  }
   for (int j = 0; j < pattern->n; j++) {
     ptrdiff_t from = whole->start[rows[j]];
     const ptrdiff_t end = whole->start[rows[j] + 1];

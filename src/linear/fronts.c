@@ -276,8 +276,10 @@ static madg_status analyse(const madg_linear_task *task, double most_ns,
   find_tree(a, fronts->position);
   postorder(a);
   find_tree(a, fronts->position);
-  /* No entry is found in under a nanosecond. */
-  if (!count_fill(a, fronts->position, fmin(most_entries, most_ns)))
+  /* A column costs a quarter of its squared length, so columns of one length
+     would hold the most entries in the time. */
+  if (!count_fill(a, fronts->position,
+                  fmin(most_entries, sqrt(4 * most_ns * pattern->n))))
     return MADG_RETRY;
   group_pivots(a, fronts);
   const ptrdiff_t rows = link_fronts(a, fronts);

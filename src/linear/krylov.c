@@ -128,6 +128,17 @@ MADG_INLINE madg_vector pivot_of(const equations *s, const madg_twin_matrix *a,
   return pivot;
 }
 
+MADG_INLINE double sum_of_sizes(const double *entries, ptrdiff_t count) {
+  madg_vector sum = {0};
+  ptrdiff_t e = 0;
+  for (; e + MADG_LANES <= count; e += MADG_LANES)
+    sum += MADG_ABS(MADG_READ(entries + e));
+  double rest = 0;
+  for (; e < count; e++)
+    rest += fabs(entries[e]);
+  return (sum[0] + sum[1]) + (sum[2] + sum[3]) + rest;
+}
+
 /* Returns how many pivots are of no use. */
 MADG_INLINE madg_vector find_pivots(const equations *s) {
   const madg_twin_matrix a = {s->a.jacobian, s->a.mass, s->a.shifts};
@@ -137,10 +148,12 @@ MADG_INLINE madg_vector find_pivots(const equations *s) {
     const madg_vector middle =
         twin_entry(&a, start[i] + s->spans[i].diagonal, true);
     madg_vector pivot = pivot_of(s, &a, i);
-    madg_vector size = MADG_ABS(middle);
-    for (ptrdiff_t e = start[i]; e < start[i + 1]; e++)
-      size += MADG_ABS(twin_entry(&a, e, false));
-    size = both_parts(size);
+    const ptrdiff_t length = start[i + 1] - start[i];
+    madg_vector size = both_parts(MADG_ABS(middle)) +
+                       sum_of_sizes(a.jacobian + start[i], length);
+    if (a.mass)
+      size += both_parts(MADG_ABS(a.shifts)) *
+              sum_of_sizes(a.mass + start[i], length);
     /* Any pivots give a valid preconditioner, so a vanishing one is
        replaced. */
     const madg_mask vanishes = both_parts(MADG_ABS(pivot)) < 1e-8 * size;
@@ -261,19 +274,19 @@ MADG_INLINE sums sweep_down(const equations *s, madg_vector *image,
   return sum;
 }
 
-/* Move the solution by step along direction, whose image is given. The sums are
-   the products of the new residual with the shadow and with itself. */
+/* Move the solution by step along the last sweep, whose image is given. The
+   sums are the products of the new residual with itself, and after smoothing
+   with the shadow. */
 MADG_INLINE sums advance(const equations *s, madg_vector step,
-                         const madg_vector *direction,
-                         const madg_vector *image) {
+                         const madg_vector *image, bool smoothing) {
   madg_vector *x = vector(s, SOLUTION);
   madg_vector *r = vector(s, RESIDUAL);
   sums sum = {{0}, {0}, {0}};
   for (int i = s->first; i < s->end; i++) {
-    x[i] = less_twin_product(x[i], -step, direction[i]);
+    x[i] = less_twin_product(x[i], -step, s->sweep[i]);
     const madg_vector left = r[i] = less_twin_product(r[i], step, image[i]);
     sum.size += left * left;
-    if (direction == r)
+    if (smoothing)
       add_product(&sum, vector(s, SHADOW)[i], left);
   }
   return sum;
@@ -292,7 +305,6 @@ typedef enum {
   FOLLOW_SMOOTH,
   CORRECT,
   TURN,
-  FINISH,
   CONFIRM,
   DELIVER
 } pass;
@@ -323,10 +335,10 @@ MADG_INLINE sums start(const equations *s, const iteration *it) {
   return sum;
 }
 
-/* The squares of the scaled side, and as the size, of what the sweep leaves of
-   it. */
+/* The squares of the scaled side, and as the size, of what the solution leaves
+   of it. */
 MADG_INLINE sums confirm(const equations *s, const iteration *it) {
-  const madg_vector *x = s->sweep;
+  const madg_vector *x = vector(s, SOLUTION);
   sums sum = {{0}, {0}, {0}};
   for (int i = s->first; i < s->end; i++) {
     const int diagonal = s->spans[i].diagonal;
@@ -373,22 +385,17 @@ static MADG_KERNEL(void, run_block, (iteration * it, int block), (it, block)) {
     break;
   case SEARCH:
   case SMOOTH:
-  case FINISH:
-    sweep_up(s,
-             it->now == FINISH ? vector(s, SOLUTION)
-             : smoothing       ? r
-                               : p,
-             image);
+    sweep_up(s, smoothing ? r : p, image);
     break;
   case FOLLOW_SEARCH:
   case FOLLOW_SMOOTH:
     sum = sweep_down(s, image, smoothing ? r : vector(s, SHADOW));
     break;
   case STEP:
-    sum = advance(s, it->alpha, p, image);
+    sum = advance(s, it->alpha, image, false);
     break;
   case CORRECT:
-    sum = advance(s, it->omega, r, image);
+    sum = advance(s, it->omega, image, true);
     break;
   case TURN:
     for (int i = s->first; i < s->end; i++)
@@ -401,7 +408,8 @@ static MADG_KERNEL(void, run_block, (iteration * it, int block), (it, block)) {
     break;
   case DELIVER:
     for (int i = s->first; i < s->end; i++)
-      MADG_WRITE(it->b.x + i * it->b.stride) = s->sweep[i] * it->unit;
+      MADG_WRITE(it->b.x + i * it->b.stride) =
+          vector(s, SOLUTION)[i] * it->unit;
     break;
   }
   it->parts[block] = sum;
@@ -487,7 +495,6 @@ static int try_solve(const krylov *self, const madg_twin_side *b, int limit) {
   const int count = iterate(&it, b->reduction / preconditioned_margin, limit);
   if (count < 0)
     return -1;
-  run(&it, FINISH);
   const sums squares = run(&it, CONFIRM);
   const double share = fmin(plain_margin * b->reduction, most_plain_residual);
   if (!all_hold(squares.size <= share * share * both_parts(squares.straight)))
