@@ -24,10 +24,30 @@ function results = compare_solvers (setup, c)
     r.seconds = seconds_at (r.points, c.target);
     r.failure = merge (isnan (r.seconds), failure, "");
     results(end+1) = r;
+  endfor
+  ## A machine has slow spells of some seconds, which one solver alone would meet.
+  for round = 1:merge (setup.quick, 0, 2)
+    for k = 1:numel (solvers)
+      run = @(tolerance) solvers(k).run (setup, c, tolerance, c.limit);
+      results(k) = timed_again (results(k), run, c.target);
+    endfor
+  endfor
+  for r = results
     printf ("  %-14s %-16s %s\n", c.label, r.name,
             merge (isnan (r.seconds), r.failure, time_text (r.seconds)));
-    fflush (stdout);
   endfor
+  fflush (stdout);
+
+endfunction
+
+## Repeat the runs from which the time of the result R comes, if they are short.
+function r = timed_again (r, run, target, longest = 0.2)
+
+  [~, used] = seconds_at (r.points, target);
+  for k = used(r.points(used,3) < longest)
+    r.points(k,3) = min (r.points(k,3), run (r.points(k,1)).seconds);
+  endfor
+  r.seconds = seconds_at (r.points, target);
 
 endfunction
 
@@ -103,18 +123,22 @@ function k = next_shown (errors, tried, target)
 endfunction
 
 ## Interpolate, in logarithms, between the fastest run that meets the target and
-## the most accurate faster one.  Nothing is extrapolated.
-function seconds = seconds_at (points, target)
+## the most accurate faster one, which are the rows USED.  Nothing is
+## extrapolated.
+function [seconds, used] = seconds_at (points, target)
 
-  good = sortrows (points(points(:,2) <= target,:), 3);
+  good = find (points(:,2) <= target);
+  [seconds, used] = deal (NaN, []);
   if (isempty (good))
-    seconds = NaN;
     return;
   endif
-  seconds = good(1,3);
-  faster = sortrows (points(points(:,3) < seconds,:), 2);
-  if (! isempty (faster) && good(1,2) > 0)
-    pair = log ([good(1,2:3); faster(1,2:3)]);
+  [seconds, k] = min (points(good,3));
+  used = good(k);
+  faster = find (points(:,3) < seconds);
+  if (! isempty (faster) && points(used,2) > 0)
+    [~, k] = min (points(faster,2));
+    used(2) = faster(k);
+    pair = log (points(used,2:3));
     seconds = exp (interp1 (pair(:,1), pair(:,2), log (target)));
   endif
 
