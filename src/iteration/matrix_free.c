@@ -51,7 +51,8 @@ static double full_factoring_work(double n) {
 
 bool madg_matrix_free_pays(const madg_system *system) {
   const double n = system->n;
-  return system->reads && 2 * (double)system->reads->start[system->n] > n * n &&
+  return (!system->reads ||
+          2 * (double)system->reads->start[system->n] > n * n) &&
          factoring_products * product_work(system) < full_factoring_work(n);
 }
 

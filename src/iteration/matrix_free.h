@@ -9,7 +9,8 @@
 
 typedef struct madg_matrix_free madg_matrix_free;
 
-/* Whether a solve can do without the matrix, and whether it had better. */
+/* Whether a solve can do without the matrix, and whether it had better. A
+   system that shows no pattern counts as full. */
 bool madg_matrix_free_serves(const madg_slab *slab, const madg_region *region);
 bool madg_matrix_free_pays(const madg_system *system);
 

@@ -134,6 +134,8 @@ static madg_status prove_positive(madg_system *system, signed char *sign) {
   const madg_lookout *lookout = lookout_of(system);
   madg_tape *tape = *lookout->locked;
   if (tape->by_rows)
+    MADG_TRY(madg_tape_need_pattern(tape));
+  if (tape->by_rows)
     return madg_prove_positive(&tape->program, &tape->reads,
                                lookout->outline.t0, lookout->outline.t_end,
                                sign);

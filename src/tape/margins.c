@@ -36,7 +36,7 @@ static madg_status find_inputs(madg_tape_switches *s, const int *outputs,
                                int count, tape_set *set) {
   madg_memory *memory = s->program.memory;
   if (!s->reads.start && s->reads.work == 0) {
-    MADG_TRY(madg_find_reads(&s->program, &s->reads));
+    MADG_TRY(madg_find_reads(&s->program, true, &s->reads));
     s->reads.work = 1;
   }
   const ptrdiff_t *start = s->reads.start;

@@ -127,6 +127,7 @@ static bool take_original(const request *r, int lane) {
 madg_status madg_supply_values(madg_lookout *lookout, madg_tape_selection *rows,
                                const madg_points *at, double *f) {
   MADG_TRY(madg_start_watch(lookout, rows));
+  MADG_TRY(madg_tape_need_pattern(*lookout->locked));
   const request r = {lookout, *lookout->locked, rows, at, f};
   MADG_TRY(continue_values(&r));
   for (int m = 0; m < at->count; m++) {

@@ -102,8 +102,11 @@ typedef struct {
   ptrdiff_t *start; /* NULL, as is column, if there are too many to hold */
   int *column;
   ptrdiff_t work; /* about the lines that the outputs depend on, added up */
+  bool is_full;   /* by a sample, and far larger than the program */
 } madg_reads;
 
-madg_status madg_find_reads(const madg_program *program, madg_reads *reads);
+/* With unless_full, such a pattern is left out like one that is too large. */
+madg_status madg_find_reads(const madg_program *program, bool unless_full,
+                            madg_reads *reads);
 
 #endif

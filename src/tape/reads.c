@@ -15,6 +15,12 @@ static ptrdiff_t entry_limit(const madg_program *program) {
   return (ptrdiff_t)fmax(banded, fmin(dense, 25e6));
 }
 
+/* A pattern is full from this share of all entries, as below a diagonal. With
+   so many for each nanosecond of an evaluation, it takes longer to find than
+   many a solve does. */
+static const double full_share = 0.4;
+static const double dear_entries = 20;
+
 /* What a call reads is kept, since each of its many results reads the same. */
 typedef struct {
   ptrdiff_t first, work;
@@ -154,14 +160,15 @@ static bool summarise_calls(reader *r) {
   return true;
 }
 
-/* Judge by a sample, whose longest row may be an exception. */
-static bool looks_too_large(reader *r) {
-  enum { SAMPLES = 16 };
+/* The entries, and r->work, by a sample whose longest row may be an exception.
+   It ends once they are too many, and gives 0 for few rows. */
+static double guess_entries(reader *r) {
+  enum { SAMPLES = 16, FEW_ROWS = 256 };
   const int count = r->program->output_count;
   double total = 0;
   double longest = 0;
   const double most = (double)entry_limit(r->program) / count * SAMPLES;
-  for (int k = 1; k <= SAMPLES && count > 1000 && total - longest <= most;
+  for (int k = 1; k <= SAMPLES && count > FEW_ROWS && total - longest <= most;
        k++) {
     /* Multiples of the golden ratio avoid any period of the rows. */
     const double spread = k * 0.6180339887498949;
@@ -169,7 +176,8 @@ static bool looks_too_large(reader *r) {
     total += r->found_count;
     longest = r->found_count > longest ? r->found_count : longest;
   }
-  return total - longest > most;
+  r->work = r->work / SAMPLES * count;
+  return (total - longest) / SAMPLES * count;
 }
 
 /* Whether output i reads what the one before it does, moved on by one. */
@@ -214,7 +222,8 @@ static bool fill_pattern(reader *r, ptrdiff_t *start, int **column) {
   return true;
 }
 
-madg_status madg_find_reads(const madg_program *program, madg_reads *reads) {
+madg_status madg_find_reads(const madg_program *program, bool unless_full,
+                            madg_reads *reads) {
   madg_memory *memory = program->memory;
   const ptrdiff_t n = program->n;
   const ptrdiff_t shared = program->shared_count;
@@ -228,7 +237,12 @@ madg_status madg_find_reads(const madg_program *program, madg_reads *reads) {
                 .found = scratch + n,
                 .seen_shared = scratch + 2 * n,
                 .pending = scratch + 2 * n + shared};
-    built = !looks_too_large(&r) && summarise_calls(&r) &&
+    const double entries = guess_entries(&r);
+    const bool fits = entries <= (double)entry_limit(program);
+    reads->is_full =
+        fits && entries > fmax(full_share * (double)n * program->output_count,
+                               dear_entries * program->cost);
+    built = fits && !(reads->is_full && unless_full) && summarise_calls(&r) &&
             fill_pattern(&r, reads->start, &reads->column);
     reads->work = r.work;
     madg_release(memory, r.summaries);
@@ -238,7 +252,8 @@ madg_status madg_find_reads(const madg_program *program, madg_reads *reads) {
   if (!built) {
     madg_release(memory, reads->start);
     madg_release(memory, reads->column);
-    *reads = (madg_reads){0};
+    *reads = (madg_reads){.work = reads->is_full ? reads->work : 0,
+                          .is_full = reads->is_full};
   }
   return memory->exhausted ? MADG_NO_MEMORY : MADG_OK;
 }

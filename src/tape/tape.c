@@ -9,7 +9,30 @@
 
 /* Differentiation makes a few nodes for each line that each row depends on. */
 static bool can_differentiate(const madg_reads *reads, int n) {
-  return reads->start && reads->work <= MADG_MAX_NODES / 4 + 400 * (ptrdiff_t)n;
+  return reads->work <= MADG_MAX_NODES / 4 + 400 * (ptrdiff_t)n;
+}
+
+static madg_status find_pattern(madg_tape *tape, bool unless_full) {
+  const int n = tape->program.n;
+  const madg_reads *found = &tape->found;
+  MADG_TRY(madg_find_reads(&tape->program, unless_full, &tape->found));
+  tape->reads = (madg_pattern){n, found->start, found->column};
+  tape->owes_pattern = unless_full && found->is_full;
+  tape->by_rows =
+      (found->start || tape->owes_pattern) && can_differentiate(found, n);
+  /* The products of a tape with calls are about as fast as its rows would be.
+     For a full matrix they cost less than its factors, and need no formulas. */
+  tape->jacobian.by_products =
+      tape->program.call_count > 0 &&
+      (found->start ? !tape->by_rows || 2 * found->start[n] > (ptrdiff_t)n * n
+                    : tape->owes_pattern);
+  if (found->start && (tape->by_rows || tape->jacobian.by_products))
+    tape->jacobian.pattern = &tape->reads;
+  return MADG_OK;
+}
+
+madg_status madg_tape_need_pattern(madg_tape *tape) {
+  return tape->owes_pattern ? find_pattern(tape, false) : MADG_OK;
 }
 
 static madg_status fill(madg_tape *tape, madg_graph *graph,
@@ -25,19 +48,8 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
                                   tape->hazards));
   madg_locks_reset(&tape->switches, graph->t, graph->y);
   madg_graph_free(graph);
-  MADG_TRY(madg_find_reads(&tape->program, &tape->found));
-  tape->reads = (madg_pattern){n, tape->found.start, tape->found.column};
-  const bool by_rows = tape->by_rows = can_differentiate(&tape->found, n);
-  /* The products of a tape with calls are about as fast as its rows would be.
-     For a full matrix they cost less than its factors, and need no formulas. */
-  const bool by_products =
-      tape->found.start && tape->program.call_count > 0 &&
-      (!by_rows || 2 * tape->found.start[n] > (ptrdiff_t)n * n);
-  tape->jacobian =
-      (madg_jacobian){.function = &tape->program,
-                      .pattern = by_rows || by_products ? &tape->reads : NULL,
-                      .by_products = by_products};
-  return MADG_OK;
+  tape->jacobian.function = &tape->program;
+  return find_pattern(tape, true);
 }
 
 static madg_status expose_and_fill(madg_tape *tape, madg_graph *graph,

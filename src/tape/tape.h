@@ -15,9 +15,9 @@ typedef struct {
   madg_kinematic *kinematics; /* or NULL */
 
   madg_reads found;
-  madg_pattern reads; /* with start NULL if it is too large */
-  bool
-      by_rows; /* its rows can be gone through one by one, at a bearable cost */
+  madg_pattern reads;     /* with start NULL if it is too large, or owed */
+  bool owes_pattern;      /* a full one, which most solves never need */
+  bool by_rows;           /* its rows can be gone through at a bearable cost */
   madg_jacobian jacobian; /* with no pattern if it is too large */
   madg_listed_jacobian listed;
 
@@ -30,6 +30,10 @@ typedef struct {
 madg_status madg_tape_build(madg_graph *graph, const madg_term *rows,
                             madg_tape **tape);
 void madg_tape_free(madg_tape *tape);
+
+/* Find the pattern if it is owed, and the Jacobian's. Until then by_rows is a
+ * guess. */
+madg_status madg_tape_need_pattern(madg_tape *tape);
 
 /* Set *row to a row in which the tape and f differ at (t, y) by more than
    rounding errors explain, or to -1. */

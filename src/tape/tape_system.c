@@ -162,7 +162,9 @@ static madg_status jacobian_pattern(madg_system *system, double t,
                                     const madg_pattern **pattern) {
   (void)t;
   (void)y;
-  *pattern = self_of(system)->tapes[0]->jacobian.pattern;
+  madg_tape *tape = self_of(system)->tapes[0];
+  MADG_TRY(madg_tape_need_pattern(tape));
+  *pattern = tape->jacobian.pattern;
   return MADG_OK;
 }
 
@@ -171,6 +173,7 @@ static madg_status jacobian(madg_system *system, madg_selection *selection,
   madg_tape_system *self = self_of(system);
   madg_tape *tape = self->tapes[0];
   madg_tape_selection *rows = (madg_tape_selection *)selection;
+  MADG_TRY(madg_tape_need_pattern(tape));
   if (!tape->jacobian.pattern)
     return MADG_BAD_INPUT;
   if (!rows->entries.ready)
@@ -221,9 +224,10 @@ static madg_status list_jacobian(madg_system *system, const madg_points *at,
   if (!tape->hazards->hides_complex)
     MADG_TRY(madg_listed_execute(&tape->listed, &tape->program, at,
                                  tape->switches.held, list, &finite));
-  return finite                   ? MADG_OK
-         : tape->jacobian.pattern ? list_pattern(self, at, list)
-                                  : MADG_NO_MEMORY;
+  if (finite)
+    return MADG_OK;
+  MADG_TRY(madg_tape_need_pattern(tape));
+  return tape->jacobian.pattern ? list_pattern(self, at, list) : MADG_NO_MEMORY;
 }
 
 static madg_tape_switches *switches_of(madg_system *system) {
@@ -302,7 +306,8 @@ static void describe(madg_tape_system *self) {
   madg_tape *tape = self->tapes[0];
   madg_tape_switches *switches = &tape->switches;
   madg_system *system = &self->system;
-  system->reads = tape->reads.start ? &tape->reads : NULL;
+  system->reads =
+      tape->reads.start && !tape->found.is_full ? &tape->reads : NULL;
   system->kinematics = tape->kinematics;
   system->list_jacobian =
       madg_looks_up_state(&tape->program) && !tape->jacobian.by_products
