@@ -66,6 +66,43 @@
 %! assert (strfind (sol.stats.linear, "dense"));
 %! assert (sol.stats.nsteps < 300);
 
+%!test  # also in the dual
+%! rand ("state", 1);
+%! rate = -1e7 * rand (512, 1) .^ 8;
+%! rate = (rate + rate([1, end:-1:2])) / 2;
+%! [u0, goal] = deal (rand (512, 1), rand (512, 1));
+%! sol = madg_solve (@(t, u) real (ifft (rate .* fft (u))), [0, 1], u0);
+%! dual = madg_dual (sol, madg_set ("Goal", goal));
+%! assert (madg_eval (dual, 0), real (ifft (exp (rate) .* fft (goal))), 1e-3);
+%! assert (dual.stats.npds > 0 && dual.stats.nsteps < 300);
+
+%!test  # a dual that is asked to be direct has its matrix from the start
+%! goal = (1:300)' / 300;
+%! sol = madg_solve (@(t, u) sum (u) / 300 - u, [0, 0.5], goal,
+%!                   madg_set ("FixedStep", 0.25));
+%! for solver = {"auto", "engine"; "direct", "dense"}'
+%!   dual = madg_dual (sol, madg_set ("Goal", goal, "DualSolver", solver{1}));
+%!   assert (madg_eval (dual, 0), mean (goal) + exp (-0.5) * (goal - mean (goal)), 1e-4);
+%!   assert (dual.stats.route, solver{2});
+%!   assert (dual.stats.npds > 0, strcmp (solver{1}, "direct"));
+%! endfor
+
+%!test  # a full pattern, here of 36 MB, is not even found while products serve
+%! fitness = (1:3000)' / 3000;
+%! opts = madg_set ("MaxMemory", 25e6);
+%! sol = madg_solve (@(t, u) u .* (fitness - sum (fitness .* u)), [0, 20],
+%!                   ones (3000, 1) / 3000, opts);
+%! assert (sol.stats.traced);
+%! miss = sol.y(:,end) - exp (20 * fitness) / sum (exp (20 * fitness));
+%! assert (norm (miss, Inf) < 1e-6);
+%! assert (madg_estimate (sol, opts).error, miss, 0.01 * norm (miss, Inf));
+
+%!test  # but it is once the solution reaches an edge of the domain
+%! u0 = linspace (0.1, 1, 1000)';
+%! sol = madg_solve (@(t, u) -sqrt (u) * (1 + 1e-30 * sum (u)), [0, 0.7], u0);
+%! assert (sol.stats.traced && isreal (sol.y) && all (sol.y(:) >= 0));
+%! assert (sol.y(:,end), max (sqrt (u0) - 0.35, 0) .^ 2, 1e-5);
+
 %!test  # mild stiffness does not pay for a full Jacobian
 %! n = 256;
 %! x = 2 * pi * (0:n-1)' / n;

@@ -41,8 +41,10 @@ static madg_status try_stretch(madg_sweep *sweep, madg_route route, double t,
   const size_t bytes = (size_t)sweep->slots * sizeof *momentum;
   if (!transpose->primal || transpose->revision != system->revision) {
     madg_transpose_close(transpose);
-    MADG_TRY(
-        madg_transpose_open(transpose, sweep->primal, sweep->layout->n, t));
+    MADG_TRY(madg_transpose_open(
+        transpose, sweep->primal, sweep->layout->n, t,
+        !sweep->needs_matrix &&
+            (route == MADG_AUTO_ROUTE || route == MADG_ENGINE_ROUTE)));
   }
   memcpy(sweep->phi, momentum, bytes);
   if (system->mass_pattern)
@@ -70,13 +72,18 @@ static madg_status sweep_stretch(madg_sweep *sweep, madg_route *route, double t,
     const madg_status status =
         try_stretch(sweep, *route, t, end, momentum, impulse, &scratch);
     madg_release_all(&scratch);
-    /* Only the direct route steps over a transient too short for time to
-       resolve. */
-    if (status == MADG_STEP_UNDERFLOW && *route == MADG_AUTO_ROUTE)
+    if (sweep->transpose.is_trial && !sweep->needs_matrix &&
+        status != MADG_OK && status != MADG_ABORTED) {
+      sweep->needs_matrix = true;
+      madg_transpose_close(&sweep->transpose);
+    } else if (status == MADG_STEP_UNDERFLOW && *route == MADG_AUTO_ROUTE) {
+      /* Only the direct route steps over a transient too short for time to
+         resolve. */
       *route = MADG_BANDED_ROUTE;
-    else if (status != MADG_OK ||
-             sweep->transpose.revision == sweep->primal->system->revision)
+    } else if (status != MADG_OK ||
+               sweep->transpose.revision == sweep->primal->system->revision) {
       return status;
+    }
     madg_solution_truncate(solution, blocks);
   }
 }
@@ -151,7 +158,8 @@ static madg_status constrain_start(journey *j, double *impulse) {
   madg_memory scratch = madg_memory_within(primal->memory);
   MADG_TRY(madg_primal_lock(primal, 0));
   madg_transpose_close(transpose);
-  madg_status status = madg_transpose_open(transpose, primal, j->layout.n, t);
+  madg_status status =
+      madg_transpose_open(transpose, primal, j->layout.n, t, false);
   if (status == MADG_OK)
     status = madg_divide_by_mass(transpose, &j->layout, t, j->momentum, j->phi,
                                  impulse, &scratch);

@@ -257,7 +257,8 @@ static madg_status follow(madg_observer *observer, madg_solution *solution,
   if (sweep->forgets)
     madg_solution_truncate(solution, 0);
   madg_sweep_allow(sweep, t, phi);
-  return MADG_OK;
+  return sweep->transpose.is_trial && sweep->transpose.credit < 0 ? MADG_STOPPED
+                                                                  : MADG_OK;
 }
 
 static madg_status poll(madg_observer *observer) {

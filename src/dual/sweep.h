@@ -18,6 +18,7 @@ typedef struct {
   madg_dual_work *work;
 
   madg_transpose transpose;
+  bool needs_matrix; /* a trial of products has failed */
   int slots;
   int stages;      /* the most that the primal has */
   double *phi;     /* at the time reached */

@@ -124,7 +124,7 @@ static madg_status open_mass(madg_transpose *self, double t) {
 }
 
 madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
-                                int n, double t) {
+                                int n, double t, bool tries_products) {
   madg_system *system = primal->system;
   *transpose = (madg_transpose){.primal = primal,
                                 .memory = madg_memory_within(primal->memory),
@@ -134,8 +134,13 @@ madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
     return MADG_NO_MEMORY;
   const madg_pattern *jacobian = NULL;
   MADG_TRY(madg_path_state(&primal->path, t, transpose->state, NULL));
-  MADG_TRY(system->methods->jacobian_pattern(system, t, transpose->state,
-                                             &jacobian));
+  transpose->is_trial = tries_products && !system->reads && system->multiply &&
+                        system->native && !system->mass_pattern;
+  transpose->credit = FULL_SLAB_WORK * pow(system->n, 3) *
+                      (double)madg_children(&primal->path, MADG_ROOT).count;
+  if (!transpose->is_trial)
+    MADG_TRY(system->methods->jacobian_pattern(system, t, transpose->state,
+                                               &jacobian));
   transpose->revision = system->revision;
   transpose->by_products = !jacobian;
   if (jacobian) {
@@ -346,6 +351,9 @@ madg_status madg_transpose_multiply(madg_transpose *transpose, madg_instants at,
   MADG_RESERVE(memory, double, transpose->half, primal->toward ? size : 0);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
+  transpose->credit -=
+      PRODUCT_ROW_WORK * system->n +
+      PRODUCT_EVALUATIONS * (system->point_cost + system->n * system->row_cost);
   double t[MADG_MAX_WIDTH];
   madg_points points =
       madg_stencil_points(stencil, &primal->path, at, count, t, transpose->y);

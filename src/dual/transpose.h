@@ -20,9 +20,11 @@ typedef struct madg_inertia madg_inertia;
 typedef struct {
   madg_primal *primal; /* NULL while it is closed */
   int revision;
-  /* df/dy is too large to hold. There are no patterns or entries then, and only
-     madg_transpose_multiply may be used. */
+  /* df/dy is too large to hold, or full. There are no patterns or entries then,
+     and only madg_transpose_multiply may be used. */
   bool by_products;
+  bool is_trial;        /* of products, for which the matrix may step in */
+  double credit;        /* work left until the matrix would have been faster */
   madg_pattern pattern; /* of A' and M', with the diagonal */
   madg_columns all;
   double *y;           /* lanes of the primal where A' was last evaluated */
@@ -42,7 +44,7 @@ typedef struct {
 
 /* n is the size of the state. It is to be closed also on failure. */
 madg_status madg_transpose_open(madg_transpose *transpose, madg_primal *primal,
-                                int n, double t);
+                                int n, double t, bool tries_products);
 void madg_transpose_close(madg_transpose *transpose);
 
 /* The rows in the primal's collector. They are to be freed also on failure. */

@@ -64,6 +64,12 @@
    which only the engine can do. */
 #define INDIVIDUAL_DUAL_SIZE 24
 
+/* With a full df/dy a slab of the dual takes this work times n^3. A product
+   takes so many evaluations of f, and so much for each row. */
+#define FULL_SLAB_WORK 0.3
+#define PRODUCT_EVALUATIONS 6.0
+#define PRODUCT_ROW_WORK 60.0
+
 /* ---- Mass matrices and switches ---- */
 
 /* Of a slab: short enough to be no time at all, and long enough to leave A'
