@@ -142,6 +142,17 @@
 %!   assert (isempty (strfind (sol.stats.note, "calling it is faster")), n == 12);
 %! endfor
 
+%!test  # so is a long convolution of y with itself, as in Smoluchowski's equation
+%! for row = {100, "auto", true; 400, "auto", false; 400, "on", true}'
+%!   [n, trace, traced] = row{:};
+%!   for merged = {@(c) conv (c, c), @(c) conv2 (c, c)}
+%!     sol = madg_solve (@(t, c) [0; merged{1}(c)(1:n-1) / 2] - c * sum (c),
+%!                       [0, 2], full (eye (n, 1)), madg_set ("Trace", trace));
+%!     assert (sol.y(:,end), 2 .^ -(2:n+1)', 1e-5);
+%!     assert (sol.stats.traced, traced);
+%!   endfor
+%! endfor
+
 %!test  # unless the trace is demanded
 %! [I, on] = deal (eye (40), madg_set ("Trace", "on"));
 %! P = I + ones (40) / 40;

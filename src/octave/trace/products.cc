@@ -166,12 +166,22 @@ struct Window {
   Index first, count;
 };
 
+// As in a product of matrices. Trace "on" has no such limit.
+void refuse_long_convolution(const Tensor &a, const Tensor &b) {
+  const auto nodes = [](const Tensor &array) {
+    return share_of_nodes(array) * static_cast<double>(array.numel());
+  };
+  if (!Recording::active()->is_demanded() && std::min(nodes(a), nodes(b)) > 320)
+    refuse("convolves arrays of t or y so long that calling it is faster");
+}
+
 octave_value convolution(const Tensor &a, const Tensor &b,
                          const std::string &shape) {
   if (a.dims().ndims() > 2 || b.dims().ndims() > 2 || !a.numel() || !b.numel())
     refuse_function();
   const Window down(a.rows(), b.rows(), shape);
   const Window across(a.columns(), b.columns(), shape);
+  refuse_long_convolution(a, b);
   Tensor result(dim_vector(down.count, across.count));
   Accumulator sum;
   for (Index j = across.first; j < across.first + across.count; j++)
@@ -203,6 +213,7 @@ octave_value_list filter(const Call &call) {
   const Tensor x(call.args(2));
   if (call.nargout > 1 || (x.numel() != x.rows() && x.numel() != x.columns()))
     refuse_function();
+  refuse_long_convolution(b, x);
   Tensor y(x.dims());
   Accumulator sum;
   for (Index n = 0; n < x.numel(); n++) {
