@@ -55,7 +55,8 @@ MADG_INLINE bool transfer(int width, const madg_past *past,
 /* At its end, the slope of a cG element misses f by a multiple of a Legendre
    polynomial. Adding that gives a prediction of one more order. *lift is set to
    the share of f at the start in it, and the rest goes into the map. Across a
-   split, f at the start has errors of coupling that this would magnify. */
+   split, f at the start has errors of coupling that this would magnify, as it
+   would the residual beside a switch. */
 MADG_INLINE bool raise_order(const madg_past *past, const madg_group *group,
                              madg_table map, madg_vector *lift) {
   const madg_scheme *scheme = past->scheme;
@@ -102,6 +103,8 @@ static MADG_KERNEL(double, predict_range,
   const madg_row_list set = *group->set;
   const int width = predictor->width;
   const double h = stiff ? 0 : group->t1 - group->t0;
+  const bool may_raise = !stiff && width == MADG_LANES &&
+                         predictor->slab->rhs.system->switch_count == 0;
   madg_table map;
   madg_past mapped = {0};
   bool usable = false;
@@ -114,8 +117,7 @@ static MADG_KERNEL(double, predict_range,
         past->t1 != mapped.t1) {
       mapped = *past;
       usable = transfer(width, past, group, map);
-      raised = usable && !stiff && width == MADG_LANES &&
-               raise_order(past, group, map, &lift);
+      raised = usable && may_raise && raise_order(past, group, map, &lift);
     }
     if (usable)
       MADG_SPECIALISE(apply, mapped.scheme->stages, width, map,

@@ -349,16 +349,18 @@ MADG_INLINE void aim(pass *on, const madg_points *at, int lane, int lanes,
   on->arrays[MADG_TO_OUTPUT] = (madg_view){outputs + lane, at->width};
 }
 
-static __attribute__((noinline)) void run_passes(pass *on,
+static __attribute__((noinline)) void run_passes(const pass *common,
                                                  const madg_schedule *schedule,
                                                  const madg_points *at,
                                                  double *outputs) {
   const double times[MADG_LANES] = {at->t[0], at->t[0], at->t[0], at->t[0]};
+  pass on = {
+      .program = common->program, .held = common->held, .team = common->team};
   for (int lane = 0; lane < at->count; lane += MADG_PASS_LANES) {
     const bool wide = at->count - lane > MADG_LANES;
-    aim(on, at, lane, wide ? MADG_PASS_LANES : MADG_LANES,
+    aim(&on, at, lane, wide ? MADG_PASS_LANES : MADG_LANES,
         at->width == 1 ? times : at->t, outputs);
-    run_schedule(on, schedule, wide);
+    run_schedule(&on, schedule, wide);
   }
 }
 
