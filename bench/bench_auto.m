@@ -3,16 +3,15 @@
 
 function text = bench_auto (setup)
 
-  [n, m] = num2cell (merge (setup.quick, [200, 20], [2000, 60])){:};
-  problems = {
-    "equal masses", {"chain", n, "Moving", 1, "LightMass", 1, "T", 100}
-    "slow plate", {"plate", m, "Frequency", 1, "Diffusivity", 1}
-    "wave", {"wave"}
-    "lorenz", {"lorenz", 10}
-    "medakzo", {"medakzo"}};
+  [chain, plate] = uniform_problems (setup);
+  problems = {"equal masses", chain
+              "slow plate", plate
+              "wave", madg_problem("wave")
+              "lorenz", madg_problem("lorenz", 10)
+              "medakzo", madg_problem("medakzo")};
   table = {};
   for row = problems'
-    p = madg_problem (row{2}{:});
+    p = row{2};
     opts = madg_set (p.opts, "RelTol", 1e-5, "AbsTol", 1e-5 * p.abstol_scale,
                      "Threads", 1);
     ratio = median_ratio (p, opts, madg_set (opts, "MultiAdaptive", "off"),

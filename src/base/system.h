@@ -155,6 +155,13 @@ static inline bool madg_calls_f(const madg_system *system, int points) {
   return !system->native || (system->takes_plain && points == 1);
 }
 
+/* Rough nanoseconds of multiply at a point: about six evaluations, and for each
+   row its share of the iteration that asks for it. */
+static inline double madg_product_work(const madg_system *system) {
+  return 6 * (system->point_cost + system->n * system->row_cost) +
+         60.0 * system->n;
+}
+
 /* Whether points in lanes cost as much as one after another. */
 static inline bool madg_pays_by_points(const madg_system *system) {
   return madg_calls_f(system, 1);

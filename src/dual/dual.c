@@ -72,8 +72,8 @@ static madg_status sweep_stretch(madg_sweep *sweep, madg_route *route, double t,
     const madg_status status =
         try_stretch(sweep, *route, t, end, momentum, impulse, &scratch);
     madg_release_all(&scratch);
-    if (sweep->transpose.is_trial && !sweep->needs_matrix &&
-        status != MADG_OK && status != MADG_ABORTED) {
+    if (sweep->transpose.is_trial && status != MADG_OK &&
+        status != MADG_ABORTED) {
       sweep->needs_matrix = true;
       madg_transpose_close(&sweep->transpose);
     } else if (status == MADG_STEP_UNDERFLOW && *route == MADG_AUTO_ROUTE) {

@@ -351,9 +351,7 @@ madg_status madg_transpose_multiply(madg_transpose *transpose, madg_instants at,
   MADG_RESERVE(memory, double, transpose->half, primal->toward ? size : 0);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
-  transpose->credit -=
-      PRODUCT_ROW_WORK * system->n +
-      PRODUCT_EVALUATIONS * (system->point_cost + system->n * system->row_cost);
+  transpose->credit -= madg_product_work(system);
   double t[MADG_MAX_WIDTH];
   madg_points points =
       madg_stencil_points(stencil, &primal->path, at, count, t, transpose->y);

@@ -64,11 +64,8 @@
    which only the engine can do. */
 #define INDIVIDUAL_DUAL_SIZE 24
 
-/* With a full df/dy a slab of the dual takes this work times n^3. A product
-   takes so many evaluations of f, and so much for each row. */
+/* With a full df/dy a slab of the dual takes this work times n^3. */
 #define FULL_SLAB_WORK 0.3
-#define PRODUCT_EVALUATIONS 6.0
-#define PRODUCT_ROW_WORK 60.0
 
 /* ---- Mass matrices and switches ---- */
 

@@ -27,15 +27,6 @@ struct madg_matrix_free {
   bool failed;
 };
 
-static double evaluation_work(const madg_system *system) {
-  return system->point_cost + system->n * system->row_cost;
-}
-
-static double product_work(const madg_system *system) {
-  return product_evaluations * evaluation_work(system) +
-         product_row_work * system->n;
-}
-
 bool madg_matrix_free_serves(const madg_slab *slab, const madg_region *region) {
   const madg_system *system = slab->rhs.system;
   return system->multiply && system->native && !system->mass_pattern &&
@@ -53,7 +44,8 @@ bool madg_matrix_free_pays(const madg_system *system) {
   const double n = system->n;
   return (!system->reads ||
           2 * (double)system->reads->start[system->n] > n * n) &&
-         factoring_products * product_work(system) < full_factoring_work(n);
+         factoring_products * madg_product_work(system) <
+             full_factoring_work(n);
 }
 
 /* Slopes that are not finite, as at an edge of the domain, count as zero. */
@@ -63,8 +55,8 @@ static madg_status multiply(madg_matrix_free *self, int count) {
   MADG_TRY(system->multiply(system, &at, false, self->vectors, self->results));
   for (ptrdiff_t i = 0; i < (ptrdiff_t)system->n * MADG_LANES; i++)
     self->results[i] = isfinite(self->results[i]) ? self->results[i] : 0;
-  self->slab->rhs.work += product_work(system);
-  self->spent += product_work(system);
+  self->slab->rhs.work += madg_product_work(system);
+  self->spent += madg_product_work(system);
   return madg_poll(&self->slab->rhs);
 }
 
@@ -229,7 +221,8 @@ madg_status madg_matrix_free_solve(madg_matrix_free *self, madg_linear *linear,
 }
 
 double madg_matrix_free_work(const madg_matrix_free *self) {
-  return madg_max(self->products, 1) * product_work(self->slab->rhs.system);
+  return madg_max(self->products, 1) *
+         madg_product_work(self->slab->rhs.system);
 }
 
 bool madg_matrix_free_has_failed(const madg_matrix_free *self) {

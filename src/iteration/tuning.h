@@ -111,11 +111,7 @@ static const double shaping_work = 5;
 static const double entry_work = 3;
 static const double native_jacobian_calls = 4;
 
-/* Products instead of a matrix. One costs so many evaluations at a point, and
-   so much for each row with its share of GMRES. A solve is presumed to take
-   that many. */
-static const double product_evaluations = 6;
-static const double product_row_work = 60;
+/* Products instead of a matrix. A solve is presumed to take this many. */
 static const double first_products = 12;
 /* They replace a full matrix whose factors, at this work times n^3, cost so
    many of them. It comes back at a failure once they have cost that many

@@ -133,6 +133,7 @@ static madg_status inspect(madg_system *system, madg_selection *selection,
 static madg_status prove_positive(madg_system *system, signed char *sign) {
   const madg_lookout *lookout = lookout_of(system);
   madg_tape *tape = *lookout->locked;
+  /* The pattern replaces a guess of by_rows by the truth. */
   if (tape->by_rows)
     MADG_TRY(madg_tape_need_pattern(tape));
   if (tape->by_rows)

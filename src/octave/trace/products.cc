@@ -56,10 +56,13 @@ octave_value constants_times_column(const SparseMatrix &rows,
   return result.value();
 }
 
-double share_of_nodes(const Tensor &array) {
+Index count_nodes(const Tensor &array) {
   const madg_term *first = array.real_parts();
-  const auto nodes = std::count_if(first, first + array.numel(), madg_is_node);
-  return static_cast<double>(nodes) /
+  return std::count_if(first, first + array.numel(), madg_is_node);
+}
+
+double share_of_nodes(const Tensor &array) {
+  return static_cast<double>(count_nodes(array)) /
          static_cast<double>(std::max<Index>(array.numel(), 1));
 }
 
@@ -168,10 +171,8 @@ struct Window {
 
 // As in a product of matrices. Trace "on" has no such limit.
 void refuse_long_convolution(const Tensor &a, const Tensor &b) {
-  const auto nodes = [](const Tensor &array) {
-    return share_of_nodes(array) * static_cast<double>(array.numel());
-  };
-  if (!Recording::active()->is_demanded() && std::min(nodes(a), nodes(b)) > 320)
+  if (!Recording::active()->is_demanded() &&
+      std::min(count_nodes(a), count_nodes(b)) > 320)
     refuse("convolves arrays of t or y so long that calling it is faster");
 }
 
