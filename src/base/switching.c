@@ -9,6 +9,8 @@
 enum { TIME_ROUNDINGS = 64 };
 /* Enough to round every operation another way. */
 enum { ROUNDINGS = 4 };
+/* One switch alone costs as much as this many of a large set. */
+enum { LONE_COST = 128 };
 
 double madg_irregular(int i, int k) {
   const uint64_t golden = 0x9e3779b97f4a7c15; /* Fibonacci hashing */
@@ -85,6 +87,24 @@ madg_status madg_gauge_noise(madg_gauge *gauge, const madg_switch_set *set,
                              const madg_instant *at, double *noise) {
   return push_margins(gauge, set, at->t, DBL_EPSILON * at->t, at->y, 1, true,
                       noise);
+}
+
+madg_status madg_gauge_one(madg_gauging *g, int id) {
+  madg_system *system = g->gauge->system;
+  const madg_switch_set *set = g->set;
+  if (g->spent > set->count)
+    return MADG_OK;
+  g->spent += LONE_COST;
+  if (g->spent <= g->set->count) {
+    MADG_TRY(system->switching->methods->lend(system, id, &set));
+    g->spent += set->input_count;
+  }
+  set = g->spent > g->set->count ? g->set : set;
+  if (g->noise)
+    MADG_TRY(madg_gauge_noise(g->gauge, set, &(madg_instant){g->t, g->y, 0},
+                              g->noise));
+  return madg_gauge_scales(g->gauge, set, g->t, g->length, g->y, g->stride,
+                           g->scale);
 }
 
 madg_status madg_gauge_arm(const madg_gauge *gauge, const madg_instant *at,

@@ -124,6 +124,19 @@ madg_status madg_gauge_scales(madg_gauge *gauge, const madg_switch_set *set,
 madg_status madg_gauge_noise(madg_gauge *gauge, const madg_switch_set *set,
                              const madg_instant *at, double *noise);
 
+/* Gauges the switches of a set as they are needed: one by one, until that has
+   cost as much as all at once. noise may be NULL, and needs a stride of 1. */
+typedef struct {
+  madg_gauge *gauge;
+  const madg_switch_set *set;
+  double t, length;
+  const double *y;
+  ptrdiff_t stride;
+  double *scale, *noise;
+  ptrdiff_t spent; /* start from 0 */
+} madg_gauging;
+madg_status madg_gauge_one(madg_gauging *gauging, int id);
+
 /* The arm method, with a spread of this many tolerances. */
 madg_status madg_gauge_arm(const madg_gauge *gauge, const madg_instant *at,
                            double tolerances);

@@ -216,7 +216,21 @@ static bool is_clear(madg_crossings *c, const madg_group *group, int id,
   return low >= noise_swing * (high - low) || (released && margin[LAST] < 0);
 }
 
-static bool is_suspect(const madg_crossings *c, int id, const double *margin) {
+/* Whether a margin may be negative before a time. Without a dip, it is then so
+   at one of the samples up to there or at the next. */
+static bool may_vanish(const madg_crossings *c, const double *t,
+                       const double *margin, double until, double slack) {
+  for (int m = 0; m <= LAST; m++) {
+    if (margin[m] < 0)
+      return true;
+    if (madg_before(&c->slab->setup, until, t[m]))
+      break;
+  }
+  return madg_may_dip(margin, slack);
+}
+
+static bool is_suspect(const madg_crossings *c, int id, const double *t,
+                       const double *margin) {
   const double slack = slack_of(c, id);
   const bool released = kind_of(c, id) & MADG_SWITCH_RELEASED;
   if (released && !(madg_min(margin[0], margin[LAST]) > slack))
@@ -225,10 +239,7 @@ static bool is_suspect(const madg_crossings *c, int id, const double *margin) {
   for (int m = 0; released && m <= LAST; m++)
     if (fabs(margin[m]) * DBL_EPSILON > slack)
       return false;
-  for (int m = 0; m <= LAST; m++)
-    if (margin[m] < 0)
-      return true;
-  return madg_may_dip(margin, slack);
+  return may_vanish(c, t, margin, t[LAST], slack);
 }
 
 static int backward(const void *a, const void *b) {
@@ -262,7 +273,8 @@ static madg_status examine(madg_crossings *c, madg_group *group,
   slab->rhs.work += margin_work * (set->count + set->input_count);
   MADG_TRY(methods->measure(
       system, set, &(madg_points){WIDTH, WIDTH, t, c->lanes}, margins));
-  bool gauged = false;
+  madg_gauging gauging = {&c->gauge, set,   group->t0, madg_length(group),
+                          c->lanes,  WIDTH, c->scale,  NULL, 0};
   double until = group->t1;
   for (int j = 0; j < set->count; j++) {
     const int id = set->ids[j];
@@ -277,18 +289,18 @@ static madg_status examine(madg_crossings *c, madg_group *group,
     c->swing[id] = INFINITY;
     if (sampled && is_clear(c, group, id, t, margin))
       continue;
-    if (!gauged)
-      MADG_TRY(madg_gauge_scales(&c->gauge, set, group->t0, madg_length(group),
-                                 c->lanes, WIDTH, c->scale));
-    gauged = true;
-    if (sampled && !is_suspect(c, id, margin))
+    until = every ? group->t1 : until;
+    if (sampled && !(kind_of(c, id) & MADG_SWITCH_SLIDING) &&
+        !may_vanish(c, t, margin, until, 0))
+      continue;
+    MADG_TRY(madg_gauge_one(&gauging, id));
+    if (sampled && !is_suspect(c, id, t, margin))
       continue;
     MADG_TRY(methods->lend(system, id, &one));
     if (!sampled && c->band[id] > 0) {
       MADG_TRY(margin_in(c, group, id, group->t0, margin));
       follow_band(c, id, t, margin, 0);
     }
-    until = every ? group->t1 : until;
     MADG_TRY(search_switch(c, group, one, &until));
   }
   return MADG_OK;

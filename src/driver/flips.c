@@ -92,12 +92,6 @@ static madg_status measure(const madg_flips *flips, const madg_switch_set *set,
                                  &(madg_points){1, 1, &at->t, at->y}, *margin);
 }
 
-static madg_status gauge(madg_crossings *c, const madg_switch_set *set,
-                         const madg_instant *at, double length) {
-  MADG_TRY(madg_gauge_noise(&c->gauge, set, at, c->noise));
-  return madg_gauge_scales(&c->gauge, set, at->t, length, at->y, 1, c->scale);
-}
-
 static void set_level(madg_flips *flips, int id, int level, double t) {
   madg_crossings *c = flips->crossings;
   c->banded[id] = t;
@@ -135,7 +129,9 @@ static madg_status relock(madg_flips *flips, const madg_instant *at,
   const madg_switch_set *all = NULL;
   double *margin = NULL;
   MADG_TRY(flips->methods->lend(system, -1, &all));
-  MADG_TRY(gauge(c, all, at, length));
+  MADG_TRY(madg_gauge_noise(&c->gauge, all, at, c->noise));
+  MADG_TRY(
+      madg_gauge_scales(&c->gauge, all, at->t, length, at->y, 1, c->scale));
   MADG_TRY(measure(flips, all, at, &margin));
   double *reaches = MADG_TAKE(&c->slab->arena, double, all->count);
   if (!reaches)
@@ -197,6 +193,7 @@ typedef struct {
   const madg_group *group;
   const madg_switch_set *set;
   madg_instant at;
+  madg_gauging gauging;
   int first_count;
   int level;    /* the highest that any has reached */
   int kinds;    /* that any has */
@@ -229,6 +226,7 @@ static madg_status list_crossed(madg_flips *flips, passage *p) {
     flips->level[id] = (unsigned char)level;
     p->level = level > p->level ? level : p->level;
     p->kinds |= kinds[id];
+    MADG_TRY(madg_gauge_one(&p->gauging, id));
     p->jumps |= (kinds[id] & (MADG_SWITCH_ON_STATE | MADG_SWITCH_KINK |
                               MADG_SWITCH_GUARD | MADG_SWITCH_SLIDER |
                               MADG_SWITCH_SLIDING)) == MADG_SWITCH_ON_STATE;
@@ -268,6 +266,8 @@ static madg_status cascade(madg_flips *flips, passage *p) {
     for (int j = 0; j < set->count; j++) {
       const int id = set->ids[j];
       const bool sliding = kinds[id] & MADG_SWITCH_SLIDING;
+      if (sliding != slid[j] || is_crossed(c, id, margin[j]))
+        MADG_TRY(madg_gauge_one(&p->gauging, id));
       if (sliding != slid[j])
         set_level(flips, id, 1, p->at.t);
       if (sliding != slid[j] || round >= MOST_CASCADES) {
@@ -406,12 +406,10 @@ static madg_status weigh_jump(madg_flips *flips, const passage *p) {
 
 static madg_status flip(madg_flips *flips, passage *p) {
   madg_system *system = system_of(flips);
-  madg_crossings *c = flips->crossings;
   const madg_region *region = p->group->region;
   const double length = madg_length(p->group);
   const int revision = system->revision;
   MADG_TRY(list_crossed(flips, p));
-  MADG_TRY(gauge(c, p->set, &p->at, length));
   /* Once one jump has proved true, the others are taken to be. */
   const bool presumed = p->jumps && flips->true_jumps && p->level == 1 &&
                         !(p->kinds & MADG_SWITCH_STAIRS);
@@ -443,11 +441,14 @@ static madg_status flip(madg_flips *flips, passage *p) {
 
 madg_status madg_flip_at(madg_flips *flips, const madg_group *group,
                          const madg_switch_set *set, double t) {
-  madg_slab *slab = flips->crossings->slab;
+  madg_crossings *c = flips->crossings;
+  madg_slab *slab = c->slab;
   const madg_arena_mark mark = slab->arena.top;
   passage p = {.group = group,
                .set = set,
-               .at = {t, flips->crossings->point, slab->setup.direction}};
+               .at = {t, c->point, slab->setup.direction},
+               .gauging = {&c->gauge, set, t, madg_length(group), c->point, 1,
+                           c->scale, c->noise, 0}};
   const madg_status status = flip(flips, &p);
   slab->arena.top = mark;
   return status;

@@ -43,8 +43,10 @@ double madg_root_sample(int m) {
 
 bool madg_may_dip(const double *value, double slack) {
   double c[DEGREE + 1] = {0};
+#pragma GCC unroll 7
   for (int m = 0; m <= DEGREE; m++) {
     const double weight = (m % DEGREE ? 2.0 : 1.0) / DEGREE;
+#pragma GCC unroll 7
     for (int k = 0; k <= DEGREE; k++)
       c[k] += weight * value[m] * cosine[k * m % (2 * DEGREE)];
   }

@@ -12,6 +12,37 @@ static void apply_by_lanes(madg_op op, int rows, int lanes, madg_view a,
           op, a.at[r * a.stride + m], b.at[r * b.stride + m], tables);
 }
 
+static MADG_KERNEL(void, round_down,
+                   (int rows, int lanes, madg_view x, madg_view result),
+                   (rows, lanes, x, result)) {
+  for (int r = 0; r < rows; r++)
+    for (int m = 0; m < lanes; m++)
+      result.at[r * result.stride + m] = floor(x.at[r * x.stride + m]);
+}
+
+/* The next lane is most often in the same piece. */
+static void find_pieces(int rows, int lanes, madg_view x, madg_view offset,
+                        madg_view result, const double *tables) {
+  for (int r = 0; r < rows; r++) {
+    const double *at = x.at + r * x.stride;
+    const double *offsets = offset.at + r * offset.stride;
+    double table = NAN;
+    double low = NAN;
+    double high = NAN;
+    double piece = 0;
+    for (int m = 0; m < lanes; m++) {
+      if (!(offsets[m] == table && at[m] >= low && at[m] < high)) {
+        table = offsets[m];
+        piece = madg_apply(MADG_OP_PIECE, at[m], table, tables);
+        const double *edges = tables + (ptrdiff_t)table;
+        low = piece > 0 ? edges[(ptrdiff_t)piece] : -INFINITY;
+        high = piece < edges[0] ? edges[(ptrdiff_t)piece + 1] : INFINITY;
+      }
+      result.at[r * result.stride + m] = piece;
+    }
+  }
+}
+
 /* A plain vector, which has stride 1, has one value for all lanes. */
 static double member(const pass *on, double start, double index, int lane) {
   const int *list = on->program->summands + (ptrdiff_t)start;
@@ -105,6 +136,10 @@ void madg_delegate(const pass *on, madg_action action, madg_op op, int rows,
     pick(on, rows, lanes, u, v, result);
   else if (action == MADG_DO_ELEMENTARY)
     madg_elementary(op, rows, lanes, u, v, result);
+  else if (op == MADG_OP_PIECE)
+    find_pieces(rows, lanes, u, v, result, on->program->tables);
+  else if (op == MADG_OP_FLOOR)
+    round_down(rows, lanes, u, result);
   else
     apply_by_lanes(op, rows, lanes, u, madg_op_is_unary(op) ? u : v, result,
                    on->program->tables);

@@ -1,5 +1,6 @@
 #include "margins.h"
 
+#include "../base/lanes.h"
 #include "../base/rows.h"
 
 #include <float.h>
@@ -131,34 +132,44 @@ madg_status madg_margins_evaluate(madg_tape_switches *s, int id,
   return MADG_OK;
 }
 
-/* A smooth function of x that vanishes at low and high. */
-static double between(double low, double x, double high) {
-  return isinf(low)    ? high - x
-         : isinf(high) ? x - low
-                       : (x - low) * (high - x) / (high - low);
+/* The arguments for which stairs keep their locked value. */
+typedef struct {
+  double low, high;
+} tread;
+
+MADG_INLINE tread tread_of(const madg_switch *locked, double b,
+                           const double *tables) {
+  const double k = locked->value;
+  switch (locked->op) {
+  case MADG_OP_FLOOR:
+    return (tread){k, k + 1};
+  case MADG_OP_FIX:
+    return (tread){k > 0 ? k : k - 1, k < 0 ? k : k + 1};
+  case MADG_OP_ROUND:
+    return (tread){k - 0.5, k + 0.5};
+  default: {
+    const double *table = tables + (ptrdiff_t)b;
+    return (tread){k > 0 ? table[(ptrdiff_t)k] : -INFINITY,
+                   k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY};
+  }
+  }
 }
+
+/* A smooth function of x, a number or a vector, that vanishes at the edges. */
+#define BETWEEN(on, x)                                                         \
+  (isinf((on).low)    ? (on).high - (x)                                        \
+   : isinf((on).high) ? (x) - (on).low                                         \
+       : ((x) - (on).low) * ((on).high - (x)) / ((on).high - (on).low))
 
 /* Up to its sign, how far the operands are from changing the locked value. */
 static double distance(const madg_switch *locked, double a, double b,
                        const double *tables) {
-  const double k = locked->value;
-  switch (locked->op) {
-  case MADG_OP_EQUAL:
-    return k != 0 && a != b ? a - b : 1;
-  case MADG_OP_FLOOR:
-    return between(k, a, k + 1);
-  case MADG_OP_FIX:
-    return between(k > 0 ? k : k - 1, a, k < 0 ? k : k + 1);
-  case MADG_OP_ROUND:
-    return between(k - 0.5, a, k + 0.5);
-  case MADG_OP_PIECE: {
-    const double *table = tables + (ptrdiff_t)b;
-    return between(k > 0 ? table[(ptrdiff_t)k] : -INFINITY, a,
-                   k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY);
-  }
-  default:
+  if (locked->op == MADG_OP_EQUAL)
+    return locked->value != 0 && a != b ? a - b : 1;
+  if (madg_op_is_comparison(locked->op))
     return a - b;
-  }
+  const tread on = tread_of(locked, b, tables);
+  return BETWEEN(on, a);
 }
 
 /* Each margin is finite. */
@@ -182,9 +193,7 @@ static double margin_of(const madg_tape_switches *s, int id, double a,
 
 /* The sign that makes a - b the margin where it is neither zero nor infinite,
    or 0 if that takes more. */
-static double orientation(const madg_tape_switches *s, int id) {
-  const madg_switch *one = &s->list[id];
-  const int kind = s->shown.kinds[id];
+MADG_INLINE double orientation(const madg_switch *one, int kind) {
   if (kind & (MADG_SWITCH_SLIDER | MADG_SWITCH_SLIDING | MADG_SWITCH_STAIRS) ||
       one->op == MADG_OP_EQUAL)
     return 0;
@@ -194,25 +203,65 @@ static double orientation(const madg_tape_switches *s, int id) {
              : -1;
 }
 
+/* Set the lanes of one margin in the quick way, and tell whether that is right
+   for all of them. */
+MADG_INLINE bool measure_lanes(const madg_tape_switches *s, int id,
+                               const double *a, double *margin) {
+  const double *b = a + MADG_SWITCH_LANES;
+  const int kind = s->shown.kinds[id];
+  const double sign = orientation(&s->list[id], kind);
+  const bool stairs = kind & MADG_SWITCH_STAIRS && !(kind & MADG_SWITCH_SLIDER);
+  const tread on =
+      stairs ? tread_of(&s->list[id], b[0], s->program.tables) : (tread){0, 0};
+  madg_mask plain = ~(madg_mask){0};
+  for (int m = 0; m < MADG_SWITCH_LANES; m += MADG_LANES) {
+    const madg_vector x = MADG_READ(a + m);
+    madg_vector value = MADG_SPREAD(1);
+    if (!stairs)
+      value = sign * (x - MADG_READ(b + m));
+    else if (!(kind & MADG_SWITCH_RELEASED))
+      value = BETWEEN(on, x);
+    MADG_WRITE(margin + m) = value;
+    plain &= (MADG_ABS(value) >= DBL_MIN) & (MADG_ABS(value) <= DBL_MAX);
+  }
+  return plain[0] & plain[1] & plain[2] & plain[3];
+}
+
+static MADG_KERNEL(void, margins_in_lanes,
+                   (const madg_tape_switches *s, const madg_switch_set *set,
+                    double *margin),
+                   (s, set, margin)) {
+  for (int j = 0; j < set->count; j++, margin += MADG_SWITCH_LANES) {
+    const int id = set->ids[j];
+    const double *a = s->outputs + (ptrdiff_t)2 * MADG_SWITCH_LANES * id;
+    if (!measure_lanes(s, id, a, margin))
+      for (int m = 0; m < MADG_SWITCH_LANES; m++)
+        margin[m] = margin_of(s, id, a[m], a[MADG_SWITCH_LANES + m]);
+  }
+}
+
+static void margins_at_point(const madg_tape_switches *s,
+                             const madg_switch_set *set, double *margin) {
+  for (int j = 0; j < set->count; j++) {
+    const int id = set->ids[j];
+    const double *a = s->outputs + 2 * (ptrdiff_t)id;
+    margin[j] = orientation(&s->list[id], s->shown.kinds[id]) * (a[0] - a[1]);
+    if (!(fabs(margin[j]) >= DBL_MIN && fabs(margin[j]) <= DBL_MAX))
+      margin[j] = margin_of(s, id, a[0], a[1]);
+  }
+}
+
 madg_status madg_margins_measure(madg_tape_switches *s,
                                  const madg_switch_set *set,
                                  const madg_points *at, double *margin) {
-  const ptrdiff_t width = at->width;
   MADG_RESERVE(s->program.memory, double, s->outputs,
-               s->program.output_count *width);
+               (ptrdiff_t)s->program.output_count * at->width);
   if (s->program.memory->exhausted)
     return MADG_NO_MEMORY;
   execute(s, set, at);
-  for (int j = 0; j < set->count; j++, margin += width) {
-    const int id = set->ids[j];
-    const double sign = orientation(s, id);
-    const double *a = s->outputs + 2 * width * id;
-    const double *b = a + width;
-    for (int m = 0; m < width; m++) {
-      margin[m] = sign * (a[m] - b[m]);
-      if (!(fabs(margin[m]) >= DBL_MIN && fabs(margin[m]) <= DBL_MAX))
-        margin[m] = margin_of(s, id, a[m], b[m]);
-    }
-  }
+  if (at->width == 1)
+    margins_at_point(s, set, margin);
+  else
+    margins_in_lanes(s, set, margin);
   return MADG_OK;
 }
