@@ -22,6 +22,10 @@ function solve_print_stats (sol)
           round (min (stats.steps)), round (max (stats.steps)),
           stats.efficiency);
   endif
+  if (stats.nswitches + stats.nunlocated > 0)
+    show ("Switches in f", "%d stops, %d switches left to error control",
+          stats.nswitches, stats.nunlocated);
+  endif
   if (stats.traced)
     show ("Right-hand side", "traced, and run natively");
   else

@@ -22,7 +22,8 @@ enum {
   /* Its surface is being slid on. Its margin is minus the distance from that.
    */
   MADG_SWITCH_SLIDING = 64,
-  /* It is no longer locked. Its margin has the sign of the side, if any. */
+  /* It is no longer locked. Its margin has the sign of the side, or for stairs
+     is their value. */
   MADG_SWITCH_RELEASED = 128
 };
 
@@ -82,12 +83,18 @@ typedef struct {
 
 enum { MADG_SWITCH_LANES = 8 };
 
+/* More than a few switches of the same form are a crowd. The first to flip show
+   what the others are like. */
+enum { MADG_FEW_SWITCHES = 64, MADG_MOST_CROWDS = 16 };
+
 typedef struct madg_switching {
   const madg_switch_methods *methods;
   unsigned char *kinds;
   /* The switches that each row reads, and the rows that read each switch. Both
      are empty if all switches are global. */
   madg_pattern of_row, readers;
+  int *crowd; /* of each switch, or -1; it may be NULL if there is none */
+  int crowd_count;
   int sliders;
   ptrdiff_t changes; /* that can be undone */
 } madg_switching;

@@ -32,7 +32,8 @@ static MADG_KERNEL(void, raise_by_chance,
                    (slab, group, error)) {
   const madg_scheme *scheme = group->scheme;
   const bool rough =
-      !slab->rhs.system->native && scheme->stages >= ROUGH_STAGES;
+      (!slab->rhs.system->native || slab->rhs.system->has_jumped) &&
+      scheme->stages >= ROUGH_STAGES;
   for (int j = 0; scheme->stages >= FORETOLD_STAGES && j < group->set->count;
        j++) {
     const double *z = madg_lanes(slab, group->increments, j);

@@ -156,6 +156,8 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
         madg_switches_check(&stepper->switches, group, &a->approach, &again);
   if (status == MADG_OK && worst <= 1 && !again) {
     a->effort.own = slab->rhs.work - a->work - a->effort.children;
+    if (group->depth == 0 && !group->split)
+      stepper->switches.flips.crowds.plain = a->effort.own;
     madg_controller_pass(&stepper->controller, group, a->failures > 0);
     status = conclude(stepper, group, &a->effort, worst);
     *taken = status == MADG_OK;
@@ -190,7 +192,9 @@ madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
                          double t0, double t_end, madg_group **result) {
   madg_slab *slab = &stepper->slab;
   const madg_arena_mark mark = slab->arena.top;
-  attempt a = {.approach = {.end = t_end}, .work = slab->rhs.work};
+  attempt a = {.approach = {.end = madg_switches_end(&stepper->switches,
+                                                     region->depth, t0, t_end)},
+               .work = slab->rhs.work};
   for (;; slab->arena.top = mark) {
     madg_group *group = madg_group_new(slab, region, t0);
     if (!group)

@@ -18,9 +18,10 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   c->scale = MADG_NEW(memory, double, 7 * count);
   MADG_RESERVE(memory, double, c->lanes, (ptrdiff_t)system->n *WIDTH);
   if (!c->point)
-    c->point = MADG_NEW(memory, double, system->n);
+    c->point = MADG_NEW(memory, double, 2 * (ptrdiff_t)system->n);
   if (memory->exhausted)
     return MADG_NO_MEMORY;
+  c->earlier = c->point + system->n;
   c->band = c->scale + count;
   c->unit = c->band + count;
   c->cleared = c->unit + count;
@@ -242,6 +243,24 @@ static bool is_suspect(const madg_crossings *c, int id, const double *t,
   return may_vanish(c, t, margin, t[LAST], slack);
 }
 
+/* The nodes may miss what lies between two released switches. So a step over a
+   jump is as short as its height asks for, and a step passes only one edge of a
+   table in t. */
+static double fitting_length(const madg_crossings *c, const madg_group *group,
+                             int id, const double *margin) {
+  const int kind = kind_of(c, id);
+  double edges = (margin[0] < 0) != (margin[LAST] < 0);
+  for (int m = 1; kind & MADG_SWITCH_STAIRS && m <= LAST; m++)
+    edges = madg_max(fabs(margin[m] - margin[0]), edges);
+  if (edges == 0)
+    return INFINITY;
+  if (!(kind & MADG_SWITCH_KINK))
+    return blind_steps / c->pace;
+  if (kind & MADG_SWITCH_ON_STATE || !(kind & MADG_SWITCH_STAIRS))
+    return INFINITY;
+  return table_growth * madg_length(group) / edges;
+}
+
 static int backward(const void *a, const void *b) {
   const madg_crossing *x = a;
   const madg_crossing *y = b;
@@ -273,16 +292,21 @@ static madg_status examine(madg_crossings *c, madg_group *group,
   slab->rhs.work += margin_work * (set->count + set->input_count);
   MADG_TRY(methods->measure(
       system, set, &(madg_points){WIDTH, WIDTH, t, c->lanes}, margins));
-  madg_gauging gauging = {&c->gauge, set,   group->t0, madg_length(group),
-                          c->lanes,  WIDTH, c->scale,  NULL, 0};
+  madg_gauging gauging = {&c->gauge,          set,      group->t0,
+                          madg_length(group), c->lanes, WIDTH,
+                          c->scale,           NULL,     0};
   double until = group->t1;
   for (int j = 0; j < set->count; j++) {
     const int id = set->ids[j];
     double *margin = margins + (ptrdiff_t)j * WIDTH;
     const madg_switch_set *one = NULL;
-    if (kind_of(c, id) & MADG_SWITCH_RELEASED &&
-        madg_is_unread(system->switching, id))
-      continue;
+    if (kind_of(c, id) & MADG_SWITCH_RELEASED) {
+      if (madg_is_unread(system->switching, id))
+        continue;
+      c->fitting = madg_min(fitting_length(c, group, id, margin), c->fitting);
+      if (kind_of(c, id) & MADG_SWITCH_STAIRS)
+        continue;
+    }
     if (!whole)
       MADG_TRY(methods->lend(system, id, &one));
     const bool sampled = whole || !reads_deeper(c, group, one);
@@ -312,6 +336,7 @@ madg_status madg_find_crossings(madg_crossings *c, madg_group *group,
   const madg_arena_mark mark = arena->top;
   double *margins = MADG_TAKE(arena, double, (ptrdiff_t)set->count *WIDTH);
   c->count = 0;
+  c->fitting = INFINITY;
   const madg_status status =
       margins ? examine(c, group, set, every, margins) : MADG_NO_MEMORY;
   arena->top = mark;

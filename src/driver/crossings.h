@@ -32,9 +32,13 @@ typedef struct {
    */
   double *cleared;
 
-  double *lanes, *point; /* the state, at the samples and at one time */
-  madg_crossing *found;  /* from the last to the first */
+  /* The state: at the samples, at one time, and a little before that. */
+  double *lanes, *point, *earlier;
+  madg_crossing *found; /* from the last to the first */
   int count;
+
+  double pace;    /* steps in unit time, where released jumps are crossed */
+  double fitting; /* the length that released switches allowed the last node */
 } madg_crossings;
 
 /* Start, or start afresh after the system has raised its revision. */

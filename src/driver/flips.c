@@ -20,27 +20,39 @@ void madg_flips_close(madg_flips *flips) {
   madg_release(flips->crossings->slab->memory, flips->flipped);
 }
 
-static void release(madg_flips *flips, int id) {
-  madg_system *system = system_of(flips);
-  const int before = system->switching->kinds[id];
-  flips->methods->release(system, id);
-  flips->crossings->slab->rhs.statistics->unlocated +=
-      system->switching->kinds[id] != before &&
-      !madg_is_unread(system->switching, id);
+/* Each formula of f has switches of its own, and the one with most counts. */
+static void count_released(madg_flips *flips, int id) {
+  const madg_switching *switching = system_of(flips)->switching;
+  if (switching->kinds[id] & MADG_SWITCH_RELEASED &&
+      !madg_is_unread(switching, id) && ++flips->left > flips->most_left) {
+    flips->most_left++;
+    flips->crossings->slab->rhs.statistics->unlocated++;
+  }
 }
 
-static void release_crowd(madg_flips *flips) {
+static void release(madg_flips *flips, int id) {
+  madg_system *system = system_of(flips);
+  if (system->switching->kinds[id] & MADG_SWITCH_RELEASED)
+    return;
+  flips->methods->release(system, id);
+  count_released(flips, id);
+}
+
+/* Where there are crowds, a jump outside them is none of the many. */
+static void release_slight(madg_flips *flips) {
   const madg_system *system = system_of(flips);
+  const madg_switching *switching = system->switching;
   for (int id = 0; flips->released > 0 && id < system->switch_count; id++) {
-    const int kind = system->switching->kinds[id];
+    const int kind = switching->kinds[id];
+    const bool lone = switching->crowd_count > 0 && switching->crowd[id] < 0;
     if (kind & MADG_SWITCH_ON_STATE &&
-        (kind & MADG_SWITCH_KINK || flips->released > 1))
+        (kind & MADG_SWITCH_KINK || (flips->released > 1 && !lone)))
       release(flips, id);
   }
 }
 
 /* Make the arrays fit the system's switches. */
-static madg_status fit(madg_flips *flips) {
+static madg_status fit(madg_flips *flips, double t) {
   const madg_system *system = system_of(flips);
   madg_memory *memory = flips->crossings->slab->memory;
   flips->revision = system->revision;
@@ -52,7 +64,11 @@ static madg_status fit(madg_flips *flips) {
   madg_flips_close(flips);
   flips->level = MADG_NEW(memory, unsigned char, system->switch_count);
   flips->flipped = MADG_NEW(memory, int, system->switch_count);
-  release_crowd(flips);
+  flips->left = 0;
+  for (int id = 0; id < system->switch_count; id++)
+    count_released(flips, id);
+  release_slight(flips);
+  madg_crowds_restart(&flips->crowds, t);
   return madg_crossings_revise(flips->crossings);
 }
 
@@ -74,12 +90,7 @@ madg_status madg_flips_start(madg_flips *flips, double t) {
   if (!slab->rhs.system->methods->lock)
     return MADG_OK;
   MADG_TRY(lock(flips, &(madg_instant){t, slab->u, slab->setup.direction}, 0));
-  int64_t *unlocated = &slab->rhs.statistics->unlocated;
-  for (int id = 0; id < slab->rhs.system->switch_count; id++)
-    *unlocated +=
-        (slab->rhs.system->switching->kinds[id] & MADG_SWITCH_RELEASED) &&
-        !madg_is_unread(slab->rhs.system->switching, id);
-  return fit(flips);
+  return fit(flips, t);
 }
 
 /* The margins of a set at a point, in the arena. */
@@ -122,7 +133,7 @@ static madg_status relock(madg_flips *flips, const madg_instant *at,
   const int revision = system->revision;
   MADG_TRY(lock(flips, at, arm ? reach_bands * reach : 0));
   if (system->revision != revision)
-    MADG_TRY(fit(flips));
+    MADG_TRY(fit(flips, at->t));
   flips->armed |= arm;
   if (system->switch_count == 0)
     return MADG_OK;
@@ -150,7 +161,7 @@ madg_status madg_flips_prepare(madg_flips *flips, double t) {
   madg_slab *slab = flips->crossings->slab;
   madg_system *system = slab->rhs.system;
   if (flips->methods && flips->revision != system->revision)
-    MADG_TRY(fit(flips));
+    MADG_TRY(fit(flips, t));
   if (flips->arming) {
     flips->arming = false;
     MADG_TRY(relock(flips, &(madg_instant){t, slab->u, slab->setup.direction},
@@ -159,33 +170,6 @@ madg_status madg_flips_prepare(madg_flips *flips, double t) {
   if (system->switch_count > 0)
     flips->methods->rewind(system, -1);
   return MADG_OK;
-}
-
-/* f at the point. After a revision the rows must be selected anew. */
-static madg_status rates_at(madg_flips *flips, const madg_region *region,
-                            const madg_instant *at, bool revised,
-                            double **rates) {
-  madg_slab *slab = flips->crossings->slab;
-  madg_row_list list = {region->set.rows, region->set.count,
-                        revised ? NULL : region->set.selection};
-  double t[MADG_MAX_WIDTH];
-  for (int m = 0; m < slab->setup.width; m++) {
-    t[m] = at->t;
-    for (int j = 0; j < list.count + region->input_count; j++) {
-      const int row =
-          j < list.count ? list.rows[j] : region->inputs[j - list.count].row;
-      madg_lanes(slab, slab->rhs.y, row)[m] = at->y[row];
-    }
-  }
-  *rates = MADG_TAKE(&slab->arena, double, list.count);
-  madg_status status = *rates ? madg_select(&slab->rhs, &list) : MADG_NO_MEMORY;
-  if (status == MADG_OK)
-    status = madg_evaluate_rows(&slab->rhs, &list, t, 1);
-  if (revised)
-    madg_deselect(&slab->rhs, &list);
-  for (int j = 0; status == MADG_OK && j < list.count; j++)
-    (*rates)[j] = *madg_lanes(slab, slab->rhs.f, list.rows[j]);
-  return status;
 }
 
 /* One point at which switches flip, and what the first of them were like. */
@@ -286,23 +270,14 @@ static madg_status cascade(madg_flips *flips, passage *p) {
   return MADG_OK;
 }
 
-/* Whether f has changed by more than a slab could overlook. Stairs come in
-   numbers, so for them a step over several counts. */
-static bool is_jump(const madg_flips *flips, const passage *p,
-                    const double *before, const double *after) {
-  const madg_row_list *all = &p->group->region->set;
+/* The tolerances by which a slab would be wrong if it overlooked a jump. Stairs
+   come in numbers, so for them a step over several counts. */
+static double effect_of(const madg_flips *flips, const passage *p,
+                        double height) {
   const madg_group *top = flips->crossings->slab->path[0]->group;
-  const double step = p->kinds & MADG_SWITCH_STAIRS
-                          ? overlooked_stairs * madg_length(p->group)
-                          : madg_max(top->natural, madg_length(top));
-  for (int j = 0; j < all->count; j++) {
-    const int row = all->rows[j];
-    const double allowed =
-        madg_gauge_tolerance(&flips->crossings->gauge, row, p->at.y[row]);
-    if (!(fabs(after[j] - before[j]) * step <= allowed))
-      return true;
-  }
-  return false;
+  return height * (p->kinds & MADG_SWITCH_STAIRS
+                       ? overlooked_stairs * madg_length(p->group)
+                       : madg_max(top->natural, madg_length(top)));
 }
 
 /* Whether a flip in this group makes other components take a step too. */
@@ -315,7 +290,8 @@ static bool is_coupled(const madg_group *group) {
 }
 
 static bool is_crowded(const madg_flips *flips, const madg_group *group) {
-  return system_of(flips)->switch_count > FEW_SWITCHES && is_coupled(group);
+  return system_of(flips)->switch_count > MADG_FEW_SWITCHES &&
+         is_coupled(group);
 }
 
 static bool is_faint(const madg_crossings *c, int id) {
@@ -329,7 +305,7 @@ static void settle_debt(madg_flips *flips, bool many) {
   if (many) {
     const int released = flips->true_jumps || flips->slight_jumps == 0 ? 1 : 2;
     flips->released = released > flips->released ? released : flips->released;
-    release_crowd(flips);
+    release_slight(flips);
   }
 }
 
@@ -344,7 +320,8 @@ static void weigh_slight(madg_flips *flips, const passage *p) {
         (many || stairs)) {
       /* Switches at one instant cost little more than one. */
       const bool faint = many && is_faint(flips->crossings, id);
-      flips->debt += (faint ? faint_debt : 1) / (j == 0 ? 1 : FEW_SWITCHES);
+      flips->debt +=
+          (faint ? faint_debt : 1) / (j == 0 ? 1 : MADG_FEW_SWITCHES);
       flips->slight_jumps += !(kind & MADG_SWITCH_KINK);
     }
     if (flips->level[id] >
@@ -385,6 +362,23 @@ void madg_flips_credit(madg_flips *flips, const madg_group *group) {
         flips->debt - flips_per_step * madg_length(group) / natural, 0);
 }
 
+void madg_flips_settle(madg_flips *flips, const madg_group *top) {
+  madg_system *system = system_of(flips);
+  madg_crossings *c = flips->crossings;
+  double paces[MADG_MOST_CROWDS];
+  const unsigned int dear = madg_crowds_settle(&flips->crowds, top, paces);
+  for (int id = 0; dear && id < system->switch_count; id++) {
+    const int k = system->switching->crowd[id];
+    if (k < 0 || !(dear >> k & 1))
+      continue;
+    release(flips, id);
+    if (!(system->switching->kinds[id] & MADG_SWITCH_KINK)) {
+      system->has_jumped = true;
+      c->pace = madg_max(paces[k], c->pace);
+    }
+  }
+}
+
 static madg_status weigh_jump(madg_flips *flips, const passage *p) {
   madg_slab *slab = flips->crossings->slab;
   if (!(p->kinds & MADG_SWITCH_ON_STATE))
@@ -406,7 +400,6 @@ static madg_status weigh_jump(madg_flips *flips, const passage *p) {
 
 static madg_status flip(madg_flips *flips, passage *p) {
   madg_system *system = system_of(flips);
-  const madg_region *region = p->group->region;
   const double length = madg_length(p->group);
   const int revision = system->revision;
   MADG_TRY(list_crossed(flips, p));
@@ -416,10 +409,14 @@ static madg_status flip(madg_flips *flips, passage *p) {
   const bool kinks = !p->jumps && p->kinds & MADG_SWITCH_KINK &&
                      !(p->kinds & MADG_SWITCH_GLOBAL);
   const bool weighed = (p->level > 1 && !kinks) || (p->jumps && !presumed);
-  double *before = NULL;
-  double *after = NULL;
-  if (weighed)
-    MADG_TRY(rates_at(flips, region, &p->at, false, &before));
+  const unsigned int sampled =
+      is_coupled(p->group) ? madg_crowds_count(&flips->crowds, p->group,
+                                               flips->flipped, flips->count)
+                           : 0;
+  madg_height height = {0};
+  if (weighed || sampled)
+    MADG_TRY(madg_height_begin(flips->crossings, p->group, p->at.t,
+                               sampled != 0, &height));
   MADG_TRY(cascade(flips, p));
   if (p->kinds & MADG_SWITCH_GUARD && !flips->methods->holds(system, &p->at)) {
     bool slid = false;
@@ -427,14 +424,22 @@ static madg_status flip(madg_flips *flips, passage *p) {
       slid |= (system->switching->kinds[id] & MADG_SWITCH_SLIDING) != 0;
     MADG_TRY(relock(flips, &p->at, length, p->level, slid));
   }
+  const bool revised = system->revision != revision;
+  if (p->sliding)
+    height.now = INFINITY;
+  else if (weighed || sampled)
+    MADG_TRY(
+        madg_height_end(flips->crossings, p->group, p->at.t, revised, &height));
+  madg_crowds_weigh(&flips->crowds, revised ? 0 : sampled, &height);
   if (p->sliding || presumed)
     return MADG_OK;
-  if (weighed)
-    MADG_TRY(
-        rates_at(flips, region, &p->at, system->revision != revision, &after));
-  if (weighed && is_jump(flips, p, before, after))
+  const double effect = weighed ? effect_of(flips, p, height.now) : 0;
+  if (effect > 1)
     return weigh_jump(flips, p);
-  if (system->revision == revision)
+  flips->true_jumps |= p->jumps && p->level == 1 &&
+                       !(p->kinds & MADG_SWITCH_STAIRS) &&
+                       effect > least_effect;
+  if (!revised)
     weigh_slight(flips, p);
   return MADG_OK;
 }

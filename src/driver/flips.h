@@ -7,15 +7,17 @@
    to the tolerance, and the solution crosses it back and forth.
 
    Switches across which f is continuous are released to error control when they
-   are noise, or come far more often than the steps would. */
+   are noise, or come far more often than the steps would. So is a crowd of any
+   kind that costs too much; see crowds.h. */
 #ifndef MADG_FLIPS_H
 #define MADG_FLIPS_H
 
-#include "crossings.h"
+#include "crowds.h"
 
-/* Start with the first field set and the others zero. */
+/* Start with the first two fields set and the others zero. */
 typedef struct {
   madg_crossings *crossings;
+  madg_crowds crowds;
   const madg_switch_methods *methods; /* once the system has had switches */
 
   int revision; /* of the system that the arrays fit */
@@ -29,6 +31,7 @@ typedef struct {
   int slight_jumps;
   bool true_jumps; /* have been seen in the state */
   int released; /* 0, or 1 for the kinks in the state, or 2 for its jumps too */
+  int left, most_left; /* switches released, in this formula and in any */
 } madg_flips;
 
 void madg_flips_close(madg_flips *flips);
@@ -50,6 +53,10 @@ void madg_flips_widen(madg_flips *flips, int id, double t);
 
 /* Count an accepted node against the debt. */
 void madg_flips_credit(madg_flips *flips, const madg_group *group);
+
+/* Call after each slab and its flips, to release the crowds that cost too much.
+ */
+void madg_flips_settle(madg_flips *flips, const madg_group *top);
 
 /* Release those of the crossings found that are kinks not worth locating, and
    tell whether there were any. The node must then be solved again. */

@@ -18,7 +18,10 @@ void madg_switches_open(madg_switches *switches, madg_partition *partition) {
       .slab = slab,
       .gauge = {slab->rhs.system, slab->memory, settings->relative_tolerance,
                 settings->absolute_tolerance, NULL, NULL}};
-  switches->flips = (madg_flips){.crossings = &switches->crossings};
+  switches->flips =
+      (madg_flips){.crossings = &switches->crossings, .crowds = {.slab = slab}};
+  for (int depth = 0; depth < MADG_MAX_DEPTH; depth++)
+    switches->fitting[depth] = INFINITY;
   switches->depths = 0;
   switches->passes = 0;
 }
@@ -120,6 +123,14 @@ static madg_status set_of(madg_switches *switches, const madg_group *group,
   return MADG_OK;
 }
 
+double madg_switches_end(const madg_switches *switches, int depth, double t0,
+                         double t_end) {
+  const double fitting = switches->fitting[depth];
+  return fabs(t_end - t0) > fitting_slack * fitting
+             ? t0 + switches->partition->setup->direction * fitting
+             : t_end;
+}
+
 void madg_switches_note(const madg_switches *switches, madg_group *group,
                         const madg_approach *approach) {
   const madg_switching *switching = system_of(switches)->switching;
@@ -144,14 +155,9 @@ void madg_switches_rewind(madg_switches *switches, const madg_group *group) {
    point of the crossings, with the switches as they were just before. */
 static void take_point(madg_switches *switches, madg_group *group, double t) {
   madg_slab *slab = switches->crossings.slab;
-  double *point = switches->crossings.point;
-  const madg_region *region = group->region;
   const madg_group *leaf = madg_descend(slab, group, t);
-  madg_sample_path(slab, leaf->depth, region->set.rows, region->set.count, &t,
-                   1, point);
-  for (int j = 0; j < region->input_count; j++)
-    madg_sample_path(slab, region->inputs[j].depth, &region->inputs[j].row, 1,
-                     &t, 1, point);
+  madg_sample_region(slab, group->region, leaf->depth, t,
+                     switches->crossings.point);
   madg_switches_rewind(switches, leaf);
 }
 
@@ -231,11 +237,20 @@ madg_status madg_switches_check(madg_switches *switches, madg_group *group,
   const madg_switch_set *set = NULL;
   *again = false;
   approach->root = NAN;
+  switches->fitting[group->depth] = INFINITY;
   MADG_TRY(set_of(switches, group, &set));
   if (!set)
     return MADG_OK;
   const bool local = is_local(switches);
   MADG_TRY(madg_find_crossings(c, group, set, local));
+  switches->fitting[group->depth] =
+      madg_max(c->fitting, madg_shortest_step(group->t1));
+  *again = madg_length(group) > fitting_slack * switches->fitting[group->depth];
+  if (*again) {
+    approach->end =
+        madg_switches_end(switches, group->depth, group->t0, group->t1);
+    return MADG_OK;
+  }
   while (approach->tries >= MOST_APPROACHES && c->count > 0 &&
          c->found[c->count - 1].hidden)
     c->count--;
@@ -350,5 +365,9 @@ void madg_switches_cut(madg_switches *switches, madg_group *group,
 }
 
 madg_status madg_switches_pass(madg_switches *switches, madg_group *group) {
-  return group->flipped ? pass_at(switches, group, group->t1) : MADG_OK;
+  const madg_status status =
+      group->flipped ? pass_at(switches, group, group->t1) : MADG_OK;
+  if (status == MADG_OK && group->depth == 0)
+    madg_flips_settle(&switches->flips, group);
+  return status;
 }

@@ -19,6 +19,8 @@ typedef struct {
   } levels[MADG_MAX_DEPTH];
   int depths; /* that are in use */
   int64_t passes;
+  /* The length that released switches allowed the last node at each depth. */
+  double fitting[MADG_MAX_DEPTH];
 } madg_switches;
 
 void madg_switches_open(madg_switches *switches, madg_partition *partition);
@@ -37,6 +39,10 @@ typedef struct {
   double doubted_at;
   double root; /* where the node that passed is to be cut, or NaN */
 } madg_approach;
+
+/* Where a node from t0 should end at the latest, for the released switches. */
+double madg_switches_end(const madg_switches *switches, int depth, double t0,
+                         double t_end);
 
 /* Call once a node is planned. */
 void madg_switches_note(const madg_switches *switches, madg_group *group,

@@ -70,16 +70,42 @@ static const double seen_share = 0.5;
 enum { MOST_CASCADES = 16 };
 /* Locating costs two steps for a flip, and error control a few for all that one
    step holds. So switches are released once they have outrun this many for each
-   step by that many. A system with no more than the last number never minds. */
+   step by that many. A system with few switches never minds. */
 static const double flips_per_step = 1;
 static const double most_debt = 32;
-enum { FEW_SWITCHES = 64 };
 /* Error control would get a kink for nothing if its margin moves by less than
    the tolerance in a step, so that counts as this many. */
 static const double faint_debt = 12;
+/* A jump that moves a slab by fewer tolerances is only the width of a band. */
+static const double least_effect = 0.01;
 /* Stairs are slight if a step could overlook this many. */
 static const double overlooked_stairs = 10;
 static const double margin_work = 20; /* for a switch or an input */
+
+/* Crowds. Error control passes a jump of height J in a step h if J h is about
+   this many tolerances, and a kink if its change of slope times h^2 is that
+   many. No step over a released jump is longer than the last number of those.
+ */
+static const double passed_jump = 8;
+static const double passed_kink = 100;
+static const double blind_steps = 4;
+/* Locating is more accurate, and so may cost this many times as much. It is
+   given up after that many plain steps beyond this. */
+static const double locating_worth = 2;
+static const double most_crowd_debt = 24;
+/* The least sweeps of a plain step, the most steps of its region that a flip is
+   blamed for, and its work beyond them. */
+static const double plain_sweeps = 4;
+static const double dearest_flip = 8;
+static const double flip_work = 2e4;
+/* In each slab the first so many flips of a crowd are weighed, and then one in
+   so many. */
+enum { SAMPLED_FLIPS = 8 };
+/* A node is taken again if it is this many times as long as released switches
+   allow. The next may be that many times as long if it passed one edge of a
+   table. */
+static const double fitting_slack = 1.5;
+static const double table_growth = 1.1;
 
 /* Unseen jumps. The step has collapsed on one once it has fallen to this share
    of the usual, with that many failures. */

@@ -78,6 +78,14 @@ static madg_group *child_at(const madg_slab *slab, const madg_group *group,
   return child;
 }
 
+void madg_sample_region(const madg_slab *slab, const madg_region *region,
+                        int depth, double t, double *y) {
+  madg_sample_path(slab, depth, region->set.rows, region->set.count, &t, 1, y);
+  for (int j = 0; j < region->input_count; j++)
+    madg_sample_path(slab, region->inputs[j].depth, &region->inputs[j].row, 1,
+                     &t, 1, y);
+}
+
 madg_group *madg_descend(madg_slab *slab, madg_group *group, double t) {
   while (group->children) {
     group = child_at(slab, group, t);

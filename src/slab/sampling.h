@@ -12,6 +12,10 @@
 bool madg_sample_path(const madg_slab *slab, int depth, const int *rows,
                       int count, const double *t, int width, double *y);
 
+/* The same at one time, for a region and all that it reads. */
+void madg_sample_region(const madg_slab *slab, const madg_region *region,
+                        int depth, double t, double *y);
+
 /* Make the path lead from a node down to its leaf that holds t, and return
  * that.
  */

@@ -51,6 +51,14 @@ struct madg_guide {
                 double *increments);
 };
 
+/* The crowds of switches that are left to error control, where that is much
+   cheaper. A dual cannot follow such jumps. */
+typedef enum {
+  MADG_NO_CROWDS,
+  MADG_KINK_CROWDS,
+  MADG_ALL_CROWDS
+} madg_crowd_policy;
+
 /* Zero or NULL selects the default of every field but the tolerances. Arrays
    have one entry per component. Step lengths are positive. */
 typedef struct {
@@ -80,6 +88,7 @@ typedef struct {
   /* Where no iteration or method is asked for, allow explicit steps and changes
      of the degree. Their ends meet the tolerance, but with less to spare. */
   bool changes_method;
+  madg_crowd_policy crowds;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
   bool no_chattering; /* stop rather than cross a jump back and forth */

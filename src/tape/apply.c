@@ -4,13 +4,19 @@
 
 #include <math.h>
 
-static double entry(const double *table, double index) {
-  return index >= 0 && index < table[0] ? table[1 + (ptrdiff_t)index] : NAN;
-}
+enum { SHORT_TABLE = 8 };
 
+/* Most tables are evenly spaced, so the search starts with that guess. */
 static double piece(const double *table, double x) {
   ptrdiff_t low = 0;
   ptrdiff_t high = (ptrdiff_t)table[0];
+  if (high > SHORT_TABLE) {
+    const double guess =
+        1 + (x - table[1]) / (table[high] - table[1]) * (table[0] - 1);
+    if (guess >= 1 && guess < table[0] && table[(ptrdiff_t)guess] <= x &&
+        x < table[(ptrdiff_t)guess + 1])
+      return (double)(ptrdiff_t)guess;
+  }
   while (low < high) {
     const ptrdiff_t middle = low + (high - low) / 2;
     if (table[1 + middle] <= x)
@@ -74,7 +80,7 @@ double madg_apply(madg_op op, double a, double b, const double *tables) {
   case MADG_OP_UNLESS:
     return a == 0 ? b : 0;
   case MADG_OP_ENTRY:
-    return entry(tables + (ptrdiff_t)b, a);
+    return madg_table_entry(tables + (ptrdiff_t)b, a);
   case MADG_OP_MAX:
     return a < b || isnan(a) ? b : a;
   case MADG_OP_MIN:

@@ -20,6 +20,15 @@ static MADG_KERNEL(void, round_down,
       result.at[r * result.stride + m] = floor(x.at[r * x.stride + m]);
 }
 
+static void find_entries(int rows, int lanes, madg_view index, madg_view offset,
+                         madg_view result, const double *tables) {
+  for (int r = 0; r < rows; r++)
+    for (int m = 0; m < lanes; m++)
+      result.at[r * result.stride + m] =
+          madg_table_entry(tables + (ptrdiff_t)offset.at[r * offset.stride + m],
+                           index.at[r * index.stride + m]);
+}
+
 /* The next lane is most often in the same piece. */
 static void find_pieces(int rows, int lanes, madg_view x, madg_view offset,
                         madg_view result, const double *tables) {
@@ -138,6 +147,8 @@ void madg_delegate(const pass *on, madg_action action, madg_op op, int rows,
     madg_elementary(op, rows, lanes, u, v, result);
   else if (op == MADG_OP_PIECE)
     find_pieces(rows, lanes, u, v, result, on->program->tables);
+  else if (op == MADG_OP_ENTRY)
+    find_entries(rows, lanes, u, v, result, on->program->tables);
   else if (op == MADG_OP_FLOOR)
     round_down(rows, lanes, u, result);
   else

@@ -137,10 +137,9 @@ typedef struct {
   double low, high;
 } tread;
 
-MADG_INLINE tread tread_of(const madg_switch *locked, double b,
+MADG_INLINE tread tread_of(madg_op op, double k, double b,
                            const double *tables) {
-  const double k = locked->value;
-  switch (locked->op) {
+  switch (op) {
   case MADG_OP_FLOOR:
     return (tread){k, k + 1};
   case MADG_OP_FIX:
@@ -157,8 +156,9 @@ MADG_INLINE tread tread_of(const madg_switch *locked, double b,
 
 /* A smooth function of x, a number or a vector, that vanishes at the edges. */
 #define BETWEEN(on, x)                                                         \
-  (isinf((on).low)    ? (on).high - (x)                                        \
-   : isinf((on).high) ? (x) - (on).low                                         \
+  (isinf((on).low) ? (on).high - (x)                                           \
+   : isinf((on).high)                                                          \
+       ? (x) - (on).low                                                        \
        : ((x) - (on).low) * ((on).high - (x)) / ((on).high - (on).low))
 
 /* Up to its sign, how far the operands are from changing the locked value. */
@@ -168,7 +168,7 @@ static double distance(const madg_switch *locked, double a, double b,
     return locked->value != 0 && a != b ? a - b : 1;
   if (madg_op_is_comparison(locked->op))
     return a - b;
-  const tread on = tread_of(locked, b, tables);
+  const tread on = tread_of(locked->op, locked->value, b, tables);
   return BETWEEN(on, a);
 }
 
@@ -179,13 +179,15 @@ static double margin_of(const madg_tape_switches *s, int id, double a,
   const int kind = s->shown.kinds[id];
   if (kind & MADG_SWITCH_SLIDER)
     return one->value == 0 ? 1 : isfinite(a * a) ? a * (1 - a) : -1;
+  const double value = madg_apply(one->op, a, b, s->program.tables);
+  if (kind & MADG_SWITCH_RELEASED && kind & MADG_SWITCH_STAIRS)
+    return isfinite(value) ? value : 0;
   const double gap = distance(one, a, b, s->program.tables);
   if (kind & MADG_SWITCH_RELEASED)
-    return isfinite(gap) && !(kind & MADG_SWITCH_STAIRS) ? gap : 1;
+    return isfinite(gap) ? gap : 1;
   const double size = isfinite(gap) ? fabs(gap) : 1;
   if (kind & MADG_SWITCH_SLIDING)
     return -size;
-  const double value = madg_apply(one->op, a, b, s->program.tables);
   return value == one->value || (isnan(value) && isnan(one->value))
              ? size
              : -fmax(size, DBL_MIN);
@@ -208,21 +210,22 @@ MADG_INLINE double orientation(const madg_switch *one, int kind) {
 MADG_INLINE bool measure_lanes(const madg_tape_switches *s, int id,
                                const double *a, double *margin) {
   const double *b = a + MADG_SWITCH_LANES;
+  const madg_switch *one = &s->list[id];
+  const double *tables = s->program.tables;
   const int kind = s->shown.kinds[id];
-  const double sign = orientation(&s->list[id], kind);
+  const double sign = orientation(one, kind);
   const bool stairs = kind & MADG_SWITCH_STAIRS && !(kind & MADG_SWITCH_SLIDER);
-  const tread on =
-      stairs ? tread_of(&s->list[id], b[0], s->program.tables) : (tread){0, 0};
+  const bool loose = stairs && kind & MADG_SWITCH_RELEASED;
+  const double k = loose ? margin_of(s, id, a[0], b[0]) : one->value;
+  const tread on = stairs ? tread_of(one->op, k, b[0], tables) : (tread){0, 0};
   madg_mask plain = ~(madg_mask){0};
   for (int m = 0; m < MADG_SWITCH_LANES; m += MADG_LANES) {
     const madg_vector x = MADG_READ(a + m);
-    madg_vector value = MADG_SPREAD(1);
-    if (!stairs)
-      value = sign * (x - MADG_READ(b + m));
-    else if (!(kind & MADG_SWITCH_RELEASED))
-      value = BETWEEN(on, x);
-    MADG_WRITE(margin + m) = value;
-    plain &= (MADG_ABS(value) >= DBL_MIN) & (MADG_ABS(value) <= DBL_MAX);
+    const madg_vector gap =
+        stairs ? BETWEEN(on, x) : sign * (x - MADG_READ(b + m));
+    const madg_vector size = loose ? gap : MADG_ABS(gap);
+    MADG_WRITE(margin + m) = loose ? MADG_SPREAD(k) : gap;
+    plain &= (size >= DBL_MIN) & (size <= DBL_MAX);
   }
   return plain[0] & plain[1] & plain[2] & plain[3];
 }

@@ -2,6 +2,7 @@
 #ifndef MADG_OPERATIONS_H
 #define MADG_OPERATIONS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -84,6 +85,11 @@ static inline bool madg_op_is_step(madg_op op) {
 
 static inline bool madg_op_is_comparison(madg_op op) {
   return op >= MADG_OP_LESS && op <= MADG_OP_ABOVE;
+}
+
+/* A table starts with its length. */
+static inline double madg_table_entry(const double *table, double index) {
+  return index >= 0 && index < table[0] ? table[1 + (ptrdiff_t)index] : NAN;
 }
 
 /* Longer sums are accumulated in four interleaved parts by a loop; shorter

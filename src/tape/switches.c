@@ -1,5 +1,6 @@
 #include "switches.h"
 
+#include "crowds.h"
 #include "walk.h"
 
 #include <math.h>
@@ -205,6 +206,7 @@ madg_status madg_tape_switches_build(madg_graph *graph, const madg_term *rows,
   list_inputs(graph, s);
   MADG_TRY(find_readers(graph, rows, s));
   join_kinds(s);
+  MADG_TRY(madg_find_crowds(graph, s));
   MADG_TRY(madg_compile(graph, s->outputs,
                         madg_first_guard_output(s) + s->guard_count,
                         &s->program));
@@ -215,6 +217,7 @@ void madg_tape_switches_free(madg_tape_switches *s, madg_memory *memory) {
   madg_pattern_release(&s->shown.of_row, memory);
   madg_pattern_release(&s->shown.readers, memory);
   madg_release(memory, s->shown.kinds);
+  madg_release(memory, s->shown.crowd);
   madg_release(memory, s->list);
   madg_release(memory, s->expected);
   madg_release(memory, s->held);

@@ -45,6 +45,7 @@ Run::Run(const Problem &problem, Form form)
     problem.fail("invalid-input",
                  "TSPAN may end at infinity only with an \"Events\" or "
                  "\"OutputFcn\" option that stops the solve");
+  settings.crowds = form == Form::arrays ? MADG_ALL_CROWDS : MADG_KINK_CROWDS;
   madg_solution_init(&solution, problem.n, &memory);
   choose_store(problem, memory, solution);
   if (problem.has("Events"))
