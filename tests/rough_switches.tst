@@ -185,3 +185,12 @@
 %! assert ({sol.stats.traced, sol.stats.nunlocated}, {false, 70});
 %! assert (sol.y(1:70,end) + sol.y(71:end,end) .^ 2 / 2
 %!         + 50 * min (sol.y(1:70,end), 0) .^ 2, heights, 5e-3);
+
+## Hundreds of switches that are all left at t = 0, in a system that steps as one.
+%!test
+%! n = 300;
+%! rate = 1 + scattered (n);
+%! f = @(t, y) rate .* (1 + (y > 0)) + 1e-9 * mean (y);
+%! sol = madg_solve (f, [0, 1], zeros (n, 1));
+%! assert (sol.y(:,end), 2 * rate, 1e-8);
+%! assert (sol.stats.nsteps < 20);

@@ -295,6 +295,7 @@ static madg_status examine(madg_crossings *c, madg_group *group,
   madg_gauging gauging = {&c->gauge,          set,      group->t0,
                           madg_length(group), c->lanes, WIDTH,
                           c->scale,           NULL,     0};
+  const double resolution = madg_root_resolution(group->t0, group->t1);
   double until = group->t1;
   for (int j = 0; j < set->count; j++) {
     const int id = set->ids[j];
@@ -314,6 +315,9 @@ static madg_status examine(madg_crossings *c, madg_group *group,
     if (sampled && is_clear(c, group, id, t, margin))
       continue;
     until = every ? group->t1 : until;
+    /* No other root can be told from one that is at the very start. */
+    if (fabs(until - group->t0) <= resolution && !(margin[0] < 0))
+      continue;
     if (sampled && !(kind_of(c, id) & MADG_SWITCH_SLIDING) &&
         !may_vanish(c, t, margin, until, 0))
       continue;

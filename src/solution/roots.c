@@ -171,8 +171,9 @@ static madg_status search_slab(search *s, const madg_solution *solution,
   return MADG_OK;
 }
 
+/* Shares of the least one must not be flushed to zero. */
 double madg_root_resolution(double t0, double t1) {
-  return fmax(2 * DBL_EPSILON * fmax(fabs(t0), fabs(t1)), DBL_MIN);
+  return fmax(2 * DBL_EPSILON * fmax(fabs(t0), fabs(t1)), 16 * DBL_MIN);
 }
 
 /* store has room for DEGREE + 2 values of each function, all zero. */
