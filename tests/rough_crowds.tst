@@ -77,3 +77,16 @@
 %!   assert (sol.y(1:n,end), 248 * ones (n, 1), -1e-2);
 %!   assert ({sol.stats.nsteps < 1000, sol.stats.nunlocated}, {true, n});
 %! endfor
+
+## Stocks that run out and fill again are all located, and do not flicker at
+## zero.  Each is its free course less the lowest that this has been below zero.
+%!test
+%! phase = 9 * (1:200)' / 200;
+%! f = @(t, y) 0.6 * sin (t + phase) - 0.3 + 1e-9 * mean (y);
+%! free = @(t) 0.6 * (cos (phase) - cos (t + phase)) - 0.3 * t;
+%! right = free (10) - min (free (0:1e-3:10), [], 2);
+%! y0 = zeros (200, 1);
+%! [y, ~, left] = as_arrays (f, [0, 10], y0, "NonNegative", 1:200);
+%! sol = madg_solve (f, [0, 10], y0, odeset ("NonNegative", 1:200));
+%! assert ([y, sol.y(:,end)], [right, right], 1e-5);
+%! assert ([left, sol.stats.nunlocated, sol.stats.nchattering], [0, 0, 0]);

@@ -78,12 +78,14 @@ endfunction
 
 ## A component at zero may rise but not fall.  Written as a bound that is out of
 ## reach above zero, the sign of the slope is a switch only where it matters.
+## Unlike one of max, that switch stays located once a component has hit zero:
+## the error of a step over it would make the component flicker there.
 function dy = bounded_slope (f, bounded, t, y, varargin)
 
   above = y(bounded) > 0;
   y(bounded) = above .* y(bounded);
   dy = f (t, y, varargin{:})(:);
   free = dy(bounded);
-  dy(bounded) = max (free, -1e200 * above) + 0 * free;  # max drops NaN
+  dy(bounded) = (free >= -1e200 * above) .* free;
 
 endfunction

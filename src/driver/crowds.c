@@ -64,13 +64,17 @@ void madg_crowds_weigh(madg_crowds *crowds, unsigned int bits,
 
 /* Add a slab in which locating cost so many plain steps, and tell whether the
    debt is now too large. */
-static bool charge(madg_crowd *crowd, const madg_group *top, double cost,
-                   double *pace) {
+static bool charge(madg_crowds *crowds, madg_crowd *crowd,
+                   const madg_group *top, double cost, double *pace) {
   const double natural = madg_max(top->natural, madg_length(top));
   const double time = fabs(top->t1 - crowd->since);
-  const double debt =
-      crowd->debt + cost -
-      locating_worth * time * madg_max(crowd->pace, 1 / natural);
+  const double rival = locating_worth * madg_min(time * crowd->pace,
+                                                 highest_jump * crowd->flips);
+  const double loss = cost - madg_max(rival, locating_worth * time / natural);
+  const double saved =
+      loss > 0 ? -madg_min(loss, crowds->savings) : madg_max(rival - cost, 0);
+  crowds->savings = madg_min(crowds->savings + saved, most_savings);
+  const double debt = crowd->debt + loss + madg_min(saved, 0);
   const double all_time = crowd->time + time;
   const double steps = crowd->steps + time * crowd->pace;
   *pace = steps / all_time;
@@ -98,7 +102,7 @@ unsigned int madg_crowds_settle(madg_crowds *crowds, const madg_group *top,
       continue;
     const double work =
         crowd->work * madg_min(spent / most, 1) + flip_work * crowd->flips;
-    if (charge(crowd, top, work / plain_work(crowds), &paces[k]))
+    if (charge(crowds, crowd, top, work / plain_work(crowds), &paces[k]))
       dear |= 1U << k;
   }
   return dear;

@@ -93,6 +93,10 @@ static const double blind_steps = 4;
    given up after that many plain steps beyond this. */
 static const double locating_worth = 2;
 static const double most_crowd_debt = 24;
+/* Error control passes any one jump in so many steps. What locating has saved
+   on those is remembered up to that many, since more are likely to come. */
+static const double highest_jump = 16;
+static const double most_savings = 240;
 /* The least sweeps of a plain step, the most steps of its region that a flip is
    blamed for, and its work beyond them. */
 static const double plain_sweeps = 4;
