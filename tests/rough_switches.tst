@@ -194,3 +194,38 @@
 %! sol = madg_solve (f, [0, 1], zeros (n, 1));
 %! assert (sol.y(:,end), 2 * rate, 1e-8);
 %! assert (sol.stats.nsteps < 20);
+
+## A stiff system with dear factors reaches each switch in one step.
+%!test
+%! n = 150;
+%! [Q, ~] = qr (cos ((1:n)' * (1:n)));
+%! K = Q * diag (logspace (3, 5, n)) * Q';
+%! f = @(t, y) [K * (y(end) - y(1:n)); 0.1 + 0.05 * (mod (t, 2) < 1)];
+%! sol = madg_solve (f, [0, 20], ones (n + 1, 1));
+%! assert (sol.y(:,end), 3.5 * ones (n + 1, 1), 1e-3);
+%! assert (sol.stats.nsteps < 40);
+
+## Species that have died out do not hold the steps to their own rates.  But a
+## quantity that is small only in its units still switches when it runs out.
+%!test
+%! n = 30;
+%! rates = linspace (5, 20, n)';
+%! f = @(t, y) [-rates .* y(1:n) * (1 + y(end)); -0.1 * y(end)];
+%! sol = madg_solve (f, [0, 15], ones (n + 1, 1), odeset ("NonNegative", 1:n));
+%! assert (sol.y(:,end), [zeros(n, 1); exp(-1.5)], 1e-6);
+%! assert (sol.stats.nelements / n < 200);
+%! sol = madg_solve (@(t, y) [-1e-18 * y(2); y(1) > 0], [0, 3], [2e-18; 0]);
+%! assert (sol.y(2,end), 2, 1e-9);
+
+## A species that dips far below AbsTol comes back, with or without NonNegative.
+## The reference is solved for its logarithm.
+%!test
+%! for depth = 35:5:60
+%!   rate = @(t, y) depth * (t / 2 - 1) - y;
+%!   [~, u] = ode45 (@(t, u) rate (t, exp (u)), [0, 4.5], 0, odeset ("RelTol", 1e-8));
+%!   for bounded = {[], 1}
+%!     sol = madg_solve (@(t, y) [y(1) * rate(t, y(1)); -y(2)], [0, 4.5], [1; 1],
+%!                       odeset ("NonNegative", bounded{1}));
+%!     assert (sol.y(1,end), exp (u(end)), -1e-2);
+%!   endfor
+%! endfor

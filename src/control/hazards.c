@@ -23,6 +23,10 @@ static const double landing_share = 0.02;
  */
 static const double harmless_depth = 0.01;
 static const double deepest_fall = 0.05;
+/* One that started above zero never gets there, and must be able to grow again.
+   So it is reflected, until lifts have added up to this share of AbsTol: a
+   reaction of second order would only overshoot again. */
+static const double most_reflected = 0.2;
 /* Down to AbsTol, a component may have been dragged by one of another group
    that is only this part as deep, since a fast reaction magnifies it. */
 static const double dragging_part = 1e-4;
@@ -288,8 +292,11 @@ static void lift(madg_hazard_check *check, madg_group *group) {
     if (check->sign[row] < 0 || !(depth > 0) ||
         (depth > deepest_fall && !is_sinking(check, group, j)))
       continue;
-    move_end(check->slab, group, j, 0);
-    check->lifted[row] += (float)depth;
+    const double share =
+        check->sign[row] > 0 && check->lifted[row] + depth < most_reflected;
+    move_end(check->slab, group, j,
+             share * depth * absolute_tolerance(check, row));
+    check->lifted[row] += (float)((1 + share) * depth);
     if (check->lifted[row] > 1 && depth > harmless_depth)
       check->sign[row] = -1;
   }

@@ -316,10 +316,10 @@ static madg_status heed_instability(madg_partition *partition,
 /* Shorten *length to what the iteration can take, which may undo a split. */
 static madg_status heed_iteration(madg_partition *partition,
                                   const madg_group *group, double longest,
-                                  double *length, bool *split) {
+                                  double left, double *length, bool *split) {
   madg_iterator *iterator = partition->iterator;
   const double accurate = *length;
-  MADG_TRY(madg_strategy_limit(iterator, group, *split, length));
+  MADG_TRY(madg_strategy_limit(iterator, group, *split, left, length));
   const double wish = madg_min(partition->controller->levels[0].step,
                                partition->setup->max_step);
   if (*split && group->depth == 0 && madg_strategy_free_leaf(iterator, wish)) {
@@ -337,7 +337,7 @@ static madg_status heed_iteration(madg_partition *partition,
   if (group->depth == 0 && wish > 0)
     *length = madg_min(wish, longest);
   madg_controller_expect_split(partition->controller, group->depth);
-  MADG_TRY(madg_strategy_limit(iterator, group, false, length));
+  MADG_TRY(madg_strategy_limit(iterator, group, false, left, length));
   return madg_strategy_forgo(iterator, group, accurate, *length);
 }
 
@@ -375,6 +375,7 @@ static void undivide(madg_partition *partition, madg_group *group) {
 static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
                                  double longest, double t_end,
                                  bool may_isolate) {
+  const double left = fabs(t_end - group->t0);
   bool isolating = may_isolate;
   const bool forecast = !(partition->setup->settings->threshold > 0);
   bool split = false;
@@ -382,11 +383,10 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
   if (split)
     MADG_TRY(heed_instability(partition, group, longest, &length, &split));
   if (partition->individual || group->depth == 0)
-    MADG_TRY(heed_iteration(partition, group, longest, &length, &split));
+    MADG_TRY(heed_iteration(partition, group, longest, left, &length, &split));
   /* Stretching a split only makes more components fast. */
   if (split && forecast && group->depth > 0 &&
       partition->iterator->levels[group->depth].parent.implicit) {
-    const double left = fabs(t_end - group->t0);
     length = madg_max(
         length, left / madg_max(floor(left / length + stretching_share), 1));
   }

@@ -2,6 +2,7 @@
 
 #include "../slab/sampling.h"
 #include "../solution/roots.h"
+#include "decay.h"
 #include "tuning.h"
 
 #include <float.h>
@@ -15,7 +16,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   const madg_system *system = c->slab->rhs.system;
   const ptrdiff_t count = system->switch_count;
   madg_release(memory, c->scale);
-  c->scale = MADG_NEW(memory, double, 7 * count);
+  c->scale = MADG_NEW(memory, double, 8 * count);
   MADG_RESERVE(memory, double, c->lanes, (ptrdiff_t)system->n *WIDTH);
   if (!c->point)
     c->point = MADG_NEW(memory, double, 2 * (ptrdiff_t)system->n);
@@ -28,6 +29,7 @@ madg_status madg_crossings_revise(madg_crossings *c) {
   c->noise = c->cleared + count;
   c->banded = c->noise + count;
   c->swing = c->banded + count;
+  c->peak = c->swing + count;
   return MADG_OK;
 }
 
@@ -212,6 +214,7 @@ static bool is_clear(madg_crossings *c, const madg_group *group, int id,
     low = madg_min(margin[m], low);
     high = madg_max(margin[m], high);
   }
+  c->peak[id] = madg_max(margin[0], c->peak[id]);
   c->swing[id] =
       (high - low) * madg_max(group->natural / madg_length(group), 1);
   return low >= noise_swing * (high - low) || (released && margin[LAST] < 0);
@@ -279,7 +282,7 @@ static void sort_found(madg_crossings *c) {
 
 static madg_status examine(madg_crossings *c, madg_group *group,
                            const madg_switch_set *set, bool every,
-                           double *margins) {
+                           double *margins, int *decays) {
   madg_slab *slab = c->slab;
   madg_system *system = slab->rhs.system;
   const madg_switch_methods *methods = system->switching->methods;
@@ -297,6 +300,7 @@ static madg_status examine(madg_crossings *c, madg_group *group,
                           c->scale,           NULL,     0};
   const double resolution = madg_root_resolution(group->t0, group->t1);
   double until = group->t1;
+  int decay_count = 0;
   for (int j = 0; j < set->count; j++) {
     const int id = set->ids[j];
     double *margin = margins + (ptrdiff_t)j * WIDTH;
@@ -325,10 +329,21 @@ static madg_status examine(madg_crossings *c, madg_group *group,
     if (sampled && !is_suspect(c, id, t, margin))
       continue;
     MADG_TRY(methods->lend(system, id, &one));
+    if (sampled && madg_may_decay(c, group, one, margin)) {
+      decays[decay_count++] = id;
+      continue;
+    }
     if (!sampled && c->band[id] > 0) {
       MADG_TRY(margin_in(c, group, id, group->t0, margin));
       follow_band(c, id, t, margin, 0);
     }
+    MADG_TRY(search_switch(c, group, one, &until));
+  }
+  MADG_TRY(madg_sift_decays(c, group, decays, &decay_count));
+  for (int k = 0; k < decay_count; k++) {
+    const madg_switch_set *one = NULL;
+    MADG_TRY(methods->lend(system, decays[k], &one));
+    until = every ? group->t1 : until;
     MADG_TRY(search_switch(c, group, one, &until));
   }
   return MADG_OK;
@@ -339,10 +354,12 @@ madg_status madg_find_crossings(madg_crossings *c, madg_group *group,
   madg_arena *arena = &c->slab->arena;
   const madg_arena_mark mark = arena->top;
   double *margins = MADG_TAKE(arena, double, (ptrdiff_t)set->count *WIDTH);
+  int *decays = MADG_TAKE(arena, int, set->count);
   c->count = 0;
   c->fitting = INFINITY;
   const madg_status status =
-      margins ? examine(c, group, set, every, margins) : MADG_NO_MEMORY;
+      margins && decays ? examine(c, group, set, every, margins, decays)
+                        : MADG_NO_MEMORY;
   arena->top = mark;
   sort_found(c);
   return status;

@@ -28,6 +28,7 @@ typedef struct {
   double *unit;   /* the scale at its recent flips */
   double *banded; /* the time at which it got its band */
   double *swing;  /* how far each margin last moved in a step */
+  double *peak;   /* the largest that it has been */
   /* While it has a band: the time at which it was well clear of that, or NaN.
    */
   double *cleared;
@@ -38,7 +39,7 @@ typedef struct {
   int count;
 
   double pace;    /* steps in unit time, where released jumps are crossed */
-  double fitting; /* the length that released switches allowed the last node */
+  double fitting; /* the length that its switches allowed the last node */
 } madg_crossings;
 
 /* Start, or start afresh after the system has raised its revision. */

@@ -82,6 +82,17 @@ static const double least_effect = 0.01;
 static const double overlooked_stairs = 10;
 static const double margin_work = 20; /* for a switch or an input */
 
+/* Decay to a switch at zero. At the first value, f is to fall by no more than
+   the second rate times it; a root, which does reach zero, falls faster. */
+static const double near_zero = 1e-100;
+static const double fastest_decay = 1e30;
+/* An overshoot is at most so many tolerances deep, and an element that is
+   within that share of the error allowed may be straight. Near underflow the
+   switch is flipped after all. */
+static const double deepest_decay = 4;
+static const double straight_decay = 0.1;
+static const double least_decay = 1e-280;
+
 /* Crowds. Error control passes a jump of height J in a step h if J h is about
    this many tolerances, and a kink if its change of slope times h^2 is that
    many. No step over a released jump is longer than the last number of those.

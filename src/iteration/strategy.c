@@ -73,7 +73,7 @@ static madg_iteration iteration_of(const madg_iterator *iterator,
 
 madg_status madg_strategy_limit(madg_iterator *iterator,
                                 const madg_group *group, bool split,
-                                double *length) {
+                                double left, double *length) {
   const madg_slab *slab = iterator->slab;
   madg_strategy *strategy = madg_strategy_at(iterator, group->depth, split);
   if (madg_chooses_iteration(slab) && !strategy->implicit &&
@@ -87,11 +87,11 @@ madg_status madg_strategy_limit(madg_iterator *iterator,
   /* Error control keeps explicit steps stable. */
   if (madg_steps_explicitly(iterator, strategy))
     return MADG_OK;
-  *length =
-      iteration_of(iterator, strategy) == MADG_NEWTON
-          ? madg_factors_favoured_step(iterator->levels[group->depth].factors,
-                                       group, split, *length)
-          : madg_min(*length, strategy->limit);
+  if (iteration_of(iterator, strategy) != MADG_NEWTON)
+    *length = madg_min(*length, strategy->limit);
+  else if (*length < left * (1 - end_rounding))
+    *length = madg_factors_favoured_step(iterator->levels[group->depth].factors,
+                                         group, split, *length);
   return MADG_OK;
 }
 

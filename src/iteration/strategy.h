@@ -24,7 +24,7 @@ double madg_stall_level(const madg_iterator *iterator);
    what its iteration can take, unless a stronger iteration now pays. */
 madg_status madg_strategy_limit(madg_iterator *iterator,
                                 const madg_group *group, bool split,
-                                double *length);
+                                double left, double *length);
 
 /* Whether the derivatives, which hold the region of a split, show that it is
    too long for its iteration. Its limit is then set, which saves building all

@@ -259,4 +259,8 @@ static const double probed_place = 0.382;
 static const double repeatable_share = 1e-6;
 static const double noisy_stall = 2;
 
+/* A step that is this near to the end of its interval reaches it. To spare the
+   factors would then take two steps, and stop short of a switch. */
+static const double end_rounding = 1e-6;
+
 #endif
