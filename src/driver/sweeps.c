@@ -148,6 +148,7 @@ static madg_status settle(madg_stepper *stepper, const visit *v) {
                     (loop->on && group->depth > 0);
   const int most = setup->adaptive ? MOST_SWEEPS : MOST_FIXED_SWEEPS;
   int builds = 0;
+  madg_iteration iteration = group->iteration;
   double earlier[2] = {INFINITY, INFINITY};
   for (int sweep = 0; sweep < most; sweep++) {
     const double work = slab->rhs.work;
@@ -162,11 +163,14 @@ static madg_status settle(madg_stepper *stepper, const visit *v) {
       v->effort->children += slab->rhs.work - work;
       v->effort->first_sweep += sweep ? 0 : slab->rhs.work - work;
     }
-    const bool solved = sweep > 0 && !anderson.scale && group->unsettled == 0;
+    /* A stronger iteration has no factors until it has run. */
+    const bool solved = sweep > 0 && !anderson.scale && group->unsettled == 0 &&
+                        group->iteration == iteration;
     group->single_sweep = loop->on && (sweep > 0 || !v->build);
     group->tentative &= loop->on;
     group->unsettled = 0;
     MADG_TRY(answer_children(&stepper->iterator, group, solved, &moved));
+    iteration = group->iteration;
     const double inner = madg_max(unsettled_children(group), group->unsettled);
     moved = madg_max(moved, inner);
     const bool stalled = has_stalled(stepper, sweep, moved, earlier[1]);
