@@ -90,3 +90,36 @@
 %! sol = madg_solve (f, [0, 10], y0, odeset ("NonNegative", 1:200));
 %! assert ([y, sol.y(:,end)], [right, right], 1e-5);
 %! assert ([left, sol.stats.nunlocated, sol.stats.nchattering], [0, 0, 0]);
+
+## Random networks of rough units, with every kind of stepping, against Euler's
+## method in small steps.
+%!function [f, y0, opts] = random_network (seed)
+%!  rand ("state", seed);
+%!  randn ("state", seed);
+%!  n = randi ([66, 130]);
+%!  ramp = -9:0.25:9;
+%!  laws = {@(u) u > 0, @(u) max(u, 0), @abs, @(u) floor(4 * u) / 4, ...
+%!          @(u) interp1(ramp, sin(ramp), u), @(u) (abs(u) < 0.3) .* u};
+%!  g = laws{randi(numel (laws))};
+%!  A = {circshift(speye(n), 1), sprandn(n, n, 3 / n)}{randi(2)};
+%!  L = 0.3 * spdiags (ones (n, 1) * [1, -2, 1], -1:1, n, n) - speye (n);
+%!  phase = 9 * (1:n)' / n;
+%!  gain = 0.2 * 10 ^ -rand ();
+%!  f = {@(t, y) L * y + gain * A * g(y) + sin(t + phase),
+%!       @(t, y) L * y + gain * g(A * y + sin(t + phase) / 2) + cos(t) / 3}{randi(2)};
+%!  y0 = abs (randn (n, 1)) * (rand () < 0.7);
+%!  opts = madg_set ("MultiAdaptive", {"auto", "on", "off"}{randi(3)},
+%!                   "NonNegative", 1:n * (rand () < 0.5));
+%!endfunction
+%!test
+%! for seed = 1:8
+%!   [f, y0, opts] = random_network (seed);
+%!   right = y0;
+%!   for t = (0.5:1000) * 4e-3
+%!     right += 4e-3 * f (t, right);
+%!     right(opts.NonNegative) = max (right(opts.NonNegative), 0);
+%!   endfor
+%!   [~, y] = madg_solve (f, [0, 2, 4], y0, opts);
+%!   sol = madg_solve (f, [0, 4], y0, opts);
+%!   assert ([y(end,:)', sol.y(:,end)], [right, right], 2e-2);
+%! endfor
