@@ -166,6 +166,23 @@ static void close_side(side *s) {
   madg_release(memory, s->seen);
 }
 
+static bool is_side_of(const madg_graph *graph, madg_term term, int surface) {
+  const madg_node *node =
+      madg_is_node(term) ? &graph->nodes[madg_node_of(term)] : NULL;
+  return node && node->op == MADG_OP_HOLD && !graph->holds[(int)node->b].kink &&
+         graph->holds[(int)node->b].surface == surface;
+}
+
+/* (y > 0) .* y is zero on both sides. To follow it into the rows that read it
+   would couple surfaces that do not act on each other. */
+static bool vanishes_on(const madg_graph *graph, const madg_node *node,
+                        int surface) {
+  const uint64_t gap = madg_bits(graph->surfaces[surface].gap);
+  return (node->op == MADG_OP_MULTIPLY || node->op == MADG_OP_WHEN) &&
+         ((madg_bits(node->b) == gap && is_side_of(graph, node->a, surface)) ||
+          (madg_bits(node->a) == gap && is_side_of(graph, node->b, surface)));
+}
+
 /* List all that depends on the holds of a surface, in the order of the graph.
  */
 static int collect_users(side *s, int surface) {
@@ -180,6 +197,9 @@ static int collect_users(side *s, int surface) {
     for (int u = s->pending[j] < s->count ? s->first[s->pending[j]] : 0; u;
          u = s->uses[u].next) {
       const int user = s->uses[u].user;
+      if (user < s->count &&
+          vanishes_on(s->graph, &s->graph->nodes[user], surface))
+        continue;
       if (s->seen[user] != surface + 1)
         s->pending[count++] = user;
       s->seen[user] = surface + 1;
