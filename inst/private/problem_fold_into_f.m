@@ -76,16 +76,15 @@ function problem = real_form (problem)
 
 endfunction
 
-## A component at zero may rise but not fall.  Written as a bound that is out of
-## reach above zero, the sign of the slope is a switch only where it matters.
-## Unlike one of max, that switch stays located once a component has hit zero:
-## the error of a step over it would make the component flicker there.
+## A component at zero may rise but not fall.  The sign of its slope is a switch
+## only there.  Unlike one of max, that switch stays located once a component
+## has hit zero: the error of a step over it would make the component flicker.
 function dy = bounded_slope (f, bounded, t, y, varargin)
 
   above = y(bounded) > 0;
   y(bounded) = above .* y(bounded);
   dy = f (t, y, varargin{:})(:);
-  free = dy(bounded);
-  dy(bounded) = (free >= -1e200 * above) .* free;
+  at_zero = (! above) .* dy(bounded);
+  dy(bounded) -= (at_zero < 0) .* at_zero;
 
 endfunction

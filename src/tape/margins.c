@@ -237,9 +237,12 @@ static MADG_KERNEL(void, margins_in_lanes,
   for (int j = 0; j < set->count; j++, margin += MADG_SWITCH_LANES) {
     const int id = set->ids[j];
     const double *a = s->outputs + (ptrdiff_t)2 * MADG_SWITCH_LANES * id;
+    const double *b = a + MADG_SWITCH_LANES;
     if (!measure_lanes(s, id, a, margin))
       for (int m = 0; m < MADG_SWITCH_LANES; m++)
-        margin[m] = margin_of(s, id, a[m], a[MADG_SWITCH_LANES + m]);
+        margin[m] = m > 0 && a[m] == a[m - 1] && b[m] == b[m - 1]
+                        ? margin[m - 1]
+                        : margin_of(s, id, a[m], b[m]);
   }
 }
 
