@@ -246,6 +246,12 @@ static bool is_suspect(const madg_crossings *c, int id, const double *t,
   return may_vanish(c, t, margin, t[LAST], slack);
 }
 
+/* A margin that was never as large as its tolerance may be small only in its
+   units. */
+static bool has_fallen(const madg_crossings *c, int id) {
+  return c->peak[id] > c->scale[id] && !(kind_of(c, id) & MADG_SWITCH_RELEASED);
+}
+
 /* The nodes may miss what lies between two released switches. So a step over a
    jump is as short as its height asks for, and a step passes only one edge of a
    table in t. */
@@ -280,71 +286,94 @@ static void sort_found(madg_crossings *c) {
     c->found[j].t *= direction;
 }
 
+/* One look at the switches of a node. */
+typedef struct {
+  madg_group *group;
+  bool every;
+  double t[WIDTH]; /* of the samples */
+  bool whole;      /* they read no deeper node */
+  madg_gauging gauging;
+  double until; /* the earliest root so far */
+  int *decays;  /* the switches that wait for decay.h */
+  int decay_count;
+} survey;
+
+static madg_status examine_one(madg_crossings *c, survey *s, int id,
+                               double *margin) {
+  madg_system *system = c->slab->rhs.system;
+  const madg_switch_methods *methods = system->switching->methods;
+  madg_group *group = s->group;
+  const madg_switch_set *one = NULL;
+  if (kind_of(c, id) & MADG_SWITCH_RELEASED) {
+    if (madg_is_unread(system->switching, id))
+      return MADG_OK;
+    c->fitting = madg_min(fitting_length(c, group, id, margin), c->fitting);
+    if (kind_of(c, id) & MADG_SWITCH_STAIRS)
+      return MADG_OK;
+  }
+  if (!s->whole)
+    MADG_TRY(methods->lend(system, id, &one));
+  const bool sampled = s->whole || !reads_deeper(c, group, one);
+  c->swing[id] = INFINITY;
+  if (sampled && is_clear(c, group, id, s->t, margin))
+    return MADG_OK;
+  s->until = s->every ? group->t1 : s->until;
+  /* No other root can be told from one that is at the very start. */
+  if (s->until != group->t1 && !(margin[0] < 0) &&
+      fabs(s->until - group->t0) <= madg_root_resolution(group->t0, group->t1))
+    return MADG_OK;
+  if (sampled && !(kind_of(c, id) & MADG_SWITCH_SLIDING) &&
+      !may_vanish(c, s->t, margin, s->until, 0))
+    return MADG_OK;
+  MADG_TRY(madg_gauge_one(&s->gauging, id));
+  if (sampled && !is_suspect(c, id, s->t, margin))
+    return MADG_OK;
+  MADG_TRY(methods->lend(system, id, &one));
+  if (sampled && has_fallen(c, id) &&
+      madg_may_decay(c->slab, group, one, margin, c->lanes, c->scale[id])) {
+    s->decays[s->decay_count++] = id;
+    return MADG_OK;
+  }
+  if (!sampled && c->band[id] > 0) {
+    MADG_TRY(margin_in(c, group, id, group->t0, margin));
+    follow_band(c, id, s->t, margin, 0);
+  }
+  return search_switch(c, group, one, &s->until);
+}
+
 static madg_status examine(madg_crossings *c, madg_group *group,
-                           const madg_switch_set *set, bool every,
-                           double *margins, int *decays) {
+                           const madg_switch_set *set, bool every) {
   madg_slab *slab = c->slab;
   madg_system *system = slab->rhs.system;
   const madg_switch_methods *methods = system->switching->methods;
-  double t[WIDTH];
+  double *margins =
+      MADG_TAKE(&slab->arena, double, (ptrdiff_t)set->count *WIDTH);
+  survey s = {.group = group,
+              .every = every,
+              .gauging = {&c->gauge, set, group->t0, madg_length(group),
+                          c->lanes, WIDTH, c->scale, NULL, 0},
+              .until = group->t1,
+              .decays = MADG_TAKE(&slab->arena, int, set->count)};
+  if (!margins || !s.decays)
+    return MADG_NO_MEMORY;
   for (int m = 0; m < WIDTH; m++)
-    t[m] = m < LAST ? group->t0 + (group->t1 - group->t0) * madg_root_sample(m)
-                    : group->t1;
-  const bool whole = madg_sample_path(slab, group->depth, set->inputs,
-                                      set->input_count, t, WIDTH, c->lanes);
+    s.t[m] = m < LAST
+                 ? group->t0 + (group->t1 - group->t0) * madg_root_sample(m)
+                 : group->t1;
+  s.whole = madg_sample_path(slab, group->depth, set->inputs, set->input_count,
+                             s.t, WIDTH, c->lanes);
   slab->rhs.work += margin_work * (set->count + set->input_count);
   MADG_TRY(methods->measure(
-      system, set, &(madg_points){WIDTH, WIDTH, t, c->lanes}, margins));
-  madg_gauging gauging = {&c->gauge,          set,      group->t0,
-                          madg_length(group), c->lanes, WIDTH,
-                          c->scale,           NULL,     0};
-  const double resolution = madg_root_resolution(group->t0, group->t1);
-  double until = group->t1;
-  int decay_count = 0;
-  for (int j = 0; j < set->count; j++) {
-    const int id = set->ids[j];
-    double *margin = margins + (ptrdiff_t)j * WIDTH;
+      system, set, &(madg_points){WIDTH, WIDTH, s.t, c->lanes}, margins));
+  for (int j = 0; j < set->count; j++)
+    MADG_TRY(examine_one(c, &s, set->ids[j], margins + (ptrdiff_t)j * WIDTH));
+  MADG_TRY(
+      madg_sift_decays(slab, group, s.decays, &s.decay_count, &c->fitting));
+  for (int k = 0; k < s.decay_count; k++) {
     const madg_switch_set *one = NULL;
-    if (kind_of(c, id) & MADG_SWITCH_RELEASED) {
-      if (madg_is_unread(system->switching, id))
-        continue;
-      c->fitting = madg_min(fitting_length(c, group, id, margin), c->fitting);
-      if (kind_of(c, id) & MADG_SWITCH_STAIRS)
-        continue;
-    }
-    if (!whole)
-      MADG_TRY(methods->lend(system, id, &one));
-    const bool sampled = whole || !reads_deeper(c, group, one);
-    c->swing[id] = INFINITY;
-    if (sampled && is_clear(c, group, id, t, margin))
-      continue;
-    until = every ? group->t1 : until;
-    /* No other root can be told from one that is at the very start. */
-    if (fabs(until - group->t0) <= resolution && !(margin[0] < 0))
-      continue;
-    if (sampled && !(kind_of(c, id) & MADG_SWITCH_SLIDING) &&
-        !may_vanish(c, t, margin, until, 0))
-      continue;
-    MADG_TRY(madg_gauge_one(&gauging, id));
-    if (sampled && !is_suspect(c, id, t, margin))
-      continue;
-    MADG_TRY(methods->lend(system, id, &one));
-    if (sampled && madg_may_decay(c, group, one, margin)) {
-      decays[decay_count++] = id;
-      continue;
-    }
-    if (!sampled && c->band[id] > 0) {
-      MADG_TRY(margin_in(c, group, id, group->t0, margin));
-      follow_band(c, id, t, margin, 0);
-    }
-    MADG_TRY(search_switch(c, group, one, &until));
-  }
-  MADG_TRY(madg_sift_decays(c, group, decays, &decay_count));
-  for (int k = 0; k < decay_count; k++) {
-    const madg_switch_set *one = NULL;
-    MADG_TRY(methods->lend(system, decays[k], &one));
-    until = every ? group->t1 : until;
-    MADG_TRY(search_switch(c, group, one, &until));
+    MADG_TRY(methods->lend(system, s.decays[k], &one));
+    s.until = every ? group->t1 : s.until;
+    MADG_TRY(search_switch(c, group, one, &s.until));
   }
   return MADG_OK;
 }
@@ -353,13 +382,9 @@ madg_status madg_find_crossings(madg_crossings *c, madg_group *group,
                                 const madg_switch_set *set, bool every) {
   madg_arena *arena = &c->slab->arena;
   const madg_arena_mark mark = arena->top;
-  double *margins = MADG_TAKE(arena, double, (ptrdiff_t)set->count *WIDTH);
-  int *decays = MADG_TAKE(arena, int, set->count);
   c->count = 0;
   c->fitting = INFINITY;
-  const madg_status status =
-      margins && decays ? examine(c, group, set, every, margins, decays)
-                        : MADG_NO_MEMORY;
+  const madg_status status = examine(c, group, set, every);
   arena->top = mark;
   sort_found(c);
   return status;

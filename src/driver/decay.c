@@ -8,24 +8,20 @@
 #include <float.h>
 #include <math.h>
 
-enum { WIDTH = MADG_SWITCH_LANES };
-
-bool madg_may_decay(const madg_crossings *c, const madg_group *group,
-                    const madg_switch_set *one, const double *margin) {
-  const madg_slab *slab = c->slab;
-  const int id = one->ids[0];
+bool madg_may_decay(const madg_slab *slab, const madg_group *group,
+                    const madg_switch_set *one, const double *margin,
+                    const double *y, double scale) {
   if (one->input_count != 1 || !(margin[0] > least_decay) ||
-      !(c->peak[id] > c->scale[id]) || !slab->setup.adaptive ||
-      slab->rhs.system->mass_pattern || madg_is_resting(group) ||
-      slab->rhs.system->switching->kinds[id] & MADG_SWITCH_RELEASED)
+      !slab->setup.adaptive || slab->rhs.system->mass_pattern ||
+      madg_is_resting(group))
     return false;
-  const double *y = c->lanes + (ptrdiff_t)one->inputs[0] * WIDTH;
+  const int row = one->inputs[0];
+  const double *own = y + (ptrdiff_t)row * MADG_SWITCH_LANES;
   bool near = true;
   for (int m = 0; m < MADG_ROOT_SAMPLES; m++)
-    near &= (margin[m] == y[m] || y[m] == 0) &&
-            y[m] > -deepest_decay * c->scale[id];
-  return near && madg_place_of(one->inputs[0], group->set->rows,
-                               group->set->count) >= 0;
+    near &=
+        (margin[m] == own[m] || own[m] == 0) && own[m] > -deepest_decay * scale;
+  return near && madg_place_of(row, group->set->rows, group->set->count) >= 0;
 }
 
 /* Without a source, the rates near zero give the exponent of the decay. */
@@ -56,8 +52,8 @@ static void straighten(const madg_slab *slab, const madg_group *group, int j) {
            (end - start);
 }
 
-static madg_status row_of(const madg_crossings *c, int id, int *row) {
-  madg_system *system = c->slab->rhs.system;
+static madg_status row_of(const madg_slab *slab, int id, int *row) {
+  madg_system *system = slab->rhs.system;
   const madg_switch_set *one = NULL;
   MADG_TRY(system->switching->methods->lend(system, id, &one));
   *row = one->inputs[0];
@@ -65,12 +61,11 @@ static madg_status row_of(const madg_crossings *c, int id, int *row) {
 }
 
 /* f at the nodes, with the components of the switches just above zero. */
-static madg_status rates_near_zero(madg_crossings *c, const madg_group *group,
+static madg_status rates_near_zero(madg_slab *slab, const madg_group *group,
                                    const int *ids, int count) {
-  madg_slab *slab = c->slab;
   madg_place(slab, group);
   for (int k = 0, row = 0; k < count; k++) {
-    MADG_TRY(row_of(c, ids[k], &row));
+    MADG_TRY(row_of(slab, ids[k], &row));
     for (int m = 0; m < slab->setup.width; m++)
       madg_lanes(slab, slab->rhs.y, row)[m] = near_zero;
   }
@@ -79,14 +74,13 @@ static madg_status rates_near_zero(madg_crossings *c, const madg_group *group,
   return madg_evaluate_rows(&slab->rhs, group->set, t, group->scheme->stages);
 }
 
-madg_status madg_sift_decays(madg_crossings *c, madg_group *group, int *ids,
-                             int *count) {
-  madg_slab *slab = c->slab;
+madg_status madg_sift_decays(madg_slab *slab, madg_group *group, int *ids,
+                             int *count, double *longest) {
   if (*count > 0)
-    MADG_TRY(rates_near_zero(c, group, ids, *count));
+    MADG_TRY(rates_near_zero(slab, group, ids, *count));
   int kept = 0;
   for (int k = 0, row = 0; k < *count; k++) {
-    MADG_TRY(row_of(c, ids[k], &row));
+    MADG_TRY(row_of(slab, ids[k], &row));
     bool stays = true;
     for (int m = 0; m < group->scheme->stages; m++)
       stays &= slab->setup.direction * madg_lanes(slab, slab->rhs.f, row)[m] >=
@@ -98,7 +92,7 @@ madg_status madg_sift_decays(madg_crossings *c, madg_group *group, int *ids,
              straight_decay * group->allowed[j])
       straighten(slab, group, j);
     else
-      c->fitting = madg_min(unsolved_share * madg_length(group), c->fitting);
+      *longest = madg_min(unsolved_share * madg_length(group), *longest);
   }
   *count = kept;
   return MADG_OK;

@@ -5,16 +5,20 @@
 #ifndef MADG_DECAY_H
 #define MADG_DECAY_H
 
-#include "crossings.h"
+#include "../base/switching.h"
+#include "../slab/slab.h"
 
-/* Whether a switch may be of this kind: its sampled margin is a component of
-   the group, which starts above zero and has once been above its tolerance. */
-bool madg_may_decay(const madg_crossings *crossings, const madg_group *group,
-                    const madg_switch_set *one, const double *margin);
+/* Whether a locked switch may be of this kind: its margin is a component of the
+   group, which starts above zero and ends not far below. The margin and y are
+   samples in lanes, and scale is the tolerance of the margin. */
+bool madg_may_decay(const madg_slab *slab, const madg_group *group,
+                    const madg_switch_set *one, const double *margin,
+                    const double *y, double scale);
 
 /* Of the switches that may be, keep those at which f does drive the component
-   through zero. The others are mended, or ask for a shorter node. */
-madg_status madg_sift_decays(madg_crossings *crossings, madg_group *group,
-                             int *ids, int *count);
+   through zero. The others are mended, or else lower *longest, the length that
+   the node may have. */
+madg_status madg_sift_decays(madg_slab *slab, madg_group *group, int *ids,
+                             int *count, double *longest);
 
 #endif

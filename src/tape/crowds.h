@@ -4,7 +4,7 @@
 
 #include "switches.h"
 
-/* Set the crowds of switches that have been listed, and have their kinds. */
+/* Set the crowds of switches that have been built from this graph. */
 madg_status madg_find_crowds(const madg_graph *graph, madg_tape_switches *s);
 
 #endif

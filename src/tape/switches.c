@@ -1,6 +1,5 @@
 #include "switches.h"
 
-#include "crowds.h"
 #include "walk.h"
 
 #include <math.h>
@@ -206,7 +205,6 @@ madg_status madg_tape_switches_build(madg_graph *graph, const madg_term *rows,
   list_inputs(graph, s);
   MADG_TRY(find_readers(graph, rows, s));
   join_kinds(s);
-  MADG_TRY(madg_find_crowds(graph, s));
   MADG_TRY(madg_compile(graph, s->outputs,
                         madg_first_guard_output(s) + s->guard_count,
                         &s->program));

@@ -1,6 +1,7 @@
 #include "tape.h"
 
 #include "complex_values.h"
+#include "crowds.h"
 #include "hazards.h"
 #include "locks.h"
 #include "margins.h"
@@ -42,6 +43,7 @@ static madg_status fill(madg_tape *tape, madg_graph *graph,
   tape->kinematics = madg_find_positions(graph, rows);
   madg_merge_mirrors(graph);
   MADG_TRY(madg_tape_switches_build(graph, rows, &tape->switches));
+  MADG_TRY(madg_find_crowds(graph, &tape->switches));
   MADG_TRY(madg_compile(graph, rows, n, &tape->program));
   MADG_TRY(madg_schedule_build(&tape->program, NULL, 0, &tape->whole));
   MADG_TRY(madg_tape_hazards_find(graph, rows, tape->traits, &tape->program,
