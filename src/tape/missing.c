@@ -124,6 +124,19 @@ static bool take_original(const request *r, int lane) {
   return complete;
 }
 
+/* A row of a single formula that has turned complex has most likely done so
+   again, and a shorter step is cheaper than a call of f. So f is asked only now
+   and then, unless it has once had a value all the same. */
+static bool is_spared(const request *r) {
+  enum { SPARED_CALLS = 8 };
+  madg_lookout *lookout = r->lookout;
+  if (lookout->has_recovered || r->tape->switches.guard_count > 0 ||
+      !lookout->outline.absolute_tolerance)
+    return false;
+  lookout->spared = (lookout->spared + 1) % SPARED_CALLS;
+  return lookout->spared > 0;
+}
+
 madg_status madg_supply_values(madg_lookout *lookout, madg_tape_selection *rows,
                                const madg_points *at, double *f) {
   MADG_TRY(madg_start_watch(lookout, rows));
@@ -133,10 +146,15 @@ madg_status madg_supply_values(madg_lookout *lookout, madg_tape_selection *rows,
   for (int m = 0; m < at->count; m++) {
     if (!any_lacks(&r, m, false) && !any_lacks(&r, m, true))
       continue;
+    const bool turned = any_lacks(&r, m, true);
+    if (turned && is_spared(&r))
+      break;
     bool learnt = false;
     MADG_TRY(ask_original(&r, m, &learnt));
-    if (take_original(&r, m))
+    if (take_original(&r, m)) {
+      lookout->has_recovered |= turned;
       continue;
+    }
     if (learnt)
       MADG_TRY(continue_values(&r));
     /* With a value still missing, the step is lost anyway. */
