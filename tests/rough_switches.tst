@@ -229,3 +229,16 @@
 %!     assert (sol.y(1,end), exp (u(end)), -1e-2);
 %!   endfor
 %! endfor
+
+## Untraced it may be lost, but not in silence.  A stock that runs out is not.
+%!test
+%! opts = madg_set ("NonNegative", 1, "Trace", "off");
+%! f = @(t, y) [y(1) * (50 * (t / 2 - 1) - y(1)); -y(2)];
+%! said = evalc ("[~, y] = madg_solve (f, [0, 4.5], [1; 1], opts);");
+%! assert (y(end,1) > 60 || any (strfind (said, "component 1 stopped at zero")));
+%! opts.AbsTol = 1e-30;
+%! assert (evalc ("sol = madg_solve (f, [0, 4.5], [1; 1], opts);"), "");
+%! assert (sol.y(1,end), 62.1, 0.1);
+%! opts.AbsTol = [];
+%! assert (evalc ("sol = madg_solve (@(t, y) y - 2, [0, 3], 1, opts);"), "");
+%! assert (sol.y(end), 0);

@@ -15,6 +15,8 @@ function [sol, t, y] = solve_problem (problem, form)
     if (! isempty (sol.message))
       [sol, t, y] = retry (problem, form, sol, t, y);
       warn_of_failure (sol);
+    elseif (isfield (problem.options, "NonNegative"))
+      check_bounded (problem, sol, t, y);
     endif
     return;
   endif
@@ -28,6 +30,9 @@ function [sol, t, y] = solve_problem (problem, form)
     problem.options.OutputFcn ([], [], "done", problem.parameters{:});
   endif
   warn_of_failure (sol);
+  if (isempty (sol.message) && isfield (problem.options, "NonNegative"))
+    check_bounded (problem, sol, t, y);
+  endif
   if (isfield (problem.options, "Stats") && strcmp (problem.options.Stats, "on"))
     solve_print_stats (sol);
   endif
@@ -37,6 +42,16 @@ endfunction
 function warn_of_failure (sol)
   if (! isempty (sol.message))
     warning (sprintf ("madg:%s", sol.termination), "%s", sol.message);
+  endif
+endfunction
+
+function check_bounded (problem, sol, t, y)
+  if (sol.stats.traced)
+    return;
+  elseif (isfield (sol, "y"))
+    solve_warn_of_extinction (problem, sol.x(end), sol.y(:,end));
+  else
+    solve_warn_of_extinction (problem, t(end), y(end,:)');
   endif
 endfunction
 
