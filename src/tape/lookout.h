@@ -16,8 +16,8 @@ typedef struct madg_lookout {
   /* These are made on first use. */
   madg_workspace work;
   bool *turned_complex; /* by row: the real f has had no value in it */
-  bool has_recovered; /* f has had a value for such a row */
-  int spared;         /* calls of f for those, since the last */
+  bool has_recovered;   /* f has had a value for such a row */
+  int spared;           /* calls of f for those, since the last */
   double *spare;
 } madg_lookout;
 
