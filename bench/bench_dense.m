@@ -4,25 +4,22 @@
 function text = bench_dense (setup)
 
   n = merge (setup.quick, 32, 256);
-  ## Numbers from 0 to 1 that look random, and are the same on every Octave.
-  scatter = @(varargin) mod (reshape (1:prod ([varargin{:}]), varargin{:}) .^ 2
-                             * 0.6180339887498949, 1);
 
   x = 2 * pi * (0:n-1)' / n;
   k = [0:n/2-1, 0, 1-n/2:-1]';
   burgers = @(t, u) real (ifft (-0.02 * k .^ 2 .* fft (u) - 0.5i * k .* fft (u .^ 2)));
 
-  W = (scatter (n, n) - 0.5) * 4 / sqrt (n);
+  W = (scattered (n, n) - 0.5) * 4 / sqrt (n);
   network = @(t, y) W * tanh (y) - y + sin (t + x);
 
-  speeds = 2 * scatter (n, 1);
+  speeds = 2 * scattered (n, 1);
   kuramoto = @(t, a) speeds + sum (sin (a' - a), 2) / n;
 
   m = n / 4;
-  cloud = [(scatter (m, 3) - 0.5)(:); zeros(3 * m, 1)];
+  cloud = [(scattered (m, 3) - 0.5)(:); zeros(3 * m, 1)];
 
   cases = {script_case("spectral", burgers, 1, sin (x), 1e-6), ...
-           script_case("network", network, 20, scatter (n, 1), 1e-6), ...
+           script_case("network", network, 20, scattered (n, 1), 1e-6), ...
            script_case("oscillators", kuramoto, 10, x, 1e-6), ...
            script_case("bodies", @(t, y) gravity (y, m), 1, cloud, 1e-6), ...
            script_case("cell", @paced_cell, 210, zeros (22, 1), 1e-5, true)};

@@ -23,7 +23,8 @@ MADG_INLINE double earlier_term(const madg_scheme *scheme, const double *z,
    over whole periods, however many. So a share of what the earlier ones
    foretell counts too.
 
-   An f that is not traced may also have a kink or a jump inside an element.
+   An f that is not traced, or whose jumps are left to error control, may also
+   have a kink or a jump inside an element.
    Where the last pair has not fallen well below the pair before, the whole pair
    counts (after the null rules of Berntsen and Espelid). */
 static MADG_KERNEL(void, raise_by_chance,

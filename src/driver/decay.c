@@ -48,8 +48,7 @@ static void straighten(const madg_slab *slab, const madg_group *group, int j) {
       madg_max(better_end(slab, group, j), 4 * DBL_EPSILON * start);
   double *z = madg_lanes(slab, group->increments, j);
   for (int m = 0; m < slab->setup.width; m++)
-    z[m] = (m < group->scheme->stages ? group->scheme->node[m] : 1) *
-           (end - start);
+    z[m] = group->scheme->node[m] * (end - start);
 }
 
 static madg_status row_of(const madg_slab *slab, int id, int *row) {

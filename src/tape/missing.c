@@ -144,9 +144,9 @@ madg_status madg_supply_values(madg_lookout *lookout, madg_tape_selection *rows,
   const request r = {lookout, *lookout->locked, rows, at, f};
   MADG_TRY(continue_values(&r));
   for (int m = 0; m < at->count; m++) {
-    if (!any_lacks(&r, m, false) && !any_lacks(&r, m, true))
-      continue;
     const bool turned = any_lacks(&r, m, true);
+    if (!turned && !any_lacks(&r, m, false))
+      continue;
     if (turned && is_spared(&r))
       break;
     bool learnt = false;
