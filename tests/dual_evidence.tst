@@ -16,10 +16,10 @@
 %! assert (est.source, "reference solution");
 %! assert (est.error, err, 1e-5 * norm (err));
 
-## A jump that is not traced hides from the dual, so the bound must be raised.
+## A jump that is not located hides from the dual, so the bound must be raised.
 %!test
 %! f = @(t, y) merge (y < 2, y, 30 * y);
-%! sol = madg_solve (f, [0, 0.8], 1, struct ("Trace", "off"));
+%! sol = madg_solve (f, [0, 0.8], 1, struct ("Trace", "off", "Method", "cG"));
 %! err = sol.y(end) - 2 * exp (30 * (0.8 - log (2)));
 %! warning ("off", "madg:unreliable-estimate", "local");
 %! est = madg_estimate (sol);

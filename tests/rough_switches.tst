@@ -230,15 +230,25 @@
 %!   endfor
 %! endfor
 
-## Untraced it may be lost, but not in silence.  A stock that runs out is not.
+## Untraced it is solved for again, also if it has died once more by the end.
+%!test
+%! opts = madg_set ("NonNegative", 1, "Trace", "off");
+%! rate = @(t, y) -40 * sin (pi * t / 2) * (1 + (t > 2)) - y;
+%! [~, u] = ode45 (@(t, u) [rate(t, exp (u(1))); exp(u(1))], [0, 5], [0; 0],
+%!                 odeset ("RelTol", 1e-9, "AbsTol", 1e-9));
+%! f = @(t, y) [y(1) * rate(t, y(1)); y(1)];
+%! assert (evalc ("sol = madg_solve (f, [0, 5], [1; 0], opts);"), "");
+%! assert (sol.y(2,end), u(end,2), -1e-2);
+
+## Where that is too late it is lost, but not in silence.  A stock that runs out
+## is not.
 %!test
 %! opts = madg_set ("NonNegative", 1, "Trace", "off");
 %! f = @(t, y) [y(1) * (50 * (t / 2 - 1) - y(1)); -y(2)];
-%! said = evalc ("[~, y] = madg_solve (f, [0, 4.5], [1; 1], opts);");
+%! watched = madg_set (opts, "OutputFcn", @(varargin) false);
+%! said = evalc ("[~, y] = madg_solve (f, [0, 4.5], [1; 1], watched);");
 %! assert (y(end,1) > 60 || any (strfind (said, "component 1 stopped at zero")));
-%! opts.AbsTol = 1e-30;
 %! assert (evalc ("sol = madg_solve (f, [0, 4.5], [1; 1], opts);"), "");
 %! assert (sol.y(1,end), 62.1, 0.1);
-%! opts.AbsTol = [];
 %! assert (evalc ("sol = madg_solve (@(t, y) y - 2, [0, 3], 1, opts);"), "");
 %! assert (sol.y(end), 0);

@@ -16,7 +16,7 @@ function [sol, t, y] = solve_problem (problem, form)
       [sol, t, y] = retry (problem, form, sol, t, y);
       warn_of_failure (sol);
     elseif (isfield (problem.options, "NonNegative"))
-      check_bounded (problem, sol, t, y);
+      [sol, t, y] = revive (problem, form, sol, t, y);
     endif
     return;
   endif
@@ -31,7 +31,7 @@ function [sol, t, y] = solve_problem (problem, form)
   endif
   warn_of_failure (sol);
   if (isempty (sol.message) && isfield (problem.options, "NonNegative"))
-    check_bounded (problem, sol, t, y);
+    [sol, t, y] = revive (problem, form, sol, t, y);
   endif
   if (isfield (problem.options, "Stats") && strcmp (problem.options.Stats, "on"))
     solve_print_stats (sol);
@@ -45,14 +45,27 @@ function warn_of_failure (sol)
   endif
 endfunction
 
-function check_bounded (problem, sol, t, y)
-  if (sol.stats.traced)
-    return;
-  elseif (isfield (sol, "y"))
-    solve_warn_of_extinction (problem, sol.x(end), sol.y(:,end));
-  else
-    solve_warn_of_extinction (problem, t(end), y(end,:)');
+## Solve again for the species that have been lost.  That is too late for an
+## OutputFcn, and for an f that remembers.
+function [sol, t, y] = revive (problem, form, sol, t, y)
+
+  lost = solve_extinct (problem, sol, t, y);
+  again = solve_tighten (problem, lost);
+  if (! isempty (again) && ! isfield (problem.options, "OutputFcn")
+      && isempty (sol.stats.memory))
+    [second{1:3}] = integrate (again, form);
+    if (isempty (second{1}.message))
+      [sol, t, y] = second{:};
+      lost = solve_extinct (problem, sol, t, y);
+    endif
   endif
+  if (! isempty (lost))
+    warning ("madg:extinct",
+             ["%s: component %d stopped at zero, but any remainder would have ", ...
+              "grown again; if it only dips, set \"AbsTol\" below that dip"],
+             problem.caller, lost(1));
+  endif
+
 endfunction
 
 function [sol, t, y] = integrate (problem, form)

@@ -2,6 +2,7 @@
 #include "advance.h"
 
 #include "jumps.h"
+#include "leaps.h"
 #include "sweeps.h"
 #include "tuning.h"
 
@@ -166,6 +167,8 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
     madg_switches_cut(&stepper->switches, group, &a->approach);
     return MADG_OK;
   }
+  if (stepper->iterator.trouble.sudden)
+    return MADG_OK;
   if (group->split)
     madg_rewind_fast(stepper, group);
   else if (a->effort.children == 0)
@@ -195,7 +198,10 @@ madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
   attempt a = {.approach = {.end = madg_switches_end(&stepper->switches,
                                                      region->depth, t0, t_end)},
                .work = slab->rhs.work};
-  for (;; slab->arena.top = mark) {
+  *result = NULL;
+  MADG_TRY(madg_leaps_foresee(stepper, t0, &a.approach, result));
+  while (!*result) {
+    slab->arena.top = mark;
     madg_group *group = madg_group_new(slab, region, t0);
     if (!group)
       return MADG_NO_MEMORY;
@@ -210,11 +216,13 @@ madg_status madg_advance(madg_stepper *stepper, const madg_region *region,
     }
     madg_discard(&stepper->splitter, group);
     MADG_TRY(status);
-    if (stepper->dae.index && a.failures > failures) {
+    if (stepper->dae.index && a.failures > failures)
       MADG_TRY(
           madg_jumps_seek(stepper, t0, group->t1, &a.approach.end, result));
-      if (stepper->dae.jumped)
-        return MADG_OK;
-    }
+    else if (a.failures > failures || stepper->iterator.trouble.sudden)
+      MADG_TRY(madg_leaps_seek(stepper, t0, group->t1, a.failures, &a.approach,
+                               result));
+    stepper->iterator.trouble.sudden = false;
   }
+  return MADG_OK;
 }

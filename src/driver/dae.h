@@ -2,7 +2,7 @@
 #ifndef MADG_DAE_H
 #define MADG_DAE_H
 
-#include "../iteration/predictor.h"
+#include <stdbool.h>
 
 /* All zero for any other system. */
 typedef struct {
@@ -11,9 +11,6 @@ typedef struct {
   int failures;                /* of the slab in hand */
   bool stranded;               /* no consistent state was found at its start */
   bool jumped; /* f has changed abruptly where the next slab starts */
-  /* The polynomials that end there; without a scheme if there are none. */
-  madg_past past;
-  double *increments;
 } madg_dae;
 
 #endif

@@ -2,8 +2,7 @@
    that is not traced cannot. Error control alone would never pass them: however
    short the step, an algebraic variable is wrong inside it by its jump.
 
-   After a failed try, the residual is followed along the continuation of the
-   last polynomials, and bisected for as long as its change does not shrink.
+   After a failed try, the trail is bisected down to the resolution of time.
    Points at which the constraints are singular are passed here too. */
 #ifndef MADG_JUMPS_H
 #define MADG_JUMPS_H

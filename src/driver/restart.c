@@ -3,6 +3,7 @@
 #include "../base/subnormals.h"
 #include "../iteration/constraints.h"
 #include "consistent.h"
+#include "trail.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,8 +33,6 @@ madg_status madg_restart_open(madg_stepper *stepper) {
     return MADG_OK;
   dae->index = MADG_NEW(slab->memory, int, setup->n);
   slab->rhs.statistics->index = MADG_NEW(slab->memory, int, setup->n);
-  dae->increments =
-      MADG_NEW(slab->memory, double, (ptrdiff_t)setup->n * setup->width);
   if (slab->memory->exhausted)
     return MADG_NO_MEMORY;
   memcpy(dae->index, index, (size_t)setup->n * sizeof *index);
@@ -47,7 +46,6 @@ madg_status madg_restart_open(madg_stepper *stepper) {
 
 void madg_restart_close(madg_stepper *stepper) {
   madg_release(stepper->slab.memory, stepper->dae.index);
-  madg_release(stepper->slab.memory, stepper->dae.increments);
 }
 
 static madg_status project(madg_stepper *stepper, double t, double *y,
@@ -85,28 +83,24 @@ madg_status madg_restart_project(madg_stepper *stepper, double t, double *y) {
 }
 
 madg_status madg_restart_prepare(madg_stepper *stepper, double t, double end) {
-  const madg_predictor *predictor = &stepper->iterator.predictor;
   const madg_slab *slab = &stepper->slab;
   madg_dae *dae = &stepper->dae;
   dae->failures = 0;
   dae->stranded = false;
   if (dae->jumped) {
     dae->jumped = false;
-    dae->past = (madg_past){0};
+    stepper->past = (madg_past){0};
     /* A mere kink may lie at a singular point, which steps can leave. Error
        control keeps them from another branch. */
     const madg_status status = madg_restart_project(stepper, t, slab->u);
     dae->stranded = status == MADG_INCONSISTENT && slab->setup.adaptive;
     return dae->stranded ? MADG_OK : status;
   }
-  if (predictor->past[0].scheme && predictor->past[0].t1 == t) {
-    dae->past = predictor->past[0];
-    memcpy(dae->increments, predictor->increments,
-           (size_t)slab->setup.n * (size_t)slab->setup.width * sizeof(double));
-  }
+  MADG_TRY(madg_trail_keep(stepper, t));
   /* A very short slab would magnify the errors in the hidden constraints. */
   if (mass_of(stepper)->constraints.highest == 1 ||
-      fabs(end - t) >= MADG_SHORT_SHARE * fabs(dae->past.t1 - dae->past.t0))
+      fabs(end - t) >=
+          MADG_SHORT_SHARE * fabs(stepper->past.t1 - stepper->past.t0))
     return MADG_OK;
   const madg_status status = madg_restart_project(stepper, t, slab->u);
   return status == MADG_INCONSISTENT ? MADG_OK : status;

@@ -9,6 +9,9 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
   stepper->one_loop = (madg_one_loop){0};
   stepper->seeds = (madg_seeds){0};
   stepper->dae = (madg_dae){0};
+  stepper->leaps = (madg_leaps){0};
+  stepper->past = (madg_past){0};
+  stepper->increments = NULL;
   madg_slab_open(slab, y);
   madg_splitter_open(&stepper->splitter, &slab->rhs, slab->memory);
   madg_iterator_open(&stepper->iterator, slab);
@@ -21,6 +24,7 @@ madg_status madg_stepper_open(madg_stepper *stepper, double t,
 }
 
 void madg_stepper_close(madg_stepper *stepper) {
+  madg_release(stepper->slab.memory, stepper->increments);
   madg_switches_close(&stepper->switches);
   madg_hazards_close(&stepper->hazards);
   madg_partition_close(&stepper->partition);

@@ -9,6 +9,17 @@
 #include "one_loop.h"
 #include "switches.h"
 
+/* What leaps.c knows of the jumps of an f that is called. */
+typedef struct {
+  int64_t count;    /* passed so far */
+  double passed_at; /* the last */
+  double natural;   /* the step, but for them */
+  /* A slab from this time expects one within that reach, if it is not 0. */
+  double aimed_at, reach;
+  int crowded;           /* the last in a row that came too soon */
+  int64_t pause, resume; /* slabs without a search, and the first with one */
+} madg_leaps;
+
 typedef struct {
   madg_slab slab;
   madg_splitter splitter;
@@ -20,6 +31,11 @@ typedef struct {
   madg_dae dae;
   madg_switches switches;
   madg_one_loop one_loop;
+  madg_leaps leaps;
+  /* For trail.c, the polynomials that end where the slab starts; without a
+     scheme if there are none. */
+  madg_past past;
+  double *increments;
   int revision;     /* of the system that they were set up for */
   double failed_at; /* where a step last underflowed */
 } madg_stepper;

@@ -122,6 +122,30 @@ enum { SAMPLED_FLIPS = 8 };
 static const double fitting_slack = 1.5;
 static const double table_growth = 1.1;
 
+/* The trail. A change is smooth if a halving leaves less than this share. */
+static const double smooth_share = 0.7;
+/* After so many failures from one time, more than the step is in doubt. */
+enum { SUSPECT_FAILURES = 3 };
+
+/* Leaps. So many halvings in a row show a smooth change, and that many a jump.
+   One that moves a whole step by fewer tolerances is not sought. */
+enum { SMOOTH_LEAP_HALVINGS = 3, SHARP_HALVINGS = 3 };
+static const double least_leap = 2;
+/* A bridge may stray by this many tolerances, and be late by that many. */
+static const double most_straying = 0.2;
+static const double most_blur = 0.1;
+/* A step ends this share short of a jump, which is then sought up to that many
+   times as far as it seemed. */
+static const double leap_margin = 0.08;
+static const double leap_reach = 3;
+/* A try that a kink has spoilt is shortened to this share. */
+static const double kink_share = 0.3;
+/* After two jumps within this share of a step, the next is sought at once. */
+static const double close_share = 0.5;
+/* So many in a row that come too soon stop the search for that many slabs, and
+   for twice as many each time. */
+enum { CROWDED_LEAPS = 3, FIRST_PAUSE = 20 };
+
 /* Unseen jumps. The step has collapsed on one once it has fallen to this share
    of the usual, with that many failures. */
 static const double collapse_share = 1e-3;

@@ -68,7 +68,8 @@ madg_status madg_check_noise(madg_iterator *iterator, const madg_group *group) {
 static bool is_suspect(const madg_iterator *iterator,
                        const madg_strategy *strategy) {
   const madg_explicit *last = &iterator->last_explicit;
-  if (last->stiffness <= explicit_stability)
+  if (last->stiffness <=
+      (last->resolved ? resolved_stability : explicit_stability))
     return last->rough && !last->resolved;
   const bool native = iterator->slab->rhs.system->native;
   const bool overshot =
@@ -97,6 +98,7 @@ static madg_status step_explicitly(madg_iterator *iterator, madg_group *group) {
       status == MADG_OK && !iterator->trouble.steep;
   strategy->explicit_left = 0;
   strategy->saving = 0;
+  iterator->trouble.sudden = true;
   iterator->trouble.until = group->t1;
   iterator->trouble.left = iterator->trouble.spell =
       madg_max(SPELL_GROWTH * iterator->trouble.spell, FIRST_SPELL);
@@ -107,13 +109,10 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
   const madg_slab *slab = iterator->slab;
   if (group->iteration == MADG_EXPLICIT) {
     const madg_status status = step_explicitly(iterator, group);
-    if (status == MADG_OK)
-      return madg_end_rates_keep(&iterator->end_rates, slab, group,
-                                 iterator->last_explicit.end_rate, 1);
-    if (status != MADG_RETRY || iterator->noisy)
-      return status;
-    MADG_TRY(madg_strategy_choose(iterator, group));
-    madg_predict(&iterator->predictor, group, false);
+    return status == MADG_OK
+               ? madg_end_rates_keep(&iterator->end_rates, slab, group,
+                                     iterator->last_explicit.end_rate, 1)
+               : status;
   }
   const madg_status status = iterate_once(iterator, group);
   /* An f that is called may jump between two iterates. */
@@ -129,6 +128,8 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
   MADG_TRY(madg_check_noise(iterator, group));
   if (!iterator->slab->setup.adaptive)
     MADG_TRY(madg_strategy_strengthen(iterator, group));
+  else if (!slab->rhs.system->native && slab->rhs.system->has_jumped)
+    return MADG_RETRY; /* the driver looks for another jump first */
   else if (madg_length(group) > strategy->limit)
     MADG_TRY(madg_consider_newton(iterator, group, strategy, madg_length(group),
                                   strategy->limit));

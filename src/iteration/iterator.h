@@ -37,7 +37,8 @@ typedef struct {
      last. */
   struct {
     double until, left, spell;
-    bool steep; /* the last explicit step was beyond stability, or at a jump */
+    bool sudden; /* a spell has just begun: the node is to be planned anew */
+    bool steep;  /* the last explicit step was beyond stability, or at a jump */
   } trouble;
   int reach;                 /* see madg_try_reach; -1 until it is known */
   bool splitting;            /* the last slab had children */

@@ -35,6 +35,9 @@ static madg_status weigh_residuals(madg_derivatives *source,
     madg_scheme_basis(scheme, scheme->probe, value, slope);
   }
   const madg_split *split = group->split;
+  const madg_system *system = slab->rhs.system;
+  const bool may_jump =
+      (!system->native || system->has_jumped) && !system->mass_pattern;
   for (int j = 0, b = 0; j < set.count; j++) {
     if (split && b < split->border.count && split->border_places[b] == j) {
       error[j] *= madg_border_is_sampled(group) ? 2 : 0;
@@ -42,8 +45,10 @@ static madg_status weigh_residuals(madg_derivatives *source,
       continue;
     }
     const double *z = madg_lanes(slab, group->increments, j);
-    error[j] += at_probe * (h * *madg_lanes(slab, slab->rhs.f, set.rows[j]) -
-                            madg_dot(scheme->stages, slope, z, 1));
+    const double inside =
+        at_probe * (h * *madg_lanes(slab, slab->rhs.f, set.rows[j]) -
+                    madg_dot(scheme->stages, slope, z, 1));
+    error[j] += may_jump && inside * error[j] < 0 ? -inside : inside;
   }
   return MADG_OK;
 }
@@ -53,7 +58,8 @@ static madg_status weigh_residuals(madg_derivatives *source,
    alone, as in RADAU5, would then miss that a stiff component is interpolated
    badly between its nodes. The one at the probe sees exactly that, but would
    miss a jump of f early in the step. So their sum is taken, with signs that
-   agree on a smooth solution. */
+   agree on a smooth solution. Where f may jump unseen they are made to agree,
+   or they would cancel at some places of the jump. */
 madg_status madg_newton_errors(madg_factors *factors, const madg_group *group,
                                double *error) {
   const madg_scheme *scheme = group->scheme;

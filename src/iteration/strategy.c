@@ -18,7 +18,7 @@ void madg_iterator_open(madg_iterator *iterator, madg_slab *slab) {
                                    .stages = slab->setup.default_stages};
   iterator->trouble.until = iterator->trouble.left = iterator->trouble.spell =
       0;
-  iterator->trouble.steep = false;
+  iterator->trouble.sudden = iterator->trouble.steep = false;
   iterator->last_explicit = (madg_explicit){0};
   iterator->end_rates = (madg_end_rates){0};
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
@@ -53,6 +53,15 @@ void madg_iterator_restart(madg_iterator *iterator, const madg_region *region) {
 
 void madg_strategy_forget(madg_iterator *iterator) {
   iterator->levels[0].leaf.limit = iterator->levels[0].leaf.wall = INFINITY;
+}
+
+void madg_strategy_excuse(madg_iterator *iterator) {
+  madg_strategy_forget(iterator);
+  if (iterator->trouble.sudden) {
+    iterator->trouble.left = 0;
+    iterator->trouble.spell /= SPELL_GROWTH;
+    iterator->slab->rhs.statistics->failures++;
+  }
 }
 
 double madg_stall_level(const madg_iterator *iterator) {

@@ -17,6 +17,9 @@ void madg_iterator_restart(madg_iterator *iterator, const madg_region *region);
 /* Drop the limits that failures have set on the steps of the top. */
 void madg_strategy_forget(madg_iterator *iterator);
 
+/* The same, and take back a spell that has just begun: a jump was the cause. */
+void madg_strategy_excuse(madg_iterator *iterator);
+
 /* The size of a change, over the error allowed, below which it may not fall. */
 double madg_stall_level(const madg_iterator *iterator);
 

@@ -231,6 +231,8 @@ static const double resolved_share = 0.2;
 static const double explicit_stability = 2;
 static const double least_stiffness = 0.2;
 static const double stiff_ratio = 20;
+/* Up to this, a step that has resolved the change of f needs no other test. */
+static const double resolved_stability = 3.3;
 /* A step may merely have overshot that limit while the product is below the
    first value. If it passes error control, its length times the solution's own
    rate must also be below the second. */
