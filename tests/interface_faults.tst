@@ -107,6 +107,16 @@
 %!                 struct ("MaxMemory", cap));
 %! endfor
 
+## A Jacobian that is too large to hold is done without, or named as the cause.
+%!test
+%! f = @(t, y) 1e4 * (mean (y) - y) - y;
+%! y0 = linspace (0, 1, 12000)';
+%! opts = madg_set ("Iteration", "newton", "MultiAdaptive", "on");
+%! [~, y] = madg_solve (f, [0, 0.5, 1], y0, opts);
+%! assert (y(end,:), repmat (0.5 / e, 1, 12000), 1e-4);
+%! expect_error ("madg:out-of-memory", "Jacobian of F is too large", f, [0, 1], y0,
+%!               madg_set (opts, "FixedStep", 0.1));
+
 %!testif ; isunix () && ! ismac ()
 %! [status, said] = in_new_octave (strjoin ({
 %!   "try"

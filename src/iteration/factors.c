@@ -199,6 +199,7 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
                                  madg_refresh refresh, double *radius) {
   madg_slab *slab = factors->source->slab;
   const madg_status shaped = fit_region(factors, group);
+  slab->rhs.statistics->lacks_jacobian = shaped == MADG_RETRY;
   MADG_TRY(shaped == MADG_RETRY ? MADG_NO_MEMORY : shaped);
   fit_places(factors, group);
   if (factors->matrix.products)

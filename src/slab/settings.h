@@ -121,6 +121,7 @@ typedef struct {
   int64_t *steps;           /* elements of each component */
   double next_step;         /* a good initial_step to continue with */
   int culprit;              /* the component that ended a failed solve, or -1 */
+  bool lacks_jacobian;      /* one too large to hold was the want of memory */
   int *index;               /* the highest of each variable of a DAE, or NULL */
   madg_shortfall shortfall; /* the largest */
 } madg_statistics;

@@ -164,6 +164,18 @@ void Run::rewind() {
   }
 }
 
+// Products can stand in for it, but only with one step for all.
+void Run::do_without_jacobian() {
+  if (settings.stepping != MADG_STEPS_INDIVIDUAL)
+    m_problem.fail(
+        "out-of-memory",
+        "the Jacobian of F is too large to hold, and these options "
+        "need it; leave out \"FixedStep\", \"Iteration\" and \"Mass\", "
+        "and give all components one method");
+  settings.stepping = MADG_STEPS_SHARED;
+  rewind();
+}
+
 madg_status Run::solve() {
   for (;;) {
     double t = m_trusted_t;
@@ -177,6 +189,10 @@ madg_status Run::solve() {
     if (status == MADG_OK || status == MADG_STOPPED) {
       m_cautions.warn(work, system.recall());
       return MADG_OK;
+    }
+    if (work.lacks_jacobian) {
+      do_without_jacobian();
+      continue;
     }
     if (status != MADG_NO_MEMORY && status != MADG_ABORTED)
       verify(t, y.data());

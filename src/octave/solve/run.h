@@ -51,6 +51,7 @@ private:
   bool is_time_to_verify(double t);
   madg_status watch(std::ptrdiff_t first_block);
   void rewind();
+  void do_without_jacobian();
   void describe_ending(madg_status status, double t, int culprit);
 
   const Problem &m_problem;
