@@ -70,3 +70,27 @@
 %! sol = untraced (@(t, y) sin (t) / 2 - tanh (1e7 * y), [0, 10], 1, 1e-5);
 %! assert (sol.y(end), 0, 1e-5);
 %! assert (sol.stats.nsteps < 200);
+
+## A difference from zero across a jump there is no growth that steps must follow.
+%!test
+%! f = @(t, y) [-3e3 * y(1) + 0.1 * (y(2) > 0) - 1; -3e3 * y(2) + 0.1 * (y(1) > 0) - 1];
+%! sol = untraced (f, [0, 2], [1; 1], 1e-2);
+%! assert (sol.y(:,end), [-1; -1] / 3e3, 1e-6);
+%! assert (sol.stats.nsteps < 100);
+
+## Nor does the dual creep toward a start at that jump.
+%!function dy = limited (t, y)
+%!  global calls;
+%!  assert (++calls < 5000);
+%!  dy = cos (t) - y + 0.1 * (y > 0);
+%!endfunction
+%!test
+%! global calls;
+%! calls = 0;
+%! unwind_protect
+%!   sol = untraced (@limited, [0, 1], 0, 1e-6);
+%!   err = sol.y(end) - (cos (1) + sin (1)) / 2 - 0.1 + 0.6 * exp (-1);
+%!   assert (madg_estimate (sol).error, err, 0.05 * abs (err));
+%! unwind_protect_cleanup
+%!   clear -global calls;
+%! end_unwind_protect

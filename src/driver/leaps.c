@@ -9,7 +9,8 @@ static bool is_on(const madg_stepper *stepper) {
   const madg_slab *slab = &stepper->slab;
   const madg_system *system = slab->rhs.system;
   return !system->native && !system->partial && !system->mass_pattern &&
-         slab->setup.changes_method && !stepper->iterator.noisy &&
+         (slab->setup.changes_method || slab->setup.settings->seeks_jumps) &&
+         !slab->setup.settings->tolerances && !stepper->iterator.noisy &&
          slab->rhs.statistics->slabs >= stepper->leaps.resume;
 }
 

@@ -101,6 +101,7 @@ static madg_status integrate(follower *self) {
       .max_step = own->max_step,
       .stops = stops,
       .stop_count = stop_count,
+      .seeks_jumps = true,
       .guide = guide,
       .sparse_lu = own->sparse_lu,
       .no_chattering = true};

@@ -483,8 +483,11 @@ madg_status madg_differences_jacobian(madg_differences *differences,
     return MADG_BAD_INPUT;
   for (int m = 0; m < at->count; m++) {
     probe->t = at->t[m];
-    for (int j = 0; j < probe->n; j++)
-      probe->y[j] = at->y[(ptrdiff_t)j * at->width + m];
+    /* From zero itself a step would cross a jump there, as that of sign. */
+    for (int j = 0; j < probe->n; j++) {
+      const double y = at->y[(ptrdiff_t)j * at->width + m];
+      probe->y[j] = y == 0 ? DBL_MIN : y;
+    }
     MADG_TRY(differentiate(differences));
     deliver(differences, selection, m, m + 1 < at->count ? m + 1 : at->width,
             at->width, values);

@@ -88,6 +88,9 @@ typedef struct {
   /* Where no iteration or method is asked for, allow explicit steps and changes
      of the degree. Their ends meet the tolerance, but with less to spare. */
   bool changes_method;
+  /* Bisect for the jumps of an f that is called, which the above implies. The
+     elements that pass them do not solve Galerkin's equations either. */
+  bool seeks_jumps;
   madg_crowd_policy crowds;
   const madg_guide *guide;
   const madg_sparse_lu *sparse_lu;
