@@ -123,3 +123,28 @@
 %!   sol = madg_solve (f, [0, 4], y0, opts);
 %!   assert ([y(end,:)', sol.y(:,end)], [right, right], 2e-2);
 %! endfor
+
+## In a network the readers of a few switches border on all other rows, and steps
+## of their own cost more than steps of all.  The reference goes from one
+## threshold to the next, as each unit only rises.
+%!test
+%! n = 400;
+%! for links = [4, 10]
+%!   rand ("seed", links);
+%!   W = 1.2 / links * (sprand (n, n, links / n) != 0);
+%!   [levels, y0] = deal (rand (n, 1), rand (n, 1) / 3);
+%!   [y, on, left] = deal (y0, y0 > levels, 2);
+%!   while (left > 0)
+%!     rest = 0.4 + W * on;
+%!     due = log ((rest - y) ./ max (rest - levels, 0));
+%!     [step, k] = min ([merge(on, Inf, due); left]);
+%!     y = rest + (y - rest) * exp (-step);
+%!     on |= (1:n)' == k;
+%!     left -= step;
+%!   endwhile
+%!   solve = @(way) madg_solve (@(t, y) 0.4 + W * (y > levels) - y, [0, 2], y0,
+%!                              madg_set ("RelTol", 1e-6, "MultiAdaptive", way));
+%!   sol = solve ("auto");
+%!   assert (sol.y(:,end), y, 1e-5);
+%!   assert (sol.stats.nfevals < 1.3 * solve ("off").stats.nfevals);
+%! endfor

@@ -1,21 +1,34 @@
 /* The times at which components are expected to switch, and so to end their
    elements. Where many are due, a node takes the first quarter of them as its
-   fast set, so that a switch costs the logarithm of their number. */
+   fast set, so that a switch costs the logarithm of their number.
+
+   Coupled switches move each other, and in a network that set soon borders on
+   all other rows. So a slab has a quota of deadlines, which seeks the least
+   work for a switch, and is nil for a while if no number has paid. */
 #ifndef MADG_DEADLINES_H
 #define MADG_DEADLINES_H
 
-#include "../slab/group.h"
-#include "../slab/setup.h"
+#include "../slab/slab.h"
 
-/* Start with the first two fields set and the others zero. */
+typedef struct {
+  double times; /* different deadlines that a slab may isolate */
+  double best;  /* the least work lately, over that of steps of all */
+  int64_t wait,
+      pause;    /* slabs left without a quota, and their number at first */
+  int isolated; /* times, in the last plan of the slab that had any */
+  double work;  /* at the start of the slab */
+} madg_quota;
+
 typedef struct {
   const madg_setup *setup;
   madg_memory *memory;
   double *due; /* by component, once any is set; NaN for none */
   double latest;
   double *waits; /* from the start of the group in hand */
+  madg_quota quota;
 } madg_deadlines;
 
+void madg_deadlines_open(madg_deadlines *deadlines, const madg_slab *slab);
 void madg_deadlines_close(madg_deadlines *deadlines);
 
 /* Give components the deadline t. */
@@ -41,5 +54,9 @@ double madg_aim(double t0, double t);
 madg_status madg_deadlines_heed(madg_deadlines *deadlines, madg_group *group,
                                 const double *proposed, double least,
                                 bool *isolating);
+
+/* Learn from an accepted slab. */
+void madg_deadlines_learn(madg_deadlines *deadlines, const madg_slab *slab,
+                          const madg_group *top);
 
 #endif

@@ -21,8 +21,7 @@ void madg_partition_open(madg_partition *partition, madg_splitter *splitter,
   partition->rest = (madg_rest){.slab = slab,
                                 .splitter = splitter,
                                 .instability = &partition->instability};
-  partition->deadlines =
-      (madg_deadlines){.setup = &slab->setup, .memory = slab->memory};
+  madg_deadlines_open(&partition->deadlines, slab);
   madg_labels_open(&partition->labels, &slab->setup, slab->memory);
   for (int depth = 0; depth < MADG_MAX_DEPTH; depth++) {
     madg_experience_start(&partition->levels[depth]);
@@ -355,13 +354,16 @@ static madg_status heed_deadlines(madg_partition *partition, madg_group *group,
   return MADG_OK;
 }
 
-/* A switch disturbs the rows that read its readers. Where they are stiff it
-   reaches far at once, and a split costs more than a step for all. */
+/* A switch disturbs the rows that read its readers. Where they are stiff, or
+   most of a network, it reaches far at once, and a split costs more than a step
+   for all. */
 static bool shuns(madg_partition *partition, const madg_group *group) {
   if (group->split->border.count == 0)
     return false;
   if (partition->iterator->levels[group->depth].leaf.implicit ||
-      partition->iterator->levels[group->depth].parent.implicit)
+      partition->iterator->levels[group->depth].parent.implicit ||
+      (group->depth == 0 &&
+       group->split->border.count > exposed_share * group->set->count))
     return true;
   partition->shunned -= partition->shunned > 0;
   return partition->shunned > 0;
@@ -472,8 +474,11 @@ madg_status madg_partition_plan(madg_partition *partition, madg_group *group,
 madg_status madg_partition_learn(madg_partition *partition,
                                  const madg_group *group,
                                  const madg_effort *effort) {
+  const madg_slab *slab = partition->controller->slab;
   if (group->depth == 0)
     partition->last_slab = madg_length(group);
+  if (group->depth == 0 && slab->rhs.system->switch_count > 0)
+    madg_deadlines_learn(&partition->deadlines, slab, group);
   if (madg_is_resting(group))
     return madg_rest_learn(&partition->rest, group, effort->children);
   if (group->natural > 0 && group->split && group->split->border.count > 0)

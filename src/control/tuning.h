@@ -79,9 +79,29 @@ enum { MOST_CASCADING = 10 };
    least work over all depths. */
 static const double overshoot = 2e-4;
 enum { ISOLATED_PARTS = 4 };
-/* After such a split has failed, the next are passed over: at first enough to
-   finish that node, and twice as many each time, up to about that number. */
+/* A step of all rows takes this many more for a switch. Isolating pays if it
+   takes so many for the slow rows, and that share of the rest: its planning is
+   missing from the work that is counted, but for the last figure for each step.
+ */
+static const double locating_steps = 1;
+static const double slow_steps = 1;
+static const double isolating_worth = 0.25;
+static const double isolating_work = 1e4;
+/* The quota is at least so many times. It grows by that factor after the
+   cheapest slab, and shrinks by it after one that many times dearer. The
+   cheapest is doubted by a factor in each slab. Rows that are not coupled grow
+   faster. Each pause is so many times longer than the last. */
+static const double least_quota = 6;
+static const double quota_growth = 1.5;
+static const double best_fading = 1.1;
+static const double free_quota_growth = 8;
+enum { PAUSE_GROWTH = 4 };
+/* After a split for switches has failed, the next are passed over: at first
+   enough to finish that node, and twice as many each time, up to about that
+   number. */
 enum { LEAST_SHUNNED = 8, MOST_SHUNNED = 1000 };
+/* So is a slab whose border would be this share of its slow rows. */
+static const double exposed_share = 0.5;
 
 /* The forecast counts steps in bins half an octave wide, from the shortest. */
 enum { BINS = 32, BINS_PER_OCTAVE = 2 };

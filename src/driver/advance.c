@@ -158,7 +158,7 @@ static madg_status take(madg_stepper *stepper, madg_group *group, attempt *a,
   if (status == MADG_OK && worst <= 1 && !again) {
     a->effort.own = slab->rhs.work - a->work - a->effort.children;
     if (group->depth == 0 && !group->split)
-      stepper->switches.flips.crowds.plain = a->effort.own;
+      slab->plain_work = a->effort.own;
     madg_controller_pass(&stepper->controller, group, a->failures > 0);
     status = conclude(stepper, group, &a->effort, worst);
     *taken = status == MADG_OK;

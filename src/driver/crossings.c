@@ -78,7 +78,7 @@ static madg_status margin_at(madg_root_functions *base, double t,
   const madg_switch_set *set = self->set;
   madg_sample_path(slab, self->depth, set->inputs, set->input_count, &t, 1,
                    self->c->point);
-  slab->rhs.work += margin_work * (set->input_count + 1);
+  slab->rhs.work += MADG_MARGIN_WORK * (set->input_count + 1);
   MADG_TRY(system->switching->methods->measure(
       system, set, &(madg_points){1, 1, &t, self->c->point}, value));
   *value = self->sign * *value + self->offset;
@@ -362,7 +362,7 @@ static madg_status examine(madg_crossings *c, madg_group *group,
                  : group->t1;
   s.whole = madg_sample_path(slab, group->depth, set->inputs, set->input_count,
                              s.t, WIDTH, c->lanes);
-  slab->rhs.work += margin_work * (set->count + set->input_count);
+  slab->rhs.work += MADG_MARGIN_WORK * (set->count + set->input_count);
   MADG_TRY(methods->measure(
       system, set, &(madg_points){WIDTH, WIDTH, s.t, c->lanes}, margins));
   for (int j = 0; j < set->count; j++)

@@ -19,15 +19,6 @@ void madg_crowds_restart(madg_crowds *crowds, double t) {
     crowds->each[k] = (madg_crowd){.since = t};
 }
 
-static double plain_work(const madg_crowds *crowds) {
-  const madg_rhs *rhs = &crowds->slab->rhs;
-  const madg_system *system = rhs->system;
-  return madg_max(crowds->plain,
-                  plain_sweeps *
-                          madg_evaluation_work(rhs, system->n, rhs->width) +
-                      margin_work * system->switch_count);
-}
-
 unsigned int madg_crowds_count(madg_crowds *crowds, const madg_group *group,
                                const int *ids, int count) {
   if (!is_open(crowds))
@@ -45,7 +36,8 @@ unsigned int madg_crowds_count(madg_crowds *crowds, const madg_group *group,
   for (int k = 0; bits >> k; k++)
     if (bits >> k & 1) {
       const int flips = crowds->each[k].flips++;
-      crowds->each[k].work += dearest_flip * share * plain_work(crowds);
+      crowds->each[k].work +=
+          dearest_flip * share * madg_plain_work(crowds->slab);
       wanted |= flips < SAMPLED_FLIPS || flips % SAMPLED_FLIPS == 0;
     }
   return wanted ? bits : 0;
@@ -102,7 +94,8 @@ unsigned int madg_crowds_settle(madg_crowds *crowds, const madg_group *top,
       continue;
     const double work =
         crowd->work * madg_min(spent / most, 1) + flip_work * crowd->flips;
-    if (charge(crowds, crowd, top, work / plain_work(crowds), &paces[k]))
+    if (charge(crowds, crowd, top, work / madg_plain_work(crowds->slab),
+               &paces[k]))
       dear |= 1U << k;
   }
   return dear;

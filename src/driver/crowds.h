@@ -26,7 +26,6 @@ typedef struct {
   const madg_slab *slab;
   madg_crowd each[MADG_MOST_CROWDS];
   double work;    /* at the end of the last slab */
-  double plain;   /* the work of the last step of all rows */
   double savings; /* by locating high jumps; they pay for any crowd */
 } madg_crowds;
 

@@ -80,7 +80,6 @@ static const double faint_debt = 12;
 static const double least_effect = 0.01;
 /* Stairs are slight if a step could overlook this many. */
 static const double overlooked_stairs = 10;
-static const double margin_work = 20; /* for a switch or an input */
 
 /* Decay to a switch at zero. At the first value, f is to fall by no more than
    the second rate times it; a root, which does reach zero, falls faster. */
@@ -108,9 +107,8 @@ static const double most_crowd_debt = 24;
    on those is remembered up to that many, since more are likely to come. */
 static const double highest_jump = 16;
 static const double most_savings = 240;
-/* The least sweeps of a plain step, the most steps of its region that a flip is
-   blamed for, and its work beyond them. */
-static const double plain_sweeps = 4;
+/* The most steps of its region that a flip is blamed for, and its work beyond
+   them. */
 static const double dearest_flip = 8;
 static const double flip_work = 2e4;
 /* In each slab the first so many flips of a crowd are weighed, and then one in

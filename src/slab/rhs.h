@@ -36,6 +36,9 @@ madg_status madg_evaluate_rows(madg_rhs *rhs, const madg_row_list *list,
 madg_status madg_evaluate_point(madg_rhs *rhs, const madg_row_list *all,
                                 double t, const double *y, double *f);
 
+/* The work to measure one switch, or to sample one of its inputs. */
+#define MADG_MARGIN_WORK 20.0
+
 /* The work to evaluate some rows at some points. */
 double madg_evaluation_work(const madg_rhs *rhs, int rows, int points);
 

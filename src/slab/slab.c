@@ -1,6 +1,7 @@
 #include "slab.h"
 
 #include "../base/team.h"
+#include "tuning.h"
 
 #include <string.h>
 
@@ -35,6 +36,15 @@ void madg_slab_open(madg_slab *slab, const double *y) {
   if (n >= MADG_TEAM_ROWS && rhs->system->native)
     rhs->system->team =
         madg_team_create(slab->setup.settings->threads, slab->memory);
+}
+
+double madg_plain_work(const madg_slab *slab) {
+  const madg_rhs *rhs = &slab->rhs;
+  const madg_system *system = rhs->system;
+  return madg_max(slab->plain_work,
+                  plain_sweeps *
+                          madg_evaluation_work(rhs, system->n, rhs->width) +
+                      MADG_MARGIN_WORK * system->switch_count);
 }
 
 void madg_slab_close(madg_slab *slab) {

@@ -32,12 +32,16 @@ typedef struct {
   int64_t stamp;
   /* The rule for pieces, once needed. */
   double gauss_node[MADG_MAX_WIDTH], gauss_weight[MADG_MAX_WIDTH];
+  double plain_work; /* of the last step of all rows */
 } madg_slab;
 
 /* Start from y, with the fields up to schemes set. A failure shows in
    memory->exhausted. */
 void madg_slab_open(madg_slab *slab, const double *y);
 void madg_slab_close(madg_slab *slab);
+
+/* The work of one step of all rows. */
+double madg_plain_work(const madg_slab *slab);
 
 /* Change the default stages between slabs. Rows of lanes keep no values. */
 madg_status madg_slab_set_stages(madg_slab *slab, int stages);

@@ -45,6 +45,8 @@ static const double selection_work = 200;
 static const double selected_row_work = 10;
 static const double split_work = 500;
 static const double divided_row_work = 2;
+/* A step takes at least this many. */
+static const double plain_sweeps = 4;
 /* Between chances to interrupt: too short for a person to notice. */
 static const double poll_work = 4e6;
 
