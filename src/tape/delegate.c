@@ -36,16 +36,13 @@ static void find_pieces(int rows, int lanes, madg_view x, madg_view offset,
     const double *at = x.at + r * x.stride;
     const double *offsets = offset.at + r * offset.stride;
     double table = NAN;
-    double low = NAN;
-    double high = NAN;
+    madg_tread on = {NAN, NAN};
     double piece = 0;
     for (int m = 0; m < lanes; m++) {
-      if (!(offsets[m] == table && at[m] >= low && at[m] < high)) {
+      if (!(offsets[m] == table && at[m] >= on.low && at[m] < on.high)) {
         table = offsets[m];
         piece = madg_apply(MADG_OP_PIECE, at[m], table, tables);
-        const double *edges = tables + (ptrdiff_t)table;
-        low = piece > 0 ? edges[(ptrdiff_t)piece] : -INFINITY;
-        high = piece < edges[0] ? edges[(ptrdiff_t)piece + 1] : INFINITY;
+        on = madg_table_tread(tables + (ptrdiff_t)table, piece);
       }
       result.at[r * result.stride + m] = piece;
     }

@@ -132,25 +132,17 @@ madg_status madg_margins_evaluate(madg_tape_switches *s, int id,
   return MADG_OK;
 }
 
-/* The arguments for which stairs keep their locked value. */
-typedef struct {
-  double low, high;
-} tread;
-
-MADG_INLINE tread tread_of(madg_op op, double k, double b,
-                           const double *tables) {
+MADG_INLINE madg_tread tread_of(madg_op op, double k, double b,
+                                const double *tables) {
   switch (op) {
   case MADG_OP_FLOOR:
-    return (tread){k, k + 1};
+    return (madg_tread){k, k + 1};
   case MADG_OP_FIX:
-    return (tread){k > 0 ? k : k - 1, k < 0 ? k : k + 1};
+    return (madg_tread){k > 0 ? k : k - 1, k < 0 ? k : k + 1};
   case MADG_OP_ROUND:
-    return (tread){k - 0.5, k + 0.5};
-  default: {
-    const double *table = tables + (ptrdiff_t)b;
-    return (tread){k > 0 ? table[(ptrdiff_t)k] : -INFINITY,
-                   k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY};
-  }
+    return (madg_tread){k - 0.5, k + 0.5};
+  default:
+    return madg_table_tread(tables + (ptrdiff_t)b, k);
   }
 }
 
@@ -168,7 +160,7 @@ static double distance(const madg_switch *locked, double a, double b,
     return locked->value != 0 && a != b ? a - b : 1;
   if (madg_op_is_comparison(locked->op))
     return a - b;
-  const tread on = tread_of(locked->op, locked->value, b, tables);
+  const madg_tread on = tread_of(locked->op, locked->value, b, tables);
   return BETWEEN(on, a);
 }
 
@@ -217,7 +209,8 @@ MADG_INLINE bool measure_lanes(const madg_tape_switches *s, int id,
   const bool stairs = kind & MADG_SWITCH_STAIRS && !(kind & MADG_SWITCH_SLIDER);
   const bool loose = stairs && kind & MADG_SWITCH_RELEASED;
   const double k = loose ? margin_of(s, id, a[0], b[0]) : one->value;
-  const tread on = stairs ? tread_of(one->op, k, b[0], tables) : (tread){0, 0};
+  const madg_tread on =
+      stairs ? tread_of(one->op, k, b[0], tables) : (madg_tread){0, 0};
   madg_mask plain = ~(madg_mask){0};
   for (int m = 0; m < MADG_SWITCH_LANES; m += MADG_LANES) {
     const madg_vector x = MADG_READ(a + m);

@@ -92,6 +92,17 @@ static inline double madg_table_entry(const double *table, double index) {
   return index >= 0 && index < table[0] ? table[1 + (ptrdiff_t)index] : NAN;
 }
 
+/* The arguments for which stairs keep one value. */
+typedef struct {
+  double low, high;
+} madg_tread;
+
+/* Those at which PIECE gives k. */
+static inline madg_tread madg_table_tread(const double *table, double k) {
+  return (madg_tread){k > 0 ? table[(ptrdiff_t)k] : -INFINITY,
+                      k < table[0] ? table[(ptrdiff_t)k + 1] : INFINITY};
+}
+
 /* Longer sums are accumulated in four interleaved parts by a loop; shorter
    ones, which include the nine-point stencil, are unrolled in order. */
 enum { MADG_SHORT_SUM = 9 };
