@@ -94,3 +94,12 @@
 %! unwind_protect_cleanup
 %!   clear -global calls;
 %! end_unwind_protect
+
+## A jump that no step could resolve is passed, but a pole is not.
+%!test
+%! assert (untraced (@(t, y) 1e12 * (t > 1), [0, 2], 0, 1e-6).y(end), 1e12, -1e-12);
+%! warning ("off", "all", "local");
+%! for tolerance = [1e-3, 1e-5]
+%!   opts = madg_set ("Trace", "off", "RelTol", tolerance, "AbsTol", tolerance / 1e3);
+%!   assert (madg_solve (@(t, y) 1 / (t - 1.1), [0, 2], 0, opts).x(end), 1.1, 1e-9);
+%! endfor

@@ -14,6 +14,10 @@ static bool is_on(const madg_stepper *stepper) {
          slab->rhs.statistics->slabs >= stepper->leaps.resume;
 }
 
+static bool is_instant(double t, double length) {
+  return fabs(length) < 4 * madg_shortest_step(t);
+}
+
 static double allowed_at(const madg_setup *setup, int j, double size) {
   return madg_max(setup->relative * size,
                   setup->settings->absolute_tolerance[j]);
@@ -63,8 +67,10 @@ static errors errors_of(const madg_trail *trail) {
 
 typedef enum { NOTHING, SMOOTH, FAR, NEAR } finding;
 
-/* A jump counts if it would matter to a step of the given length. */
+/* A jump counts if it would matter to a step of the given length. One too high
+   for the spacing of t is passed all the same, unless it grows like a pole. */
 static madg_status bisect(madg_trail *trail, double length, finding *found) {
+  double height = 0;
   *found = NOTHING;
   while (madg_trail_is_wide(trail) && trail->size * length > least_leap) {
     MADG_TRY(madg_trail_halve(trail));
@@ -74,6 +80,7 @@ static madg_status bisect(madg_trail *trail, double length, finding *found) {
       break;
     if (trail->sharp < SHARP_HALVINGS)
       continue;
+    height = trail->sharp == SHARP_HALVINGS ? trail->size : height;
     const errors e = errors_of(trail);
     if (isinf(e.blur))
       break;
@@ -84,7 +91,9 @@ static madg_status bisect(madg_trail *trail, double length, finding *found) {
       *found = FAR;
       break;
     }
-    if (e.blur <= most_blur) {
+    if (e.blur <= most_blur ||
+        (!madg_trail_is_wide(trail) && trail->sharp > 4 * SHARP_HALVINGS &&
+         trail->size < 2 * height)) {
       *found = NEAR;
       break;
     }
@@ -120,7 +129,7 @@ static madg_status search(madg_stepper *stepper, double t0, double t1,
   MADG_TRY(bisect(&trail, leaps->natural, found));
   if (*found < FAR)
     return MADG_OK;
-  if (fabs(trail.time[*found == NEAR] - t0) < 4 * madg_shortest_step(t0)) {
+  if (is_instant(t0, trail.time[*found == NEAR] - t0)) {
     *found = NOTHING;
     return MADG_OK;
   }
@@ -182,7 +191,8 @@ madg_status madg_leaps_seek(madg_stepper *stepper, double t0, double t1,
   MADG_TRY(search(stepper, t0, t1, approach, bridge, &found));
   /* A kink only needs shorter steps. */
   if (found == SMOOTH && stepper->iterator.trouble.sudden &&
-      !stepper->iterator.trouble.steep) {
+      !stepper->iterator.trouble.steep &&
+      !is_instant(t0, kink_share * (t1 - t0))) {
     madg_strategy_excuse(&stepper->iterator);
     stepper->controller.levels[0].ceiling = kink_share * fabs(t1 - t0);
   }
