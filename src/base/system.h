@@ -155,6 +155,11 @@ static inline bool madg_calls_f(const madg_system *system, int points) {
   return !system->native || (system->takes_plain && points == 1);
 }
 
+/* Whether f may jump inside a step, with no switch to stop at. */
+static inline bool madg_may_jump(const madg_system *system) {
+  return !system->native || system->has_jumped;
+}
+
 /* Rough nanoseconds of multiply at a point: about six evaluations, and for each
    row its share of the iteration that asks for it. */
 static inline double madg_product_work(const madg_system *system) {

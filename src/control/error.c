@@ -33,8 +33,7 @@ static MADG_KERNEL(void, raise_by_chance,
                    (slab, group, error)) {
   const madg_scheme *scheme = group->scheme;
   const bool rough =
-      (!slab->rhs.system->native || slab->rhs.system->has_jumped) &&
-      scheme->stages >= ROUGH_STAGES;
+      madg_may_jump(slab->rhs.system) && scheme->stages >= ROUGH_STAGES;
   for (int j = 0; scheme->stages >= FORETOLD_STAGES && j < group->set->count;
        j++) {
     const double *z = madg_lanes(slab, group->increments, j);

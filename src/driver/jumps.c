@@ -35,8 +35,7 @@ static void set_weights(const madg_trail *p, const madg_matrix *matrix,
     for (ptrdiff_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
       const int j = pattern->column[e];
       sum += (fabs(matrix->jacobian[e]) + fabs(matrix->mass[e]) / length) *
-             madg_max(slab->setup.relative * fabs(slab->u[j]),
-                      slab->setup.settings->absolute_tolerance[j]);
+             madg_tolerance_at(&slab->setup, j, fabs(slab->u[j]));
     }
     p->weight[i] = 1 / sum;
   }

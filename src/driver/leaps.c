@@ -18,11 +18,6 @@ static bool is_instant(double t, double length) {
   return fabs(length) < 4 * madg_shortest_step(t);
 }
 
-static double allowed_at(const madg_setup *setup, int j, double size) {
-  return madg_max(setup->relative * size,
-                  setup->settings->absolute_tolerance[j]);
-}
-
 /* Bracket all of a try. A residual is weighed in tolerances per unit of time,
    which grow with what the component moves. */
 static madg_status span(madg_trail *trail, double t1) {
@@ -34,9 +29,10 @@ static madg_status span(madg_trail *trail, double t1) {
       trail->rate[j] = rate;
       trail->residual[0][j] = 0;
     }
-    trail->weight[j] = 1 / allowed_at(&slab->setup, j,
-                                      madg_max(fabs(slab->u[j]),
-                                               fabs(rate * (t1 - trail->t0))));
+    trail->weight[j] =
+        1 / madg_tolerance_at(
+                &slab->setup, j,
+                madg_max(fabs(slab->u[j]), fabs(rate * (t1 - trail->t0))));
   }
   return madg_trail_bound(trail, 1, t1);
 }
@@ -55,7 +51,7 @@ static errors errors_of(const madg_trail *trail) {
     const double jump = fabs(trail->residual[1][j] - near);
     if (!isfinite(jump))
       return (errors){INFINITY, INFINITY};
-    const double allowed = allowed_at(
+    const double allowed = madg_tolerance_at(
         &slab->setup, j, madg_max(fabs(slab->u[j]), fabs(trail->y[j])));
     e.straying = madg_max(fabs(near) / allowed, e.straying);
     e.blur = madg_max(jump / allowed, e.blur);

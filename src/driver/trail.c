@@ -71,20 +71,14 @@ static madg_status residual_at(const madg_trail *trail, double t,
                                double *residual) {
   madg_slab *slab = &trail->stepper->slab;
   const madg_pattern *pattern = slab->rhs.system->mass_pattern;
-  double times[MADG_MAX_WIDTH];
   follow(trail, t);
-  for (int m = 0; m < slab->setup.width; m++) {
-    times[m] = t;
-    for (int j = 0; j < slab->setup.n; j++)
-      madg_lanes(slab, slab->rhs.y, j)[m] = trail->y[j];
-  }
-  MADG_TRY(madg_evaluate_rows(&slab->rhs, &trail->stepper->splitter.whole.set,
-                              times, 1));
-  for (int i = 0; i < slab->setup.n; i++)
-    residual[i] =
-        *madg_lanes(slab, slab->rhs.f, i) - (pattern ? 0 : trail->slope[i]);
-  if (!pattern)
+  MADG_TRY(madg_evaluate_point(&slab->rhs, &trail->stepper->splitter.whole.set,
+                               t, trail->y, residual));
+  if (!pattern) {
+    for (int i = 0; i < slab->setup.n; i++)
+      residual[i] -= trail->slope[i];
     return MADG_OK;
+  }
   madg_mass *mass = &trail->stepper->iterator.derivatives.mass;
   MADG_TRY(madg_mass_evaluate(mass, t, trail->y));
   madg_subtract_product(pattern, mass->values, 1, trail->slope, residual, 1);

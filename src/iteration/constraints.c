@@ -214,8 +214,7 @@ static madg_shortfall shortfall_of(const madg_mass *mass,
     const double end = madg_end_of(mass->slab, group, j);
     const double tolerances =
         error[j] /
-        madg_max(setup->relative * madg_max(fabs(end), constraints->peak[j]),
-                 setup->settings->absolute_tolerance[j]);
+        madg_tolerance_at(setup, j, madg_max(fabs(end), constraints->peak[j]));
     if (constraints->index[j] > 1 && tolerances > largest.tolerances)
       largest = (madg_shortfall){tolerances, error[j], group->t0, j};
   }

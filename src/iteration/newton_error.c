@@ -36,8 +36,7 @@ static madg_status weigh_residuals(madg_derivatives *source,
   }
   const madg_split *split = group->split;
   const madg_system *system = slab->rhs.system;
-  const bool may_jump =
-      (!system->native || system->has_jumped) && !system->index;
+  const bool may_jump = madg_may_jump(system) && !system->index;
   for (int j = 0, b = 0; j < set.count; j++) {
     if (split && b < split->border.count && split->border_places[b] == j) {
       error[j] *= madg_border_is_sampled(group) ? 2 : 0;

@@ -3,6 +3,7 @@
 #ifndef MADG_SETUP_H
 #define MADG_SETUP_H
 
+#include "../base/lanes.h"
 #include "settings.h"
 
 #include <float.h>
@@ -47,6 +48,13 @@ madg_method madg_method_for(const madg_setup *setup, int row, bool stiff);
 /* Whether time a comes before b, in the order of integration. */
 static inline bool madg_before(const madg_setup *setup, double a, double b) {
   return setup->direction * (a - b) < 0;
+}
+
+/* The error that the tolerances allow a component of this size. */
+static inline double madg_tolerance_at(const madg_setup *setup, int row,
+                                       double size) {
+  return madg_max(setup->relative * size,
+                  setup->settings->absolute_tolerance[row]);
 }
 
 /* The length of the interval, or of many steps of this length if it has no
