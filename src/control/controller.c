@@ -114,8 +114,6 @@ madg_status madg_controller_start(madg_controller *controller,
     }
   }
   const madg_scheme *scheme = madg_scheme_for(slab, 0, false);
-  if (!scheme)
-    return MADG_NO_MEMORY;
   const int order = scheme->stages + 1;
   double step = slab->setup.settings->initial_step;
   if (!(step > 0)) {

@@ -405,7 +405,7 @@ static madg_status plan_adaptive(madg_partition *partition, madg_group *group,
     partition->refused[group->depth] = status == MADG_RETRY;
   bool again = status == MADG_OK && unsurveyed && group->split;
   if (status == MADG_OK && split && group->split && !again && group->depth == 0)
-    MADG_TRY(madg_strategy_foresee(partition->iterator, group, &again));
+    again = madg_strategy_foresee(partition->iterator, group);
   if (again) {
     undivide(partition, group);
     return plan_adaptive(partition, group, longest, t_end, may_isolate);

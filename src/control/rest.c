@@ -177,9 +177,8 @@ madg_status madg_rest_divide(madg_rest *rest, madg_labels *labels,
   MADG_TRY(madg_split_from_marks(rest->splitter, group->region, fast_count,
                                  false, &group->split));
   group->set = &group->split->slow;
-  group->scheme = madg_scheme_get(
-      slab->schemes, (madg_method){MADG_CONSTANT, 0}, slab->memory);
-  return group->scheme ? MADG_OK : MADG_NO_MEMORY;
+  group->scheme = madg_scheme_of((madg_method){MADG_CONSTANT, 0});
+  return MADG_OK;
 }
 
 bool madg_rest_held(madg_rest *rest, const madg_group *group) {

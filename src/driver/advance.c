@@ -31,7 +31,7 @@ static madg_status plan(madg_stepper *stepper, madg_group *group,
                     : t_end;
   }
   if (!madg_is_resting(group))
-    MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
+    madg_strategy_choose(&stepper->iterator, group);
   MADG_TRY(madg_group_furnish(&stepper->slab, group));
   if (group->split)
     madg_save_fast(stepper, group);

@@ -7,10 +7,9 @@
 
 /* *error is the difference from Euler's step, over that which is allowed. */
 static madg_status heun(madg_slab *slab, madg_group *group, double *error) {
-  group->scheme =
-      madg_scheme_get(slab->schemes, (madg_method){MADG_CG, 1}, slab->memory);
+  group->scheme = madg_scheme_of((madg_method){MADG_CG, 1});
   group->iteration = MADG_FIXED_POINT;
-  MADG_TRY(group->scheme ? madg_group_furnish(slab, group) : MADG_NO_MEMORY);
+  MADG_TRY(madg_group_furnish(slab, group));
   MADG_TRY(madg_begin(slab, group, NULL));
   madg_guess_euler(slab, group);
   MADG_TRY(madg_evaluate_nodes(slab, group));

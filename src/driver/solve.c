@@ -69,7 +69,7 @@ static madg_status commit(loop *run, madg_group *group) {
   slab->rhs.statistics->slabs++;
   slab->rhs.statistics->next_step = run->stepper->controller.levels[0].step;
   tally(slab, group);
-  MADG_TRY(madg_strategy_regrade(&run->stepper->iterator, group));
+  madg_strategy_regrade(&run->stepper->iterator, group);
   MADG_TRY(observe(run, first_block));
   MADG_TRY(madg_rough_follow(&run->rough, slab, group));
   return run->t != slab->setup.t_end
@@ -156,8 +156,7 @@ madg_status madg_solve_slabs(madg_system *system, const madg_settings *settings,
                                      .observer = observer,
                                      .statistics = statistics,
                                      .host_mode = madg_flush_subnormals()},
-                             .memory = memory,
-                             .schemes = &solution->schemes};
+                             .memory = memory};
   loop run = {.stepper = &stepper, .solution = solution, .t = *t};
   madg_status status = madg_stepper_open(&stepper, *t, y);
   if (status == MADG_OK) {

@@ -87,7 +87,7 @@ static madg_status begin(madg_stabilizer *s, madg_stepper *stepper,
   group->t1 = length * end_stretch < fabs(t_end - group->t0)
                   ? group->t0 + slab->setup.direction * length
                   : t_end;
-  MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
+  madg_strategy_choose(&stepper->iterator, group);
   MADG_TRY(madg_group_furnish(slab, group));
   if (s->known_at == group->t0 && s->switches == stepper->switches.passes) {
     memcpy(group->start, slab->u, bytes);

@@ -40,7 +40,7 @@ typedef struct {
   double failed_at; /* where a step last underflowed */
 } madg_stepper;
 
-/* Start from t and y, with the slab's fields up to schemes set. Close it even
+/* Start from t and y, with the slab's fields up to memory set. Close it even
    after a failure. */
 madg_status madg_stepper_open(madg_stepper *stepper, double t, const double *y);
 void madg_stepper_close(madg_stepper *stepper);

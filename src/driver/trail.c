@@ -133,7 +133,7 @@ madg_status madg_trail_bridge(const madg_trail *trail, double t1,
   if (!group)
     return MADG_NO_MEMORY;
   group->t1 = t1;
-  MADG_TRY(madg_strategy_choose(&stepper->iterator, group));
+  madg_strategy_choose(&stepper->iterator, group);
   MADG_TRY(madg_group_furnish(slab, group));
   follow(trail, trail->t0);
   MADG_TRY(madg_begin(slab, group,

@@ -65,7 +65,6 @@ madg_route madg_direct_route(const madg_sweep *sweep, bool *affordable) {
 
 static madg_status open_element(element *e, madg_sweep *sweep, bool banded,
                                 madg_memory *memory) {
-  madg_solution *solution = sweep->solution;
   const madg_pattern *pattern = &sweep->transpose.pattern;
   const int stages = stages_of(sweep);
   const double order = (double)sweep->layout->n * stages;
@@ -75,9 +74,7 @@ static madg_status open_element(element *e, madg_sweep *sweep, bool banded,
   const ptrdiff_t lanes = pattern->start[pattern->n] * madg_width_for(stages);
   const ptrdiff_t values = (ptrdiff_t)sweep->slots * madg_width_for(stages);
   *e = (element){.sweep = sweep,
-                 .scheme = madg_scheme_get(&solution->schemes,
-                                           (madg_method){MADG_DG, stages - 1},
-                                           solution->memory),
+                 .scheme = madg_scheme_of((madg_method){MADG_DG, stages - 1}),
                  .stages = stages,
                  .width = madg_width_for(stages),
                  .banded = banded,
@@ -94,7 +91,7 @@ static madg_status open_element(element *e, madg_sweep *sweep, bool banded,
                  .unknowns = MADG_NEW(memory, double, values),
                  .increments = MADG_NEW(memory, double, values),
                  .slots = MADG_NEW(memory, int, sweep->slots)};
-  if (!e->scheme || memory->exhausted)
+  if (memory->exhausted)
     return MADG_NO_MEMORY;
   for (int k = 0; k < sweep->slots; k++)
     e->slots[k] = k;

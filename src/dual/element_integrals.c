@@ -416,7 +416,7 @@ madg_status madg_integrate_elements(madg_integrator *self,
                                     madg_integrals *integrals) {
   const madg_block *block = elements->block;
   const madg_stencil *stencil = elements->stencil;
-  const madg_scheme *scheme = madg_scheme_of(&self->primal->path, block);
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   const int top = madg_orthogonality(block->method);
   const madg_system *system = self->primal->system;
   /* Each rule is exact for a linear system with constant coefficients. */

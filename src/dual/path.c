@@ -40,21 +40,12 @@ madg_status madg_path_open(madg_path *path, madg_solution *solution, int size,
                       .direction = t1 > t0 ? 1 : -1,
                       .t0 = t0,
                       .t1 = t1};
-  for (ptrdiff_t b = 0; b < solution->block_count; b++)
-    if (!madg_scheme_of(path, madg_block_in_pass(solution, b)))
-      return MADG_NO_MEMORY;
   return link_blocks(path, memory);
 }
 
 void madg_path_close(madg_path *path, madg_memory *memory) {
   madg_release(memory, path->first_child);
   madg_release(memory, path->children);
-}
-
-const madg_scheme *madg_scheme_of(const madg_path *path,
-                                  const madg_block *block) {
-  return madg_scheme_get(&path->solution->schemes, block->method,
-                         path->solution->memory);
 }
 
 static ptrdiff_t sibling_near(const madg_path *path, madg_siblings siblings,
@@ -154,7 +145,7 @@ static MADG_KERNEL(void, sample_block,
                    (const request *r, const madg_block *block, int first,
                     int end),
                    (r, block, first, end)) {
-  const madg_scheme *scheme = madg_scheme_of(r->path, block);
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   const int stages = scheme->stages;
   const int lanes = end - first;
   const double ahead = r->at.origin - block->t0;

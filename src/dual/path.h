@@ -57,9 +57,6 @@ static inline bool madg_precedes(const madg_path *path, double a, double b) {
   return path->direction * (b - a) > 0;
 }
 
-const madg_scheme *madg_scheme_of(const madg_path *path,
-                                  const madg_block *block);
-
 /* The place of the first sibling that reaches t, or of the last. */
 ptrdiff_t madg_sibling_at(const madg_path *path, madg_siblings siblings,
                           double t);

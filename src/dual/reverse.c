@@ -60,8 +60,8 @@ static madg_status reverse_below(reversal *r, ptrdiff_t parent, int depth,
       MADG_TRY(madg_solution_append(
           r->forward, block->t1, block->t0, depth, block->method,
           from->rows + block->first_row, count, &values));
-      if (madg_scheme_of(&r->backward, block) != r->scheme)
-        set_mirror(r, madg_scheme_of(&r->backward, block));
+      if (madg_scheme_of(block->method) != r->scheme)
+        set_mirror(r, madg_scheme_of(block->method));
       mirror_elements(r, count, madg_block_values(from, block), values);
     }
     MADG_TRY(
@@ -122,9 +122,8 @@ static madg_status apply_mass(const madg_primal *primal,
   madg_solution_may_spill(&result, dual);
   for (ptrdiff_t b = 0; b < dual->block_count; b++) {
     const madg_block *block = &dual->blocks[b];
-    const madg_scheme *scheme =
-        madg_scheme_get(&dual->schemes, block->method, dual->memory);
-    if (!scheme || memory->exhausted)
+    const madg_scheme *scheme = madg_scheme_of(block->method);
+    if (memory->exhausted)
       return MADG_NO_MEMORY;
     const ptrdiff_t stride = scheme->stages + 1;
     memset(product, 0, (size_t)(stride * dual->n) * sizeof *product);

@@ -111,7 +111,7 @@ static void add_element(accumulator *w, const madg_block *block,
 }
 
 static void note_local_errors(accumulator *w, const madg_elements *elements) {
-  const madg_scheme *scheme = madg_scheme_of(&w->primal->path, elements->block);
+  const madg_scheme *scheme = madg_scheme_of(elements->block->method);
   double *errors = w->result->tables.local_error + w->row;
   for (int j = 0; j < elements->stencil->count; j++) {
     double *error = &errors[elements->stencil->rows[j]];

@@ -1,5 +1,7 @@
 #include "decoupling.h"
 
+#include "../base/once.h"
+#include "../base/status.h"
 #include "../linear/lapack.h"
 
 #include <math.h>
@@ -109,23 +111,19 @@ static madg_status part_shifts(madg_decoupling *d) {
   return MADG_OK;
 }
 
-madg_status madg_decoupling_get(madg_schemes *schemes,
-                                const madg_scheme *scheme, bool may_part,
-                                madg_memory *memory,
-                                const madg_decoupling **result) {
+const madg_decoupling *madg_decoupling_of(const madg_scheme *scheme,
+                                          bool may_part) {
+  static madg_decoupling tables[2][MADG_DG][MADG_MAX_DEGREE + 1];
+  static madg_once filled[2][MADG_DG][MADG_MAX_DEGREE + 1];
   const bool apart = may_part && scheme->stages <= MOST_PARTED_STAGES;
-  madg_decoupling **kept =
-      &schemes->decoupled[apart][scheme->method.family - MADG_CG]
-                         [scheme->method.degree];
-  if (!*kept) {
-    madg_decoupling *made = MADG_NEW(memory, madg_decoupling, 1);
-    if (!made)
-      return MADG_NO_MEMORY;
-    MADG_TRY(triangulate(scheme, made));
-    if (apart)
-      MADG_TRY(part_shifts(made));
-    *kept = made;
+  const madg_method method = scheme->method;
+  madg_decoupling *d = &tables[apart][method.family - MADG_CG][method.degree];
+  madg_once *once = &filled[apart][method.family - MADG_CG][method.degree];
+  if (madg_once_begin(once)) {
+    if (triangulate(scheme, d) != MADG_OK ||
+        (apart && part_shifts(d) != MADG_OK))
+      d->scheme = NULL;
+    madg_once_end(once);
   }
-  *result = *kept;
-  return MADG_OK;
+  return d->scheme ? d : NULL;
 }

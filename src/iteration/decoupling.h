@@ -8,7 +8,6 @@
 #ifndef MADG_DECOUPLING_H
 #define MADG_DECOUPLING_H
 
-#include "../base/status.h"
 #include "../method/scheme.h"
 
 /* Transformed stages first and first + 1 are the real and imaginary parts of
@@ -19,7 +18,7 @@ typedef struct {
 } madg_shift;
 
 /* Tables are [input][output], as in the scheme. */
-typedef struct madg_decoupling {
+typedef struct {
   const madg_scheme *scheme;
   int shift_count;
   madg_shift shifts[MADG_MAX_WIDTH];
@@ -29,11 +28,8 @@ typedef struct madg_decoupling {
   madg_table to_increments;
 } madg_decoupling;
 
-/* It is made on first use, and kept with the schemes. The shifts are apart if
-   that is allowed and safe. */
-madg_status madg_decoupling_get(madg_schemes *schemes,
-                                const madg_scheme *scheme, bool may_part,
-                                madg_memory *memory,
-                                const madg_decoupling **result);
+/* The shifts are apart if that is allowed and safe. NULL if LAPACK fails. */
+const madg_decoupling *madg_decoupling_of(const madg_scheme *scheme,
+                                          bool may_part);
 
 #endif

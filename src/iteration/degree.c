@@ -82,15 +82,14 @@ static double price_of(const madg_degree *degree, double usual) {
   return seen > 0 && seen < usual ? madg_max(seen, least_degree_price) : usual;
 }
 
-madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
-                               const madg_group *group,
-                               madg_degree_terms terms) {
+void madg_degree_review(madg_degree *degree, madg_slab *slab,
+                        const madg_group *group, madg_degree_terms terms) {
   const double work = slab->rhs.work - degree->work;
   degree->work = slab->rhs.work;
   /* The forecast of splits is made for the first degree. */
   if (group->split) {
     change(degree, degree->first);
-    return MADG_OK;
+    return;
   }
   const bool rising = degree->stages == MADG_LOW_STAGES;
   double *average = &degree->slab_work[!rising];
@@ -102,20 +101,16 @@ madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
        slab->setup.n > MOST_RAISED_ROWS) ||
       slab->rhs.statistics->slabs % DEGREE_PERIOD != 0 ||
       is_growing(slab, group, terms.limit))
-    return MADG_OK;
-  double step = 0;
-  if (!rising || !is_held(slab, group)) {
-    const madg_scheme *other = madg_scheme_get(
-        slab->schemes, (madg_method){MADG_CG, others}, slab->memory);
-    if (!other)
-      return MADG_NO_MEMORY;
-    step = other_step(slab, group, other, terms);
-  }
+    return;
+  const double step =
+      rising && is_held(slab, group)
+          ? 0
+          : other_step(slab, group,
+                       madg_scheme_of((madg_method){MADG_CG, others}), terms);
   const double gain =
       step * degree_caution * (rising ? 1 / terms.price : terms.price);
   degree->evidence =
       madg_max(degree->evidence + log2(madg_min(madg_max(gain, 0.5), 2)), 0);
   if (degree->evidence > degree_evidence * (1 + degree->changes))
     change(degree, others);
-  return MADG_OK;
 }

@@ -30,8 +30,7 @@ typedef struct {
 } madg_degree_terms;
 
 /* Learn from an accepted slab. */
-madg_status madg_degree_review(madg_degree *degree, madg_slab *slab,
-                               const madg_group *group,
-                               madg_degree_terms terms);
+void madg_degree_review(madg_degree *degree, madg_slab *slab,
+                        const madg_group *group, madg_degree_terms terms);
 
 #endif

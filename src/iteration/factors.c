@@ -206,8 +206,9 @@ madg_status madg_factors_prepare(madg_factors *factors, madg_group *group,
     madg_matrix_free_weigh(factors->matrix.products, group);
   if (!factors->decoupling || factors->decoupling->scheme != group->scheme) {
     factors->step = 0;
-    MADG_TRY(madg_decoupling_get(slab->schemes, group->scheme, may_part(slab),
-                                 slab->memory, &factors->decoupling));
+    factors->decoupling = madg_decoupling_of(group->scheme, may_part(slab));
+    if (!factors->decoupling)
+      return MADG_NO_CONVERGENCE;
   }
   bool evaluating = !factors->evaluated || refresh != MADG_REUSE;
   bool factoring = true;

@@ -135,7 +135,7 @@ madg_status madg_iterate(madg_iterator *iterator, madg_group *group) {
                                   strategy->limit));
   if (!strategy->implicit)
     return MADG_RETRY;
-  MADG_TRY(madg_strategy_choose(iterator, group));
+  madg_strategy_choose(iterator, group);
   madg_predict(&iterator->predictor, group, true);
   if (group->split) {
     double defect = 0;

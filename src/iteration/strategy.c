@@ -104,50 +104,40 @@ madg_status madg_strategy_limit(madg_iterator *iterator,
   return MADG_OK;
 }
 
-madg_status madg_strategy_foresee(madg_iterator *iterator,
-                                  const madg_group *group, bool *too_long) {
+bool madg_strategy_foresee(madg_iterator *iterator, const madg_group *group) {
   madg_strategy *strategy = madg_strategy_of(iterator, group);
-  *too_long = false;
   if (!madg_chooses_iteration(iterator->slab) || strategy->implicit ||
       isfinite(strategy->limit) || !iterator->derivatives.pattern)
-    return MADG_OK;
+    return false;
   const madg_scheme *scheme =
       madg_scheme_for(iterator->slab, group->set->rows[0], false);
-  if (!scheme)
-    return MADG_NO_MEMORY;
   const double rate =
       madg_length(group) * scheme->radius *
       madg_derivatives_decay(&iterator->derivatives, group->set);
-  *too_long = rate > 1;
-  if (*too_long)
+  if (rate > 1)
     strategy->limit = madg_length(group) * best_rate / rate;
-  return MADG_OK;
+  return rate > 1;
 }
 
 /* Stiff modes ring under cG. dG damps them, but also drains the energy of
    oscillations and has one order less. */
-madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
+void madg_strategy_choose(madg_iterator *iterator, madg_group *group) {
   madg_slab *slab = iterator->slab;
   madg_strategy *strategy = madg_strategy_of(iterator, group);
   group->iteration = iteration_of(iterator, strategy);
   group->scheme =
       group->iteration == MADG_EXPLICIT
-          ? madg_scheme_get(slab->schemes,
-                            (madg_method){MADG_CG, MADG_EXPLICIT_DEGREE},
-                            slab->memory)
+          ? madg_scheme_of((madg_method){MADG_CG, MADG_EXPLICIT_DEGREE})
           : madg_scheme_for(slab, group->set->rows[0], false);
-  if (!group->scheme)
-    return MADG_NO_MEMORY;
   if (group->iteration == MADG_FIXED_POINT ||
       group->iteration == MADG_EXPLICIT || group->iteration == MADG_STABILIZED)
-    return MADG_OK;
+    return;
   const int s = group->scheme->stages;
   strategy->ringing =
       !madg_chooses_iteration(slab) || !slab->setup.adaptive ||
       madg_length(group) * strategy->radius >
           (strategy->ringing ? ringing_end : ringing_start) * s * (s + 1);
   group->scheme = madg_scheme_for(slab, group->set->rows[0], strategy->ringing);
-  return group->scheme ? MADG_OK : MADG_NO_MEMORY;
 }
 
 madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
@@ -166,13 +156,12 @@ madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
   return status;
 }
 
-madg_status madg_strategy_regrade(madg_iterator *iterator,
-                                  const madg_group *group) {
+void madg_strategy_regrade(madg_iterator *iterator, const madg_group *group) {
   iterator->splitting = group->split != NULL;
   madg_slab *slab = iterator->slab;
   const madg_strategy *strategy = madg_strategy_of(iterator, group);
   if (!slab->setup.changes_method)
-    return MADG_OK;
+    return;
   const bool by_calls = madg_pays_by_points(slab->rhs.system) &&
                         !strategy->implicit && iterator->trouble.left == 0;
   const madg_degree_terms terms = {
@@ -183,7 +172,7 @@ madg_status madg_strategy_regrade(madg_iterator *iterator,
           ? strategy->limit
           : best_rate * madg_length(group) /
                 (iterator->last_explicit.stiffness * group->scheme->radius)};
-  return madg_degree_review(&iterator->degree, slab, group, terms);
+  madg_degree_review(&iterator->degree, slab, group, terms);
 }
 
 madg_status madg_iterator_change_degree(madg_iterator *iterator,

@@ -32,8 +32,7 @@ madg_status madg_strategy_limit(madg_iterator *iterator,
 /* Whether the derivatives, which hold the region of a split, show that it is
    too long for its iteration. Its limit is then set, which saves building all
    its children to find that out. */
-madg_status madg_strategy_foresee(madg_iterator *iterator,
-                                  const madg_group *group, bool *too_long);
+bool madg_strategy_foresee(madg_iterator *iterator, const madg_group *group);
 
 /* Leaves that iteration holds far below their wish show little of what accuracy
    asks. So when the splits at the top have gone over to Newton's method, such a
@@ -50,7 +49,7 @@ madg_status madg_strategy_strengthen(madg_iterator *iterator,
                                      madg_group *group);
 
 /* Set the iteration and the scheme of a planned group. */
-madg_status madg_strategy_choose(madg_iterator *iterator, madg_group *group);
+void madg_strategy_choose(madg_iterator *iterator, madg_group *group);
 
 /* As madg_couple, with the decay that the group's Jacobian shows. */
 madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
@@ -61,8 +60,7 @@ madg_status madg_iterator_couple(madg_iterator *iterator, madg_group *group,
 madg_status madg_iterate(madg_iterator *iterator, madg_group *group);
 
 /* Learn from an accepted slab which degree the next should have. */
-madg_status madg_strategy_regrade(madg_iterator *iterator,
-                                  const madg_group *group);
+void madg_strategy_regrade(madg_iterator *iterator, const madg_group *group);
 
 /* Go over to that degree, between slabs. Steps can then be about *growth times
    as long, which is 1 if nothing changes. */

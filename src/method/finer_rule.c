@@ -1,6 +1,7 @@
 #include "finer_rule.h"
 
 #include "../base/lanes.h"
+#include "../base/once.h"
 #include "quadrature.h"
 
 int madg_finer_points(int stages) {
@@ -23,15 +24,15 @@ static void build(madg_finer_rule *rule, const madg_scheme *scheme) {
   }
 }
 
-const madg_finer_rule *madg_finer_rule_get(madg_schemes *schemes,
-                                           const madg_scheme *scheme,
-                                           madg_memory *memory) {
-  madg_finer_rule **rule =
-      &schemes->finer[scheme->method.family - MADG_CG][scheme->method.degree];
-  if (!*rule) {
-    *rule = MADG_NEW(memory, madg_finer_rule, 1);
-    if (*rule)
-      build(*rule, scheme);
+const madg_finer_rule *madg_finer_rule_of(const madg_scheme *scheme) {
+  static madg_finer_rule rules[MADG_DG][MADG_MAX_DEGREE + 1];
+  static madg_once filled[MADG_DG][MADG_MAX_DEGREE + 1];
+  const madg_method method = scheme->method;
+  madg_finer_rule *rule = &rules[method.family - MADG_CG][method.degree];
+  madg_once *once = &filled[method.family - MADG_CG][method.degree];
+  if (madg_once_begin(once)) {
+    build(rule, scheme);
+    madg_once_end(once);
   }
-  return *rule;
+  return rule;
 }

@@ -8,7 +8,7 @@
 /* The rates that give the same integrals under the scheme's own rule are
        rate[m] = sum over g of to_rate[g][m] f(node[g]) - start_weight[m] f(0).
  */
-typedef struct madg_finer_rule {
+typedef struct {
   int points;
   double node[MADG_MAX_WIDTH];
   madg_table basis; /* [n][g]: of the Galerkin solution itself */
@@ -18,9 +18,6 @@ typedef struct madg_finer_rule {
 /* Whole vectors of points. */
 int madg_finer_points(int stages);
 
-/* NULL when memory is exhausted. */
-const madg_finer_rule *madg_finer_rule_get(madg_schemes *schemes,
-                                           const madg_scheme *scheme,
-                                           madg_memory *memory);
+const madg_finer_rule *madg_finer_rule_of(const madg_scheme *scheme);
 
 #endif

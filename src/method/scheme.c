@@ -1,6 +1,7 @@
 #include "scheme.h"
 
 #include "../base/lanes.h"
+#include "../base/once.h"
 #include "quadrature.h"
 
 #include <math.h>
@@ -246,14 +247,13 @@ static void fill_spare_lanes(madg_scheme *scheme) {
   }
 }
 
-const madg_scheme *madg_scheme_get(madg_schemes *schemes, madg_method method,
-                                   madg_memory *memory) {
-  madg_scheme **slot = &schemes->built[method.family - 1][method.degree];
-  if (*slot)
-    return *slot;
-  madg_scheme *scheme = MADG_NEW(memory, madg_scheme, 1);
-  if (!scheme)
-    return NULL;
+const madg_scheme *madg_scheme_of(madg_method method) {
+  static madg_scheme schemes[MADG_CONSTANT][MADG_MAX_DEGREE + 1];
+  static madg_once filled[MADG_CONSTANT][MADG_MAX_DEGREE + 1];
+  madg_scheme *scheme = &schemes[method.family - MADG_CG][method.degree];
+  madg_once *once = &filled[method.family - MADG_CG][method.degree];
+  if (!madg_once_begin(once))
+    return scheme;
   scheme->method = method;
   scheme->stages = madg_stages(method);
   if (scheme->stages > 0) {
@@ -263,6 +263,6 @@ const madg_scheme *madg_scheme_get(madg_schemes *schemes, madg_method method,
     set_error_constants(scheme);
     fill_spare_lanes(scheme);
   }
-  *slot = scheme;
+  madg_once_end(once);
   return scheme;
 }

@@ -9,7 +9,7 @@
 #ifndef MADG_SCHEME_H
 #define MADG_SCHEME_H
 
-#include "../base/memory.h"
+#include <stdbool.h>
 
 enum {
   MADG_MAX_DEGREE = 25,
@@ -62,18 +62,10 @@ typedef struct {
   double radius; /* about the spectral radius of a */
 } madg_scheme;
 
-/* The schemes built so far; start from {0}. */
-typedef struct {
-  madg_scheme *built[MADG_CONSTANT][MADG_MAX_DEGREE + 1];
-  struct madg_finer_rule *finer[MADG_DG][MADG_MAX_DEGREE + 1];
-  struct madg_decoupling *decoupled[2][MADG_DG][MADG_MAX_DEGREE + 1];
-} madg_schemes;
-
 bool madg_method_exists(madg_method method);
 
-/* NULL when memory is exhausted. */
-const madg_scheme *madg_scheme_get(madg_schemes *schemes, madg_method method,
-                                   madg_memory *memory);
+/* Of a method that exists. */
+const madg_scheme *madg_scheme_of(madg_method method);
 
 /* U(tau) = U(0) + sum of value[m] z[m], and h U'(tau) = sum of slope[m] z[m].
    slope may be NULL. */

@@ -39,11 +39,10 @@ static madg_status add_points(madg_slab *slab, const madg_group *group,
 madg_status madg_finer_rates(madg_slab *slab, const madg_group *group) {
   const madg_row_list set = *group->set;
   const int width = slab->setup.width;
-  const madg_finer_rule *rule =
-      madg_finer_rule_get(slab->schemes, group->scheme, slab->memory);
+  const madg_finer_rule *rule = madg_finer_rule_of(group->scheme);
   const madg_arena_mark mark = slab->arena.top;
   double *rates = MADG_TAKE(&slab->arena, double, (ptrdiff_t)set.count *width);
-  if (!rule || !rates)
+  if (!rates)
     return MADG_NO_MEMORY;
   for (int j = 0; j < set.count; j++)
     for (int m = 0; m < width; m++)

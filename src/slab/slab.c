@@ -56,9 +56,8 @@ void madg_slab_close(madg_slab *slab) {
   slab->rhs.system->team = NULL;
 }
 
-const madg_scheme *madg_scheme_for(madg_slab *slab, int row, bool stiff) {
-  return madg_scheme_get(
-      slab->schemes, madg_method_for(&slab->setup, row, stiff), slab->memory);
+const madg_scheme *madg_scheme_for(const madg_slab *slab, int row, bool stiff) {
+  return madg_scheme_of(madg_method_for(&slab->setup, row, stiff));
 }
 
 madg_group *madg_group_new(madg_slab *slab, const madg_region *region,

@@ -19,7 +19,6 @@ typedef struct {
   madg_setup setup;
   madg_rhs rhs;
   madg_memory *memory;
-  madg_schemes *schemes;
   madg_arena arena; /* holds the tree */
 
   int widest;      /* that rhs has room for */
@@ -35,7 +34,7 @@ typedef struct {
   double plain_work; /* of the last step of all rows */
 } madg_slab;
 
-/* Start from y, with the fields up to schemes set. A failure shows in
+/* Start from y, with the fields up to memory set. A failure shows in
    memory->exhausted. */
 void madg_slab_open(madg_slab *slab, const double *y);
 void madg_slab_close(madg_slab *slab);
@@ -82,8 +81,8 @@ static inline double madg_converged(const madg_slab *slab,
                          : slab->setup.converged;
 }
 
-/* The scheme for a component, or NULL without memory. */
-const madg_scheme *madg_scheme_for(madg_slab *slab, int row, bool stiff);
+/* The scheme for a component. */
+const madg_scheme *madg_scheme_for(const madg_slab *slab, int row, bool stiff);
 
 /* A node with only its place in the tree set, or NULL without memory. */
 madg_group *madg_group_new(madg_slab *slab, const madg_region *region,

@@ -186,10 +186,7 @@ static void add_jump(const madg_scheme *scheme, bool to_value, double *value,
 
 static madg_status evaluate_block(lookup *l, const madg_block *block) {
   madg_archive *archive = l->archive;
-  const madg_scheme *scheme =
-      madg_scheme_get(&archive->schemes, block->method, archive->memory);
-  if (!scheme)
-    return MADG_NO_MEMORY;
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   const int width = scheme->stages + 1;
   const double length = block->t1 - block->t0;
   const double tau = (l->t - block->t0) / length;

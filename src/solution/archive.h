@@ -28,8 +28,6 @@ typedef struct {
   const double *fields[MADG_RECORD_FIELDS];
   const int32_t *rows; /* counted from 1 */
   const double *values;
-  madg_memory *memory;
-  madg_schemes schemes;
   /* Those of the last lookup, the shortest first. The next often needs them. */
   madg_block found[MADG_MAX_DEPTH];
   int found_count;

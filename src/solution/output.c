@@ -9,11 +9,6 @@ enum {
   MAX_PARTS_PER_STAGE = 16
 };
 
-static const madg_scheme *scheme_of(madg_solution *solution,
-                                    const madg_block *block) {
-  return madg_scheme_get(&solution->schemes, block->method, solution->memory);
-}
-
 static bool is_leaf(const madg_solution *solution, ptrdiff_t b) {
   return b + 1 == solution->block_count ||
          solution->blocks[b + 1].depth <= solution->blocks[b].depth;
@@ -57,8 +52,8 @@ static double *chord_weights(madg_solution *solution, ptrdiff_t first_block,
 
 /* A chord over 1 / p of an element is within U'' / (8 p^2) of it. */
 static double parts_needed(const madg_solution *solution,
-                           const madg_block *block, const madg_scheme *scheme,
-                           const double *weight) {
+                           const madg_block *block, const double *weight) {
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   const int stages = scheme->stages;
   double bend = 0;
   for (int m = 1; m < stages; m++) {
@@ -95,12 +90,8 @@ static madg_status divide_by_shape(madg_solution *solution,
     const madg_block *block = madg_block_in_pass(solution, b);
     const double length = fabs(block->t1 - block->t0);
     double needed = density[block->depth] * length;
-    if (madg_stages(block->method) > 1) {
-      const madg_scheme *scheme = scheme_of(solution, block);
-      if (!scheme)
-        return MADG_NO_MEMORY;
-      needed = fmax(needed, parts_needed(solution, block, scheme, weight));
-    }
+    if (madg_stages(block->method) > 1)
+      needed = fmax(needed, parts_needed(solution, block, weight));
     density[block->depth + 1] = needed / length;
     parts[b - first_block] =
         fmin(fmax(ceil(needed), 1), MAX_PARTS_PER_STAGE * MADG_MAX_WIDTH);
@@ -232,15 +223,12 @@ static MADG_KERNEL(void, combine,
   }
 }
 
-static madg_status sample_block(madg_solution *solution,
-                                const madg_block *block, const double *t,
-                                int count, madg_samples samples) {
+static void sample_block(const madg_solution *solution, const madg_block *block,
+                         const double *t, int count, madg_samples samples) {
   const int stages = madg_stages(block->method);
-  const madg_scheme *scheme = stages ? scheme_of(solution, block) : NULL;
-  if (stages && !scheme)
-    return MADG_NO_MEMORY;
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   double basis[MADG_MAX_WIDTH * BATCH];
-  for (int k = 0; scheme && k < madg_width_for(count); k++) {
+  for (int k = 0; stages > 0 && k < madg_width_for(count); k++) {
     double value[MADG_MAX_WIDTH];
     if (k < count)
       madg_scheme_basis(scheme, (t[k] - block->t0) / (block->t1 - block->t0),
@@ -249,7 +237,6 @@ static madg_status sample_block(madg_solution *solution,
       basis[m * BATCH + k] = k < count ? value[m] : 0;
   }
   combine(solution, block, basis, count, samples);
-  return MADG_OK;
 }
 
 madg_status madg_sample(madg_solution *solution, ptrdiff_t first_block,
@@ -265,8 +252,8 @@ madg_status madg_sample(madg_solution *solution, ptrdiff_t first_block,
     for (; k < end; k += BATCH) {
       madg_samples part = samples;
       part.values += k * samples.time_stride;
-      MADG_TRY(sample_block(solution, block, t + k,
-                            end - k < BATCH ? (int)(end - k) : BATCH, part));
+      sample_block(solution, block, t + k,
+                   end - k < BATCH ? (int)(end - k) : BATCH, part);
     }
   }
   return madg_store_status(solution->store);

@@ -225,12 +225,8 @@ static double direction_of(const madg_block *block) {
   return block->t1 > block->t0 ? 1 : -1;
 }
 
-static madg_status shorten(madg_solution *solution, madg_block *block,
-                           double t) {
-  const madg_scheme *scheme =
-      madg_scheme_get(&solution->schemes, block->method, solution->memory);
-  if (!scheme)
-    return MADG_NO_MEMORY;
+static void shorten(madg_solution *solution, madg_block *block, double t) {
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   madg_table map;
   madg_scheme_restriction(scheme, (t - block->t0) / (block->t1 - block->t0),
                           map);
@@ -238,7 +234,6 @@ static madg_status shorten(madg_solution *solution, madg_block *block,
   for (ptrdiff_t j = 0; j < block->count; j++)
     madg_scheme_restrict(scheme, map, values + j * (scheme->stages + 1) + 1);
   block->t1 = t;
-  return MADG_OK;
 }
 
 madg_status madg_solution_cut(madg_solution *solution, double t) {
@@ -250,7 +245,7 @@ madg_status madg_solution_cut(madg_solution *solution, double t) {
     if (direction * (t - block->t0) <= 0)
       break;
     if (direction * (t - block->t1) < 0)
-      MADG_TRY(shorten(solution, block, t));
+      shorten(solution, block, t);
   }
   madg_solution_truncate(solution, b);
   return MADG_OK;
@@ -275,14 +270,10 @@ static ptrdiff_t block_at(const madg_solution *solution, int depth,
   return list[low];
 }
 
-static madg_status evaluate_block(madg_solution *solution,
-                                  const madg_block *block, double t,
-                                  const int *rows, int count, double *y,
-                                  double *yp, ptrdiff_t stride) {
-  const madg_scheme *scheme =
-      madg_scheme_get(&solution->schemes, block->method, solution->memory);
-  if (!scheme)
-    return MADG_NO_MEMORY;
+static void evaluate_block(madg_solution *solution, const madg_block *block,
+                           double t, const int *rows, int count, double *y,
+                           double *yp, ptrdiff_t stride) {
+  const madg_scheme *scheme = madg_scheme_of(block->method);
   const int s = scheme->stages;
   const double length = block->t1 - block->t0;
   double value[MADG_MAX_WIDTH];
@@ -305,7 +296,6 @@ static madg_status evaluate_block(madg_solution *solution,
     if (yp)
       yp[at] = madg_weighted_increments(scheme, slope, element) / length;
   }
-  return MADG_OK;
 }
 
 madg_status madg_solution_evaluate(madg_solution *solution, double t,
@@ -317,7 +307,7 @@ madg_status madg_solution_evaluate(madg_solution *solution, double t,
   for (int depth = 0;; depth++) {
     b = block_at(solution, depth, b, inside);
     const madg_block *block = &solution->blocks[b];
-    MADG_TRY(evaluate_block(solution, block, t, rows, count, y, yp, stride));
+    evaluate_block(solution, block, t, rows, count, y, yp, stride);
     if (b + 1 == solution->block_count || block[1].depth <= depth)
       return madg_store_status(solution->store);
     if (direction_of(block) * (inside - block->t1) > 0)

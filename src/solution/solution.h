@@ -51,7 +51,6 @@ typedef struct {
   madg_spilling spilling;
   madg_store_place spill_place;
   madg_memory *memory;
-  madg_schemes schemes;
   madg_directory *directory; /* blocks by depth and time, built on demand */
 } madg_solution;
 

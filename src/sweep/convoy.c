@@ -482,7 +482,7 @@ madg_status madg_convoy_create(const madg_sweep *sweep,
                            sweep->settings, sweep->times[0],
                            madg_sweep_end(sweep)));
   const madg_method method = madg_method_for(&c->setup, 0, false);
-  c->scheme = madg_scheme_get(&(madg_schemes){0}, method, memory);
+  c->scheme = madg_scheme_of(method);
   const ptrdiff_t size =
       (ptrdiff_t)(madg_stages(method) + 1) * c->inputs * SEATS;
   c->y = MADG_NEW(memory, double, size);

@@ -147,15 +147,6 @@ static madg_status open_events(member *m, event_functions *functions,
                             sweep->mass ? NULL : slope, &m->memory, &m->events);
 }
 
-/* The tables of a method cost more than a small solve, so they are kept. */
-static void keep_schemes(madg_member_solver *solver, const madg_schemes *used) {
-  for (int family = 0; family < MADG_CONSTANT; family++)
-    for (int q = 0; q <= MADG_MAX_DEGREE; q++)
-      if (used->built[family][q])
-        madg_scheme_get(&solver->schemes, used->built[family][q]->method,
-                        &solver->memory);
-}
-
 /* y is room for a state, and slope is f at the start if there are events. */
 static madg_status integrate(member *m, double *y, const double *slope) {
   const madg_sweep *sweep = m->sweep;
@@ -166,7 +157,6 @@ static madg_status integrate(member *m, double *y, const double *slope) {
     MADG_TRY(open_events(m, &functions, slope));
   madg_solution solution;
   madg_solution_init(&solution, sweep->f->n, &m->memory);
-  solution.schemes = m->solver->schemes;
   follower observer = {{follow, poll_interrupts}, m};
   madg_statistics work;
   memcpy(y, m->y0, (size_t)sweep->f->n * sizeof *y);
@@ -175,7 +165,6 @@ static madg_status integrate(member *m, double *y, const double *slope) {
       madg_solve(&m->f.tapes.system, &m->settings, &batch->reached[m->k],
                  madg_sweep_end(sweep), y, &observer.base, &solution, &work);
   batch->steps[m->k] = (double)work.slabs;
-  keep_schemes(m->solver, &solution.schemes);
   return status;
 }
 

@@ -14,7 +14,6 @@ typedef struct {
   bool hosted;               /* as in madg_instance */
 
   madg_memory memory;
-  madg_schemes schemes;
   madg_event_list events;
 } madg_member_solver;
 

@@ -173,13 +173,12 @@ SolArchive::SolArchive(const std::string &caller, const octave_value &sol,
         "madg:invalid-sol",
         "%s: %s has format %g, and this version of madg reads 1 and 2",
         caller.c_str(), name, given.double_value());
-  memory = &owner;
   const bool on_file = given.int_value() == in_file;
   if (!read(map.getfield("elements").scalar_map_value(), on_file))
     require(MADG_BAD_INPUT);
   if (on_file) {
     madg_store *opened = nullptr;
-    require(madg_store_open(file.place(caller, name), &file.index, memory,
+    require(madg_store_open(file.place(caller, name), &file.index, &m_memory,
                             &opened));
     madg_archive_use(this, opened);
   }
@@ -252,7 +251,7 @@ void SolArchive::check() const {
 }
 
 void SolArchive::load(madg_solution &solution) const {
-  madg_solution_init(&solution, n, memory);
+  madg_solution_init(&solution, n, &m_memory);
   solution.spill_place.fault = store_fault_for(m_caller);
   require(madg_archive_load(this, &solution));
 }
