@@ -82,7 +82,7 @@ static void test_store(madg_store_place place) {
   expect(madg_solution_archive(&solution) == MADG_OK, "it is finished");
 
   madg_memory reading = {.limit = 3 << 20};
-  madg_archive archive = {.n = N, .memory = &reading};
+  madg_archive archive = {.n = N};
   madg_store *opened = NULL;
   expect(madg_store_open(madg_store_place_of(store), madg_store_index_of(store),
                          &reading, &opened) == MADG_OK,
