@@ -148,6 +148,19 @@ static double norm_of(int n, const double *columns, const double *x,
   return sqrt(total);
 }
 
+/* Whether the bound less the symmetric part is positive definite, which keeps
+   the eigenvalues to its left. */
+static bool is_dissipative(square projection, double bound) {
+  const madg_lapack_int order = MOST;
+  madg_lapack_int info = 0;
+  square a;
+  for (int k = 0; k < MOST; k++)
+    for (int l = 0; l < MOST; l++)
+      a[k][l] = (k == l) * bound - (projection[k][l] + projection[l][k]) / 2;
+  dpotf2_("L", &order, a[0], &order, &info, 1);
+  return info == 0;
+}
+
 /* Whether all eigenvalues lie to the left of a bound, as they mostly do. That
    takes a fraction of the time that dgeev does. */
 static bool lies_left(square projection, double bound) {
@@ -181,7 +194,7 @@ static double quickest_mode(const madg_ritz_search *search, square projection,
   const double least =
       search->harmless +
       size * (slab->rhs.system->native ? exact_entries : differenced_entries);
-  if (lies_left(projection, least))
+  if (is_dissipative(projection, least) || lies_left(projection, least))
     return 0;
   const madg_lapack_int order = MOST;
   const madg_lapack_int room = 8 * MOST;

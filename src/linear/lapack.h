@@ -29,6 +29,10 @@ void dgeev_(const char *jobvl, const char *jobvr, const madg_lapack_int *n,
             const madg_lapack_int *lwork, madg_lapack_int *info,
             size_t jobvl_length, size_t jobvr_length);
 
+void dpotf2_(const char *uplo, const madg_lapack_int *n, double *a,
+             const madg_lapack_int *lda, madg_lapack_int *info,
+             size_t uplo_length);
+
 void dgehd2_(const madg_lapack_int *n, const madg_lapack_int *ilo,
              const madg_lapack_int *ihi, double *a, const madg_lapack_int *lda,
              double *tau, double *work, madg_lapack_int *info);
