@@ -82,16 +82,20 @@ static inline double rough_log2(double x) {
 }
 
 /* The time in which the quickest component would change by its own size, or by
-   the size at which its absolute tolerance takes over. It has the unit of time,
-   and does not depend on the number of components. */
+   the size at which its absolute tolerance takes over. One that is running out
+   counts by what is left, as f may have no value below zero. The result has the
+   unit of time, and does not depend on the number of components. */
 static double time_scale(const madg_slab *slab) {
   const madg_settings *settings = slab->setup.settings;
   double rate = 0;
   for (int i = 0; i < slab->setup.n; i++) {
+    const double u = slab->u[i];
+    const double f = *madg_lanes(slab, slab->rhs.f, i);
+    const double least = settings->absolute_tolerance[i];
+    const bool runs_out = u > least && f * slab->setup.direction < 0;
     const double size =
-        madg_max(fabs(slab->u[i]), settings->absolute_tolerance[i] /
-                                       settings->relative_tolerance);
-    rate = madg_max(fabs(*madg_lanes(slab, slab->rhs.f, i)) / size, rate);
+        runs_out ? u : madg_max(fabs(u), least / settings->relative_tolerance);
+    rate = madg_max(fabs(f) / size, rate);
   }
   return 1 / rate;
 }
