@@ -232,7 +232,7 @@
 %!   assert (strncmp (sol.stats.note, "f and its trace differ", 22), change > 0);
 %! endfor
 
-## A plain formula is called at the start, traced, and checked once.
+## A plain formula is traced and checked once.  Only the m-files call it first.
 %!function dy = formula (t, y, p)
 %!  dy = zeros (size (y));
 %!  for k = 1:numel (y)
@@ -251,9 +251,23 @@
 %! p.rate = {@(t) pi * cos (pi * t / 4) / 4};
 %! for opts = {struct(), struct("OutputFcn", @(t, y, flag) false)}
 %!   [count, y] = calls_of_formula (p, opts{1});
-%!   assert ({count, y(end,:)}, {3, [1, 2] / e}, 1e-5);
+%!   assert ({count, y(end,:)}, {2 + numfields(opts{1}), [1, 2] / e}, 1e-5);
 %! endfor
 %! assert (calls_of_formula (struct ("rate", {{@(t) 1 + (t > 1)}})) > 3);
+
+## Its start is judged all the same.
+%!error <NaN or Inf in component 2> solved (@(t, y) [1; sin(t) / t] .* y, [1; 1])
+%!error <returned a 2x2 double> [t, y] = madg_solve (@(t, y) reshape (y, 2, 2), [0, 1], 1:4);
+%!error <returned a 1x1 char> [t, y] = madg_solve (@(t, y) "a", [0, 1], 1);
+%!error <F takes 1 arguments> [t, y] = madg_solve (@(y) y, [0, 1], 1);
+%!error id=Octave:undefined-function [t, y] = madg_solve (@(t, y) no_rate * y, [0, 1], 1);
+%!test
+%! for f = {@(t, y) 1i * y, @(t, y) sqrt (t - t - 1) * y}
+%!   [~, y] = madg_solve (f{1}, [0, 1], 1);
+%!   assert (y(end), exp (1i), 1e-5);
+%! endfor
+%! sol = madg_solve (@(t, y) sqrt (-y) * sqrt (-y), [0, 1], 1);
+%! assert (sol.y(end), 1 / e, 1e-5);
 
 ## These only look like one, and go wrong after its check.
 %!test

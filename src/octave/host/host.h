@@ -37,6 +37,10 @@ public:
   // Trace is "on", so f is traced also where calls would be a little faster.
   bool demands_trace = false;
 
+  // Set while f has not been called. It makes that first call, which checks the
+  // result and may throw, and returns f (t0, y0). A plain formula is spared it.
+  std::function<ColumnVector()> first_call;
+
   // For a sweep: so many components at the end of y are traced as constants,
   // which may then be subscripts or bounds, and each record is shown before it
   // is compiled. Other threads replay it, so it must not need the interpreter.

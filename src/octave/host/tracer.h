@@ -19,10 +19,11 @@ class TracedSystem {
 public:
   // Trace f (t, y), where y is a real column of n values, at (t0, y0), where
   // the real f gave f0. If f cannot be traced the result is null and reason
-  // says why; only an interrupt is thrown. host and memory must outlive the
-  // result, and memory must not be released before it. The first call loads the
-  // tracer, and warns if there is none. is_alone says that no other function of
-  // the user's runs during the solve, to read what f leaves in variables.
+  // says why; only an interrupt is thrown, or what host.first_call throws. host
+  // and memory must outlive the result, and memory must not be released before
+  // it. The first call loads the tracer, and warns if there is none. is_alone
+  // says that no other function of the user's runs during the solve, to read
+  // what f leaves in variables.
   static std::unique_ptr<TracedSystem>
   create(Host &host, const octave_value &f, int n, double t0, const double *y0,
          const double *f0, madg_memory *memory, std::string &reason,

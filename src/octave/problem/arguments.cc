@@ -83,10 +83,13 @@ void check_argument_count(const char *caller, const Callable &f) {
 octave_value_list check_arguments(octave::interpreter &,
                                   const octave_value_list &args, int) {
   const Arguments call(args(0).string_value(), args.slice(1, 4));
-  const octave_scalar_map problem = call.problem();
+  octave_scalar_map problem = call.problem();
+  const octave_value f0 = first_slope(problem);
+  const bool is_complex = call.y0.iscomplex() || f0.iscomplex();
+  problem.assign("f0", f0);
+  problem.assign("complex", is_complex);
   return ovl(problem,
-             !problem.getfield("complex").is_true() &&
-                 !call.options.isfield("Mass") &&
+             !is_complex && !call.options.isfield("Mass") &&
                  !call.options.isfield("NonNegative"),
              call.parameters.length());
 }
@@ -146,9 +149,8 @@ octave_scalar_map Arguments::problem() const {
   problem.assign("caller", caller);
   problem.assign("tspan", tspan);
   problem.assign("y0", y0);
-  const octave_value f0 = first_slope(problem);
-  problem.assign("f0", f0);
-  problem.assign("complex", y0.iscomplex() || f0.iscomplex());
+  problem.assign("f0", Matrix(0, 1));
+  problem.assign("complex", y0.iscomplex());
   problem.assign("rhs", f);
   return problem;
 }

@@ -14,7 +14,7 @@ struct Arguments {
   // call holds f, tspan, y0 and a cell of all that follows them.
   Arguments(std::string name, const octave_value_list &call);
 
-  // The struct of problem_check.m, before anything is folded into f.
+  // The struct of problem_check.m, before f is called.
   octave_scalar_map problem() const;
 
   std::string caller;

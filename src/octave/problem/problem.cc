@@ -89,7 +89,7 @@ Problem::Problem(const octave_scalar_map &problem)
   if (y0.numel() > INT_MAX / 64)
     fail("invalid-input",
          "Y0 may have at most " + std::to_string(INT_MAX / 64) + " components");
-  if (n == 0 || f0.numel() != n || tspan.numel() < 2)
+  if (n == 0 || (f0.numel() != n && !f0.isempty()) || tspan.numel() < 2)
     fail("invalid-call", "the problem was not checked");
   form.complex = problem.getfield("complex").is_true();
   if (problem.isfield("index"))

@@ -71,6 +71,7 @@ struct Problem {
   Callable f;
   octave_value rhs; // f with its parameters bound
   ColumnVector tspan, y0, f0;
+  std::function<ColumnVector()> first_call; // in place of f0; see host.h
   int n;
   octave_scalar_map options;
   StateForm form;

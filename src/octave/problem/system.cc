@@ -1,5 +1,7 @@
 #include "system.h"
 
+#include <utility>
+
 namespace madg {
 
 System::System(Host &host, const Problem &problem, Memory &memory)
@@ -10,10 +12,15 @@ System::System(Host &host, const Problem &problem, Memory &memory)
       !(problem.has("Mass") &&
         problem.callable("Mass").function.is_function_handle());
   host.demands_trace = problem.is("Trace", "on");
+  host.first_call = problem.first_call;
   if (!problem.is("Trace", "off"))
-    m_traced = TracedSystem::create(host, problem.rhs, problem.n, problem.t0(),
-                                    problem.y0.data(), problem.f0.data(),
-                                    &memory, reason, is_alone);
+    m_traced = TracedSystem::create(
+        host, problem.rhs, problem.n, problem.t0(), problem.y0.data(),
+        problem.first_call ? nullptr : problem.f0.data(), &memory, reason,
+        is_alone);
+  if (const auto pending = std::exchange(host.first_call, nullptr);
+      pending && !m_traced)
+    pending();
   if (!m_traced)
     use_callback(reason, problem.has("RowFcn"));
   attach_mass();

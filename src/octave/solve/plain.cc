@@ -31,23 +31,17 @@ octave_value_list unfinished(const octave_value &problem = Matrix()) {
   return ovl(false, Matrix(), Matrix(), problem);
 }
 
-// [finished, t, y, problem] = (outputs, f, tspan, y0, rest), where t is the sol
-// if one output is wanted. problem is empty unless the solve has failed; its
-// field "outcome" then holds what the command "solve" would have given.
-octave_value_list solve_plainly(octave::interpreter &,
-                                const octave_value_list &args, int) {
-  const int outputs = args(0).int_value();
-  if (outputs < 1 || outputs > 2 || !args(1).is_function_handle() ||
-      args(4).numel() > 1)
-    return unfinished();
-  const Arguments call("madg_solve", args.slice(1, 4));
-  if (!is_plain(call))
-    return unfinished();
-  octave_scalar_map checked = call.problem();
-  if (checked.getfield("complex").is_true())
-    return unfinished();
+struct ComplexSlope {};
 
+octave_value_list solve_real(octave_scalar_map checked, int outputs) {
   Problem problem(checked);
+  problem.first_call = [&checked] {
+    const octave_value f0 = first_slope(checked);
+    if (f0.iscomplex())
+      throw ComplexSlope();
+    checked.assign("f0", f0);
+    return f0.column_vector_value();
+  };
   Run run(problem, outputs == 1 ? Run::Form::sol : Run::Form::arrays);
   if (problem.has("Mass")) {
     start_consistently(problem, run.host, run.memory, run.settings, run.system);
@@ -64,10 +58,30 @@ octave_value_list solve_plainly(octave::interpreter &,
   if (problem.has("Mass")) {
     checked.assign("y0", problem.y0);
     checked.assign("index", NDArray(problem.index));
-    checked.assign("f0", first_slope(checked));
   }
+  if (problem.has("Mass") || checked.getfield("f0").isempty())
+    checked.assign("f0", first_slope(checked));
   checked.assign("outcome", Cell(ovl(run.sol()).append(arrays)));
   return unfinished(checked);
+}
+
+// [finished, t, y, problem] = (outputs, f, tspan, y0, rest), where t is the sol
+// if one output is wanted. problem is empty unless the solve has failed; its
+// field "outcome" then holds what the command "solve" would have given.
+octave_value_list solve_plainly(octave::interpreter &,
+                                const octave_value_list &args, int) {
+  const int outputs = args(0).int_value();
+  if (outputs < 1 || outputs > 2 || !args(1).is_function_handle() ||
+      args(4).numel() > 1)
+    return unfinished();
+  const Arguments call("madg_solve", args.slice(1, 4));
+  if (!is_plain(call))
+    return unfinished();
+  try {
+    return solve_real(call.problem(), outputs);
+  } catch (const ComplexSlope &) {
+    return unfinished();
+  }
 }
 
 const Command plain_command("solve_plainly", solve_plainly);

@@ -55,8 +55,8 @@ private:
                        });
   }
 
-  // The search for a name that is no function takes milliseconds. But f has
-  // just called all that straight code names.
+  // The search for a name that is no function takes milliseconds. But
+  // straight code that names one is about to fail.
   bool is_plain_call(const std::string &name, const octave_value &caller) {
     const octave_value function = function_named(name, caller);
     return function.is_builtin_function() ? is_plain_built_in(name)

@@ -281,9 +281,11 @@ std::string SideEffects::run(const std::function<void()> &call,
   }
 }
 
-Quarantine::Quarantine(bool ignores_style) {
+Quarantine::Quarantine(bool ignores_style, bool is_plain) {
   if (ignores_style)
     m_silence.ignore_style();
+  if (is_plain)
+    return;
   m_displaced.reserve(stand_ins().size());
   for (const StandIn &stand_in : stand_ins()) {
     m_displaced.push_back(built_in_named(stand_in.name));

@@ -80,7 +80,8 @@ private:
 // refuse the recording instead, and errors do not start the debugger.
 class Quarantine {
 public:
-  explicit Quarantine(bool ignores_style);
+  // A function with plain text calls none of them.
+  Quarantine(bool ignores_style, bool is_plain);
   Quarantine(const Quarantine &) = delete;
   Quarantine &operator=(const Quarantine &) = delete;
   ~Quarantine();

@@ -87,6 +87,13 @@ public:
 
   // f is the value at that point, if it is known.
   bool start(double t, const double *y, const double *f) {
+    ColumnVector called;
+    const auto call_first = [&] {
+      called = std::exchange(m_host.first_call, nullptr)();
+      f = called.data();
+    };
+    if (m_host.first_call && !has_plain_text())
+      call_first();
     madg_tape *first = trace(t, y);
     if (!first) {
       if (!m_effects->doubt().empty())
@@ -94,6 +101,11 @@ public:
       return false;
     }
     madg_tape_system_init(&m_tapes, first, &m_original.base);
+    if (m_host.first_call) {
+      if (!m_decides && m_gives_vector && is_finite_at(first, t, y))
+        return true;
+      call_first();
+    }
     // A second call shows whether the variables just found keep changing.
     return (!f || m_effects->found_variables() ? agrees_with_call(first, t, y)
                                                : agrees(first, t, y, f)) ||
@@ -106,7 +118,6 @@ public:
     drop_tapes();
     m_failure.clear();
     m_retraces = m_checks = 0;
-    m_is_formula.reset();
     return start(t, y, nullptr);
   }
 
@@ -127,12 +138,10 @@ public:
     return agrees_with_call(tape, t, y);
   }
 
-  // The start is often a special point, so even a formula is checked once more.
+  // The start is often a special point, so a formula is checked at another.
   bool needs_check() override {
-    if (m_checks == 1 && !m_is_formula.has_value())
-      m_is_formula = !m_decides && is_plain_text(m_f);
     return !m_failure.empty() ||
-           !(m_is_formula.value_or(false) ||
+           !((m_checks > 0 && !m_decides && has_plain_text()) ||
              (m_tapes.system.takes_plain && !m_tapes.has_run));
   }
 
@@ -164,10 +173,24 @@ private:
                           double *f) {
     TapedFunction &self = owner(original);
     return self.m_host.guard([&] {
-      const Quarantine quarantine(false);
+      const Quarantine quarantine(false, self.m_has_plain_text == true);
       self.call_f(t, y, f);
       return self.m_failure.empty() ? MADG_OK : MADG_ABORTED;
     });
+  }
+
+  bool has_plain_text() {
+    if (!m_has_plain_text)
+      m_has_plain_text = is_plain_text(m_f);
+    return *m_has_plain_text;
+  }
+
+  bool is_finite_at(madg_tape *tape, double t, const double *y) const {
+    ColumnVector f(m_n);
+    const madg_points at{1, 1, &t, y};
+    madg_execute(&tape->program, &tape->whole, &at, nullptr, f.fortran_vec());
+    return std::all_of(f.data(), f.data() + m_n,
+                       [](double x) { return std::isfinite(x); });
   }
 
   void drop_tapes() {
@@ -277,13 +300,14 @@ private:
   }
 
   // A row that is not real is NaN.
-  void record_rows(NDArray &rows) const {
+  void record_rows(NDArray &rows) {
     for (int i = m_n - m_host.constants; i < m_n; i++)
       graph()->nodes[i].traits = 0;
     const octave_value_list result =
         octave::feval(m_f, ovl(wrap(madg_term_of(m_n)), traced_state()), 1);
     if (result.empty() || result(0).numel() != m_n)
       refuse("returns the wrong number of values when it is traced");
+    m_gives_vector = result(0).dims().isvector() && !result(0).is_string();
     const octave_value terms = terms_of(result(0));
     rows = terms.real().array_value();
     if (terms.iscomplex()) {
@@ -298,7 +322,7 @@ private:
   }
 
   std::string run_traced(Recording &recording, NDArray &rows) {
-    const Quarantine quarantine(m_ignores_style);
+    const Quarantine quarantine(m_ignores_style, m_has_plain_text == true);
     const RootFinding roots(true);
     try {
       check_progress();
@@ -404,8 +428,9 @@ private:
   Attempts m_barred;
   std::string m_failure;
   int m_retraces = 0, m_checks = 0;
-  bool m_decides = false; // in any trace
-  std::optional<bool> m_is_formula;
+  bool m_decides = false;      // in any trace
+  bool m_gives_vector = false; // of numbers, in the last trace
+  std::optional<bool> m_has_plain_text;
 };
 
 } // namespace
