@@ -54,12 +54,16 @@ bool madg_may_dip(const double *value, double slack) {
   const double unresolved = 4 * (fabs(c[DEGREE - 1]) + fabs(c[DEGREE]));
   double swing = unresolved + fabs(c[1]);
   double bend = unresolved * DEGREE * DEGREE;
+  /* The second derivative of T_k is k^2 (k^2 - 1) / 3 at most. */
+  double curvature = 4 * c[2] + bend * (DEGREE * DEGREE - 1) / 3;
   for (int k = 2; k <= DEGREE; k++) {
     swing += fabs(c[k]);
     bend += k * k * fabs(c[k]);
+    curvature += k > 2 ? k * k * (k * k - 1) / 3.0 * fabs(c[k]) : 0;
   }
   /* NaN fails the comparisons, and so is never searched. */
-  return swing > slack && c[0] / 2 < swing && fabs(c[1]) < bend;
+  return swing > slack && c[0] / 2 < swing && fabs(c[1]) < bend &&
+         curvature > 0;
 }
 
 static bool in_doubt(const search *s, int i) {
@@ -132,6 +136,21 @@ static bool doubtful(const search *s) {
   return doubt;
 }
 
+/* Whether a function that is negative at the second sample may rise before: the
+   line through that and the third passes far above the first. Secants would
+   then creep. */
+static bool rises_first(const search *s) {
+  const double back =
+      madg_root_sample(1) / (madg_root_sample(2) - madg_root_sample(1));
+  bool found = false;
+  for (int i = 0; i < s->functions->count; i++) {
+    const double second = s->sample[1][i];
+    found |= second < 0 && second + back * (second - s->sample[2][i]) >
+                               2 * s->sample[0][i] - second / 8;
+  }
+  return found;
+}
+
 static madg_status search_element(search *s, double end, bool *found,
                                   double *root) {
   double ends[MAX_HALVINGS] = {end};
@@ -141,8 +160,8 @@ static madg_status search_element(search *s, double end, bool *found,
     MADG_TRY(sample_up_to(s, ends[top], &first));
     const bool divisible = top + 1 < MAX_HALVINGS && budget > 0 &&
                            fabs(ends[top] - s->time[0]) > 16 * s->resolution;
-    if (divisible && doubtful(s)) {
-      ends[++top] = s->time[DEGREE / 2];
+    if (divisible && (doubtful(s) || rises_first(s))) {
+      ends[++top] = s->time[first && first < DEGREE / 2 ? first : DEGREE / 2];
     } else if (first) {
       *found = true;
       return narrow(s, first, root);
