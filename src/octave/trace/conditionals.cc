@@ -3,41 +3,11 @@
 #include "tensor.h"
 #include "traced.h"
 
-#include <octave/parse.h>
-
 namespace madg {
 namespace {
 
 // So many decisions have no more combinations than there may be traces.
 constexpr int few_decisions = 8;
-
-const char *const stand_in_name = "__madg_if__";
-
-// The sites of all the traces under way, which their stand-ins know by number.
-std::vector<const Conditionals::Site *> &active_sites() {
-  static std::vector<const Conditionals::Site *> sites;
-  return sites;
-}
-
-octave_value_list run_site(const octave_value_list &args, int) {
-  const auto number = static_cast<std::size_t>(
-      args.length() == 1 ? args(0).idx_type_value() : -1);
-  if (number >= active_sites().size())
-    error_with_id("madg:invalid-call", "%s: there is no such statement",
-                  stand_in_name);
-  active_sites()[number]->run(0);
-  return {};
-}
-
-octave_value stand_in_for(std::size_t number) {
-  if (number == 0)
-    set_built_in(stand_in_name,
-                 octave_value(new octave_builtin(run_site, stand_in_name)));
-  return octave::feval("str2func",
-                       ovl(std::string("@() (@") + stand_in_name + ") (" +
-                           std::to_string(number) + ")"),
-                       1)(0);
-}
 
 madg_term condition_of(const octave_value &value) {
   if (value.is_undefined())
@@ -212,21 +182,15 @@ void Conditionals::Site::run(std::size_t first_clause) const {
   set_leaving(exit, true);
 }
 
-Conditionals::Merging::Merging(Conditionals &conditionals, Recording &recording)
-    : m_outer_sites(active_sites().size()) {
+void Conditionals::merge(Recording &recording, Detours &detours) {
   if (!recording.allows(Attempt::merging))
     return;
-  recording.on_decision = [&conditionals] { conditionals.note_decision(); };
-  for (const Site &site : conditionals.m_sites)
-    if (site.statement->is_command()) { // and not taken by an enclosing trace
-      m_substitutions.emplace_back(site.statement,
-                                   stand_in_for(active_sites().size()));
-      active_sites().push_back(&site);
-    }
-}
-
-Conditionals::Merging::~Merging() {
-  active_sites().resize(m_outer_sites);
+  recording.on_decision = [this] { note_decision(); };
+  for (const Site &site : m_sites)
+    detours.add(site.statement, [&site](int) {
+      site.run(0);
+      return octave_value_list();
+    });
 }
 
 void Conditionals::note_decision() {

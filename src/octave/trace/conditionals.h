@@ -8,7 +8,7 @@
 #ifndef MADG_CONDITIONALS_H
 #define MADG_CONDITIONALS_H
 
-#include "internals.h"
+#include "detours.h"
 #include "recording.h"
 
 #include <list>
@@ -23,18 +23,8 @@ public:
   explicit Conditionals(VariableList outliving)
       : m_outliving(std::move(outliving)) {}
 
-  // While one exists, the chosen statements are merged and decisions counted.
-  class Merging {
-  public:
-    Merging(Conditionals &conditionals, Recording &recording);
-    Merging(const Merging &) = delete;
-    Merging &operator=(const Merging &) = delete;
-    ~Merging();
-
-  private:
-    std::size_t m_outer_sites;
-    std::list<Substitution> m_substitutions;
-  };
+  // Have this trace merge the chosen statements, and count its decisions.
+  void merge(Recording &recording, Detours &detours);
 
   // Whether the last trace has changed which statements are chosen.
   bool learn();

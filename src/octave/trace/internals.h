@@ -227,12 +227,21 @@ inline octave_value running_user_function() {
   return frame ? octave_value(frame->function(), true) : octave_value();
 }
 
+// Where the running statement stands in its text.
+inline int running_line() {
+  return the_interpreter().get_evaluator().current_line();
+}
+
 using Expression = octave::tree_expression;
 using Statement = octave::tree_statement;
 using Statements = std::vector<Statement *>;
 
 inline octave_value value_of(Expression *expression) {
   return expression->evaluate(the_interpreter().get_evaluator(), 1);
+}
+
+inline octave_value_list values_of(Expression *expression, int nargout) {
+  return expression->evaluate_n(the_interpreter().get_evaluator(), nargout);
 }
 
 // Two conditions that are joined by &&, ||, & or |.
@@ -473,14 +482,75 @@ private:
   std::vector<IfStatement> m_found;
 };
 
-// While one exists, a command gives way to the body of an anonymous function,
+// A variable, and then the fields that lead to an array within it.
+using Path = std::vector<std::string>;
+
+// An assignment, or the body of an anonymous function.
+struct Formula {
+  Statement *statement;
+  Expression *expression;
+  std::set<Path> subscripted; // apart from what it assigns a part of
+};
+
+class FormulaFinder : public octave::tree_walker {
+public:
+  static std::vector<Formula> in(const octave_value &function, int line) {
+    FormulaFinder finder(function.is_anonymous_function() ? 0 : line);
+    function.user_function_value()->body()->accept(finder);
+    return finder.m_found;
+  }
+
+private:
+  explicit FormulaFinder(int line) : m_line(line) {}
+
+  void visit_statement(Statement &statement) override {
+    Expression *expression = statement.expression();
+    m_paths.clear();
+    m_targets.clear();
+    tree_walker::visit_statement(statement);
+    if (!expression ||
+        (m_line != 0 && (m_line != statement.line() ||
+                         !expression->is_assignment_expression())))
+      return;
+    for (auto path = m_paths.begin(); path != m_paths.end();)
+      path = m_targets.count(path->front()) ? m_paths.erase(path) : ++path;
+    if (!m_paths.empty())
+      m_found.push_back({&statement, expression, m_paths});
+  }
+  void visit_simple_assignment(octave::tree_simple_assignment &to) override {
+    if (to.left_hand_side()->is_index_expression())
+      m_targets.insert(to.left_hand_side()->name());
+    tree_walker::visit_simple_assignment(to);
+  }
+  void visit_index_expression(octave::tree_index_expression &index) override {
+    const std::string tags = index.type_tags();
+    const std::size_t fields = tags.find_first_not_of('.');
+    if (index.expression()->is_identifier() && fields < tags.size() &&
+        tags[fields] == '(') {
+      Path path{index.name()};
+      for (const string_vector &names : index.arg_names())
+        if (path.size() <= fields)
+          path.push_back(names.empty() ? "" : names(0));
+      m_paths.insert(path);
+    }
+    tree_walker::visit_index_expression(index);
+  }
+  void visit_anon_fcn_handle(octave::tree_anon_fcn_handle &) override {}
+
+  int m_line; // 0 for any
+  std::set<Path> m_paths;
+  std::set<std::string> m_targets;
+  std::vector<Formula> m_found;
+};
+
+// While one exists, a statement gives way to the body of an anonymous function,
 // which must name no variable. Octave's parser makes the stand-in, because the
 // constructors of its trees change from version to version.
 class Substitution {
 public:
   Substitution(Statement *statement, const octave_value &anonymous)
       : m_statement(statement), m_command(statement->command()),
-        m_owner(anonymous) {
+        m_expression(statement->expression()), m_owner(anonymous) {
     statement->set_expression(
         anonymous.user_function_value()->body()->front()->expression());
     statement->set_command(nullptr);
@@ -488,13 +558,14 @@ public:
   Substitution(const Substitution &) = delete;
   Substitution &operator=(const Substitution &) = delete;
   ~Substitution() {
-    m_statement->set_expression(nullptr);
+    m_statement->set_expression(m_expression);
     m_statement->set_command(m_command);
   }
 
 private:
   Statement *m_statement;
   octave::tree_command *m_command;
+  Expression *m_expression;
   octave_value m_owner;
 };
 

@@ -64,7 +64,8 @@ void install_tracing() {
   for (const Overloads &group :
        {elementwise_overloads(), reduction_overloads(), structure_overloads(),
         algebra_overloads(), product_overloads(), sparse_overloads(),
-        table_overloads(), fourier_overloads(), opaque_overloads()})
+        table_overloads(), grid_overloads(), subscript_overloads(),
+        fourier_overloads(), opaque_overloads()})
     for (const Overload &overload : group)
       Method::install(overload.name, Traced::static_class_name(),
                       [overload](const octave_value_list &args, int nargout) {

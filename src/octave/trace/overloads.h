@@ -47,6 +47,8 @@ Overloads algebra_overloads();
 Overloads product_overloads();
 Overloads sparse_overloads();
 Overloads table_overloads();
+Overloads grid_overloads();
+Overloads subscript_overloads();
 Overloads fourier_overloads();
 Overloads opaque_overloads();
 

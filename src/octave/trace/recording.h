@@ -99,6 +99,9 @@ public:
   // Called before the trace relies on a value. It may refuse.
   std::function<void()> on_decision = [] {};
 
+  // Called before a subscript of a plain array makes it do so.
+  std::function<void()> on_subscript = [] {};
+
   // Called for each operation on traced values.
   void note_operation();
 

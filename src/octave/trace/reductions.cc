@@ -1,6 +1,7 @@
 // Functions that work along one dimension of an array.
 #include "overloads.h"
 
+#include "searches.h"
 #include "traced.h"
 
 #include <algorithm>
@@ -33,6 +34,18 @@ Number total(const Line &line) {
   return sum.take();
 }
 
+// Jumps in y stay apart, as the solution may slide along one.
+std::optional<Search> search_in_time(const Line &line) {
+  if (madg_traits(graph(), line.front().re) & MADG_READS_STATE)
+    return std::nullopt;
+  return Search::among(line);
+}
+
+Number sum_or_count(const Line &line) {
+  const std::optional<Search> search = search_in_time(line);
+  return search ? search->count() : total(line);
+}
+
 Number total_square(const Line &line) {
   Accumulator sum;
   for (const Number &z : line)
@@ -55,9 +68,6 @@ const madg_node *inequality(Number condition) {
                                                                     : nullptr;
 }
 
-// The changes within a longer line than this are not each a switch.
-constexpr std::size_t long_line = 64;
-
 Number counted(Line line, bool all) {
   const bool on_state = std::any_of(line.begin(), line.end(), [](Number z) {
     return madg_traits(graph(), z.re) & MADG_READS_STATE;
@@ -72,6 +82,9 @@ Number counted(Line line, bool all) {
 
 // any (a < b) is min (a - b) < 0, which is one switch instead of many.
 Number combined(const Line &line, bool all) {
+  if (const std::optional<Search> search = search_in_time(line))
+    return truth(search->count_is(all ? static_cast<Index>(line.size()) : 1,
+                                  static_cast<Index>(line.size())));
   const madg_node *first = inequality(line.front());
   const bool alike =
       line.size() > 8 && first &&
@@ -128,7 +141,7 @@ octave_value_list sum(const Call &call) {
                ? matrix_product(Matrix(1, a.rows(), 1), a)
                : matrix_product(a, Matrix(a.columns(), 1, 1));
   }
-  return reduce<total>(call);
+  return reduce<sum_or_count>(call);
 }
 
 template <Binary function> octave_value_list running(const Call &call) {
@@ -156,6 +169,9 @@ template <Binary function, madg_op beaten> Number extreme_of(const Line &line) {
 }
 
 template <madg_op beaten> Number position_of_extreme(const Line &line) {
+  if (const auto search =
+          beaten == MADG_OP_ABOVE ? Search::for_nearest(line) : std::nullopt)
+    return search->extreme(Search::positions(line.size()), false);
   Number best = line.front();
   Number position = 1;
   for (std::size_t k = 1; k < line.size(); k++) {
@@ -169,9 +185,38 @@ template <madg_op beaten> Number position_of_extreme(const Line &line) {
   return position;
 }
 
+Line elements_of(const octave_value &value) {
+  const Tensor array(value);
+  Line line;
+  for (Index k = 0; k < array.numel(); k++)
+    line.push_back(array(k));
+  return line;
+}
+
+// Undefined unless the value is a selection from plain numbers, by a search
+// that finds some.
+octave_value extreme_found(const octave_value &value, bool largest) {
+  const Masked part = masked(value);
+  if (part.mask.is_undefined() || is_traced(part.whole) ||
+      part.whole.iscomplex() || part.whole.islogical())
+    return {};
+  const NDArray keys = part.whole.array_value();
+  const auto search = Search::among(elements_of(part.mask));
+  if (!search || keys.any_element_is_nan() ||
+      decide(search->count_is(1, keys.numel())) == 0)
+    return {};
+  return wrap(
+      search->extreme({keys.data(), keys.data() + keys.numel()}, largest));
+}
+
 template <Binary function, madg_op beaten>
 octave_value_list extreme(const Call &call) {
   call.expect(1, 3);
+  if (call.count() == 1 && call.nargout < 2)
+    if (const octave_value found =
+            extreme_found(call.args(0), beaten == MADG_OP_BELOW);
+        found.is_defined())
+      return found;
   if (call.count() == 2)
     return map_elements(call.args(0), call.args(1), function);
   if (call.args(0).isempty())
@@ -321,12 +366,36 @@ octave_value_list count_nonzeros(const Call &call) {
   call.expect(1, 1);
   const octave_value all =
       call.args(0).reshape(dim_vector(call.args(0).numel(), 1));
-  return reduced(map_elements(all, truth), 0, total).value();
+  return reduced(map_elements(all, truth), 0, sum_or_count).value();
+}
+
+// Undefined unless find asks for one position, or for all, in a search.
+octave_value positions_found(const Call &call, const octave_value &mask) {
+  const bool wants_all = call.count() == 1;
+  const std::string end =
+      call.count() == 3 ? call.args(2).string_value() : "first";
+  if (call.nargout > 1 || call.count() > 3 ||
+      (end != "first" && end != "last") ||
+      !(wants_all || call.args(1).double_value() == 1))
+    return {};
+  const auto search = Search::among(elements_of(mask));
+  if (!search)
+    return {};
+  const Terms all = Search::positions(static_cast<std::size_t>(mask.numel()));
+  if (decide(search->count_is(1, wants_all ? 1 : mask.numel())) != 0)
+    return wrap(search->extreme(all, end == "last"));
+  NDArray whole(mask.dims());
+  std::copy(all.begin(), all.end(), whole.fortran_vec());
+  return wants_all ? select_lazily(whole, terms_of(mask)) : octave_value();
 }
 
 octave_value_list find(const Call &call) {
   octave_value_list args = call.args;
-  args(0) = plain(map_elements(args(0), truth, true));
+  const octave_value mask = map_elements(args(0), truth, true);
+  if (const octave_value found = positions_found(call, mask);
+      found.is_defined())
+    return found;
+  args(0) = plain(mask);
   octave_value_list results = call.original(args);
   if (call.nargout > 2) {
     octave_value all = call.args(0);
@@ -342,11 +411,8 @@ Number all_of(const Line &conditions) {
 } // namespace
 
 madg_term Traced::condition() const {
-  const Tensor conditions(with_terms(terms()));
+  const Line all = elements_of(with_terms(terms()));
   m_recording->note_operation();
-  std::vector<Number> all;
-  for (Index k = 0; k < conditions.numel(); k++)
-    all.push_back(conditions(k));
   return all.empty() ? 0 : all_of(all).re;
 }
 

@@ -1,7 +1,8 @@
 // Tables looked up at t or y. The piece is a switch on the tape, so moving to
 // the next one needs no new trace.
-#include "overloads.h"
+#include "tables.h"
 
+#include "overloads.h"
 #include "traced.h"
 
 #include <octave/oct-map.h>
@@ -12,22 +13,6 @@
 
 namespace madg {
 namespace {
-
-Terms look_up(const Terms &table, const Terms &indices) {
-  Terms found(indices.size());
-  madg_look_up(graph(), table.data(), static_cast<std::ptrdiff_t>(table.size()),
-               indices.data(), static_cast<std::ptrdiff_t>(indices.size()),
-               found.data());
-  check_progress();
-  return found;
-}
-
-double store(const Terms &entries) {
-  const double offset = madg_add_table(
-      graph(), static_cast<std::ptrdiff_t>(entries.size()), entries.data());
-  check_progress();
-  return offset;
-}
 
 // A piecewise polynomial as mkpp makes it. Its coefficients may be traced.
 class Pieces {
@@ -288,87 +273,7 @@ octave_value_list lookup(const Call &call) {
   return found.value();
 }
 
-// Whether a subscript is a number that moves in steps with t or y.
-bool is_computed(const octave_value &subscript) {
-  if (!is_live(subscript) || subscript.islogical() || subscript.iscomplex())
-    return false;
-  const Tensor terms(subscript);
-  return std::none_of(
-      terms.real_parts(), terms.real_parts() + terms.numel(),
-      [](madg_term term) { return madg_traits(graph(), term) & MADG_VARIES; });
-}
-
-// Count from 0, and guard against what Octave would reject. Returns the
-// subscript at the point of the trace.
-NDArray check_subscript(const Tensor &subscript, Index extent, Terms &indices) {
-  madg_graph *g = graph();
-  NDArray now(subscript.dims());
-  madg_term faults = 0;
-  for (Index k = 0; k < now.numel(); k++) {
-    const madg_term term = subscript(k).re;
-    const madg_term whole = madg_unary(g, MADG_OP_FLOOR, term);
-    const madg_term nearest =
-        madg_binary(g, MADG_OP_MIN, madg_binary(g, MADG_OP_MAX, whole, 1),
-                    static_cast<double>(extent));
-    faults = madg_add(
-        g, faults, madg_not(g, madg_binary(g, MADG_OP_EQUAL, term, nearest)));
-    now(k) = madg_value(g, term);
-    indices.push_back(madg_sub(g, term, 1));
-  }
-  madg_decide(g, faults);
-  return now;
-}
-
-// Replace a line by its elements at these indices.
-void pick(Line &line, const Terms &indices) {
-  Terms re;
-  Terms im;
-  for (const Number &z : line) {
-    re.push_back(z.re);
-    im.push_back(z.im);
-  }
-  re = look_up(re, indices);
-  im = look_up(im, indices);
-  line.clear();
-  for (std::size_t j = 0; j < indices.size(); j++)
-    line.emplace_back(re[j], im[j]);
-}
-
 } // namespace
-
-octave_value read_at_computed(const octave_value &terms,
-                              const octave_value_list &index) {
-  const auto rank = static_cast<int>(index.length());
-  bool any = false;
-  for (int d = 0; d < rank; d++)
-    any |= is_computed(index(d));
-  if (!any || terms.issparse() || terms.isempty())
-    return {};
-  Recording::active()->note_attempt(Attempt::lookups);
-  std::vector<Terms> indices(static_cast<std::size_t>(rank));
-  octave_value_list now = index;
-  octave_value_list others = index;
-  const dim_vector extents = terms.dims().redim(rank);
-  for (int d = 0; d < rank; d++)
-    if (is_computed(index(d))) {
-      now(d) = check_subscript(Tensor(index(d)), extents(d),
-                               indices[static_cast<std::size_t>(d)]);
-      others(d) = octave_value(octave_value::magic_colon_t);
-    } else {
-      now(d) = others(d) = plain(index(d));
-    }
-  // Octave knows the shape of the result, and what is wrong with a subscript.
-  const dim_vector shape = octave_value(terms).index_op(now).dims();
-  octave_value part = octave_value(terms).index_op(others);
-  for (int d = 0; d < rank && shape.numel() > 0; d++) {
-    const Terms &own = indices[static_cast<std::size_t>(d)];
-    if (!own.empty())
-      part = terms_of(along(Tensor(part), d, static_cast<Index>(own.size()),
-                            [&own](Line &line) { pick(line, own); })
-                          .value());
-  }
-  return shape.numel() > 0 ? part.reshape(shape) : octave_value(NDArray(shape));
-}
 
 Overloads table_overloads() {
   return {{"interp1", interpolate},

@@ -146,6 +146,12 @@ octave_value Traced::decided() const {
   return to_numbers(terms(), m_logical, decide);
 }
 
+octave::idx_vector Traced::index_vector(bool require_integers) const {
+  if (m_recording)
+    m_recording->on_subscript();
+  return decided().index_vector(require_integers);
+}
+
 octave_base_value *Traced::empty_clone() const {
   return new Traced(Matrix(), m_logical);
 }

@@ -113,9 +113,7 @@ public:
   octave_value any(int dim) const override;
 
   // Whatever asks for numbers gets them only if they are piecewise constant.
-  octave::idx_vector index_vector(bool require_integers) const override {
-    return decided().index_vector(require_integers);
-  }
+  octave::idx_vector index_vector(bool require_integers) const override;
   double double_value(bool) const override {
     return decided().double_value();
   }

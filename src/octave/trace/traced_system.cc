@@ -4,6 +4,7 @@
 #include "internals.h"
 #include "lender.h"
 #include "overloads.h"
+#include "plain_data.h"
 #include "plain_text.h"
 #include "side_effects.h"
 #include "traced.h"
@@ -19,6 +20,10 @@ namespace madg {
 namespace {
 
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+// Up to here a subscript of a plain array stays a branch. It may only choose
+// among a few matrices, which a tape uses best as constants.
+constexpr int few_traces = 4;
 
 // A new trace costs a few calls of f, which is less than the callbacks spend on
 // one jump. But where each component of a long loop has a branch, or f
@@ -326,7 +331,10 @@ private:
     const RootFinding roots(true);
     try {
       check_progress();
-      const Conditionals::Merging merging(m_conditionals, recording);
+      Detours detours;
+      m_conditionals.merge(recording, detours);
+      if (m_retraces >= few_traces)
+        m_data.expose(recording, detours);
       const std::string changed =
           m_effects->run([&] { record_rows(rows); }, true);
       recording.note_refusal(changed);
@@ -346,6 +354,8 @@ private:
   // Whether the trace just made, or failed, shows how to make a better one.
   bool learn(const madg_tape *tape, const Attempts &made) {
     if (m_barred.count(Attempt::merging) == 0 && m_conditionals.learn())
+      return true;
+    if (m_data.learn())
       return true;
     if (tape && m_has_style && !std::exchange(m_ignores_style, true))
       return true;
@@ -422,6 +432,7 @@ private:
   madg_tape_system m_tapes{};
   std::shared_ptr<SideEffects> m_effects;
   Conditionals m_conditionals;
+  PlainData m_data;
   bool m_has_learnt = false; // what may let a new start succeed
   // Switching remarks off costs as much as a small trace, so it waits for one.
   bool m_has_style = false, m_ignores_style = false;
