@@ -13,6 +13,14 @@ static bool can_differentiate(const madg_reads *reads, int n) {
   return reads->work <= MADG_MAX_NODES / 4 + 400 * (ptrdiff_t)n;
 }
 
+/* Where each row depends on most of a long program, as in the gradient of a
+   fit, its formulas take as long to make as dozens of Jacobians by products. */
+static bool rows_repeat_program(const madg_tape *tape) {
+  enum { LONG_WORK = 100000 };
+  return tape->found.start && tape->found.work > LONG_WORK &&
+         (double)tape->found.work > tape->program.n * tape->program.cost;
+}
+
 static madg_status find_pattern(madg_tape *tape, bool unless_full) {
   const int n = tape->program.n;
   const madg_reads *found = &tape->found;
@@ -24,9 +32,10 @@ static madg_status find_pattern(madg_tape *tape, bool unless_full) {
   /* The products of a tape with calls are about as fast as its rows would be.
      For a full matrix they cost less than its factors, and need no formulas. */
   tape->jacobian.by_products =
-      tape->program.call_count > 0 &&
-      (found->start ? !tape->by_rows || 2 * found->start[n] > (ptrdiff_t)n * n
-                    : tape->owes_pattern);
+      (tape->by_rows && rows_repeat_program(tape)) ||
+      (tape->program.call_count > 0 &&
+       (found->start ? !tape->by_rows || 2 * found->start[n] > (ptrdiff_t)n * n
+                     : tape->owes_pattern));
   if (found->start && (tape->by_rows || tape->jacobian.by_products))
     tape->jacobian.pattern = &tape->reads;
   return MADG_OK;
