@@ -161,3 +161,40 @@
 %! assert (sol.y(:,end), inv (inv (P) + I)(:), 1e-3);
 %! r = madg_solve (@(t, y) (I + y * y') \ y, [0, 1], I(:,1), on).y(1,end);
 %! assert (log (r) + (r ^ 2 - 1) / 2, 1, 1e-3);
+
+## Rows that each depend on most of a long program: the gradient of a fit.
+%!function dp = descent (t, p)
+%!  x = linspace (-2, 2, 100);
+%!  h = tanh (p(1:20) * x + p(21:40));
+%!  miss = p(41:60)' * h - sin (2 * x);
+%!  g = (p(41:60) * miss) .* (1 - h .^ 2);
+%!  dp = -[g * x'; sum(g, 2); h * miss'] / 100;
+%!endfunction
+%!test
+%! randn ("state", 1);
+%! assert (trace_mismatch (@descent, [0, 1], randn (60, 2)), "");
+%! p0 = randn (60, 1) / 2;
+%! sol = madg_solve (@descent, [0, 3], p0, madg_set ("Iteration", "newton"));
+%! [~, p] = ode45 (@descent, [0, 3], p0, odeset ("RelTol", 1e-7, "AbsTol", 1e-9));
+%! assert (sol.y(:,end), p(end,:)', 1e-3);
+
+## A product that a solve leaves to f is traced for the estimate.  P' = -P^2 has
+## the solution inv (inv (P0) + t I).
+%!function dp = squared (t, p)
+%!  P = reshape (p, 30, 30);
+%!  dp = -(P * P)(:);
+%!endfunction
+%!test
+%! randn ("state", 1);
+%! P0 = eye (30) + randn (30) / 20;
+%! sol = madg_solve (@squared, [0, 3], P0(:));
+%! assert (! sol.stats.traced);
+%! profile clear;
+%! profile on;
+%! est = madg_estimate (sol);
+%! profile off;
+%! table = profile ("info").FunctionTable;
+%! profile clear;
+%! assert (table(strcmp ({table.FunctionName}, "squared")).NumCalls < 900);
+%! miss = norm (sol.y(:,end) - inv (inv (P0) + 3 * eye (30))(:), Inf);
+%! assert (norm (est.error, Inf), miss, -0.1);

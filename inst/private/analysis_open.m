@@ -25,7 +25,9 @@ function analysis = analysis_open (problem, sol, by_parameter = false)
   endif
 
   system = problem;
-  if (! sol.stats.traced && ! isfield (problem.options, "Trace"))
+  ## A trace that the solve only declined is repaid by its derivatives.
+  declined = ! isempty (strfind (sol.stats.note, "calling it is faster"));
+  if (! sol.stats.traced && ! declined && ! isfield (problem.options, "Trace"))
     system.options.Trace = "off";
   endif
   if (by_parameter || ! isempty (goal.integrand))

@@ -85,8 +85,8 @@ const Command analysis_commands[] = {{"open_analysis", open_analysis},
 Analysis::Analysis(const octave_scalar_map &description,
                    const octave_value &sol)
     : problem(description), memory(cap()), settings(host, problem),
-      system(host, problem, memory), solution(problem.caller, sol, memory),
-      primal(), m_interrupts() {
+      system(host, problem, memory, true),
+      solution(problem.caller, sol, memory), primal(), m_interrupts() {
   if (solution.n > problem.n)
     problem.fail("invalid-sol", "SOL does not belong to the problem");
   m_interrupts.host = &host;

@@ -34,7 +34,7 @@ public:
   // Those that tracing has come upon, also if it failed.
   VariableList variables;
 
-  // Trace is "on", so f is traced also where calls would be a little faster.
+  // f is traced also where calls would be a little faster in a solve.
   bool demands_trace = false;
 
   // Set while f has not been called. It makes that first call, which checks the

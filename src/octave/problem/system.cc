@@ -4,14 +4,15 @@
 
 namespace madg {
 
-System::System(Host &host, const Problem &problem, Memory &memory)
+System::System(Host &host, const Problem &problem, Memory &memory,
+               bool needs_derivatives)
     : m_host(host), m_problem(problem), m_memory(memory) {
   std::string reason = "option \"Trace\" is \"off\"";
   const bool is_alone =
       !problem.has("Events") && !problem.has("OutputFcn") &&
       !(problem.has("Mass") &&
         problem.callable("Mass").function.is_function_handle());
-  host.demands_trace = problem.is("Trace", "on");
+  host.demands_trace = needs_derivatives || problem.is("Trace", "on");
   host.first_call = problem.first_call;
   if (!problem.is("Trace", "off"))
     m_traced = TracedSystem::create(

@@ -12,7 +12,9 @@ namespace madg {
 class System {
 public:
   // The arguments must outlive the result.
-  System(Host &host, const Problem &problem, Memory &memory);
+  // Derivatives by differences would cost more than any trace.
+  System(Host &host, const Problem &problem, Memory &memory,
+         bool needs_derivatives = false);
 
   madg_system *get();
 
