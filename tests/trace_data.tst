@@ -138,16 +138,16 @@
 %!endfunction
 %!test
 %! n = 3000;
-%! [times, u] = deal ((0:n) / 64, randn (1, n + 1));
-%! for k = {@(t) floor (64 * t) + 1, @(t) find (times <= t, 1, "last"), ...
-%!          @(t) find (t >= times & t < times + 1 / 64)}
+%! [grid, v] = deal ((0:n) / 64, randn (1, n + 1));
+%! for k = {@(t) floor (64 * t) + 1, @(t) find (grid <= t, 1, "last"), ...
+%!          @(t) find (t >= grid & t < grid + 1 / 64)}
 %!   profile clear;
 %!   profile on;
-%!   sol = madg_solve (@(t, y) counted (k{1}, t, u), times([1, end]), 0);
+%!   sol = madg_solve (@(t, y) counted (k{1}, t, v), grid([1, end]), 0);
 %!   profile off;
 %!   table = profile ("info").FunctionTable;
 %!   assert (table(strcmp ({table.FunctionName}, "counted")).NumCalls < 60);
-%!   assert (sol.y(end), sum (u(1:n)) / 64, 1e-10);
+%!   assert (sol.y(end), sum (v(1:n)) / 64, 1e-10);
 %! endfor
 %! profile clear;
 
@@ -164,3 +164,28 @@
 %! sol = madg_solve (f, [0, 10], [1; 0], madg_set ("GlobalTol", 1e-8));
 %! assert (sol.stats.traced);
 %! assert (norm (sol.y(:,end) - [cos(10); sin(10)]) <= 1e-8);
+
+## A long table is read whole, in any number of dimensions.
+%!test
+%! [long, M] = deal (rand (5000, 1), rand (3, 40, 50));
+%! check (@(t, y) long(ceil (200 * t) + [0, 1]) .* y, 5);
+%! check (@(t, y) M(2, ceil (40 * y), ceil (t))' .* y, 5);
+%! check (@(t, y) M(ceil (3 * y), ceil ([t, 99 * t])) * y, 5);
+
+## Windows that overlap at their ends, backward in time, and with a gradient.
+%!test
+%! area = sum (u(1:200)) / 10;
+%! [starts, ends] = deal (times(1:end-1), times(2:end));
+%! sol = madg_solve (@(t, y) mean (u(find (t >= starts & t <= ends))), [20, 0], 0);
+%! assert (sol.y(end), -area, 1e-10);
+%! [~, slope] = madg_gradient (@(t, y, p) -p * u(sum (times <= t)) * y, [0, 20], 1,
+%!                             madg_set ("Goal", 1), 0.1);
+%! assert (slope, -area * exp (-area / 10), -1e-6);
+
+## The members of a sweep share the table, and may each read another column.
+%!test
+%! data = rand (201, 3);
+%! [~, Y, info] = madg_sweep (@(t, y, p) data(find (times <= t, 1, "last"), p),
+%!                            [0, 20], 0, [], 1:3);
+%! assert (info.traced);
+%! assert (Y(end,:), sum (data(1:200,:)) / 10, 1e-10);

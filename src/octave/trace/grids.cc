@@ -81,8 +81,7 @@ Tensor multilinear(const std::vector<Axis> &axes, const NDArray &values,
     }
     stride *= static_cast<double>(values.dims()(d));
   }
-  Terms found =
-      look_up({values.data(), values.data() + values.numel()}, corners);
+  Terms found = entries_at(Recording::active()->table_of(values), corners);
   for (auto share = shares.rbegin(); share != shares.rend(); ++share) {
     const std::size_t half = found.size() / 2;
     for (std::size_t k = 0; k < half; k++)

@@ -45,6 +45,19 @@ void Recording::note_refusal(const std::string &reason) {
     m_refusal = reason;
 }
 
+double Recording::table_of(const NDArray &terms) {
+  const double *first = terms.data();
+  const auto known = m_tables.find(first);
+  if (known != m_tables.end() && known->second.first.numel() == terms.numel())
+    return known->second.second;
+  if (std::any_of(first, first + terms.numel(), madg_is_node))
+    return -1;
+  const double offset = madg_add_table(&m_graph, terms.numel(), first);
+  check_progress();
+  m_tables[first] = {terms, offset};
+  return offset;
+}
+
 void Recording::note_operation() {
   m_watch();
   check_progress();

@@ -7,6 +7,7 @@
 #include <octave/oct.h>
 
 #include <functional>
+#include <map>
 #include <set>
 #include <string>
 
@@ -96,6 +97,10 @@ public:
     return m_attempts;
   }
 
+  // The offset of a table of all the numbers in an array, which is stored only
+  // once however often it is read; or -1 if it holds nodes.
+  double table_of(const NDArray &terms);
+
   // Called before the trace relies on a value. It may refuse.
   std::function<void()> on_decision = [] {};
 
@@ -118,6 +123,8 @@ private:
   Recording *m_outer;
   Attempts m_barred, m_attempts;
   std::function<void()> m_watch;
+  // By where the numbers lie. The copy keeps them there, and unchanged.
+  std::map<const double *, std::pair<NDArray, double>> m_tables;
   std::string m_refusal;
   bool m_demanded = false;
   Recorded *m_values = nullptr; // a list through all that exist

@@ -91,10 +91,68 @@ octave_value_list linear_index(const Call &call) {
   return result.value();
 }
 
+// The indices along each dimension, from 0; none for a plain subscript.
+using Indices = std::vector<Terms>;
+
+// A long table of numbers is stored whole, since a loop may read it many times.
+// The result is undefined for any other, and unless each plain subscript is one
+// number.
+octave_value read_whole(const octave_value &terms, const octave_value_list &now,
+                        const Indices &indices, const dim_vector &shape) {
+  constexpr Index long_table = 4096;
+  if (terms.numel() < long_table || terms.iscomplex())
+    return {};
+  const dim_vector extents = terms.dims().redim(static_cast<int>(now.length()));
+  Terms offsets{0};
+  Index stride = 1;
+  for (int d = 0; d < now.length(); stride *= extents(d++)) {
+    Terms own = indices[static_cast<std::size_t>(d)];
+    if (own.empty() && !(now(d).isnumeric() && now(d).numel() == 1))
+      return {};
+    if (own.empty())
+      own.push_back(now(d).double_value() - 1);
+    offsets = combined_with(offsets, own, stride);
+  }
+  const double table = Recording::active()->table_of(terms.array_value());
+  if (table < 0)
+    return {};
+  NDArray found(shape);
+  std::copy_n(entries_at(table, offsets).data(), found.numel(),
+              found.fortran_vec());
+  return found;
+}
+
+// Each line is a table of its own, so one that is all zero stays a constant.
+// The dimensions with computed subscripts count as one, in front of the others.
+octave_value read_by_lines(const octave_value &terms, octave_value_list now,
+                           const Indices &indices, const dim_vector &shape) {
+  const auto rank = static_cast<int>(now.length());
+  const dim_vector extents = terms.dims().redim(rank);
+  Array<int> order(dim_vector(1, std::max(rank, 2)));
+  std::iota(order.fortran_vec(), order.fortran_vec() + order.numel(), 0);
+  Terms offsets{0};
+  Index length = 1;
+  std::vector<Index> counts;
+  for (int d = 0; d < rank; d++)
+    if (const Terms &own = indices[static_cast<std::size_t>(d)]; !own.empty()) {
+      now(d) = octave_value(octave_value::magic_colon_t);
+      offsets = combined_with(offsets, own, length);
+      length *= extents(d);
+      std::swap(order(static_cast<Index>(counts.size())), order(d));
+      counts.push_back(static_cast<Index>(own.size()));
+    }
+  const octave_value part = octave_value(terms).index_op(now).permute(order);
+  dim_vector picked = part.dims().redim(std::max(rank, 2));
+  for (std::size_t d = 0; d < counts.size(); d++)
+    picked(static_cast<int>(d)) = counts[d];
+  const Tensor lines(part.reshape(dim_vector(length, part.numel() / length)));
+  const Tensor found = along(lines, 0, static_cast<Index>(offsets.size()),
+                             [&offsets](Line &line) { pick(line, offsets); });
+  return terms_of(found.value()).reshape(picked).ipermute(order).reshape(shape);
+}
+
 } // namespace
 
-// The dimensions with computed subscripts are read as one, in front of the
-// others.
 octave_value read_at_computed(const octave_value &terms,
                               const octave_value_list &index) {
   const auto rank = static_cast<int>(index.length());
@@ -104,37 +162,20 @@ octave_value read_at_computed(const octave_value &terms,
   if (!any || terms.issparse() || terms.isempty())
     return {};
   Recording::active()->note_attempt(Attempt::lookups);
+  Indices indices(static_cast<std::size_t>(rank));
   octave_value_list now = index;
-  octave_value_list others = index;
   const dim_vector extents = terms.dims().redim(rank);
-  Array<int> order(dim_vector(1, std::max(rank, 2)), 1);
-  std::iota(order.fortran_vec(), order.fortran_vec() + order.numel(), 0);
-  Terms offsets{0};
-  Index length = 1;
-  int leading = 0;
   for (int d = 0; d < rank; d++)
-    if (is_computed(index(d))) {
-      Terms own;
-      now(d) = check_subscript(Tensor(index(d)), extents(d), own);
-      others(d) = octave_value(octave_value::magic_colon_t);
-      offsets = combined_with(offsets, own, length);
-      length *= extents(d);
-      std::swap(order(leading++), order(d));
-    } else {
-      now(d) = others(d) = plain(index(d));
-    }
+    now(d) = is_computed(index(d)) ? octave_value(check_subscript(
+                                         Tensor(index(d)), extents(d),
+                                         indices[static_cast<std::size_t>(d)]))
+                                   : plain(index(d));
   // Octave knows the shape of the result, and what is wrong with a subscript.
   const dim_vector shape = octave_value(terms).index_op(now).dims();
   if (shape.numel() == 0)
     return NDArray(shape);
-  const octave_value part = octave_value(terms).index_op(others).permute(order);
-  dim_vector picked = part.dims().redim(std::max(rank, 2));
-  for (int d = 0; d < leading; d++)
-    picked(d) = index(order(d)).numel();
-  const Tensor lines(part.reshape(dim_vector(length, part.numel() / length)));
-  const Tensor found = along(lines, 0, static_cast<Index>(offsets.size()),
-                             [&offsets](Line &line) { pick(line, offsets); });
-  return terms_of(found.value()).reshape(picked).ipermute(order).reshape(shape);
+  const octave_value whole = read_whole(terms, now, indices, shape);
+  return whole.is_defined() ? whole : read_by_lines(terms, now, indices, shape);
 }
 
 Overloads subscript_overloads() {

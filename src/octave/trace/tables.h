@@ -16,6 +16,13 @@ inline Terms look_up(const Terms &table, const Terms &indices) {
   return found;
 }
 
+// The same from a table that is stored already.
+inline Terms entries_at(double table, Terms indices) {
+  for (madg_term &index : indices)
+    index = madg_binary(graph(), MADG_OP_ENTRY, index, table);
+  return indices;
+}
+
 // The offset of a table of these numbers.
 inline double store(const Terms &entries) {
   const double offset = madg_add_table(

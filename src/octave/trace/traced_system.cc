@@ -333,7 +333,8 @@ private:
       check_progress();
       Detours detours;
       m_conditionals.merge(recording, detours);
-      if (m_retraces >= few_traces)
+      // A sweep starts anew for each branch.
+      if (m_retraces >= few_traces || m_host.show_record)
         m_data.expose(recording, detours);
       const std::string changed =
           m_effects->run([&] { record_rows(rows); }, true);
