@@ -176,56 +176,88 @@ void refuse_long_convolution(const Tensor &a, const Tensor &b) {
     refuse("convolves arrays of t or y so long that calling it is faster");
 }
 
+// In up to three dimensions.
 octave_value convolution(const Tensor &a, const Tensor &b,
                          const std::string &shape) {
-  if (a.dims().ndims() > 2 || b.dims().ndims() > 2 || !a.numel() || !b.numel())
+  if (a.dims().ndims() > 3 || b.dims().ndims() > 3 || !a.numel() || !b.numel())
     refuse_function();
+  const Index a_pages = extent(a.dims(), 2);
+  const Index b_pages = extent(b.dims(), 2);
   const Window down(a.rows(), b.rows(), shape);
   const Window across(a.columns(), b.columns(), shape);
+  const Window deep(a_pages, b_pages, shape);
   refuse_long_convolution(a, b);
-  Tensor result(dim_vector(down.count, across.count));
   Accumulator sum;
-  for (Index j = across.first; j < across.first + across.count; j++)
-    for (Index i = down.first; i < down.first + down.count; i++) {
-      for (Index l = std::max<Index>(j - b.columns() + 1, 0);
-           l <= std::min(j, a.columns() - 1); l++)
-        for (Index k = std::max<Index>(i - b.rows() + 1, 0);
-             k <= std::min(i, a.rows() - 1); k++)
-          sum.add(b(i - k, j - l), a(k, l));
-      result.set(i - down.first, j - across.first, sum.take());
-      check_progress();
-    }
+  // Page m of a with page n of b, at row i and column j of the whole.
+  const auto add_pages = [&](Index m, Index n, Index i, Index j) {
+    for (Index l = std::max<Index>(j - b.columns() + 1, 0);
+         l <= std::min(j, a.columns() - 1); l++)
+      for (Index k = std::max<Index>(i - b.rows() + 1, 0);
+           k <= std::min(i, a.rows() - 1); k++)
+        sum.add(b(i - k, j - l + n * b.columns()), a(k, l + m * a.columns()));
+  };
+  dim_vector dims(down.count, across.count, deep.count);
+  dims.chop_trailing_singletons();
+  Tensor result(dims);
+  Index next = 0;
+  for (Index page = deep.first; page < deep.first + deep.count; page++)
+    for (Index j = across.first; j < across.first + across.count; j++)
+      for (Index i = down.first; i < down.first + down.count; i++) {
+        for (Index m = std::max<Index>(page - b_pages + 1, 0);
+             m <= std::min(page, a_pages - 1); m++)
+          add_pages(m, page - m, i, j);
+        result.set(next++, sum.take());
+        check_progress();
+      }
   return result.value();
 }
 
+// conv2 may have the kernel first, as a column and a row.
 octave_value_list convolve(const Call &call) {
-  call.expect(2, 3);
-  if (call.count() == 3 && !call.args(2).is_string())
+  call.expect(2, 4);
+  const octave_value &last = call.args(call.count() - 1);
+  const std::string shape = last.is_string() ? last.string_value() : "full";
+  const int arrays = call.count() - last.is_string();
+  if (arrays == 2)
+    return convolution(Tensor(call.args(0)), Tensor(call.args(1)), shape);
+  if (arrays != 3 || call.name != "conv2")
     refuse_function();
-  return convolution(Tensor(call.args(0)), Tensor(call.args(1)),
-                     call.count() == 3 ? call.args(2).string_value() : "full");
+  const Tensor column(
+      call.args(0).reshape(dim_vector(call.args(0).numel(), 1)));
+  const Tensor row(call.args(1).reshape(dim_vector(1, call.args(1).numel())));
+  return convolution(Tensor(convolution(Tensor(call.args(2)), column, shape)),
+                     row, shape);
 }
 
-// a(1) y(n) = sum of b(k + 1) x(n - k) - sum of a(k + 1) y(n - k), on a vector.
+// a(1) y(n) = sum of b(k + 1) x(n - k) - sum of a(k + 1) y(n - k), from rest.
 octave_value_list filter(const Call &call) {
-  call.expect(3, 3);
+  call.expect(3, 5);
   const Tensor b(call.args(0));
   const Tensor a(call.args(1));
   const Tensor x(call.args(2));
-  if (call.nargout > 1 || (x.numel() != x.rows() && x.numel() != x.columns()))
+  const int dim = call.count() == 5 ? call.args(4).int_value() - 1
+                                    : x.dims().first_non_singleton();
+  if (call.nargout > 1 || dim < 0 || dim >= x.dims().ndims() ||
+      a.numel() == 0 || (call.count() > 3 && !call.args(3).isempty()))
     refuse_function();
   refuse_long_convolution(b, x);
-  Tensor y(x.dims());
   Accumulator sum;
-  for (Index n = 0; n < x.numel(); n++) {
-    for (Index k = 0; k <= n && k < b.numel(); k++)
-      sum.add(b(k), x(n - k));
-    for (Index k = 1; k <= n && k < a.numel(); k++)
-      sum.add(negative(a(k)), y(n - k));
-    y.set(n, sum.take() / a(0));
-    check_progress();
-  }
-  return y.value();
+  return along(x, dim, extent(x.dims(), dim),
+               [&](Line &y) {
+                 const Line given = y;
+                 const auto at = [](Index k) {
+                   return static_cast<std::size_t>(k);
+                 };
+                 for (Index n = 0; at(n) < y.size(); n++) {
+                   for (Index k = 0; k <= n && k < b.numel(); k++)
+                     sum.add(b(k), given[at(n - k)]);
+                   for (Index k = 1; k <= n && k < a.numel(); k++)
+                     sum.add(negative(a(k)), y[at(n - k)]);
+                   y[at(n)] = sum.take() / a(0);
+                   check_progress();
+                 }
+               })
+      .value();
 }
 
 } // namespace
