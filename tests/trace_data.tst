@@ -189,3 +189,38 @@
 %!                            [0, 20], 0, [], 1:3);
 %! assert (info.traced);
 %! assert (Y(end,:), sum (data(1:200,:)) / 10, 1e-10);
+
+## Random searches of whole numbers, with repeats and ties, against Octave.
+%!function text = random_condition ()
+%!  pick = @(list) list{randi(numel (list))};
+%!  x = pick ({"t", "t", "(t + 2)", "(9 - t)", "floor (t)", "(2 * t)"});
+%!  [table, relation] = deal (pick ({"a", "b"}), pick ({"<", "<=", ">", ">=", "=="}));
+%!  text = sprintf (pick ({"%s %s %s", "-%s %s -%s"}), x, relation, table);
+%!  text = pick ({text, [table, relation, x], [x, "-", table, relation, "0"], ...
+%!                ["0", relation, table, "-", x], [table, "+", x, relation, "0"], ...
+%!                [x, "-", table, relation, "1"]});
+%!endfunction
+%!test
+%! rand ("state", 1);
+%! uses = {"sum (%s)", "any (%s)", "all (%s)", "sum (find (%s, 1))", "nnz (%s)", ...
+%!         "sum (find (%s, 1, 'last'))", "sum (max (find (%s)))", "sum (find (%s))", ...
+%!         "sum (min (a(%s)))", "nthargout (2, @min, abs (a - t)) + any (%s)", ...
+%!         "nthargout (2, @min, (t + 1 - b) .^ 2) + sum (%s)"};
+%! for trial = 1:60 * max (str2double (getenv ("MADG_FUZZ")), 1)
+%!   [a, b] = deal (randi ([-9, 30], 1, 70), sort (randi ([0, 20], 1, 70)));
+%!   if (rand () < 0.2)
+%!     b([1, end]) = [-Inf, Inf](randi (2, 1, 2));
+%!   endif
+%!   condition = random_condition ();
+%!   if (rand () < 0.4)
+%!     condition = ["(", condition, ") & (", random_condition(), ")"];
+%!   endif
+%!   text = sprintf (uses{randi(numel (uses))}, condition);
+%!   g = str2func (["@(t, a, b) ", text]);
+%!   t = randi ([-20, 60], 1, 25) / 2;
+%!   r = __madg__ ("trace", @(t, y) y * g (t, a, b), t, ones (size (t)));
+%!   assert (isempty (r.note) || any (strfind (r.note, "too often")), "%s: %s",
+%!           text, r.note);
+%!   assert (! isempty (r.note)
+%!           || isequal (r.f, arrayfun (@(t) double (g (t, a, b)), t)), text);
+%! endfor
