@@ -13,8 +13,10 @@ enum { NARROW_BAND = 16 };
 enum { MODEST_ORDER = 200 };
 
 /* Above this order, a fill-reducing order is not sought just to learn its
-   cost. */
-enum { LARGE_ORDER = 20000 };
+   cost. Nor is it for rows as long as the lines of a spectral grid, where it
+   takes as long as many solves, unless the guess is within that factor. */
+enum { LARGE_ORDER = 20000, LONG_ROW = 64 };
+static const double hopeless_cost = 100;
 
 /* Nanoseconds of factorisation, per entry of the matrix, that buy about 40
    Krylov iterations. Beyond it iteration is tried first. */
@@ -99,7 +101,11 @@ static madg_status choose_general(const madg_linear_task *task, madg_band band,
   const double banded = madg_banded_cost(pattern->n, band).factor;
   const double budget = direct_budget * entries_of(pattern);
   const madg_linear_cost direct = guess_direct_cost(pattern, widest_level);
-  if (pattern->n <= LARGE_ORDER || direct.factor <= budget) {
+  const double doubt = pattern->n > LARGE_ORDER ? 1
+                       : entries_of(pattern) > (double)LONG_ROW * pattern->n
+                           ? hopeless_cost
+                           : INFINITY;
+  if (direct.factor <= doubt * budget) {
     const madg_status status =
         madg_multifrontal_create(task, fmin(banded, budget), linear);
     if (status != MADG_RETRY)
