@@ -2,7 +2,7 @@
 #ifndef MADG_DETOURS_H
 #define MADG_DETOURS_H
 
-#include "internals.h"
+#include "syntax.h"
 
 #include <list>
 

@@ -1,6 +1,6 @@
 #include "plain_text.h"
 
-#include "internals.h"
+#include "syntax.h"
 
 #include <octave/parse.h>
 
